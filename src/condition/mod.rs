@@ -1,0 +1,203 @@
+//! The one condition tree that every backend sees.
+
+mod operator;
+mod pattern;
+mod print;
+
+pub(crate) use operator::Operator;
+pub(crate) use pattern::Pattern;
+#[cfg(feature = "sql")]
+pub(crate) use pattern::Wild;
+pub(crate) use print::{write_list, write_literal};
+
+use crate::text::Text;
+use crate::value::{Value, ValueType};
+
+/// What a row must meet: field values, `means`, scopes and expressions together.
+///
+/// `means` is already expanded, and a whole day is already two instants. The logic has two
+/// values: `Not` gives exactly the rows that its operand does not. It displays as text that
+/// [`FilterConfig::parse_condition`](crate::FilterConfig::parse_condition) reads back.
+///
+/// A backend of your own walks it, and refuses what it does not know:
+///
+/// ```
+/// use axum_filters::{Condition, Field, FilterConfig, Test};
+/// use serde_json::{Value, json};
+///
+/// fn mongo(condition: &Condition) -> Option<Value> {
+///     let each = |parts: &[Condition]| parts.iter().map(mongo).collect::<Option<Vec<_>>>();
+///     Some(match condition {
+///         Condition::And(parts) if parts.is_empty() => json!({}),
+///         Condition::And(parts) => json!({"$and": each(parts)?}),
+///         Condition::Or(parts) => json!({"$or": each(parts)?}),
+///         Condition::Not(inner) => json!({"$nor": [mongo(inner)?]}),
+///         Condition::Compare(attribute, test) => json!({attribute.path(): match test {
+///             Test::Eq(value) => json!(value),
+///             Test::In(values) => json!({"$in": values}),
+///             Test::Gte(value) => json!({"$gte": value}),
+///             _ => return None,
+///         }}),
+///         _ => return None,
+///     })
+/// }
+///
+/// let cfg = FilterConfig::builder().field(Field::integer("stock").range()).build()?;
+/// let condition = cfg.parse("/?stock=5..")?.condition();
+/// assert_eq!(mongo(&condition), Some(json!({"stock": {"$gte": 5}})));
+/// assert_eq!(condition.to_string(), "stock ge 5");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Condition {
+    /// Every part holds. With no parts, every row passes.
+    And(Vec<Condition>),
+    /// At least one part holds.
+    Or(Vec<Condition>),
+    /// The operand does not hold. `ne` and `nin` come as `Not` of [`Test::Eq`] and [`Test::In`].
+    Not(Box<Condition>),
+    /// The attribute passes the test. Where it holds a list, one item passing is enough.
+    Compare(Attribute, Test),
+    /// One and the same item under this path meets the inner condition, whose attributes all
+    /// lie directly under it.
+    SameItem(Text, Box<Condition>),
+    /// A scope that has no `means` and is left to the backend's code, with its arguments.
+    Scope(Text, Vec<Value>),
+}
+
+impl Condition {
+    pub(crate) fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(parts, true)
+    }
+
+    pub(crate) fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(parts, false)
+    }
+
+    /// Flat and with no group of one, which is the shape that printed text reads back as.
+    fn joined(parts: impl IntoIterator<Item = Self>, is_and: bool) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match (part, is_and) {
+                (Self::And(inner), true) | (Self::Or(inner), false) => flat.extend(inner),
+                (part, _) => flat.push(part),
+            }
+        }
+        match (flat.len(), is_and) {
+            (1, _) => flat.remove(0),
+            (_, true) => Self::And(flat),
+            (_, false) => Self::Or(flat),
+        }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        match self {
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
+        }
+    }
+}
+
+/// What a value must meet. A missing value fails every test but [`Test::Missing`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Test {
+    /// Equal to the value.
+    Eq(Value),
+    /// Equal to one of two or more values, which are sorted.
+    In(Vec<Value>),
+    /// Greater than the value.
+    Gt(Value),
+    /// At least the value.
+    Gte(Value),
+    /// Less than the value.
+    Lt(Value),
+    /// At most the value.
+    Lte(Value),
+    /// From the first value to the second, both included.
+    Between(Value, Value),
+    /// Equal to the text, ignoring case.
+    EqIgnoreCase(Text),
+    /// Holds the text, ignoring case. No character is a wildcard.
+    Contains(Text),
+    /// Starts with the text, ignoring case.
+    StartsWith(Text),
+    /// Ends with the text, ignoring case.
+    EndsWith(Text),
+    /// Matches the pattern, ignoring case. `%` and `_` are wildcards, which a backslash escapes.
+    Like(Text),
+    /// Has a value, and for text one that is not blank.
+    Present,
+    /// Has no value: it is absent, null or an empty list.
+    Missing,
+    /// A custom operator that is left to the backend's code, with its operand.
+    Custom(Text, Value),
+}
+
+/// The part of a row that a [`Condition`] or an [`Order`] looks at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attribute {
+    pub(crate) field: Text,
+    pub(crate) column: Text,
+    pub(crate) key: Option<Text>,
+    pub(crate) kind: ValueType,
+}
+
+impl Attribute {
+    /// The field's name in the app.
+    pub fn field(&self) -> &str {
+        &self.field
+    }
+
+    /// The field's `column`. Dots reach into objects or related rows.
+    pub fn column(&self) -> &str {
+        &self.column
+    }
+
+    /// For a family, the key. It comes from the visitor, and holds only letters, digits, `-` and `_`.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+
+    /// The column and the key, joined by a dot.
+    pub fn path(&self) -> String {
+        self.steps().collect::<Vec<_>>().join(".")
+    }
+
+    /// The type of its values.
+    pub fn value_type(&self) -> ValueType {
+        self.kind
+    }
+
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &str> {
+        self.column.split('.').chain(self.key())
+    }
+}
+
+/// Which way an [`Order`] runs. Missing values come last in both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub enum Direction {
+    /// Least first. It serializes as `asc`.
+    #[serde(rename = "asc")]
+    Ascending,
+    /// Greatest first. It serializes as `desc`.
+    #[serde(rename = "desc")]
+    Descending,
+}
+
+impl Direction {
+    pub(crate) fn reversed(self) -> Self {
+        if self == Self::Ascending { Self::Descending } else { Self::Ascending }
+    }
+}
+
+/// One step of an ordering. See [`Filters::ordering`](crate::Filters::ordering).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// By an attribute, text without regard to case. A list sorts by the item that would come first.
+    Attribute(Attribute, Direction),
+    /// By a named sort that is left to the backend's code.
+    Custom(Text, Direction),
+}

@@ -1,0 +1,119 @@
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use crate::text::keyword;
+use crate::value::ValueType;
+
+/// A built-in operator, as URLs and configs name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Operator {
+    Eq,
+    Ne,
+    Gt,
+    Gte,
+    Lt,
+    Lte,
+    In,
+    Nin,
+    EqCi,
+    Contains,
+    StartsWith,
+    EndsWith,
+    Like,
+    Present,
+    Null,
+    /// Exists only in the app's own text, so that every condition can be printed.
+    Between,
+}
+
+/// The long name of each operator stands before its short ones.
+const NAMES: &[(&str, Operator)] = &[
+    ("eq", Operator::Eq),
+    ("ne", Operator::Ne),
+    ("gt", Operator::Gt),
+    ("gte", Operator::Gte),
+    ("lt", Operator::Lt),
+    ("lte", Operator::Lte),
+    ("in", Operator::In),
+    ("nin", Operator::Nin),
+    ("eq_ci", Operator::EqCi),
+    ("contains", Operator::Contains),
+    ("starts_with", Operator::StartsWith),
+    ("ends_with", Operator::EndsWith),
+    ("like", Operator::Like),
+    ("present", Operator::Present),
+    ("null", Operator::Null),
+    ("between", Operator::Between),
+    ("neq", Operator::Ne),
+    ("ge", Operator::Gte),
+    ("le", Operator::Lte),
+    ("co", Operator::Contains),
+    ("sw", Operator::StartsWith),
+    ("ew", Operator::EndsWith),
+    ("pr", Operator::Present),
+];
+
+impl Operator {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        keyword(name, NAMES)
+    }
+
+    /// The operators that a URL may use.
+    pub(crate) fn all() -> impl Iterator<Item = Self> + Clone {
+        NAMES.iter().map(|(_, operator)| *operator).take_while(|operator| *operator != Self::Between)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        NAMES[self as usize].0
+    }
+
+    /// The name in an expression, which is SCIM's where SCIM has one.
+    pub(crate) fn short_name(self) -> &'static str {
+        match self {
+            Self::Gte => "ge",
+            Self::Lte => "le",
+            Self::Contains => "co",
+            Self::StartsWith => "sw",
+            Self::EndsWith => "ew",
+            Self::Present => "pr",
+            other => other.name(),
+        }
+    }
+
+    pub(crate) fn is_equality(self) -> bool {
+        matches!(self, Self::Eq | Self::Ne | Self::In | Self::Nin)
+    }
+
+    pub(crate) fn is_ordering(self) -> bool {
+        matches!(self, Self::Gt | Self::Gte | Self::Lt | Self::Lte | Self::Between)
+    }
+
+    pub(crate) fn is_for_text(self) -> bool {
+        matches!(self, Self::EqCi | Self::Contains | Self::StartsWith | Self::EndsWith | Self::Like)
+    }
+
+    pub(crate) fn takes_list(self) -> bool {
+        matches!(self, Self::In | Self::Nin | Self::Between)
+    }
+
+    pub(crate) fn takes_no_value(self) -> bool {
+        matches!(self, Self::Present | Self::Null)
+    }
+
+    pub(crate) fn suits(self, kind: ValueType) -> bool {
+        if self.is_for_text() { kind == ValueType::Text } else { !(self.is_ordering() && kind == ValueType::Boolean) }
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Serialize for Operator {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}

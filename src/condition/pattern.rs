@@ -1,0 +1,70 @@
+//! The five text tests as one kind of pattern, so that the backends cannot differ on them.
+
+use super::Test;
+use crate::text::fold;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wild {
+    /// A character, already folded.
+    Char(char),
+    AnyOne,
+    AnyRun,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern(pub Vec<Wild>);
+
+impl Pattern {
+    pub(crate) fn of(test: &Test) -> Option<Self> {
+        let (open_start, text, open_end) = match test {
+            Test::Like(text) => return Some(Self::like(text)),
+            Test::EqIgnoreCase(text) => (false, text, false),
+            Test::Contains(text) => (true, text, true),
+            Test::StartsWith(text) => (false, text, true),
+            Test::EndsWith(text) => (true, text, false),
+            _ => return None,
+        };
+        let run = |open: bool| open.then_some(Wild::AnyRun).into_iter();
+        Some(Self(run(open_start).chain(text.chars().map(fold).map(Wild::Char)).chain(run(open_end)).collect()))
+    }
+
+    fn like(text: &str) -> Self {
+        let mut parts = Vec::new();
+        let mut chars = text.chars();
+        while let Some(c) = chars.next() {
+            parts.push(match c {
+                '%' if parts.last() == Some(&Wild::AnyRun) => continue,
+                '%' => Wild::AnyRun,
+                '_' => Wild::AnyOne,
+                '\\' => Wild::Char(fold(chars.next().unwrap_or('\\'))),
+                c => Wild::Char(fold(c)),
+            });
+        }
+        Self(parts)
+    }
+
+    /// Goes back only to the last run, so the time is at most the product of the two lengths.
+    pub(crate) fn matches(&self, text: &str) -> bool {
+        let (mut pattern, mut chars) = (self.0.as_slice(), text.chars());
+        let mut last_run = None;
+        loop {
+            if let [Wild::AnyRun, rest @ ..] = pattern {
+                if rest.is_empty() {
+                    return true;
+                }
+                (pattern, last_run) = (rest, Some((rest, chars.clone())));
+                continue;
+            }
+            match (pattern, chars.next()) {
+                (_, None) => return pattern.is_empty(),
+                ([Wild::AnyOne, rest @ ..], Some(_)) => pattern = rest,
+                ([Wild::Char(wanted), rest @ ..], Some(c)) if *wanted == fold(c) => pattern = rest,
+                _ => {
+                    let Some((rest, from)) = &mut last_run else { return false };
+                    from.next();
+                    (pattern, chars) = (rest, from.clone());
+                }
+            }
+        }
+    }
+}

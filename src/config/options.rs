@@ -1,0 +1,252 @@
+use serde::{Deserialize, Serialize};
+
+use super::strings;
+
+/// How fields are written in the path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PathStyle {
+    /// `/color-black/color-red/price-10-50`
+    #[default]
+    Segments,
+    /// `/color:black,red;price:10-50`
+    Compact,
+}
+
+/// How lists are written in the query. Every form is read, whichever is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ListStyle {
+    /// `a=1&a=2`
+    #[default]
+    Repeat,
+    /// `a%5B%5D=1&a%5B%5D=2`, also for one value.
+    Brackets,
+    /// `a=1,2` where that reads back, and otherwise as `Repeat`.
+    Comma,
+}
+
+/// A further query syntax. They combine with AND.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Syntax {
+    /// `price[gt]=10&color[in]=red,blue`
+    Operators,
+    /// `filters[price]=3...50` or `filter[color][]=red`
+    Nested,
+    /// `where=color:teal|olive,brand:null`. Turns `Expression` on.
+    Pairs,
+    /// `filter=name sw 'Rain' and not price gt 80`
+    Expression,
+    /// `filter[param][price][lt][cheap]=20&filter[binding]=!cheap`. Turns `Expression` on.
+    Binding,
+}
+
+/// What becomes of undeclared query keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Unknown {
+    /// Links leave them out.
+    #[default]
+    Ignore,
+    /// Links carry them along. The canonical URL does not.
+    Keep,
+    /// They are an `unknown_field`.
+    Reject,
+}
+
+/// What becomes of bad values in the query. Those in the path or an expression are always refused.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Invalid {
+    /// The request is refused with 400.
+    #[default]
+    Reject,
+    /// The value is dropped with a warning, and the default applies if none is left.
+    Ignore,
+}
+
+/// A leading path segment with no prefix, as `shoes` in `/search/shoes/color-red`.
+///
+/// A field's name converts into one with the defaults.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Positional {
+    pub(crate) field: String,
+    pub(crate) placeholder: Option<String>,
+    pub(crate) separator: Option<String>,
+    pub(crate) prefix: Option<String>,
+    #[serde(default)]
+    pub(crate) always: bool,
+}
+
+impl Positional {
+    /// The position of this field.
+    pub fn new(field: impl Into<String>) -> Self {
+        Self { field: field.into(), placeholder: None, separator: None, prefix: None, always: false }
+    }
+
+    /// What stands for no value when a later position has one. The default is `_`.
+    pub fn placeholder(self, placeholder: impl Into<String>) -> Self {
+        Self { placeholder: Some(placeholder.into()), ..self }
+    }
+
+    /// What stands between values. The default is `--`.
+    pub fn separator(self, separator: impl Into<String>) -> Self {
+        Self { separator: Some(separator.into()), ..self }
+    }
+
+    /// What stands before each value, with a dash, as in `by-norda`.
+    pub fn prefix(self, prefix: impl Into<String>) -> Self {
+        Self { prefix: Some(prefix.into()), ..self }
+    }
+
+    /// Writes the placeholder even when no later position has a value.
+    pub fn always(self) -> Self {
+        Self { always: true, ..self }
+    }
+}
+
+impl From<&str> for Positional {
+    fn from(field: &str) -> Self {
+        Self::new(field)
+    }
+}
+
+impl From<String> for Positional {
+    fn from(field: String) -> Self {
+        Self::new(field)
+    }
+}
+
+/// Turns paging on. By default a page has 30 rows, and a URL may ask for up to 100.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct Paging {
+    pub(crate) per_page: u32,
+    pub(crate) max_per_page: u32,
+    pub(crate) max_page: u32,
+    pub(crate) url: Option<String>,
+    pub(crate) per_page_url: Option<String>,
+}
+
+impl Default for Paging {
+    fn default() -> Self {
+        Self::new(30)
+    }
+}
+
+impl Paging {
+    /// Pages of `per_page` rows, unless the URL asks for another size.
+    pub fn new(per_page: u32) -> Self {
+        Self { per_page, max_per_page: 100, max_page: 10_000, url: None, per_page_url: None }
+    }
+
+    /// A larger size is lowered to this one, with a warning. The default is 100.
+    pub fn max_per_page(self, max_per_page: u32) -> Self {
+        Self { max_per_page, ..self }
+    }
+
+    /// A later page is refused. The default is 10,000.
+    pub fn max_page(self, max_page: u32) -> Self {
+        Self { max_page, ..self }
+    }
+
+    /// The name of the page number in URLs, in place of `page`.
+    pub fn url(self, name: impl Into<String>) -> Self {
+        Self { url: Some(name.into()), ..self }
+    }
+
+    /// The name of the page size in URLs, in place of `per_page` and `page_size`.
+    pub fn per_page_url(self, name: impl Into<String>) -> Self {
+        Self { per_page_url: Some(name.into()), ..self }
+    }
+}
+
+/// Bounds on the work that one request can ask for. They hold for written URLs too.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct Limits {
+    pub(crate) url_bytes: usize,
+    pub(crate) values: usize,
+    pub(crate) depth: usize,
+    pub(crate) terms: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { url_bytes: 16_384, values: 1_000, depth: 32, terms: 256 }
+    }
+}
+
+impl Limits {
+    /// The length of path and query. The default is 16,384.
+    pub fn url_bytes(self, url_bytes: usize) -> Self {
+        Self { url_bytes, ..self }
+    }
+
+    /// The number of values, those in expressions included. The default is 1,000.
+    pub fn values(self, values: usize) -> Self {
+        Self { values, ..self }
+    }
+
+    /// How deep parentheses and negations nest. The default is 32, and the most is 128.
+    pub fn depth(self, depth: usize) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// The number of comparisons and calls. The default is 256.
+    pub fn terms(self, terms: usize) -> Self {
+        Self { terms, ..self }
+    }
+}
+
+/// Which URLs deserve a place in a search engine's index.
+///
+/// ```
+/// use axum_filters::{Field, FilterConfig, Indexing};
+///
+/// let cfg = FilterConfig::builder()
+///     .field(Field::text("color").many())
+///     .field(Field::text("q"))
+///     .index(Indexing::new(["color"]))
+///     .build()?;
+///
+/// assert!(cfg.parse("/?color=red")?.is_indexable());
+/// assert!(!cfg.parse("/?color=red&color=blue")?.is_indexable());
+/// assert!(!cfg.parse("/?q=boot")?.is_indexable());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Indexing {
+    pub(crate) fields: Vec<String>,
+    pub(crate) max_values: Option<usize>,
+    pub(crate) max_per_field: Option<usize>,
+}
+
+impl Indexing {
+    /// Only URLs that use no other field are indexable.
+    pub fn new(fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { fields: strings(fields), max_values: None, max_per_field: None }
+    }
+
+    /// How many values an indexable URL may have in all. The default is 2.
+    pub fn max_values(self, count: usize) -> Self {
+        Self { max_values: Some(count), ..self }
+    }
+
+    /// How many of them may be of one field. The default is 1.
+    pub fn max_per_field(self, count: usize) -> Self {
+        Self { max_per_field: Some(count), ..self }
+    }
+}

@@ -1,0 +1,81 @@
+//! Faults in a request, and mistakes in a config.
+
+mod config;
+mod fault;
+mod wording;
+
+use std::fmt;
+
+use http::StatusCode;
+
+pub use config::ConfigError;
+pub(crate) use fault::Refusal;
+pub use fault::{Code, Fault};
+pub(crate) use wording::{Echo, listing, suggestion};
+
+/// Why a URL was refused, a link could not be written, or a value could not be read.
+///
+/// As a response it is `application/problem+json` (RFC 9457), so a handler can use `?` on it.
+/// The status is 404 for a fault in the path, 400 for one in the query, 414 for an over-long
+/// URL, and 500 for the app's own mistake.
+///
+/// ```
+/// use axum_filters::{Code, Field, FilterConfig};
+///
+/// let cfg = FilterConfig::builder().field(Field::integer("stock")).build()?;
+/// let error = cfg.parse("/?stock=many").unwrap_err();
+///
+/// assert_eq!(error.status(), 400);
+/// assert_eq!(error.faults()[0].code(), Code::InvalidValue);
+/// assert_eq!(error.faults()[0].parameter(), "stock");
+/// # Ok::<(), axum_filters::ConfigError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FilterError(Box<Inner>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Inner {
+    status: StatusCode,
+    faults: Vec<Fault>,
+}
+
+impl FilterError {
+    /// A 400 with the code `invalid_value`, for the app's own checks and hooks.
+    pub fn invalid(parameter: &str, detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, vec![Fault::new(parameter, Code::InvalidValue, detail)])
+    }
+
+    pub(crate) fn new(status: StatusCode, faults: Vec<Fault>) -> Self {
+        Self(Box::new(Inner { status, faults }))
+    }
+
+    /// A mistake of the app's, which no visitor can mend.
+    pub(crate) fn app(parameter: &str, code: Code, detail: impl Into<String>) -> Self {
+        Self::from_app(Fault::new(parameter, code, detail))
+    }
+
+    pub(crate) fn from_app(fault: Fault) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, vec![fault])
+    }
+
+    /// The status of the response.
+    pub fn status(&self) -> StatusCode {
+        self.0.status
+    }
+
+    /// Every fault found. There is at least one.
+    pub fn faults(&self) -> &[Fault] {
+        &self.0.faults
+    }
+}
+
+impl fmt::Display for FilterError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, fault) in self.faults().iter().enumerate() {
+            write!(f, "{}{fault}", if index == 0 { "" } else { "; " })?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for FilterError {}

@@ -1,0 +1,246 @@
+//! The one type check behind every syntax that has operators.
+
+use smallvec::SmallVec;
+
+use super::{Compare, Expr, Op, Operand, Term};
+use crate::condition::Operator;
+use crate::config::Limits;
+use crate::error::{Code, Echo, Refusal, suggestion};
+use crate::schema::{FieldDef, FieldId, Schema, Target, unknown_name};
+use crate::syntax::expression::Literal;
+use crate::syntax::logic::Logic;
+use crate::value::{Value, ValueType};
+
+/// Who wrote the text, which decides its names and what it may do.
+#[derive(Clone, Copy)]
+pub(crate) enum Voice<'a> {
+    Url,
+    /// The app, on what a URL will carry: the app's names, but a URL's restrictions.
+    Link,
+    /// The app, on a condition of its own: no restrictions but the types.
+    App,
+    /// The `means` of a field or a scope.
+    Means {
+        arguments: &'a [ValueType],
+        takes_range: bool,
+    },
+    /// The `means` of an operator. `subject` stands in for `$field`.
+    Operator {
+        subject: FieldId,
+        operand: ValueType,
+    },
+}
+
+impl Voice<'_> {
+    pub(super) fn is_restricted(self) -> bool {
+        matches!(self, Self::Url | Self::Link)
+    }
+}
+
+/// How much of the limits a request has used.
+#[derive(Default)]
+pub(crate) struct Budget {
+    values: usize,
+    terms: usize,
+}
+
+impl Budget {
+    #[inline]
+    pub(crate) fn spend_value(&mut self, limits: &Limits) -> Result<(), Refusal> {
+        self.values += 1;
+        if self.values > limits.values { Err(Self::too_many(limits.values, "values")) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(crate) fn spend_term(&mut self, limits: &Limits) -> Result<(), Refusal> {
+        self.terms += 1;
+        if self.terms > limits.terms { Err(Self::too_many(limits.terms, "comparisons")) } else { Ok(()) }
+    }
+
+    pub(crate) fn is_spent(&self, limits: &Limits) -> bool {
+        self.values > limits.values || self.terms > limits.terms
+    }
+
+    #[cold]
+    pub(crate) fn too_many(limit: usize, what: &str) -> Refusal {
+        Refusal::new(Code::Limit, format!("there are more than {limit} {what}"))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Checker<'a> {
+    pub schema: &'a Schema,
+    pub voice: Voice<'a>,
+}
+
+/// A fault in one of a term's literals, by its index.
+pub(crate) type BadLiteral = (usize, Refusal);
+
+impl Checker<'_> {
+    #[inline]
+    pub(super) fn target(self, name: &str) -> Result<Target, Refusal> {
+        match self.voice {
+            Voice::Url => self.schema.by_url_name(name).unwrap_or_else(|| Err(self.schema.unknown_url_name(name))),
+            Voice::Operator { subject, .. } if name == "$field" => Ok(subject.into()),
+            Voice::Operator { .. } => Err(unknown_name("allowed here", name, ["$field"])),
+            _ => self.schema.by_app_name(name),
+        }
+    }
+
+    /// Refuses a field that cannot stand in a condition.
+    #[inline]
+    pub(crate) fn comparable(self, target: &Target) -> Result<(), Refusal> {
+        let field = self.schema.field(target.field);
+        let reason = match self.voice {
+            Voice::Operator { .. } => return Ok(()),
+            _ if field.family && target.key.is_none() => "is a family; name one of its keys, after a dot",
+            _ if field.param => "is no condition, so it takes only a plain value",
+            Voice::Url | Voice::Link if !field.when.is_empty() => {
+                "depends on another field, so it takes only a plain value"
+            }
+            Voice::Link if field.hidden => "is hidden, so no URL can carry it",
+            _ => return Ok(()),
+        };
+        Err(Refusal::new(Code::UnknownField, format!("`{}` {reason}", field.spot.url)))
+    }
+
+    /// `built_in` is what `name` stands for among the built-in operators.
+    #[inline]
+    pub(crate) fn operator(self, field: FieldId, name: &str, built_in: Option<Operator>) -> Result<Op, Refusal> {
+        let (schema, field) = (self.schema, self.schema.field(field));
+        let usable = |op: &Op| match (self.voice, op) {
+            (Voice::Url | Voice::Link, _) => op.is_allowed(schema, field),
+            (Voice::Operator { .. }, Op::Custom(_)) => false,
+            _ => op.suits(schema, field),
+        };
+        let op = built_in.map(Op::BuiltIn).or_else(|| Op::named(schema, name));
+        op.filter(usable).ok_or_else(|| {
+            let problem = match op {
+                Some(Op::BuiltIn(Operator::Between)) | None => "is not an operator".into(),
+                Some(op) if !op.suits(schema, field) && !field.has_means => {
+                    format!("does not suit the type {}", field.kind)
+                }
+                Some(_) => format!("is not allowed on `{}`", field.spot.url),
+            };
+            let names = Op::all(schema).filter(usable).map(|op| op.name(schema));
+            let hint = match op {
+                None => suggestion(name, names),
+                Some(_) => format!("it takes {}", crate::error::listing(names)),
+            };
+            Refusal::new(Code::UnknownOperator, format!("{} {problem}; {hint}", Echo(name)))
+        })
+    }
+
+    #[inline]
+    pub(crate) fn compare<'l, 't: 'l>(
+        self,
+        target: Target,
+        op: Op,
+        literals: impl ExactSizeIterator<Item = &'l Literal<'t>>,
+    ) -> Result<Expr, Vec<BadLiteral>> {
+        let field = self.schema.field(target.field);
+        let term = |target, op, operands| Logic::Term(Term::Compare(Compare { target, op, operands }));
+        let wanted = match op {
+            Op::BuiltIn(Operator::In | Operator::Nin) => literals.len().max(1),
+            Op::BuiltIn(Operator::Between) => 2,
+            _ => usize::from(!op.is(Operator::takes_no_value)),
+        };
+        if literals.len() != wanted {
+            let detail =
+                format!("`{}` takes {wanted} {}", op.name(self.schema), if wanted == 1 { "value" } else { "values" });
+            return Err(vec![(0, Refusal::syntax(detail))]);
+        }
+        let (mut operands, mut faults) = (SmallVec::new(), Vec::new());
+        for (index, literal) in literals.enumerate() {
+            match (literal, op) {
+                (Literal::Null, Op::BuiltIn(operator @ (Operator::Eq | Operator::Ne))) if !field.has_means => {
+                    let missing = term(target, Op::BuiltIn(Operator::Null), operands);
+                    return Ok(if operator == Operator::Eq { missing } else { missing.negated() });
+                }
+                _ => match self.operand(field, op, literal) {
+                    Ok(operand) => operands.push(operand),
+                    Err(refusal) => faults.push((index, refusal)),
+                },
+            }
+        }
+        if matches!(op, Op::BuiltIn(Operator::In | Operator::Nin)) {
+            operands.sort();
+            operands.dedup();
+        }
+        if faults.is_empty() { Ok(term(target, op, operands)) } else { Err(faults) }
+    }
+
+    #[inline]
+    fn operand(self, field: &FieldDef, op: Op, literal: &Literal<'_>) -> Result<Operand, Refusal> {
+        let kind = match op {
+            Op::Custom(index) => self.schema.operators[index as usize].operand,
+            Op::BuiltIn(_) => field.kind,
+        };
+        match literal {
+            Literal::Text(text) => self.value(field, op, kind, text).map(Operand::Value),
+            Literal::Placeholder(name) => self.placeholder(
+                name,
+                kind,
+                op.is(Operator::is_equality) && kind.takes_ranges() && (field.range || !field.has_means),
+            ),
+            Literal::Null if field.has_means => Err(Refusal::invalid(format!("`{}` is never null", field.spot.url))),
+            Literal::Null => Err(Refusal::invalid("`null` goes only with `eq` and `ne`")),
+        }
+    }
+
+    /// A part of a text need not be a choice or match a pattern, and a bound need not be a choice.
+    #[inline]
+    fn value(self, field: &FieldDef, op: Op, kind: ValueType, text: &str) -> Result<Value, Refusal> {
+        let zone = &self.schema.zone;
+        match self.voice {
+            Voice::App | Voice::Operator { .. } => kind.read(text, zone),
+            _ if op.is(Operator::is_equality) => field.read_value(text, zone),
+            _ if op.is(Operator::is_ordering) && kind != ValueType::Text => field.read_ruled(text, zone),
+            _ => kind.read(text, zone),
+        }
+    }
+
+    pub(super) fn argument(self, kind: ValueType, literal: &Literal<'_>) -> Result<Operand, Refusal> {
+        match literal {
+            Literal::Text(text) => kind.read(text, &self.schema.zone).map(Operand::Value),
+            Literal::Placeholder(name) => self.placeholder(name, kind, false),
+            Literal::Null => Err(Refusal::invalid(format!("`null` is no argument; expected a value of type {kind}"))),
+        }
+    }
+
+    fn placeholder(self, name: &str, wanted: ValueType, range_fits: bool) -> Result<Operand, Refusal> {
+        let operand_type;
+        let (arguments, takes_range) = match self.voice {
+            Voice::Means { arguments, takes_range } => (arguments, takes_range),
+            Voice::Operator { operand, .. } => {
+                operand_type = [operand];
+                (operand_type.as_slice(), false)
+            }
+            _ => {
+                return Err(Refusal::syntax("expected a number, `true`, `false`, `null` or text in quotes, found `$`"));
+            }
+        };
+        let (operand, kind, is_range) = match (name.parse::<usize>(), self.voice) {
+            (Ok(number), _) if (1..=arguments.len()).contains(&number) => {
+                (Operand::Argument(number - 1), arguments[number - 1], takes_range)
+            }
+            (Err(_), Voice::Means { .. }) => match self.schema.field(self.schema.by_app_name(name)?.field) {
+                other if other.hidden || other.family => {
+                    return Err(Refusal::invalid(format!(
+                        "`${name}` has no value, since the field is hidden or a family"
+                    )));
+                }
+                other => (Operand::Field(other.id), other.kind, other.range),
+            },
+            _ => return Err(Refusal::invalid(format!("there is no `${name}`, only {} to use", arguments.len()))),
+        };
+        use ValueType::{Date, DateTime, Decimal, Integer, Text};
+        if is_range && !range_fits {
+            Err(Refusal::invalid(format!("`${name}` is a range, which only `eq` and `ne` on an ordered field take")))
+        } else if kind == wanted || matches!((kind, wanted), (_, Text) | (Integer, Decimal) | (Date, DateTime)) {
+            Ok(operand)
+        } else {
+            Err(Refusal::invalid(format!("`${name}` has the type {kind}, but {wanted} is needed here; change `type`")))
+        }
+    }
+}

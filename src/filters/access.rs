@@ -1,0 +1,250 @@
+//! Typed access through serde.
+
+use serde::de::value::{MapDeserializer, SeqDeserializer};
+use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
+use serde::{Deserialize, Serialize};
+
+use super::node::{Node, Source};
+use super::scalar::{Cause, Error, Scalar, Shape, visit_range};
+use super::{Filters, Origin, State, items, listed};
+use crate::error::FilterError;
+use crate::input::Input;
+use crate::schema::Schema;
+use crate::value::Item;
+
+impl Filters {
+    /// One field as any serde type, by the app's name. `None` if it has no value.
+    ///
+    /// A `many` field is a list, a range is [`Bounds`](crate::Bounds), a pair or a `RangeInclusive`,
+    /// and a family or the start of dotted names is a map. Dates, decimals and UUIDs come as text,
+    /// which is how their crates read them. An unknown name or an unsuited type is a 500. A value
+    /// that the config allows but the type cannot hold, as 300 for a `u8`, is a 400.
+    pub fn get<'a, T: Deserialize<'a>>(&'a self, name: &str) -> Result<Option<T>, FilterError> {
+        read_as(self.schema(), self.state(), name)
+    }
+
+    /// All fields as the app's own struct. A `Vec` or a map with no values is empty.
+    ///
+    /// The struct may also have `sort`, `page`, `per_page`, `select` and `include`, where those are on.
+    pub fn deserialize<'a, T: Deserialize<'a>>(&'a self) -> Result<T, FilterError> {
+        T::deserialize(Access::Node(self.source().under(""))).map_err(Error::into_filter_error)
+    }
+
+    /// Whether the field has a value that the URL gave, rather than its default or none.
+    pub fn is_given(&self, name: &str) -> Result<bool, FilterError> {
+        let (target, state) = (self.schema().valued(name)?, self.state());
+        let span = if target.key.is_some() { state.span_of(&target) } else { state.span(target.field) };
+        Ok(state.entries[span].iter().any(|entry| entry.item.is_some() && entry.origin != Origin::Default))
+    }
+
+    /// Whether `value` is among the field's values: whether its box is ticked.
+    pub fn contains(&self, name: &str, value: impl Serialize) -> Result<bool, FilterError> {
+        self.contains_input(name, &super::capture(name, &value)?)
+    }
+
+    pub(crate) fn contains_input(&self, name: &str, input: &Input) -> Result<bool, FilterError> {
+        let (schema, target) = (self.schema(), self.schema().valued(name)?);
+        let item = schema.field(target.field).item_from(input, &schema.zone);
+        let item = item.map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
+        Ok(self.state().items(&target).any(|other| Some(other) == item.as_ref()))
+    }
+}
+
+pub(crate) fn read_as<'a, T: Deserialize<'a>>(
+    schema: &'a Schema,
+    state: &'a State,
+    name: &str,
+) -> Result<Option<T>, FilterError> {
+    Option::deserialize(Source { schema, state }.access(name)?).map_err(Error::into_filter_error)
+}
+
+/// Several names as a tuple, or one as itself. `None` if one that the type needs has no value.
+pub(crate) fn read_parameters<'a, T: Deserialize<'a>>(
+    filters: &'a Filters,
+    names: &[String],
+) -> Result<Option<T>, FilterError> {
+    let mut parts = names.iter().map(|name| filters.source().access(name)).collect::<Result<Vec<_>, _>>()?;
+    let read = match parts.len() {
+        0 => T::deserialize(().into_deserializer()),
+        1 => T::deserialize(parts.remove(0)),
+        _ => T::deserialize(SeqDeserializer::new(parts.into_iter())),
+    };
+    match read {
+        Err(Error { cause: Cause::Absent, .. }) => Ok(None),
+        read => read.map(Some).map_err(Error::into_filter_error),
+    }
+}
+
+enum Access<'a> {
+    Node(Node<'a>),
+    /// A list or a map with no values, in a struct.
+    Empty,
+    Number(u32),
+    Words(Vec<String>),
+}
+
+impl<'a> Source<'a> {
+    fn access(self, name: &str) -> Result<Access<'a>, FilterError> {
+        self.setting(name).map_or_else(|| self.named(name).map(Access::Node), Ok)
+    }
+
+    fn setting(self, name: &str) -> Option<Access<'a>> {
+        let Self { schema, state } = self;
+        let words = |words: Vec<&str>| Access::Words(words.into_iter().map(str::to_owned).collect());
+        match name {
+            "page" => schema.paging().map(|_| Access::Number(state.page)),
+            "per_page" => schema.paging().map(|_| Access::Number(state.per_page)),
+            "sort" => {
+                schema.sort.as_ref().map(|sort| Access::Words(state.sort.iter().map(|key| sort.text(*key)).collect()))
+            }
+            "select" if schema.select.is_some() => Some(words(listed(&schema.select, &state.select))),
+            "include" if schema.include.is_some() => Some(words(listed(&schema.include, &state.include))),
+            _ => None,
+        }
+    }
+
+    /// What a struct's field gets besides the values: a setting, an empty list, or an empty group.
+    fn filler(self, prefix: &str, name: &str) -> Option<Access<'a>> {
+        let joined = (!prefix.is_empty()).then(|| format!("{prefix}{name}"));
+        let name = joined.as_deref().unwrap_or(name);
+        match self.schema.by_name.get(name).map(|id| self.schema.field(*id)) {
+            Some(field) => ((field.many || field.family) && !self.state.has_value(field.id)).then_some(Access::Empty),
+            None => self.setting(name).or_else(|| {
+                let group = self.under(self.schema.stem(name)?);
+                group.members().next().is_none().then_some(Access::Node(group))
+            }),
+        }
+    }
+}
+
+impl<'de> Access<'de> {
+    /// What is common to all shapes. `scalar` asks a single value for the shape that was wanted.
+    fn visit<V: Visitor<'de>>(
+        self,
+        shape: Shape,
+        visitor: V,
+        scalar: impl FnOnce(Scalar<'de>, V) -> Result<V::Value, Error>,
+    ) -> Result<V::Value, Error> {
+        let node = match self {
+            Self::Node(node) => node,
+            Self::Empty => return visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>())),
+            Self::Number(number) => return visitor.visit_u32(number),
+            Self::Words(words) => return visitor.visit_seq(SeqDeserializer::new(words.into_iter())),
+        };
+        let members = || node.members().map(|(name, node)| (Name(name), Self::Node(node)));
+        match (node, shape) {
+            (Node::Absent, _) => Err(Error::new(Cause::Absent, "there is no value")),
+            (Node::Item(owner, Item::One(value)), _) => {
+                scalar(Scalar::new(owner, Some(value), false), visitor).map_err(|e| e.of(owner))
+            }
+            (Node::Item(owner, Item::Range(bounds)), shape) => {
+                visit_range(owner, bounds, shape, visitor).map_err(|e| e.of(owner))
+            }
+            (Node::Set(owner, entries), _) => {
+                let items = items(entries).map(|item| Self::Node(Node::Item(owner, item)));
+                SeqDeserializer::new(items).deserialize_any(visitor).map_err(|error| error.of(owner))
+            }
+            (Node::Group(source, prefix), Shape::Struct(_, names)) => {
+                let fillers = names.iter().filter_map(|name| Some((Name(name), source.filler(prefix, name)?)));
+                visitor.visit_map(MapDeserializer::new(members().chain(fillers)))
+            }
+            (Node::Family(..) | Node::Group(..), _) => visitor.visit_map(MapDeserializer::new(members())),
+        }
+    }
+}
+
+const ANY_SHAPE: Shape = Shape::Struct("", &[]);
+
+macro_rules! ask_scalar {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+            self.visit(ANY_SHAPE, visitor, Scalar::$method)
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Access<'de> {
+    type Error = Error;
+
+    ask_scalar!(deserialize_any deserialize_str deserialize_string deserialize_f32 deserialize_f64);
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match &self {
+            Self::Empty | Self::Node(Node::Absent) => visitor.visit_none(),
+            Self::Node(group @ Node::Group(_, prefix)) if !prefix.is_empty() && group.members().next().is_none() => {
+                visitor.visit_none()
+            }
+            Self::Words(words) if words.is_empty() => visitor.visit_none(),
+            _ => visitor.visit_some(self),
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Error> {
+        self.visit(Shape::Pair, visitor, Scalar::deserialize_any)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        self.deserialize_tuple(length, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_struct("", &[], visitor)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        match self {
+            Self::Empty => visitor.visit_map(MapDeserializer::new(std::iter::empty::<(Name<'_>, Self)>())),
+            other => other.visit(Shape::Struct(name, fields), visitor, Scalar::deserialize_any),
+        }
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        self.visit(ANY_SHAPE, visitor, |scalar, visitor| scalar.deserialize_enum(name, variants, visitor))
+    }
+
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_unit()
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 char bytes byte_buf unit unit_struct seq identifier
+    }
+}
+
+impl<'de> IntoDeserializer<'de, Error> for Access<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+/// A map's key, which the app's type may borrow.
+struct Name<'a>(&'a str);
+
+impl<'de> IntoDeserializer<'de, Error> for Name<'de> {
+    type Deserializer = de::value::BorrowedStrDeserializer<'de, Error>;
+
+    fn into_deserializer(self) -> Self::Deserializer {
+        Self::Deserializer::new(self.0)
+    }
+}

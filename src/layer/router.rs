@@ -1,0 +1,36 @@
+use axum::Router;
+use axum::routing::MethodRouter;
+
+/// Adds [`filter_route`](Self::filter_route) to axum's `Router`.
+pub trait RouterExt<S>: sealed::Sealed {
+    /// Registers one handler for `route`, `route/` and `route/{*filters}`, since in axum a
+    /// wildcard matches neither of the first two.
+    ///
+    /// ```
+    /// use axum::{Router, routing::get};
+    /// use axum_filters::{Filters, RouterExt};
+    ///
+    /// let app: Router = Router::new().filter_route("/search", get(async |filters: Filters| filters.canonical()));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// Where `Router::route` does: on a path that axum refuses, or one that is taken.
+    #[must_use]
+    fn filter_route(self, route: &str, handler: MethodRouter<S>) -> Self;
+}
+
+impl<S: Clone + Send + Sync + 'static> RouterExt<S> for Router<S> {
+    #[track_caller]
+    fn filter_route(self, route: &str, handler: MethodRouter<S>) -> Self {
+        let route = route.trim_end_matches('/');
+        let router = if route.is_empty() { self } else { self.route(route, handler.clone()) };
+        router.route(&format!("{route}/"), handler.clone()).route(&format!("{route}/{{*filters}}"), handler)
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl<S> Sealed for axum::Router<S> {}
+}

@@ -1,0 +1,239 @@
+//! Finds what each key of the query stands for, and hands its value on.
+
+use std::borrow::Cow;
+
+use super::Reader;
+use super::values::Cut;
+use crate::condition::Operator;
+use crate::config::Unknown;
+use crate::error::{Code, Echo, Refusal};
+use crate::expr::Op;
+use crate::schema::{FieldId, Key, Target, unknown_name};
+use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
+use crate::syntax::operators::{Suffix, suffix};
+use crate::syntax::query::{Pair, is_index, key_parts};
+use crate::syntax::{binding, list, nested};
+use crate::text::{keyword, trim};
+
+/// A field, and the parts of the key that follow its name.
+pub(super) type Found<'p, 'k> = (Target, &'p [&'k str]);
+
+impl Reader<'_> {
+    #[inline]
+    pub(super) fn pair(&mut self, pair: Pair<'_>) {
+        if self.stopped {
+            return;
+        }
+        let mut buffer = Buffer::new();
+        let Ok(key) = decode(pair.key, Plus::Space, &mut buffer) else { return self.malformed_key(pair) };
+        if !key.ends_with(']') {
+            // The usual case: a plain name.
+            match self.schema.layout.keys.get(key) {
+                Some(Key::Field(field)) => return self.field(&field.into(), &[], pair),
+                Some(known) => return self.keyed(Some(known), &[key], pair),
+                None => {}
+            }
+        }
+        match key_parts(key) {
+            Ok(parts) => self.keyed(self.schema.layout.keys.get(parts[0]), &parts, pair),
+            Err(_) => self.malformed_key(pair),
+        }
+    }
+
+    /// A key with bad bytes or unpaired brackets is refused only where its name is declared.
+    #[cold]
+    fn malformed_key(&mut self, pair: Pair<'_>) {
+        let key = decode_lossy(pair.key, Plus::Space);
+        let name = key.split('[').next().unwrap_or_default();
+        if self.schema.layout.keys.get(name).is_none() && self.schema.family_member(name).is_none() {
+            return self.undeclared(name, pair);
+        }
+        let refusal = decode(pair.key, Plus::Space, &mut Buffer::new()).err();
+        self.refuse(
+            refusal.unwrap_or_else(|| Refusal::syntax(format!("the brackets of {} do not pair up", Echo(&key)))),
+            &key,
+        );
+    }
+
+    fn keyed(&mut self, key: Option<Key>, parts: &[&str], pair: Pair<'_>) {
+        let by_app_name = || keyword(parts[0], &[("sort", Key::Sort), ("page", Key::Page), ("per_page", Key::PerPage)]);
+        let is_on =
+            |key: &Key| if *key == Key::Sort { self.schema.sort.is_some() } else { self.schema.paging().is_some() };
+        let key = key.or_else(|| by_app_name().filter(|key| self.is_payload && is_on(key)));
+        let read = match (key, &parts[1..]) {
+            (None | Some(Key::Field(_) | Key::Stem), _) => return self.plain(parts, pair),
+            (Some(Key::Filter | Key::Filters), _) => return self.filter(key == Some(Key::Filter), parts, pair),
+            (Some(Key::Page), [part]) if part.eq_ignore_ascii_case("number") => Self::page,
+            (Some(Key::Page), [part]) if part.eq_ignore_ascii_case("size") => Self::per_page,
+            (_, rest) if rest.len() > 1 || !rest.iter().all(|part| is_index(part)) => {
+                let refusal = Refusal::new(Code::UnknownField, format!("`{}` has no part {}", parts[0], Echo(rest[0])));
+                return self.bad_value(refusal, parts[0]);
+            }
+            (Some(Key::Sort), _) => Self::sort,
+            (Some(Key::Page), _) => Self::page,
+            (Some(Key::PerPage), _) => Self::per_page,
+            (Some(Key::Select), _) => Self::select,
+            (Some(Key::Include), _) => Self::include,
+            (Some(Key::Pairs), _) => Self::pairs,
+        };
+        match decode(pair.value, Plus::Space, &mut Buffer::new()) {
+            Ok(text) => read(self, text),
+            Err(refusal) => self.bad_value(refusal, parts[0]),
+        }
+    }
+
+    fn plain(&mut self, parts: &[&str], pair: Pair<'_>) {
+        let names_operator =
+            |part: &&str| Op::named(self.schema, part).is_some_and(|op| op != Op::BuiltIn(Operator::Between));
+        match self.find(parts) {
+            Some(Ok((target, rest))) => self.field(&target, rest, pair),
+            Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key, Plus::Space)),
+            None if self.schema.syntaxes.operators && parts[1..].iter().any(names_operator) => {
+                self.unknown_field(parts)
+            }
+            None => self.undeclared(&parts.join("."), pair),
+        }
+    }
+
+    /// `filter` and `filters`, which the `expression`, `binding` and `nested` syntaxes share.
+    fn filter(&mut self, is_singular: bool, parts: &[&str], pair: Pair<'_>) {
+        let syntaxes = &self.schema.syntaxes;
+        let section = parts.get(1).and_then(|part| binding::section(part)).filter(|_| is_singular && syntaxes.binding);
+        let is_expression =
+            is_singular && syntaxes.expression && parts.len() <= 2 && parts[1..].iter().all(|part| is_index(part));
+        let mut buffer = Buffer::new();
+        let text = decode(pair.value, Plus::Space, &mut buffer);
+        match (section, text) {
+            (Some(section), Ok(text)) => self.binding_section(section, &parts[2..], text),
+            (Some(_), Err(refusal)) => self.refuse(refusal, parts[0]),
+            (None, Ok(text)) if is_expression => self.expression(text),
+            (None, Err(refusal)) if is_expression => self.refuse(refusal, parts[0]),
+            (None, Ok(text)) if parts.len() == 1 && trim(text).is_empty() => {}
+            (None, _) if !syntaxes.nested => {
+                self.refuse(
+                    Refusal::syntax("expected an expression, as `filter=name eq 'value'`, with no brackets"),
+                    parts[0],
+                );
+            }
+            (None, text) => match nested::inner(parts, text.unwrap_or(pair.value)) {
+                Ok(inner) => {
+                    if let Some((target, rest)) = self.find_or_refuse(inner) {
+                        self.field(&target, rest, pair);
+                    }
+                }
+                Err(refusal) => self.refuse(refusal, parts[0]),
+            },
+        }
+    }
+
+    /// Follows the parts of a key down to a field. `None` if they name none.
+    fn find<'p, 'k>(&self, parts: &'p [&'k str]) -> Option<Result<Found<'p, 'k>, Refusal>> {
+        let (first, mut rest) = parts.split_first()?;
+        let mut name = Cow::Borrowed(*first);
+        let field = loop {
+            match (self.schema.layout.keys.get(&name), rest) {
+                (Some(Key::Field(field)), _) => break field,
+                (Some(Key::Stem), [part, after @ ..]) => (name, rest) = (format!("{name}.{part}").into(), after),
+                _ => match self.schema.family_member(&name) {
+                    Some((family, key)) => return Some(Target::member(family, key).map(|target| (target, rest))),
+                    None => {
+                        let (field, used) = self.find_by_app_name(parts)?;
+                        rest = &parts[used..];
+                        break field;
+                    }
+                },
+            }
+        };
+        Some(match rest {
+            [key, rest @ ..] if self.schema.field(field).family => {
+                Target::member(field, key).map(|target| (target, rest))
+            }
+            _ => Ok((field.into(), rest)),
+        })
+    }
+
+    fn find_by_app_name(&self, parts: &[&str]) -> Option<(FieldId, usize)> {
+        let lengths = (1..=parts.len()).filter(|_| self.is_payload);
+        let mut found =
+            lengths.filter_map(|used| Some((*self.schema.by_name.get(parts[..used].join(".").as_str())?, used)));
+        found.find(|(field, _)| !self.schema.field(*field).hidden)
+    }
+
+    /// Inside a syntax, an undeclared name is a fault whatever `unknown` says.
+    pub(super) fn find_or_refuse<'p, 'k>(&mut self, parts: &'p [&'k str]) -> Option<Found<'p, 'k>> {
+        match self.find(parts) {
+            Some(Ok(found)) => return Some(found),
+            Some(Err(refusal)) => self.refuse(refusal, &parts.join(".")),
+            None => self.unknown_field(parts),
+        }
+        None
+    }
+
+    #[cold]
+    fn unknown_field(&mut self, parts: &[&str]) {
+        let is_stem = |used: &usize| self.schema.layout.keys.get(&parts[..*used].join(".")) == Some(Key::Stem);
+        let name = parts[..parts.len().min((1..parts.len()).take_while(is_stem).count() + 1)].join(".");
+        self.refuse(self.schema.unknown_url_name(&name), &name);
+    }
+
+    fn undeclared(&mut self, name: &str, pair: Pair<'_>) {
+        if self.schema.source.unknown == Unknown::Reject {
+            let layout = &self.schema.layout;
+            let settings =
+                [&layout.sort, &layout.page, &layout.per_page, &layout.select, &layout.include, &layout.filter];
+            let spots = self.schema.visible().map(|field| &field.spot).chain(settings);
+            let refusal =
+                unknown_name("a parameter", name, spots.map(|spot| spot.url.as_str()).filter(|url| !url.is_empty()));
+            return self.refuse(refusal, &decode_lossy(pair.key, Plus::Space));
+        }
+        if !self.undeclared.is_empty() {
+            self.undeclared.push('&');
+        }
+        self.undeclared.push_str(pair.whole);
+    }
+
+    #[inline]
+    fn field(&mut self, target: &Target, rest: &[&str], pair: Pair<'_>) {
+        let field = self.schema.field(target.field);
+        let mut buffer = Buffer::new();
+        let text = match decode(pair.value, Plus::Space, &mut buffer) {
+            Ok(text) => text,
+            Err(refusal) => return self.bad_value_of(refusal, target),
+        };
+        let had_plus = field.range && pair.value.contains('+');
+        match suffix(rest, field.range) {
+            _ if field.family && target.key.is_none() => self.family_object(target, text),
+            Some(Suffix::Plain) => {
+                self.values(target, text, Cut { at_commas: field.cuts_commas, at_split: true, had_plus })
+            }
+            Some(Suffix::Listed) => self.values(target, text, Cut { at_commas: false, at_split: false, had_plus }),
+            Some(Suffix::End { index, end }) => self.range_end(target, index, end, text),
+            Some(Suffix::Operator { name, listed }) if self.schema.syntaxes.operators => {
+                self.operator_key(target, name, listed, text)
+            }
+            _ => {
+                let takes = if field.range { "`[]`, `[min]` or `[max]`" } else { "`[]`" };
+                let operators = if self.schema.syntaxes.operators { ", or one operator" } else { "" };
+                let detail = format!(
+                    "{} cannot follow the name; expected {takes}{operators}",
+                    Echo(&format!("[{}]", rest.join("][")))
+                );
+                self.bad_value_of(Refusal::new(Code::UnknownOperator, detail), target);
+            }
+        }
+    }
+
+    /// `spec={"fabric":"wool"}`
+    fn family_object(&mut self, family: &Target, text: &str) {
+        if trim(text).is_empty() {
+            return;
+        }
+        let entries = list::json_object(text).map_err(|refusal| self.bad_value_of(refusal, family));
+        for (key, texts) in entries.into_iter().flatten() {
+            match Target::member(family.field, &key) {
+                Ok(target) => texts.iter().for_each(|text| self.values(&target, text, Cut::NONE)),
+                Err(refusal) => self.bad_value_of(refusal, family),
+            }
+        }
+    }
+}

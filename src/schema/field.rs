@@ -1,0 +1,147 @@
+use std::sync::Arc;
+
+use super::Spot;
+use super::choices::Choices;
+use crate::condition::Attribute;
+use crate::config::{Check, Transform};
+use crate::error::{Echo, Refusal};
+use crate::expr::{Expr, Op};
+use crate::text::Text;
+use crate::value::{Bounds, Item, Value, ValueType};
+
+/// A field's place in its config.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct FieldId(u32);
+
+impl FieldId {
+    pub(super) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Behind a pointer, because every value has room for one and few have it.
+pub(crate) type FamilyKey = Arc<Text>;
+
+/// What a value belongs to: a field, or one key of a family.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Target {
+    pub field: FieldId,
+    pub key: Option<FamilyKey>,
+}
+
+impl Target {
+    pub(crate) fn member(family: FieldId, key: &str) -> Result<Self, Refusal> {
+        if key.is_empty() || !key.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
+            return Err(Refusal::invalid(format!("{} is not a key; expected letters, digits, `-` and `_`", Echo(key))));
+        }
+        Ok(Self { field: family, key: Some(Arc::new(key.into())) })
+    }
+
+    /// `name`, followed by the key if there is one.
+    pub(crate) fn under(&self, name: &str) -> String {
+        self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{name}.{key}"))
+    }
+}
+
+impl From<FieldId> for Target {
+    #[inline]
+    fn from(field: FieldId) -> Self {
+        Self { field, key: None }
+    }
+}
+
+pub(crate) struct FieldDef {
+    pub id: FieldId,
+    pub name: Text,
+    pub label: Text,
+    pub column: Text,
+    pub spot: Spot,
+    pub kind: ValueType,
+    pub many: bool,
+    pub all: bool,
+    pub range: bool,
+    pub family: bool,
+    pub param: bool,
+    pub hidden: bool,
+    pub required: bool,
+    pub split: Option<Box<str>>,
+    /// No value can hold a comma, so the query is cut at them.
+    pub cuts_commas: bool,
+    /// An edit of this field changes nothing else, so a link to it can be spliced.
+    pub stands_alone: bool,
+    pub choices: Option<Choices>,
+    pub rules: Option<Box<Rules>>,
+    pub default: Vec<Item>,
+    pub when: Vec<(FieldId, Vec<Value>)>,
+    /// `None` allows all that suit the type.
+    pub operators: Option<Vec<Op>>,
+    pub has_means: bool,
+    pub means: Option<Expr>,
+    /// The fields whose values `means` uses.
+    pub needs: Vec<FieldId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Rules {
+    /// For text, these bound its length.
+    pub bounds: Bounds<Value>,
+    #[cfg(feature = "regex")]
+    pub pattern: Option<(regex::Regex, Text)>,
+    pub transforms: Vec<Transform>,
+    pub checks: Vec<Check>,
+}
+
+impl FieldDef {
+    pub(crate) fn attribute(&self, key: Option<&FamilyKey>) -> Attribute {
+        let key = key.map(|key| Text::clone(key));
+        Attribute { field: self.name.clone(), column: self.column.clone(), key, kind: self.kind }
+    }
+
+    pub(super) fn holds_no_comma(&self) -> bool {
+        match &self.choices {
+            Some(choices) => !choices.any_comma,
+            None => matches!(self.kind, ValueType::Integer | ValueType::Uuid),
+        }
+    }
+
+    /// Whether no value can look like a JSON array, so that one is read as a list.
+    pub(crate) fn reads_json_lists(&self) -> bool {
+        self.holds_no_comma() && !self.choices.as_ref().is_some_and(|choices| choices.any_bracket)
+    }
+
+    /// Whether the field stands for data of its own.
+    pub(crate) fn has_column(&self) -> bool {
+        !self.param && !self.has_means
+    }
+
+    /// The path of the items that its column is a part of: `variants` for `variants.color`.
+    pub(crate) fn item_path(&self) -> Option<&str> {
+        self.column.rsplit_once('.').filter(|_| self.has_column() && !self.family).map(|(path, _)| path)
+    }
+
+    /// What a URL carries in place of the value.
+    #[inline]
+    pub(crate) fn slug(&self, value: &Value) -> Option<&str> {
+        self.choices.as_ref()?.slug(value)
+    }
+
+    /// What people see for the value.
+    pub(crate) fn label_of(&self, item: &Item) -> String {
+        let label = |value: &Value| match self.choices.as_ref().and_then(|choices| choices.with_value(value)) {
+            Some(choice) => choice.label.to_string(),
+            None => value.to_string(),
+        };
+        match item {
+            Item::One(value) => label(value),
+            Item::Range(Bounds { min: Some(min), max: Some(max) }) if min == max => label(min),
+            Item::Range(Bounds { min: Some(min), max: Some(max) }) => format!("{min} – {max}"),
+            Item::Range(Bounds { min: Some(min), max: None }) => format!("≥ {min}"),
+            Item::Range(Bounds { min: None, max }) => max.iter().map(|max| format!("≤ {max}")).collect(),
+        }
+    }
+}

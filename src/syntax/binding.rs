@@ -1,0 +1,64 @@
+//! The `binding` syntax: terms under `filter[param]`, joined by `filter[binding]=cheap|!color`.
+
+use super::logic::{self, Connective, Grammar, Parsed, Room};
+use super::query::is_index;
+use super::scanner::Scanner;
+use crate::error::Refusal;
+use crate::text::keyword;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Section {
+    Param,
+    Binding,
+    Order,
+}
+
+/// What `filter[part]` is.
+pub(crate) fn section(part: &str) -> Option<Section> {
+    keyword(part, &[("param", Section::Param), ("binding", Section::Binding), ("order", Section::Order)])
+}
+
+/// The operator and the alias that may follow the field in `filter[param][price][lt][cheap]`.
+pub(crate) fn operator_and_alias<'a>(parts: &[&'a str]) -> Result<(&'a str, Option<&'a str>), Refusal> {
+    match *parts {
+        [] => Ok(("eq", None)),
+        [operator] if !is_index(operator) => Ok((operator, None)),
+        [operator, alias] if !alias.is_empty() => Ok((operator, Some(alias))),
+        _ => Err(Refusal::syntax("expected `filter[param][field]`, then at most `[operator]` and `[alias]`")),
+    }
+}
+
+/// Reads a binding. `lookup` gets each name with its byte position.
+pub(crate) fn read<T>(text: &str, depth: usize, lookup: impl FnMut(&str, usize) -> Parsed<T>) -> Parsed<T> {
+    logic::whole(&mut Binding { scanner: Scanner::new(text), lookup }, depth)
+}
+
+struct Binding<'a, F> {
+    scanner: Scanner<'a>,
+    lookup: F,
+}
+
+impl<'a, T, F: FnMut(&str, usize) -> Parsed<T>> Grammar<'a> for Binding<'a, F> {
+    type Term = T;
+
+    const JOINERS: &'static str = "`&`, `|`";
+
+    fn scanner(&mut self) -> &mut Scanner<'a> {
+        &mut self.scanner
+    }
+
+    fn eat(&mut self, connective: Connective) -> bool {
+        self.scanner.eat(match connective {
+            Connective::And => b'&',
+            Connective::Or => b'|',
+            Connective::Not => b'!',
+        })
+    }
+
+    fn term(&mut self, _: Room) -> Parsed<T> {
+        match self.scanner.word(b"") {
+            "" => Err(self.scanner.expected("a term's name, `!` or `(`")),
+            name => (self.lookup)(name, self.scanner.position - name.len()),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What follows a field's name in a key: `[]`, `[min]`, and the `operators` syntax, `[gt]`.
+
+use super::query::is_index;
+use crate::text::keyword;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum End {
+    Min,
+    Max,
+}
+
+const ENDS: &[(&str, End)] = &[("min", End::Min), ("max", End::Max), ("gte", End::Min), ("lte", End::Max)];
+
+pub(crate) enum Suffix<'a> {
+    /// `a=1`
+    Plain,
+    /// `a[]=1` or `a[0]=1`
+    Listed,
+    /// `a[min]=1`, or `a[0][min]=1` for one of several ranges
+    End { index: &'a str, end: End },
+    /// `a[gt]=1`, or `a[in][]=1`
+    Operator { name: &'a str, listed: bool },
+}
+
+/// `[gte]` is a range's end where the field `takes_range`, and an operator elsewhere.
+pub(crate) fn suffix<'a>(parts: &[&'a str], takes_range: bool) -> Option<Suffix<'a>> {
+    let end = |part| keyword(part, ENDS).filter(|_| takes_range);
+    Some(match *parts {
+        [] => Suffix::Plain,
+        [index] if is_index(index) => Suffix::Listed,
+        [name] => end(name).map_or(Suffix::Operator { name, listed: false }, |end| Suffix::End { index: "", end }),
+        [index, part] if is_index(index) => Suffix::End { index, end: end(part)? },
+        [name, index] if is_index(index) => Suffix::Operator { name, listed: true },
+        _ => return None,
+    })
+}

@@ -1,0 +1,80 @@
+//! A position in an expression or a binding.
+
+use crate::error::{Echo, Refusal};
+
+pub(crate) struct Scanner<'a> {
+    pub text: &'a str,
+    pub position: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, position: 0 }
+    }
+
+    pub(super) fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    /// The next byte that is not white space.
+    #[inline]
+    pub(super) fn peek(&mut self) -> Option<u8> {
+        loop {
+            match self.text.as_bytes().get(self.position) {
+                Some(byte) if byte.is_ascii_whitespace() => self.position += 1,
+                next => return next.copied(),
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.position += usize::from(found);
+        found
+    }
+
+    pub(super) fn expect(&mut self, byte: u8, what: &str) -> Result<(), Refusal> {
+        if self.eat(byte) { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    /// Takes a name, or with `also` a word that may hold those bytes too. It may be empty.
+    #[inline]
+    pub(super) fn word(&mut self, also: &[u8]) -> &'a str {
+        self.peek();
+        let rest = self.rest();
+        let length = rest.bytes().take_while(|byte| is_name_byte(*byte) || also.contains(byte)).count();
+        self.position += length;
+        &rest[..length]
+    }
+
+    #[inline]
+    pub(super) fn eat_keyword(&mut self, keyword: &str) -> bool {
+        self.peek();
+        let rest = &self.text.as_bytes()[self.position..];
+        let found = rest.get(..keyword.len()).is_some_and(|word| word.eq_ignore_ascii_case(keyword.as_bytes()))
+            && !rest.get(keyword.len()).is_some_and(|byte| is_name_byte(*byte));
+        self.position += if found { keyword.len() } else { 0 };
+        found
+    }
+
+    #[cold]
+    pub(super) fn expected(&mut self, what: &str) -> Refusal {
+        self.peek();
+        let found = match self.rest().split_ascii_whitespace().next() {
+            Some(word) => Echo(word).to_string(),
+            None => "the end".into(),
+        };
+        self.here(Refusal::syntax(format!("expected {what}, found {found}")))
+    }
+
+    pub(super) fn here(&self, refusal: Refusal) -> Refusal {
+        refusal.at(self.text, self.position)
+    }
+}
+
+/// Every byte beyond ASCII counts, so a word never ends inside a character.
+#[inline]
+fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | 0x80..)
+}

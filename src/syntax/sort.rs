@@ -1,0 +1,21 @@
+//! The spellings of a sort key.
+
+use crate::condition::Direction;
+use crate::text::{keyword, trim};
+
+const DIRECTIONS: &[(&str, Direction)] = &[("desc", Direction::Descending), ("asc", Direction::Ascending)];
+
+/// Cuts `-price`, `price:desc`, `price desc`, `price-desc` or `desc(price)`, and `asc` likewise.
+pub(crate) fn key(text: &str) -> (&str, Direction) {
+    if let Some(name) = text.strip_prefix('-') {
+        return (trim(name), Direction::Descending);
+    }
+    if let Some(name) = text.strip_prefix('+') {
+        return (trim(name), Direction::Ascending);
+    }
+    let call = || text.strip_suffix(')')?.split_once('(').map(|(word, name)| (name, word));
+    call()
+        .or_else(|| text.rsplit_once([':', ' ', '-']))
+        .and_then(|(name, word)| Some((trim(name), keyword(trim(word), DIRECTIONS)?)))
+        .unwrap_or((text, Direction::Ascending))
+}

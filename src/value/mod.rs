@@ -1,0 +1,216 @@
+//! The value types: how each is read, written and compared.
+
+mod number;
+mod range;
+mod temporal;
+
+use std::fmt::{self, Write};
+
+use jiff::civil::{Date, DateTime, Time};
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize, Serializer};
+use uuid::Uuid;
+
+pub(crate) use number::nearest_float;
+pub use range::Bounds;
+pub(crate) use range::{Item, RangeStyle, cut_range};
+pub(crate) use temporal::Zone;
+
+use crate::error::{Echo, Refusal};
+use crate::text::{Text, keyword};
+
+/// The type of a field's values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ValueType {
+    /// Any text.
+    #[default]
+    Text,
+    /// A whole number of 64 bits.
+    Integer,
+    /// An exact number of up to 28 digits.
+    Decimal,
+    /// True or false.
+    Boolean,
+    /// A day, as `2024-03-05`.
+    Date,
+    /// A time of day, as `09:30:00`.
+    Time,
+    /// An instant, or a whole day in the config's time zone.
+    DateTime,
+    /// A UUID.
+    Uuid,
+}
+
+impl ValueType {
+    pub(crate) fn is_number(self) -> bool {
+        matches!(self, Self::Integer | Self::Decimal)
+    }
+
+    pub(crate) fn takes_ranges(self) -> bool {
+        !matches!(self, Self::Text | Self::Boolean | Self::Uuid)
+    }
+
+    /// Reads `text` as it is. The caller trims it.
+    #[inline]
+    pub(crate) fn read(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
+        let value = match self {
+            Self::Text if text.bytes().any(|byte| byte == 0) => Err(Refusal::nul()),
+            Self::Text => Ok(Value::Text(text.into())),
+            Self::Integer => number::read_integer(text).map(Value::Integer),
+            Self::Decimal => number::read_decimal(text).map(Value::Decimal),
+            Self::Boolean => read_boolean(text).map(Value::Boolean),
+            Self::Date => temporal::read_date(text).map(Value::Date),
+            Self::Time => temporal::read_time(text).map(Value::Time),
+            Self::DateTime => temporal::read_datetime(text, zone),
+            Self::Uuid => read_uuid(text).map(Value::Uuid),
+        };
+        value.map_err(|refusal| if text.contains('\0') { Refusal::nul() } else { refusal })
+    }
+
+    /// Reads the app's data, which is under no visitor's rules: a number may have an exponent
+    /// or too many digits, and a date among datetimes is the start of its day.
+    pub(crate) fn read_stored(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
+        match (self, self.read(text, zone)) {
+            (Self::Text, _) => Ok(Value::Text(text.into())),
+            (Self::DateTime, Ok(value)) => Ok(zone.first_instant(&value)),
+            (Self::Decimal, Err(refusal)) => number::round_decimal(text).map(Value::Decimal).ok_or(refusal),
+            (Self::Integer, Err(refusal)) => number::whole_decimal(text).map(Value::Integer).ok_or(refusal),
+            (_, result) => result,
+        }
+    }
+}
+
+impl fmt::Display for ValueType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+pub(crate) fn read_boolean(text: &str) -> Result<bool, Refusal> {
+    const WORDS: &[(&str, bool)] = &[
+        ("true", true),
+        ("false", false),
+        ("1", true),
+        ("0", false),
+        ("yes", true),
+        ("no", false),
+        ("on", true),
+        ("off", false),
+        ("t", true),
+        ("f", false),
+    ];
+    keyword(text, WORDS)
+        .ok_or_else(|| Refusal::invalid(format!("{} is not a boolean; expected `true` or `false`", Echo(text))))
+}
+
+fn read_uuid(text: &str) -> Result<Uuid, Refusal> {
+    Uuid::try_parse(text).map_err(|_| {
+        Refusal::invalid(format!("{} is not a UUID; expected 32 hexadecimal digits, grouped 8-4-4-4-12", Echo(text)))
+    })
+}
+
+/// One typed value. It displays and serializes as a URL writes it, before escaping.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// Text.
+    Text(Text),
+    /// A whole number.
+    Integer(i64),
+    /// An exact number. It serializes as a string.
+    Decimal(Decimal),
+    /// True or false.
+    Boolean(bool),
+    /// A day. In a `datetime` field it is that whole day in the config's time zone.
+    Date(Date),
+    /// A time of day.
+    Time(Time),
+    /// An instant, as its date and time in UTC. (`jiff::Timestamp` ends before the year 9999 does.)
+    DateTime(DateTime),
+    /// A UUID.
+    Uuid(Uuid),
+}
+
+impl Value {
+    /// The text, if it is text.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The number, if it is an integer.
+    pub fn as_i64(&self) -> Option<i64> {
+        match self {
+            Self::Integer(number) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// The number, if it is an integer or a decimal.
+    pub fn as_decimal(&self) -> Option<Decimal> {
+        match self {
+            Self::Integer(number) => Some((*number).into()),
+            Self::Decimal(number) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// The truth value, if it is a boolean.
+    pub fn as_bool(&self) -> Option<bool> {
+        match self {
+            Self::Boolean(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_blank(&self) -> bool {
+        self.as_str().is_some_and(|text| text.trim().is_empty())
+    }
+
+    pub(crate) fn write(&self, out: &mut impl Write) -> fmt::Result {
+        match self {
+            Self::Text(text) => out.write_str(text),
+            Self::Integer(number) => out.write_str(itoa::Buffer::new().format(*number)),
+            Self::Decimal(number) => number::write_decimal(*number, out),
+            Self::Boolean(value) => out.write_str(if *value { "true" } else { "false" }),
+            Self::Date(date) => write!(out, "{date}"),
+            Self::Time(time) => write!(out, "{time}"),
+            Self::DateTime(instant) => write!(out, "{instant}Z"),
+            Self::Uuid(uuid) => write!(out, "{uuid}"),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f)
+    }
+}
+
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Text(text) => serializer.serialize_str(text),
+            Self::Integer(number) => serializer.serialize_i64(*number),
+            Self::Boolean(value) => serializer.serialize_bool(*value),
+            other => serializer.collect_str(other),
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($type:ty => $variant:ident),*) => {$(
+        impl From<$type> for Value {
+            fn from(value: $type) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+
+conversions!(&str => Text, String => Text, i64 => Integer, Decimal => Decimal, bool => Boolean);
+conversions!(Date => Date, Time => Time, Uuid => Uuid);

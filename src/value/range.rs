@@ -1,0 +1,123 @@
+use std::fmt::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::Value;
+
+/// A range that includes both its ends, either of which may be open.
+///
+/// ```
+/// use axum_filters::{Bounds, Field, FilterConfig};
+///
+/// let cfg = FilterConfig::builder().field(Field::integer("price").range()).build()?;
+/// let filters = cfg.parse("/?price=10..")?;
+///
+/// assert_eq!(filters.get("price")?, Some(Bounds::at_least(10)));
+/// assert_eq!(filters.url().set("price", Bounds::at_most(50)).build()?, "/?price=..50");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Bounds<T> {
+    /// The least value that is in the range.
+    pub min: Option<T>,
+    /// The greatest value that is in the range.
+    pub max: Option<T>,
+}
+
+impl<T> Bounds<T> {
+    /// From `min` to `max`.
+    pub fn between(min: T, max: T) -> Self {
+        Self { min: Some(min), max: Some(max) }
+    }
+
+    /// From `min` upward.
+    pub fn at_least(min: T) -> Self {
+        Self { min: Some(min), max: None }
+    }
+
+    /// Up to `max`.
+    pub fn at_most(max: T) -> Self {
+        Self { min: None, max: Some(max) }
+    }
+
+    /// Whether `value` is in the range.
+    pub fn contains(&self, value: &T) -> bool
+    where
+        T: PartialOrd,
+    {
+        self.min.as_ref().is_none_or(|min| min <= value) && self.max.as_ref().is_none_or(|max| value <= max)
+    }
+}
+
+/// Open at both ends.
+impl<T> Default for Bounds<T> {
+    fn default() -> Self {
+        Self { min: None, max: None }
+    }
+}
+
+/// One member of a field's value.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Item {
+    One(Value),
+    Range(Bounds<Value>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum RangeStyle {
+    /// `10-50`, `10+`, `50-`
+    Dashes,
+    /// `10..50`, `10..`, `..50`
+    Dots,
+}
+
+impl Item {
+    pub(crate) fn value(&self) -> Option<&Value> {
+        match self {
+            Self::One(value) => Some(value),
+            Self::Range(_) => None,
+        }
+    }
+
+    pub(crate) fn write(&self, style: RangeStyle, out: &mut impl Write) -> fmt::Result {
+        let (min, max) = match self {
+            Self::One(value) => return value.write(out),
+            Self::Range(Bounds { min: Some(min), max: Some(max) }) if min == max => return min.write(out),
+            Self::Range(Bounds { min, max }) => (min.as_ref(), max.as_ref()),
+        };
+        let (left, mark, right) = match (style, min, max) {
+            (RangeStyle::Dots, ..) => (min, "..", max),
+            (RangeStyle::Dashes, _, None) => (min, "+", None),
+            (RangeStyle::Dashes, None, _) => (max, "-", None),
+            (RangeStyle::Dashes, ..) => (min, "-", max),
+        };
+        left.map_or(Ok(()), |end| end.write(out))?;
+        out.write_str(mark)?;
+        right.map_or(Ok(()), |end| end.write(out))
+    }
+}
+
+impl fmt::Display for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(RangeStyle::Dots, f)
+    }
+}
+
+/// The two ends of a range, an open one empty. `None` if the text is a single value.
+pub(crate) fn cut_range(text: &str, is_number: bool) -> Option<(&str, &str)> {
+    let bytes = text.as_bytes();
+    if let Some(at) = bytes.windows(2).position(|pair| pair == b"..") {
+        let max = &text[at + 2..];
+        return Some((&text[..at], max.strip_prefix('.').unwrap_or(max)));
+    }
+    if !is_number {
+        return None;
+    }
+    // The first byte may be a sign.
+    match bytes.iter().skip(1).position(|byte| *byte == b'-').map(|at| at + 1) {
+        Some(at) if at + 1 == bytes.len() => Some(("", &text[..at])),
+        Some(at) => Some((&text[..at], &text[at + 1..])),
+        None => text.strip_suffix('+').map(|min| (min, "")),
+    }
+}
