@@ -33,6 +33,8 @@ pub use text::Text;
 pub use url::{Form, HiddenInput, IndexablePages, Link};
 pub use value::{Bounds, Value, ValueType};
 
+#[cfg(feature = "sql")]
+pub mod sql;
 pub mod view;
 
 

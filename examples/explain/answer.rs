@@ -1,0 +1,148 @@
+//! One request through a real router, and its answer as JSON.
+
+use std::error::Error;
+
+use axum::body::{Body, to_bytes};
+use axum::routing::get;
+use axum::{Extension, Router};
+use axum_filters::{Facet, FilterConfig, FilterError, FilterLayer, FilterUrl, Filters, RouterExt};
+use http::{Request, StatusCode, header};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use tower::ServiceExt;
+
+use super::backend::Backend;
+
+/// What a browser escapes before it sends a URL, and `http` would refuse.
+const UNSENDABLE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Question {
+    url: Option<String>,
+    edit: Option<Vec<Vec<Value>>>,
+    url_for: Option<Value>,
+    facets: Vec<String>,
+}
+
+pub(crate) struct Explainer {
+    config: FilterConfig,
+    app: Router,
+    backend: Option<Backend>,
+}
+
+impl Explainer {
+    pub(crate) fn new(config: FilterConfig, backend: Option<Backend>) -> Self {
+        // The handler hands the filters back, so that the answer shows what a handler gets.
+        let handler = get(async |filters: Extension<Filters>| filters);
+        let app =
+            Router::new().filter_route(config.route().unwrap_or("/"), handler).layer(FilterLayer::new(config.clone()));
+        Self { config, app, backend }
+    }
+
+    pub(crate) async fn answer(&self, line: &str) -> Result<Value, Box<dyn Error>> {
+        let question = match line.starts_with('{') {
+            true => serde_json::from_str(line),
+            false => Ok(Question { url: Some(line.into()), ..Question::default() }),
+        };
+        Ok(match question {
+            Ok(Question { url: None, url_for: Some(values), .. }) => {
+                with_url(json!({}), "link", self.config.url_for(&values))
+            }
+            Ok(Question { url: Some(url), url_for: None, edit, facets }) => self.get(&url, edit, &facets).await?,
+            Ok(_) => bad_line("a request has either `url` or `url_for`"),
+            Err(error) => bad_line(&error.to_string()),
+        })
+    }
+
+    async fn get(&self, url: &str, edit: Option<Vec<Vec<Value>>>, facets: &[String]) -> Result<Value, Box<dyn Error>> {
+        let request = match Request::get(utf8_percent_encode(url, UNSENDABLE).to_string()).body(Body::empty()) {
+            Ok(request) => request,
+            // No server would get it, but the config can still say what is wrong with it.
+            Err(error) => {
+                return Ok(self
+                    .config
+                    .parse(url)
+                    .map_or_else(|refusal| refused(&refusal), |_| bad_line(&error.to_string())));
+            }
+        };
+        let (head, body) = self.app.clone().oneshot(request).await?.into_parts();
+        let mut answer = json!({"status": head.status.as_u16()});
+        if head.status == StatusCode::MOVED_PERMANENTLY {
+            answer["location"] = head.headers[header::LOCATION].to_str()?.into();
+            return Ok(answer);
+        }
+        let Some(filters) = head.extensions.get::<Filters>() else {
+            return Ok(match serde_json::from_slice::<Value>(&to_bytes(body, usize::MAX).await?) {
+                Ok(problem) => json!({"status": answer["status"], "errors": problem["errors"]}),
+                // The router's own 404.
+                Err(_) => self.config.parse(url).map_or_else(|refusal| refused(&refusal), |_| answer),
+            });
+        };
+        answer["filters"] = json!(filters);
+        answer["warnings"] = json!(filters.warnings());
+        answer = with_url(answer, "canonical", filters.canonical());
+        if let Some(steps) = edit {
+            match steps.iter().try_fold(filters.url(), |url, step| apply(url, step)) {
+                Some(url) => answer = with_url(answer, "link", url.build()),
+                None => return Ok(bad_line("an edit is not one of those in docs/explain.md")),
+            }
+        }
+        if let Some(backend) = &self.backend {
+            match backend.run(filters, facets).await? {
+                Ok(results) => {
+                    (answer["ids"], answer["total"]) = (json!(results.rows()), json!(results.total()));
+                    answer["facets"] = results.counts().facets().map(|(name, facet)| (name, counts(facet))).collect();
+                }
+                Err(error) => answer["errors"] = json!(error.faults()),
+            }
+        }
+        Ok(answer)
+    }
+}
+
+fn apply(url: FilterUrl, step: &[Value]) -> Option<FilterUrl> {
+    let (verb, arguments) = step.split_first()?;
+    Some(match (verb.as_str()?, arguments) {
+        ("set", [Value::String(name), value]) => url.set(name, value),
+        ("add", [Value::String(name), value]) => url.add(name, value),
+        ("remove", [Value::String(name), value]) => url.remove(name, value),
+        ("toggle", [Value::String(name), value]) => url.toggle(name, value),
+        ("clear", [Value::String(name)]) => url.clear(name),
+        ("reset", [Value::String(name)]) => url.reset(name),
+        ("toggle_sort", [Value::String(name)]) => url.toggle_sort(name),
+        ("merge", [values]) => url.merge(values),
+        ("sort", [keys]) => url.sort(keys),
+        ("page", [page]) => match page.as_u64().and_then(|page| page.try_into().ok()) {
+            Some(page) => url.page(page),
+            None => url.set("page", page),
+        },
+        _ => return None,
+    })
+}
+
+fn counts(facet: &Facet) -> Value {
+    match facet {
+        Facet::Values(values) => {
+            values.iter().map(|counted| (counted.value.to_string(), json!(counted.count))).collect::<Map<_, _>>().into()
+        }
+        range => json!(range),
+    }
+}
+
+fn with_url(mut answer: Value, key: &str, url: Result<String, FilterError>) -> Value {
+    match url {
+        Ok(url) => answer[key] = url.into(),
+        Err(error) => answer["errors"] = json!(error.faults()),
+    }
+    answer
+}
+
+fn refused(error: &FilterError) -> Value {
+    json!({"status": error.status().as_u16(), "errors": error.faults()})
+}
+
+fn bad_line(detail: &str) -> Value {
+    json!({"errors": [{"parameter": "", "code": "syntax", "detail": detail}]})
+}

@@ -1,0 +1,118 @@
+//! Filters the rows, in memory or in a database, down to their keys.
+
+use std::error::Error;
+
+use axum_filters::sql::sea_query::{Expr, SelectStatement};
+use axum_filters::sql::{Dialect, FetchError, Table};
+use axum_filters::{FilterConfig, FilterError, Filters, Memory, Results};
+use serde_json::Value;
+use sqlx::pool::PoolOptions;
+use sqlx::{AssertSqlSafe, Database, MySqlPool, PgPool, SqlitePool};
+
+use super::load::{Layout, TABLE};
+
+pub(crate) enum Backend {
+    Memory(Vec<Value>),
+    Sql { pool: Pool, table: Table, has_text_keys: bool },
+}
+
+pub(crate) enum Pool {
+    Sqlite(SqlitePool),
+    Postgres(PgPool),
+    Mysql(MySqlPool),
+}
+
+/// The same code for whichever pool it is.
+macro_rules! on_pool {
+    ($any:expr, $pool:ident => $body:expr) => {
+        match $any {
+            Pool::Sqlite($pool) => $body,
+            Pool::Postgres($pool) => $body,
+            Pool::Mysql($pool) => $body,
+        }
+    };
+}
+
+/// A temporary table lives as long as its connection, so there is one, and it is kept.
+async fn connect<DB: Database>(url: &str) -> sqlx::Result<sqlx::Pool<DB>> {
+    PoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None).connect(url).await
+}
+
+impl Pool {
+    /// With its dialect, and the collation that orders text by code point.
+    pub(crate) async fn open(url: &str) -> Result<(Self, Dialect, String), Box<dyn Error>> {
+        Ok(match url.split(':').next().unwrap_or_default() {
+            "sqlite" => (Self::Sqlite(connect(url).await?), Dialect::Sqlite, "BINARY".into()),
+            "postgres" | "postgresql" => {
+                let pool = connect(url).await?;
+                let find = "SELECT quote_ident(collname) FROM pg_collation \
+                    WHERE collname IN ('pg_c_utf8', 'C.utf8', 'C.UTF-8', 'C') \
+                    AND collencoding IN (-1, pg_char_to_encoding(getdatabaseencoding())) ORDER BY collname = 'C'";
+                let collation = sqlx::query_scalar(find).fetch_one(&pool).await?;
+                (Self::Postgres(pool), Dialect::Postgres, collation)
+            }
+            "mysql" | "mariadb" => {
+                let pool = connect(url).await?;
+                // `utf8mb4_bin` ignores trailing spaces. These are MariaDB's and MySQL's that do not.
+                let find = "SELECT CAST(collation_name AS CHAR) FROM information_schema.collations \
+                    WHERE collation_name IN ('utf8mb4_nopad_bin', 'utf8mb4_0900_bin')";
+                let collation = sqlx::query_scalar(find).fetch_one(&pool).await?;
+                (Self::Mysql(pool), Dialect::Mysql, collation)
+            }
+            _ => return Err("--db must start with sqlite:, postgres:// or mysql://".into()),
+        })
+    }
+
+    pub(crate) async fn execute(&self, sql: String, values: axum_filters::sql::sea_query::Values) -> sqlx::Result<()> {
+        let values = sea_query_sqlx::SqlxValues(values);
+        on_pool!(self, pool => sqlx::query_with(AssertSqlSafe(sql), values).persistent(false).execute(pool).await.map(drop))
+    }
+}
+
+impl Backend {
+    pub(crate) async fn new(config: &FilterConfig, rows: Vec<Value>, db: Option<&str>) -> Result<Self, Box<dyn Error>> {
+        let Some(url) = db else { return Ok(Self::Memory(rows)) };
+        let (pool, dialect, collation) = Pool::open(url).await?;
+        let layout = Layout::of(config, &rows);
+        layout.load(&pool, dialect, &collation, &rows).await?;
+        let table = layout.json_columns().fold(Table::builder(dialect, TABLE), |table, column| table.json(column));
+        let has_text_keys = rows.iter().any(|row| row[config.key()].is_string());
+        Ok(Self::Sql { pool, table: table.max_facet_values(usize::MAX).build(config)?, has_text_keys })
+    }
+
+    /// The outer error is the database's, and the inner one the request's.
+    pub(crate) async fn run(
+        &self,
+        filters: &Filters,
+        facets: &[String],
+    ) -> Result<Result<Results<Value>, FilterError>, Box<dyn Error>> {
+        let key = filters.config().key();
+        let results = match self {
+            Self::Memory(rows) => {
+                let results = Memory::new().facets(facets).max_facet_values(usize::MAX).run(filters, rows);
+                return Ok(results.map(|results| results.map(|row| row[key].clone())));
+            }
+            Self::Sql { pool, table, has_text_keys } => {
+                let keys = SelectStatement::new().expr(Expr::col((TABLE, key.to_owned()))).from(TABLE).take();
+                let query = table.query(filters).base(keys).facets(facets);
+                match (pool, has_text_keys) {
+                    // sqlx takes text with a binary collation for bytes.
+                    (Pool::Mysql(pool), true) => query
+                        .fetch(pool)
+                        .await
+                        .map(|found| found.map(|(key,): (Vec<u8>,)| String::from_utf8_lossy(&key).into())),
+                    (_, true) => {
+                        on_pool!(pool, pool => query.fetch(pool).await.map(|found| found.map(|(key,): (String,)| key.into())))
+                    }
+                    (_, false) => {
+                        on_pool!(pool, pool => query.fetch(pool).await.map(|found| found.map(|(key,): (i64,)| key.into())))
+                    }
+                }
+            }
+        };
+        match results {
+            Err(FetchError::Filter(error)) => Ok(Err(error)),
+            results => Ok(Ok(results?)),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Loads the columns that a config names into a temporary table.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+
+use axum_filters::sql::Dialect;
+use axum_filters::sql::sea_query::{self, Expr, MysqlQueryBuilder, PostgresQueryBuilder, SqliteQueryBuilder, Values};
+use axum_filters::{FilterConfig, ValueType};
+use serde_json::Value;
+
+use super::backend::Pool;
+
+pub(crate) const TABLE: &str = "explained";
+
+/// Each column with its type. `None` is JSON, for objects and lists.
+pub(crate) struct Layout {
+    config: FilterConfig,
+    columns: BTreeMap<String, Option<ValueType>>,
+}
+
+impl Layout {
+    pub(crate) fn of(config: &FilterConfig, rows: &[Value]) -> Self {
+        let mut columns = BTreeMap::new();
+        for attribute in config.attributes() {
+            let name = attribute.column().split('.').next().unwrap_or_default();
+            let is_nested = attribute.path() != name || rows.iter().any(|row| row[name].is_array());
+            columns.insert(name.to_owned(), (!is_nested).then_some(attribute.value_type()));
+        }
+        let has_text_keys = rows.iter().any(|row| row[config.key()].is_string());
+        columns.insert(config.key().into(), Some(if has_text_keys { ValueType::Text } else { ValueType::Integer }));
+        let fields: Vec<_> = config.attributes().map(|attribute| attribute.field().to_owned()).collect();
+        for name in config.describe().select.into_iter().filter(|name| !fields.contains(name)) {
+            columns.entry(name).or_insert(Some(ValueType::Text));
+        }
+        Self { config: config.clone(), columns }
+    }
+
+    pub(crate) fn json_columns(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(|(_, kind)| kind.is_none()).map(|(name, _)| name.as_str())
+    }
+
+    pub(crate) async fn load(
+        &self,
+        pool: &Pool,
+        dialect: Dialect,
+        collation: &str,
+        rows: &[Value],
+    ) -> Result<(), Box<dyn Error>> {
+        let quote = if dialect == Dialect::Mysql { "`" } else { "\"" };
+        let definitions = self.columns.iter().map(|(name, kind)| {
+            format!(
+                "{quote}{}{quote} {}",
+                name.replace(quote, &quote.repeat(2)),
+                sql_type(dialect, *kind).replace("{collation}", collation)
+            )
+        });
+        let create = format!("CREATE TEMPORARY TABLE {TABLE} ({})", definitions.collect::<Vec<_>>().join(", "));
+        pool.execute(create, Values(Vec::new())).await?;
+        for chunk in rows.chunks(200) {
+            let mut insert = sea_query::Query::insert();
+            insert.into_table(TABLE).columns(self.columns.keys().cloned());
+            for row in chunk {
+                let cells = self.columns.iter().map(|(name, kind)| {
+                    self.cell(dialect, &row[name], *kind).map_err(|error| format!("`{name}` of a row: {error}"))
+                });
+                insert.values(cells.collect::<Result<Vec<_>, _>>()?)?;
+            }
+            let (sql, values) = match dialect {
+                Dialect::Postgres => insert.build(PostgresQueryBuilder),
+                Dialect::Mysql => insert.build(MysqlQueryBuilder),
+                _ => insert.build(SqliteQueryBuilder),
+            };
+            pool.execute(sql, values).await?;
+        }
+        Ok(())
+    }
+
+    fn cell(&self, dialect: Dialect, data: &Value, kind: Option<ValueType>) -> Result<Expr, Box<dyn Error>> {
+        Ok(match kind {
+            None if dialect == Dialect::Postgres => Expr::cust_with_values("CAST($1 AS jsonb)", [data.to_string()]),
+            None => Expr::val(data.to_string()),
+            Some(kind) => {
+                self.config.stored_value(kind, data)?.map_or_else(|| Expr::cust("NULL"), |value| dialect.bind(&value))
+            }
+        })
+    }
+}
+
+fn sql_type(dialect: Dialect, kind: Option<ValueType>) -> &'static str {
+    let [sqlite, postgres, mysql] = match kind {
+        None => ["TEXT", "jsonb", "JSON"],
+        Some(ValueType::Integer) => ["INTEGER", "bigint", "BIGINT"],
+        Some(ValueType::Decimal) => ["NUMERIC", "numeric", "DECIMAL(65, 30)"],
+        Some(ValueType::Boolean) => ["BOOLEAN"; 3],
+        Some(ValueType::Date) => ["TEXT", "date", "DATE"],
+        Some(ValueType::Time) => ["TEXT", "time", "TIME(6)"],
+        Some(ValueType::DateTime) => ["TEXT", "timestamptz", "DATETIME(6)"],
+        Some(ValueType::Uuid) => ["TEXT", "uuid", "CHAR(36)"],
+        Some(_) => ["TEXT", "text COLLATE {collation}", "TEXT CHARACTER SET utf8mb4 COLLATE {collation}"],
+    };
+    match dialect {
+        Dialect::Postgres => postgres,
+        Dialect::Mysql => mysql,
+        _ => sqlite,
+    }
+}

@@ -1,0 +1,118 @@
+//! How values reach each database, and come back from it.
+//!
+//! Only integers, floats, booleans, text and bytes are bound. Any other kind of value would need
+//! a `with-*` feature of sea-query, which every driver crate of the app would then have to match.
+
+use jiff::civil::{self, DateTime, Time};
+use sea_query::{Expr, MysqlQueryBuilder, PostgresQueryBuilder, SelectStatement, SqliteQueryBuilder, Values};
+
+use crate::value::{Value, ValueType, nearest_float};
+
+/// The database that statements are written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// SQLite 3.38 or later.
+    Sqlite,
+    /// PostgreSQL 12 or later.
+    Postgres,
+    /// MySQL 8 or MariaDB 10.6, or later.
+    Mysql,
+}
+
+impl Dialect {
+    /// A value as a bound parameter of its own SQL type, for the code of a scope or an operator.
+    pub fn bind(self, value: &Value) -> Expr {
+        let text = || Expr::val(value.to_string());
+        let micros = |time: Time| Expr::val(time.duration_since(Time::midnight()).as_micros() as i64);
+        let days = |day: civil::Date| Expr::val((day.duration_since(civil::date(1970, 1, 1)).as_hours() / 24) as i32);
+        match (value, self) {
+            (Value::Integer(number), _) => Expr::val(*number),
+            (Value::Boolean(value), _) => Expr::val(*value),
+            (Value::Decimal(number), _) => match (i64::try_from(*number).ok().filter(|_| number.is_integer()), self) {
+                (Some(whole), _) => Expr::val(whole),
+                (None, Self::Sqlite) => Expr::val(nearest_float(*number)),
+                (None, Self::Postgres) => self.sql("CAST({0} AS numeric)", &[text()]),
+                (None, Self::Mysql) => self.sql("CAST({0} AS DECIMAL(65, 30))", &[text()]),
+            },
+            // PostgreSQL would cast text to a date once for each row. Arithmetic it does once in all.
+            (Value::Date(day), Self::Postgres) => self.sql("DATE '1970-01-01' + {0}", &[days(*day)]),
+            (Value::Time(time), Self::Postgres) => {
+                self.sql("TIME '00:00' + {0} * INTERVAL '1 microsecond'", &[micros(*time)])
+            }
+            (Value::DateTime(instant), Self::Postgres) => self.sql(
+                "(DATE '1970-01-01' + {0} + {1} * INTERVAL '1 microsecond') AT TIME ZONE 'UTC'",
+                &[days(instant.date()), micros(instant.time())],
+            ),
+            (Value::Uuid(_), Self::Postgres) => self.sql("CAST({0} AS uuid)", &[text()]),
+            (Value::Date(_), Self::Mysql) => self.sql("CAST({0} AS DATE)", &[text()]),
+            (Value::Time(_), Self::Mysql) => self.sql("CAST({0} AS TIME(6))", &[text()]),
+            (Value::DateTime(instant), Self::Mysql) => {
+                self.sql("CAST({0} AS DATETIME(6))", &[Expr::val(spaced(*instant))])
+            }
+            (Value::DateTime(instant), Self::Sqlite) => Expr::val(spaced(*instant)),
+            _ => text(),
+        }
+    }
+
+    /// A statement as this database's SQL, and the values to bind.
+    pub fn build(self, statement: &SelectStatement) -> (String, Values) {
+        match self {
+            Self::Sqlite => statement.build(SqliteQueryBuilder),
+            Self::Postgres => statement.build(PostgresQueryBuilder),
+            Self::Mysql => statement.build(MysqlQueryBuilder),
+        }
+    }
+
+    /// Fixed SQL with `{0}`, `{1}` and so on for expressions. The visitor's text is never `template`.
+    pub(super) fn sql(self, template: &'static str, parts: &[Expr]) -> Expr {
+        let (mut text, mut values) = (String::new(), Vec::new());
+        let mut rest = template;
+        while let Some(at) = rest.as_bytes().windows(3).position(|mark| matches!(mark, [b'{', b'0'..=b'9', b'}'])) {
+            values.push(match &parts[usize::from(rest.as_bytes()[at + 1] - b'0')] {
+                part @ (Expr::Column(_) | Expr::Value(_) | Expr::Constant(_) | Expr::Tuple(_)) => part.clone(),
+                part => Expr::Tuple(vec![part.clone()]),
+            });
+            text += &rest[..at];
+            text += &if self == Self::Postgres { format!("${}", values.len()) } else { "?".into() };
+            rest = &rest[at + 3..];
+        }
+        Expr::cust_with_exprs(text + rest, values)
+    }
+
+    /// Picks this database's spelling, from those of SQLite, PostgreSQL and MySQL.
+    pub(super) fn pick(self, [sqlite, postgres, mysql]: [&'static str; 3], parts: &[Expr]) -> Expr {
+        let template = match self {
+            Self::Sqlite => sqlite,
+            Self::Postgres => postgres,
+            Self::Mysql => mysql,
+        };
+        self.sql(template, parts)
+    }
+
+    /// Facets of all types share one column, so each value comes back as text.
+    pub(super) fn to_text(self, value: Expr, kind: Option<ValueType>) -> Expr {
+        let postgres = match kind {
+            Some(ValueType::Date) => "to_char({0}, 'YYYY-MM-DD')",
+            Some(ValueType::DateTime) => {
+                "to_char(CAST({0} AS timestamptz) AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS.US')"
+            }
+            _ => "CAST({0} AS text)",
+        };
+        let sqlite = match kind {
+            // A cast rounds to 15 digits, or adds some. `quote` gives those that read back.
+            Some(ValueType::Decimal) => "CASE WHEN {0} IS NOT NULL THEN quote({0} + 0) END",
+            _ => "CAST({0} AS TEXT)",
+        };
+        self.pick([sqlite, postgres, "CAST({0} AS CHAR)"], &[value])
+    }
+
+    /// The most parameters that one statement may bind.
+    pub(super) fn max_parameters(self) -> usize {
+        if self == Self::Sqlite { 32_766 } else { 65_535 }
+    }
+}
+
+fn spaced(instant: DateTime) -> String {
+    format!("{} {}", instant.date(), instant.time())
+}

@@ -1,0 +1,83 @@
+//! Values inside a JSON column. As in memory, a list at any step stands for each of its items.
+
+use sea_query::{Expr, Func, IntoIden, TableRef};
+
+use super::Dialect;
+use crate::value::ValueType;
+
+impl Dialect {
+    /// A table of the items of a JSON list, or of the value itself if it is no list.
+    pub(super) fn json_items(self, json: Expr, alias: &str) -> TableRef {
+        let (function, arguments) = match self {
+            Self::Sqlite => {
+                ("json_each", self.sql("CASE json_type({0}) WHEN 'array' THEN {0} ELSE '[' || {0} || ']' END", &[json]))
+            }
+            Self::Postgres => ("jsonb_path_query", self.sql("CAST({0} AS jsonb), 'lax $[*]'", &[json])),
+            Self::Mysql => {
+                ("JSON_TABLE", self.sql("JSON_MERGE_PRESERVE('[]', {0}), '$[*]' COLUMNS (item JSON PATH '$')", &[json]))
+            }
+        };
+        TableRef::FunctionCall(Func::cust(function).arg(arguments), alias.to_owned().into_iden())
+    }
+
+    /// The item of such a table, if it is an object, and otherwise NULL.
+    pub(super) fn json_object(self, alias: &str) -> Expr {
+        self.pick(
+            [
+                "CASE WHEN {1} = 'object' THEN {0} END",
+                "CASE WHEN jsonb_typeof({0}) = 'object' THEN {0} END",
+                "CASE WHEN JSON_TYPE({0}) = 'OBJECT' THEN {0} END",
+            ],
+            &self.item_and_type(alias),
+        )
+    }
+
+    /// What an object has under a key. The key is bound, since a family's comes from the visitor.
+    pub(super) fn json_child(self, object: Expr, key: &str) -> Expr {
+        let path = if self == Self::Postgres { key.to_owned() } else { format!("$.{}", serde_json::Value::from(key)) };
+        self.pick(["{0} -> {1}", "CAST({0} AS jsonb) -> {1}", "JSON_EXTRACT({0}, {1})"], &[object, path.into()])
+    }
+
+    /// The item as a value of `kind`, or NULL if it is none. A bare cast would fail the whole query.
+    pub(super) fn json_value(self, alias: &str, kind: ValueType) -> Expr {
+        let text = self.pick(
+            [
+                "CASE WHEN {1} IN ('true', 'false') THEN {1} WHEN {1} NOT IN ('object', 'array') THEN CAST({0} AS TEXT) END",
+                "CASE WHEN jsonb_typeof({0}) NOT IN ('object', 'array') THEN {0} #>> '{}' END",
+                "CASE WHEN JSON_TYPE({0}) NOT IN ('OBJECT', 'ARRAY', 'NULL') THEN JSON_UNQUOTE({0}) END",
+            ],
+            &self.item_and_type(alias),
+        );
+        let templates = match kind {
+            ValueType::Integer => [
+                "CASE WHEN CAST({0} AS NUMERIC) = {0} AND CAST({0} AS NUMERIC) = CAST({0} AS INTEGER) THEN CAST({0} AS INTEGER) END",
+                "CASE WHEN {0} ~ '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS numeric) END",
+                "CASE WHEN {0} REGEXP '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS DECIMAL(65, 0)) END",
+            ],
+            ValueType::Decimal => [
+                "CASE WHEN CAST({0} AS NUMERIC) = {0} THEN CAST({0} AS NUMERIC) END",
+                "CASE WHEN {0} ~ '^-?[0-9]+([.][0-9]+)?$' THEN CAST({0} AS numeric) END",
+                "CASE WHEN {0} REGEXP '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN CAST({0} AS DECIMAL(65, 30)) END",
+            ],
+            ValueType::Boolean => {
+                ["CASE WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN TRUE WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN FALSE END";
+                    3]
+            }
+            // These two compare as text, in the form that URLs write them.
+            ValueType::Date => ["CASE WHEN {0} LIKE '____-__-__' THEN {0} END"; 3],
+            ValueType::Uuid => ["CASE WHEN {0} LIKE '________-____-____-____-____________' THEN lower({0}) END"; 3],
+            _ => return text,
+        };
+        self.pick(templates, &[text])
+    }
+
+    fn item_and_type(self, alias: &str) -> [Expr; 2] {
+        let column = |name: &'static str| Expr::col((alias.to_owned(), name));
+        let item = match self {
+            Self::Sqlite => column("value"),
+            Self::Postgres => Expr::col(alias.to_owned()),
+            Self::Mysql => column("item"),
+        };
+        [item, column("type")]
+    }
+}

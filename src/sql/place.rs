@@ -1,0 +1,204 @@
+//! Finds an attribute's values: in the row itself, or among items that a subquery must list.
+
+use std::cell::Cell;
+
+use sea_query::{Expr, ExprTrait, Func, IntoIden, IntoTableRef, SelectStatement, TableRef};
+
+use super::Dialect;
+use super::compare::{Form, Stored};
+use super::table::{Related, Source, Store, TableBuilder};
+use crate::condition::Attribute;
+use crate::schema::Schema;
+use crate::value::ValueType;
+
+/// A column of the main row, and the way from it to the values.
+pub(super) struct Place<'a> {
+    pub root: Expr,
+    pub way: Way<'a>,
+    kind: ValueType,
+    form: Form,
+}
+
+pub(super) enum Way<'a> {
+    Direct,
+    Array,
+    /// The keys under the column.
+    Json(Vec<&'a str>),
+    /// With the related table's column.
+    Related(&'a Related, &'a str),
+}
+
+impl TableBuilder {
+    pub(super) fn column(&self, name: &str) -> Expr {
+        Expr::col((self.name.clone(), name.to_owned()))
+    }
+
+    /// The error says how to map the field.
+    pub(super) fn place<'a>(&'a self, attribute: &'a Attribute) -> Result<Place<'a>, String> {
+        let mut steps = attribute.steps();
+        let first = steps.next().unwrap_or_default();
+        let rest: Vec<_> = steps.collect();
+        let mapped = self.expressions.get(attribute.field()).filter(|_| attribute.key().is_none());
+        let (root, way) = match (mapped, self.stores.get(first), rest.as_slice()) {
+            (Some(expression), ..) => (expression.clone(), Way::Direct),
+            (_, Some(Store::Json), _) if matches!(attribute.kind, ValueType::Time | ValueType::DateTime) => {
+                return Err(format!(
+                    "a {} inside JSON has no one form to compare; map it with `.expression`",
+                    attribute.kind
+                ));
+            }
+            (_, Some(Store::Json), _) => (self.column(first), Way::Json(rest)),
+            _ if attribute.key().is_some() => {
+                return Err(format!("a family needs a JSON column; add `.json(\"{first}\")`"));
+            }
+            (_, None, []) => (self.column(first), Way::Direct),
+            (_, Some(Store::Array), []) if self.dialect == Dialect::Postgres => (self.column(first), Way::Array),
+            (_, Some(Store::Array), []) => {
+                return Err(format!("only PostgreSQL has arrays; use `.json(\"{first}\")` or `.related`"));
+            }
+            (_, Some(Store::Related(related)), [column]) => {
+                (self.column(&related.own_column), Way::Related(related, column))
+            }
+            (_, Some(Store::Related(related)), []) => {
+                let column =
+                    related.value.as_deref().ok_or("the related table's column is not known; add `.value(…)` to it")?;
+                (self.column(&related.own_column), Way::Related(related, column))
+            }
+            _ => {
+                return Err(format!(
+                    "`{}` is not mapped; add `.json(\"{first}\")`, `.related(\"{first}\", …)` or `.expression`",
+                    attribute.column
+                ));
+            }
+        };
+        let form = match way {
+            Way::Json(_) => Form::Json,
+            _ if self.binary_uuids.contains(attribute.field()) && self.dialect != Dialect::Postgres => Form::Bytes,
+            _ => Form::Native,
+        };
+        Ok(Place { root, way, kind: attribute.kind, form })
+    }
+
+    /// What a name of `select` gives: a mapped expression, a field's column, or the column of that name.
+    pub(super) fn selected(&self, schema: &Schema, name: &str) -> Result<Expr, String> {
+        let field = schema.by_name.get(name).map(|id| schema.field(*id)).filter(|field| field.has_column());
+        let column = field.map_or(name, |field| &field.column);
+        match self.expressions.get(name) {
+            Some(expression) => Ok(expression.clone()),
+            None if column.contains('.') || matches!(self.stores.get(column), Some(Store::Related(_))) => {
+                Err(format!("`{name}` is not one column of the row; map it with `.expression`"))
+            }
+            None => Ok(self.column(column)),
+        }
+    }
+}
+
+/// Gives each table of a statement's subqueries a name of its own.
+#[derive(Default)]
+pub(super) struct Aliases(Cell<usize>);
+
+impl Aliases {
+    pub(super) fn next(&self) -> String {
+        format!("filters_{}", self.0.replace(self.0.get() + 1))
+    }
+}
+
+/// Tables that list items, and the conditions that tie them to the main row.
+#[derive(Default)]
+pub(super) struct Items {
+    from: Vec<TableRef>,
+    pub conditions: Vec<Expr>,
+}
+
+impl Items {
+    pub(super) fn is_empty(&self) -> bool {
+        self.from.is_empty()
+    }
+
+    pub(super) fn add_to(self, select: &mut SelectStatement) -> &mut SelectStatement {
+        self.from.into_iter().for_each(|table| _ = select.from(table));
+        self.conditions.into_iter().fold(select, SelectStatement::and_where)
+    }
+}
+
+/// One item whose parts are the attributes: a related row, or an object in JSON.
+pub(super) enum Item {
+    Row(String),
+    Object(Expr),
+}
+
+impl Place<'_> {
+    fn cell(&self, dialect: Dialect, stored: Expr) -> Stored {
+        Stored { dialect, stored, kind: self.kind, form: self.form }
+    }
+
+    /// Lists the items that the value is a part of. `None` for a value that is a part of the row.
+    /// `root` is the main row's column, or a subquery's copy of it.
+    pub(super) fn open_item(&self, dialect: Dialect, root: Expr, aliases: &Aliases, items: &mut Items) -> Option<Item> {
+        match &self.way {
+            Way::Related(related, _) => {
+                let alias = aliases.next();
+                items.from.push(match &related.source {
+                    Source::Table(name) => name.clone().into_table_ref().alias(alias.clone()),
+                    Source::Select(rows) => TableRef::SubQuery(rows.clone(), alias.clone().into_iden()),
+                });
+                items.conditions.push(Expr::col((alias.clone(), related.its_column.clone())).eq(root));
+                Some(Item::Row(alias))
+            }
+            Way::Json(keys) => {
+                let (_, before) = keys.split_last()?;
+                let mut object = open_json(dialect, root, aliases, items);
+                for key in before {
+                    object = open_json(dialect, dialect.json_child(object, key), aliases, items);
+                }
+                items.conditions.push(object.clone().is_not_null());
+                Some(Item::Object(object))
+            }
+            Way::Direct | Way::Array => None,
+        }
+    }
+
+    /// The value, given the item that `open_item` gave. Adds a table where there may be several.
+    pub(super) fn open_value(
+        &self,
+        dialect: Dialect,
+        root: Expr,
+        item: Option<&Item>,
+        aliases: &Aliases,
+        items: &mut Items,
+    ) -> Stored {
+        let stored = match (&self.way, item) {
+            (Way::Related(_, column), Some(Item::Row(alias))) => Expr::col((alias.clone(), column.to_string())),
+            (Way::Json(keys), _) => {
+                let json = match (item, keys.last()) {
+                    (Some(Item::Object(object)), Some(key)) => dialect.json_child(object.clone(), key),
+                    _ => root,
+                };
+                let alias = aliases.next();
+                items.from.push(dialect.json_items(json, &alias));
+                dialect.json_value(&alias, self.kind)
+            }
+            (Way::Array, _) => {
+                let alias = aliases.next();
+                items.from.push(TableRef::FunctionCall(Func::cust("unnest").arg(root), alias.clone().into_iden()));
+                Expr::col(alias)
+            }
+            _ => root,
+        };
+        self.cell(dialect, stored)
+    }
+
+    /// The value, and the tables that it needs, from the main row.
+    pub(super) fn open(&self, dialect: Dialect, aliases: &Aliases) -> (Items, Stored) {
+        let mut items = Items::default();
+        let item = self.open_item(dialect, self.root.clone(), aliases, &mut items);
+        let cell = self.open_value(dialect, self.root.clone(), item.as_ref(), aliases, &mut items);
+        (items, cell)
+    }
+}
+
+fn open_json(dialect: Dialect, json: Expr, aliases: &Aliases, items: &mut Items) -> Expr {
+    let alias = aliases.next();
+    items.from.push(dialect.json_items(json, &alias));
+    dialect.json_object(&alias)
+}
