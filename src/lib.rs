@@ -7,6 +7,7 @@ mod error;
 mod expr;
 mod filters;
 mod input;
+mod integrate;
 mod layer;
 mod read;
 mod schema;
@@ -37,6 +38,10 @@ pub use value::{Bounds, Value, ValueType};
 pub mod sql;
 pub mod view;
 
+#[cfg(feature = "minijinja")]
+pub use integrate::minijinja;
+#[cfg(feature = "tera")]
+pub use integrate::tera;
 
 /// A config as plain data, for forms and self-describing APIs. Start at [`Description`](describe::Description).
 pub mod describe {
