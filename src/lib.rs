@@ -9,6 +9,7 @@ mod filters;
 mod input;
 mod integrate;
 mod layer;
+mod names;
 mod read;
 mod schema;
 mod syntax;

@@ -4,10 +4,10 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Deref;
 
-use foldhash::HashMap;
 use serde::{Serialize, Serializer};
 use smol_str::SmolStr;
-use unicode_normalization::UnicodeNormalization;
+
+use crate::error::Refusal;
 
 /// An immutable string that clones in constant time. It dereferences to `str`.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,12 +80,18 @@ impl Serialize for Text {
 }
 
 /// `str::trim`, with a short cut for the usual text that needs none.
-#[inline]
+#[inline(always)]
 pub(crate) fn trim(text: &str) -> &str {
     match text.as_bytes() {
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => text,
         _ => text.trim(),
     }
+}
+
+/// A URL's text is checked as it is decoded. Text from anywhere else passes through here.
+#[inline]
+pub(crate) fn without_nul(text: &str) -> Result<&str, Refusal> {
+    if text.bytes().any(|byte| byte == 0) { Err(Refusal::nul()) } else { Ok(text) }
 }
 
 /// One character for one, as the databases lower text. `str::to_lowercase` heeds context.
@@ -96,52 +102,4 @@ pub(crate) fn lower(c: char) -> char {
 /// As [`lower`], but the two small sigmas are one, since both are `Σ` in capitals.
 pub(crate) fn fold(c: char) -> char {
     if c == 'ς' { 'σ' } else { lower(c) }
-}
-
-/// The form in which names and choices are compared: no case, one normal form.
-pub(crate) fn name_key(name: &str) -> String {
-    if name.is_ascii() {
-        return name.to_ascii_lowercase();
-    }
-    name.nfd().map(fold).nfc().collect()
-}
-
-/// A table whose names match in any letter case and any Unicode normal form.
-#[derive(Clone, Debug)]
-pub(crate) struct Names<T> {
-    /// Holds each name as declared, for the quick look, and as its [`name_key`].
-    table: HashMap<Box<str>, T>,
-}
-
-impl<T> Default for Names<T> {
-    fn default() -> Self {
-        Self { table: HashMap::default() }
-    }
-}
-
-impl<T: Copy> Names<T> {
-    /// Adds a name. If it is taken, it keeps its meaning, which is returned.
-    pub(crate) fn insert(&mut self, name: &str, value: T) -> Option<T> {
-        let key = name_key(name);
-        let earlier = self.table.get(key.as_str()).copied();
-        let meaning = earlier.unwrap_or(value);
-        self.table.insert(key.into(), meaning);
-        self.table.insert(name.into(), meaning);
-        earlier
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, name: &str) -> Option<T> {
-        match self.table.get(name) {
-            Some(value) => Some(*value),
-            None if name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) => None,
-            None => self.table.get(name_key(name).as_str()).copied(),
-        }
-    }
-}
-
-/// Finds `word` in a short list of ASCII keywords, in any letter case.
-#[inline]
-pub(crate) fn keyword<T: Copy>(word: &str, keywords: &[(&str, T)]) -> Option<T> {
-    keywords.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, value)| *value)
 }

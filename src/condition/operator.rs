@@ -2,7 +2,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use crate::text::keyword;
+use crate::names::keyword;
 use crate::value::ValueType;
 
 /// A built-in operator, as URLs and configs name it.

@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::{Compare, Expr, Op, Operand, Term};
+use super::{Compare, Op, Operand, Term};
 use crate::condition::Operator;
 use crate::config::Limits;
-use crate::error::{Code, Echo, Refusal, suggestion};
+use crate::error::{Code, Echo, Refusal, listing, suggestion};
 use crate::schema::{FieldDef, FieldId, Schema, Target, unknown_name};
 use crate::syntax::expression::Literal;
-use crate::syntax::logic::Logic;
+use crate::syntax::logic::{Logic, Parts};
 use crate::value::{Value, ValueType};
 
 /// Who wrote the text, which decides its names and what it may do.
@@ -73,11 +73,8 @@ pub(crate) struct Checker<'a> {
     pub voice: Voice<'a>,
 }
 
-/// A fault in one of a term's literals, by its index.
-pub(crate) type BadLiteral = (usize, Refusal);
-
 impl Checker<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn target(self, name: &str) -> Result<Target, Refusal> {
         match self.voice {
             Voice::Url => self.schema.by_url_name(name).unwrap_or_else(|| Err(self.schema.unknown_url_name(name))),
@@ -88,7 +85,7 @@ impl Checker<'_> {
     }
 
     /// Refuses a field that cannot stand in a condition.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn comparable(self, target: &Target) -> Result<(), Refusal> {
         let field = self.schema.field(target.field);
         let reason = match self.voice {
@@ -107,70 +104,87 @@ impl Checker<'_> {
     /// `built_in` is what `name` stands for among the built-in operators.
     #[inline]
     pub(crate) fn operator(self, field: FieldId, name: &str, built_in: Option<Operator>) -> Result<Op, Refusal> {
-        let (schema, field) = (self.schema, self.schema.field(field));
-        let usable = |op: &Op| match (self.voice, op) {
-            (Voice::Url | Voice::Link, _) => op.is_allowed(schema, field),
-            (Voice::Operator { .. }, Op::Custom(_)) => false,
-            _ => op.suits(schema, field),
-        };
-        let op = built_in.map(Op::BuiltIn).or_else(|| Op::named(schema, name));
-        op.filter(usable).ok_or_else(|| {
-            let problem = match op {
-                Some(Op::BuiltIn(Operator::Between)) | None => "is not an operator".into(),
-                Some(op) if !op.suits(schema, field) && !field.has_means => {
-                    format!("does not suit the type {}", field.kind)
-                }
-                Some(_) => format!("is not allowed on `{}`", field.spot.url),
-            };
-            let names = Op::all(schema).filter(usable).map(|op| op.name(schema));
-            let hint = match op {
-                None => suggestion(name, names),
-                Some(_) => format!("it takes {}", crate::error::listing(names)),
-            };
-            Refusal::new(Code::UnknownOperator, format!("{} {problem}; {hint}", Echo(name)))
-        })
+        let field = self.schema.field(field);
+        match built_in.map(Op::BuiltIn).or_else(|| Op::named(self.schema, name)) {
+            Some(op) if self.may_use(op, field) => Ok(op),
+            op => Err(self.unusable(op, name, field)),
+        }
     }
 
     #[inline]
+    fn may_use(self, op: Op, field: &FieldDef) -> bool {
+        match (self.voice, op) {
+            (Voice::Url | Voice::Link, _) => op.is_allowed(self.schema, field),
+            (Voice::Operator { .. }, Op::Custom(_)) => false,
+            _ => op.suits(self.schema, field),
+        }
+    }
+
+    #[cold]
+    fn unusable(self, op: Option<Op>, name: &str, field: &FieldDef) -> Refusal {
+        let names = Op::all(self.schema).filter(|op| self.may_use(*op, field)).map(|op| op.name(self.schema));
+        let problem = match op {
+            Some(Op::BuiltIn(Operator::Between)) | None => format!("is not an operator; {}", suggestion(name, names)),
+            Some(op) if !op.suits(self.schema, field) && !field.has_means => {
+                format!("does not suit the type {}, which takes {}", field.kind, listing(names))
+            }
+            Some(_) if names.clone().next().is_none() => {
+                format!("is not allowed on `{}`, which takes only a plain value", field.spot.url)
+            }
+            Some(_) => format!("is not allowed on `{}`, which takes {}", field.spot.url, listing(names)),
+        };
+        Refusal::new(Code::UnknownOperator, format!("{} {problem}", Echo(name)))
+    }
+
+    /// Adds the term to `parts`. `fault` hears of each bad literal, by its index.
+    #[inline(always)]
     pub(crate) fn compare<'l, 't: 'l>(
         self,
         target: Target,
         op: Op,
-        literals: impl ExactSizeIterator<Item = &'l Literal<'t>>,
-    ) -> Result<Expr, Vec<BadLiteral>> {
+        mut literals: impl ExactSizeIterator<Item = &'l Literal<'t>>,
+        parts: &mut Parts<Term>,
+        mut fault: impl FnMut(usize, Refusal),
+    ) {
         let field = self.schema.field(target.field);
-        let term = |target, op, operands| Logic::Term(Term::Compare(Compare { target, op, operands }));
+        let term = |op, operands| Logic::Term(Term::Compare(Compare { target, op, operands }));
+        let (is_set, count) = (matches!(op, Op::BuiltIn(Operator::In | Operator::Nin)), literals.len());
         let wanted = match op {
-            Op::BuiltIn(Operator::In | Operator::Nin) => literals.len().max(1),
+            _ if is_set => count.max(1),
             Op::BuiltIn(Operator::Between) => 2,
             _ => usize::from(!op.is(Operator::takes_no_value)),
         };
-        if literals.len() != wanted {
-            let detail =
-                format!("`{}` takes {wanted} {}", op.name(self.schema), if wanted == 1 { "value" } else { "values" });
-            return Err(vec![(0, Refusal::syntax(detail))]);
+        if count != wanted {
+            return fault(0, Refusal::syntax(format!("`{}` takes {wanted} value(s)", op.name(self.schema))));
         }
-        let (mut operands, mut faults) = (SmallVec::new(), Vec::new());
-        for (index, literal) in literals.enumerate() {
-            match (literal, op) {
-                (Literal::Null, Op::BuiltIn(operator @ (Operator::Eq | Operator::Ne))) if !field.has_means => {
-                    let missing = term(target, Op::BuiltIn(Operator::Null), operands);
-                    return Ok(if operator == Operator::Eq { missing } else { missing.negated() });
-                }
-                _ => match self.operand(field, op, literal) {
-                    Ok(operand) => operands.push(operand),
-                    Err(refusal) => faults.push((index, refusal)),
-                },
+        if op.is(Operator::takes_list) {
+            let checked = literals
+                .enumerate()
+                .map(|(index, literal)| self.operand(field, op, literal).map_err(|refusal| fault(index, refusal)));
+            let mut operands: SmallVec<_> = checked.flatten().collect();
+            if is_set {
+                operands.sort();
+                operands.dedup();
             }
+            return parts.push(term(op, operands));
         }
-        if matches!(op, Op::BuiltIn(Operator::In | Operator::Nin)) {
-            operands.sort();
-            operands.dedup();
+        let null = Op::BuiltIn(Operator::Null);
+        match (literals.next(), op) {
+            (None, _) => parts.push(term(op, SmallVec::new())),
+            (Some(Literal::Null), Op::BuiltIn(Operator::Eq)) if !field.has_means => {
+                parts.push(term(null, SmallVec::new()))
+            }
+            (Some(Literal::Null), Op::BuiltIn(Operator::Ne)) if !field.has_means => {
+                parts.push(term(null, SmallVec::new()).negated())
+            }
+            (Some(literal), _) => match self.operand(field, op, literal) {
+                Ok(operand) => parts.push(term(op, SmallVec::from_buf([operand]))),
+                Err(refusal) => fault(0, refusal),
+            },
         }
-        if faults.is_empty() { Ok(term(target, op, operands)) } else { Err(faults) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn operand(self, field: &FieldDef, op: Op, literal: &Literal<'_>) -> Result<Operand, Refusal> {
         let kind = match op {
             Op::Custom(index) => self.schema.operators[index as usize].operand,
@@ -189,7 +203,7 @@ impl Checker<'_> {
     }
 
     /// A part of a text need not be a choice or match a pattern, and a bound need not be a choice.
-    #[inline]
+    #[inline(always)]
     fn value(self, field: &FieldDef, op: Op, kind: ValueType, text: &str) -> Result<Value, Refusal> {
         let zone = &self.schema.zone;
         match self.voice {
@@ -208,6 +222,7 @@ impl Checker<'_> {
         }
     }
 
+    #[cold]
     fn placeholder(self, name: &str, wanted: ValueType, range_fits: bool) -> Result<Operand, Refusal> {
         let operand_type;
         let (arguments, takes_range) = match self.voice {

@@ -4,29 +4,34 @@ use super::{Budget, Checker, Expr, Term, Voice, compares};
 use crate::error::{Code, Echo, Fault, Refusal};
 use crate::schema::{Schema, Target, unknown_name};
 use crate::syntax::expression::{self, Comparison, Literal, Located, Terms};
-use crate::syntax::logic::{Logic, Parsed};
+use crate::syntax::logic::{Connective, Logic, Parts};
 
 /// Reads text that is no part of a request. `None` if it is blank.
 pub(crate) fn read_text(schema: &Schema, text: &str, voice: Voice<'_>) -> Result<Option<Expr>, Vec<Fault>> {
     if text.trim().is_empty() {
         return Ok(None);
     }
-    let expr = Checker { schema, voice }.read(text, &mut Budget::default());
-    expr.map(Some).map_err(|faults| faults.into_iter().map(|refusal| refusal.of("")).collect())
+    if text.contains('\0') {
+        return Err(vec![Refusal::nul().of("")]);
+    }
+    let mut parts = Vec::new();
+    match (Checker { schema, voice }).read(text, &mut Budget::default(), &mut parts) {
+        faults if faults.is_empty() => Ok(Logic::group(Connective::And, parts)),
+        faults => Err(faults.into_iter().map(|refusal| refusal.of("")).collect()),
+    }
 }
 
 impl Checker<'_> {
-    /// Reads an expression, and finds every fault up to the first in its grammar.
-    pub(crate) fn read(self, text: &str, budget: &mut Budget) -> Result<Expr, Vec<Refusal>> {
+    /// Adds an expression's terms to `parts`, and returns every fault up to the first in its
+    /// grammar. If there is one, `parts` means nothing.
+    pub(crate) fn read(self, text: &str, budget: &mut Budget, parts: &mut Parts<Term>) -> Vec<Refusal> {
         // What the app prints may nest deeper than what a URL may, since `means` is expanded in it.
         let depth = if self.voice.is_restricted() { self.schema.limits().depth } else { 256 };
         let mut reader = TermReader { checker: self, text, budget, faults: Vec::new() };
-        match expression::read(text, depth, &mut reader) {
-            Ok(Some(expr)) => return Ok(expr),
-            Ok(None) => {}
-            Err(refusal) => reader.faults.push(refusal),
+        if let Err(refusal) = expression::read(text, depth, &mut reader, parts) {
+            reader.faults.push(refusal);
         }
-        Err(reader.faults)
+        reader.faults
     }
 }
 
@@ -39,11 +44,11 @@ struct TermReader<'a> {
 
 impl TermReader<'_> {
     #[cold]
-    fn note(&mut self, refusal: Refusal, position: usize) -> Parsed<Term> {
+    fn note(&mut self, refusal: Refusal, position: usize) {
         self.faults.push(refusal.at(self.text, position));
-        Ok(None)
     }
 
+    #[inline]
     fn count_term(&mut self) -> Result<(), Refusal> {
         if self.checker.voice.is_restricted() { self.budget.spend_term(self.checker.schema.limits()) } else { Ok(()) }
     }
@@ -78,58 +83,69 @@ impl Terms for TermReader<'_> {
         if self.checker.voice.is_restricted() { self.budget.spend_value(self.checker.schema.limits()) } else { Ok(()) }
     }
 
-    fn compare(&mut self, comparison: Comparison<'_, '_>) -> Parsed<Term> {
+    #[inline]
+    fn compare(&mut self, comparison: Comparison<'_, '_>, parts: &mut Parts<Term>) -> Result<(), Refusal> {
         let Comparison { within, name, operator, built_in, literals } = comparison;
         let checker = self.checker;
         self.count_term()?;
         let target = within.map_or_else(|| checker.target(name.item), |within| self.member(within, name.item));
-        let target = match target.and_then(|target| checker.comparable(&target).map(|()| target)) {
-            Ok(target) => target,
-            Err(refusal) => return self.note(refusal, name.position),
-        };
-        let op = match checker.operator(target.field, operator.item, built_in) {
-            Ok(op) => op,
-            Err(refusal) => return self.note(refusal, operator.position),
-        };
-        checker.compare(target, op, literals.iter().map(|literal| &literal.item)).map(Some).or_else(|faults| {
-            for (index, refusal) in faults {
-                self.note(refusal, literals.get(index).map_or(operator.position, |literal| literal.position))?;
-            }
-            Ok(None)
-        })
+        match target.and_then(|target| checker.comparable(&target).map(|()| target)) {
+            Ok(target) => match checker.operator(target.field, operator.item, built_in) {
+                Ok(op) => checker.compare(
+                    target,
+                    op,
+                    literals.iter().map(|literal| &literal.item),
+                    parts,
+                    |index, refusal| {
+                        self.note(refusal, literals.get(index).map_or(operator.position, |literal| literal.position));
+                    },
+                ),
+                Err(refusal) => self.note(refusal, operator.position),
+            },
+            Err(refusal) => self.note(refusal, name.position),
+        }
+        Ok(())
     }
 
-    fn call(&mut self, name: Located<&str>, literals: &[Located<Literal<'_>>]) -> Parsed<Term> {
+    fn call(
+        &mut self,
+        name: Located<&str>,
+        literals: &[Located<Literal<'_>>],
+        parts: &mut Parts<Term>,
+    ) -> Result<(), Refusal> {
         self.count_term()?;
         let schema = self.checker.schema;
-        let Some(index) = schema.scope_names.get(name.item) else {
-            let names = schema.scopes.iter().map(|scope| scope.name.as_str());
-            return self.note(unknown_name("a scope", name.item, names), name.position);
-        };
-        let scope = &schema.scopes[index];
-        if scope.args.len() != literals.len() {
-            let types: Vec<_> = scope.args.iter().map(ToString::to_string).collect();
-            let detail =
-                format!("expected `{}({})`, found {} argument(s)", scope.name, types.join(", "), literals.len());
-            return self.note(Refusal::syntax(detail), name.position);
-        }
-        let mut arguments = Vec::new();
-        for (kind, literal) in scope.args.iter().zip(literals) {
-            match self.checker.argument(*kind, &literal.item) {
-                Ok(argument) => arguments.push(argument),
-                Err(refusal) => _ = self.note(refusal, literal.position),
+        match schema.scope_names.get(name.item).map(|index| (index, &schema.scopes[index])) {
+            Some((index, scope)) if scope.args.len() == literals.len() => {
+                let arguments = scope.args.iter().zip(literals).filter_map(|(kind, literal)| {
+                    self.checker
+                        .argument(*kind, &literal.item)
+                        .map_err(|refusal| self.note(refusal, literal.position))
+                        .ok()
+                });
+                parts.push(Logic::Term(Term::Call(index, arguments.collect())));
             }
+            Some((_, scope)) => {
+                let types: Vec<_> = scope.args.iter().map(ToString::to_string).collect();
+                let detail =
+                    format!("expected `{}({})`, found {} argument(s)", scope.name, types.join(", "), literals.len());
+                self.note(Refusal::syntax(detail), name.position);
+            }
+            None => self.note(
+                unknown_name("a scope", name.item, schema.scopes.iter().map(|scope| scope.name.as_str())),
+                name.position,
+            ),
         }
-        Ok((arguments.len() == literals.len()).then_some(Logic::Term(Term::Call(index, arguments))))
+        Ok(())
     }
 
-    fn same_item(&mut self, name: Located<&str>, inner: Expr) -> Parsed<Term> {
+    fn same_item(&mut self, name: Located<&str>, inner: Expr, parts: &mut Parts<Term>) {
         let schema = self.checker.schema;
         let mut paths: Vec<_> =
             compares(&inner).map(|compare| schema.field(compare.target.field).item_path()).collect();
         paths.dedup();
         match paths.len() {
-            1 => Ok(Some(Logic::Term(Term::SameItem(Box::new(inner))))),
+            1 => parts.push(Logic::Term(Term::SameItem(Box::new(inner)))),
             _ => self.note(not_of_one_item(name.item), name.position),
         }
     }

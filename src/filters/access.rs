@@ -107,7 +107,7 @@ impl<'a> Source<'a> {
     fn filler(self, prefix: &str, name: &str) -> Option<Access<'a>> {
         let joined = (!prefix.is_empty()).then(|| format!("{prefix}{name}"));
         let name = joined.as_deref().unwrap_or(name);
-        match self.schema.by_name.get(name).map(|id| self.schema.field(*id)) {
+        match self.schema.by_name.get(name).map(|id| self.schema.field(id)) {
             Some(field) => ((field.many || field.family) && !self.state.has_value(field.id)).then_some(Access::Empty),
             None => self.setting(name).or_else(|| {
                 let group = self.under(self.schema.stem(name)?);

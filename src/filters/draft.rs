@@ -67,7 +67,7 @@ impl Setting {
             "per_page" => (Self::PerPage, schema.paging().is_some()),
             "select" => (Self::Select, schema.select.is_some()),
             "include" => (Self::Include, schema.include.is_some()),
-            "where" => (Self::Where, schema.syntaxes.has_terms() && !schema.by_name.contains_key(name)),
+            "where" => (Self::Where, schema.syntaxes.has_terms() && schema.by_name.get(name).is_none()),
             _ => return None,
         };
         is_on.then_some(setting)

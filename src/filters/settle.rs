@@ -14,13 +14,14 @@ impl State {
             self.terms.sort();
             self.terms.dedup();
         }
-        self.entries.retain(|entry| match entry.item {
-            Some(_) => entry.origin != Origin::Default,
-            None => {
-                let field = schema.field(entry.target.field);
-                !field.default.is_empty() && !field.param
-            }
-        });
+        // Defaults are filled in anew, and a cleared mark matters only where it holds one back.
+        let is_stale = |entry: &Entry| match (&entry.item, schema.field(entry.target.field)) {
+            (Some(_), _) => entry.origin == Origin::Default,
+            (None, field) => field.default.is_empty() || field.param,
+        };
+        if self.entries.iter().any(is_stale) {
+            self.entries.retain(|entry| !is_stale(entry));
+        }
         for &id in &schema.ruled {
             self.settle_field(schema, schema.field(id), &mut dropped);
         }

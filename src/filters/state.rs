@@ -7,7 +7,7 @@ use crate::schema::{FieldId, Schema, SortKeys, Target};
 use crate::syntax::logic::Connective;
 use crate::value::Item;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Origin {
     Path,
     Query,
@@ -88,10 +88,7 @@ impl State {
     }
 
     pub(crate) fn add_term(&mut self, expr: Expr) {
-        match expr {
-            Expr::And(parts) if self.terms.is_empty() => self.terms = parts,
-            expr => expr.add_to(&mut self.terms, Connective::And),
-        }
+        expr.add_to(&mut self.terms, Connective::And);
     }
 }
 

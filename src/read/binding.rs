@@ -3,11 +3,11 @@
 use super::Reader;
 use crate::error::{Code, Echo, Refusal};
 use crate::expr::{self, Expr};
+use crate::names::name_key;
 use crate::schema::unknown_name;
 use crate::syntax::binding::{self, Section};
-use crate::syntax::logic::{Connective, Logic};
 use crate::syntax::query::is_index;
-use crate::text::{name_key, trim};
+use crate::text::trim;
 
 const BINDING: &str = "filter[binding]";
 
@@ -77,42 +77,30 @@ impl Reader<'_> {
     fn bind_one(&mut self, terms: &mut [BoundTerm], text: &str) {
         let (limits, budget) = (self.schema.limits(), &mut self.budget);
         let mut refusals = Vec::new();
-        let bound = binding::read(text, limits.depth, |name, position| {
+        let read = binding::read(text, limits.depth, &mut self.state.terms, |name, position, parts| {
             let key = name_key(name);
-            let (mut parts, mut is_known, mut is_sound) = (Vec::new(), false, true);
+            let (mut is_known, mut is_empty) = (false, false);
             for term in terms.iter_mut().filter(|term| term.names.contains(&key)) {
                 let was_used = std::mem::replace(&mut term.is_used, true);
                 is_known = true;
-                match &term.content {
-                    Content::Term(expr) => {
-                        // Each further use is a copy, and counts as one.
-                        for compare in expr::compares(expr).filter(|_| was_used) {
-                            budget.spend_term(limits)?;
-                            compare.operands.iter().try_for_each(|_| budget.spend_value(limits))?;
-                        }
-                        parts.push(expr.clone());
-                    }
-                    Content::Empty if is_sound => {
-                        budget.spend_term(limits)?;
-                        refusals
-                            .push(Refusal::invalid(format!("the term {} has no value", Echo(name))).at(text, position));
-                        is_sound = false;
-                    }
-                    Content::Empty | Content::Faulty => is_sound = false,
+                is_empty |= matches!(term.content, Content::Empty);
+                let Content::Term(expr) = &term.content else { continue };
+                // Each further use is a copy, and counts as one.
+                for compare in expr::compares(expr).filter(|_| was_used) {
+                    budget.spend_term(limits)?;
+                    compare.operands.iter().try_for_each(|_| budget.spend_value(limits))?;
                 }
+                parts.push(expr.clone());
             }
-            if !is_known {
-                budget.spend_term(limits)?;
-                refusals.push(
-                    unknown_name("a term", name, terms.iter().map(|term| term.names[0].as_str())).at(text, position),
-                );
-            }
-            Ok(Logic::group(Connective::And, parts).filter(|_| is_sound))
+            let refusal = match (is_known, is_empty) {
+                (true, false) => return Ok(()),
+                (true, true) => Refusal::invalid(format!("the term {} has no value", Echo(name))),
+                (false, _) => unknown_name("a term", name, terms.iter().map(|term| term.names[0].as_str())),
+            };
+            refusals.push(refusal.at(text, position));
+            budget.spend_term(limits)
         });
-        match bound {
-            Ok(expr) => expr.into_iter().for_each(|expr| self.state.add_term(expr)),
-            Err(refusal) => refusals.push(refusal),
-        }
+        refusals.extend(read.err());
         self.refuse_all(refusals, BINDING);
     }
 }

@@ -6,7 +6,7 @@ use crate::config::PathStyle;
 use crate::error::{Code, Echo, Refusal, suggestion};
 use crate::filters::Origin;
 use crate::schema::{Position, Slot};
-use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
+use crate::syntax::escape::{Buffer, Plus, Raw, decode_lossy, pieces};
 use crate::syntax::{split, split_once};
 use crate::text::trim;
 
@@ -14,19 +14,24 @@ impl<'a> Reader<'a> {
     pub(super) fn path(&mut self, tail: &str) {
         // The positions that are still open. The first prefix closes them.
         let mut positions = self.schema.layout.positions.as_slice();
-        for segment in split(tail, b'/').filter(|segment| !segment.is_empty()) {
+        for segment in pieces(tail, b'/') {
             match self.schema.source.path_style {
                 PathStyle::Segments => self.part(segment, &mut positions, Self::prefixed_segment),
-                PathStyle::Compact => split(segment, b';')
-                    .filter(|part| !part.is_empty())
-                    .for_each(|part| self.part(part, &mut positions, Self::named_part)),
+                PathStyle::Compact => self.compact_segment(segment, &mut positions),
             }
         }
         self.origin = Origin::Query;
     }
 
-    #[inline]
-    fn part(&mut self, raw: &str, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, &str) -> bool) {
+    #[inline(never)]
+    fn compact_segment(&mut self, segment: Raw<'_>, positions: &mut &'a [Position]) {
+        for part in split(segment.text, b';').filter(|part| !part.is_empty()) {
+            self.part(segment.part(part), positions, Self::named_part);
+        }
+    }
+
+    #[inline(always)]
+    fn part(&mut self, raw: Raw<'_>, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, Raw<'_>) -> bool) {
         if self.stopped {
             return;
         }
@@ -36,60 +41,68 @@ impl<'a> Reader<'a> {
             *positions = later;
             self.positional(position, raw);
         } else {
-            self.unknown_segment(raw);
+            self.unknown_segment(raw.text);
         }
     }
 
     /// `color-red`. False if it has no known prefix.
-    #[inline]
-    fn prefixed_segment(&mut self, raw: &str) -> bool {
+    #[inline(always)]
+    fn prefixed_segment(&mut self, raw: Raw<'_>) -> bool {
         let layout = &self.schema.layout;
-        match decode(raw, Plus::Itself, &mut Buffer::new()) {
-            Ok(segment) => layout.longest_prefix(segment).map(|(slot, value)| self.slot(slot, value)).is_some(),
+        let mut buffer = Buffer::new();
+        // A prefix that is known as it stands has no escapes, so only the value needs decoding.
+        if let Some((slot, value)) = layout.plain_prefix(raw.text) {
+            self.slot(slot, raw.part(value).decode(Plus::Itself, &mut buffer));
+            return true;
+        }
+        self.any_prefixed_segment(raw)
+    }
+
+    #[inline(never)]
+    fn any_prefixed_segment(&mut self, raw: Raw<'_>) -> bool {
+        let layout = &self.schema.layout;
+        match raw.decode(Plus::Itself, &mut Buffer::new()) {
+            Ok(segment) => layout.longest_prefix(segment).map(|(slot, value)| self.slot(slot, Ok(value))).is_some(),
             Err(refusal) => {
-                let slot = layout.longest_prefix(&decode_lossy(raw, Plus::Itself)).map(|(slot, _)| slot);
+                let slot = layout.longest_prefix(&decode_lossy(raw.text, Plus::Itself)).map(|(slot, _)| slot);
                 slot.map(|slot| self.undecodable(refusal, slot)).is_some()
             }
         }
     }
 
     /// `color:red,blue`. False if it has no known name.
-    fn named_part(&mut self, raw: &str) -> bool {
+    fn named_part(&mut self, raw: Raw<'_>) -> bool {
         let mut buffer = Buffer::new();
-        let Some((name, values)) = split_once(raw, b':') else { return false };
-        let slot = decode(name, Plus::Itself, &mut buffer).ok().and_then(|name| self.schema.layout.in_path(trim(name)));
-        let Some(slot) = slot else { return false };
+        let Some((name, values)) = split_once(raw.text, b':') else { return false };
+        let name = raw.part(name).decode(Plus::Itself, &mut buffer);
+        let Some(slot) = name.ok().and_then(|name| self.schema.layout.in_path(trim(name))) else { return false };
         for value in split(values, b',') {
-            match decode(value, Plus::Itself, &mut buffer) {
-                Ok(value) => self.slot(slot, value),
-                Err(refusal) => self.undecodable(refusal, slot),
-            }
+            self.slot(slot, raw.part(value).decode(Plus::Itself, &mut buffer));
         }
         true
     }
 
-    fn positional(&mut self, position: &Position, raw: &str) {
+    #[inline(never)]
+    fn positional(&mut self, position: &Position, raw: Raw<'_>) {
         let mut buffer = Buffer::new();
-        if decode(raw, Plus::Itself, &mut buffer).is_ok_and(|segment| position.is_placeholder(trim(segment))) {
+        if raw.decode(Plus::Itself, &mut buffer).is_ok_and(|segment| position.is_placeholder(trim(segment))) {
             return;
         }
-        let slot = Slot::Field(position.field);
-        for part in raw.split(position.separator.as_str()) {
-            match decode(part, Plus::Itself, &mut buffer) {
-                Ok(part) => self.slot(slot, position.without_prefix(part)),
-                Err(refusal) => self.undecodable(refusal, slot),
-            }
+        for part in raw.text.split(position.separator.as_str()) {
+            let part = raw.part(part).decode(Plus::Itself, &mut buffer);
+            self.slot(Slot::Field(position.field), part.map(|part| position.without_prefix(part)));
         }
     }
 
-    #[inline]
-    fn slot(&mut self, slot: Slot, text: &str) {
-        match slot {
-            _ if trim(text).is_empty() => {}
-            Slot::Field(field) => self.values(&field.into(), text, Cut::PATH),
-            Slot::Sort => self.sort(text),
-            Slot::Page => self.page(text),
-            Slot::PerPage => self.per_page(text),
+    #[inline(always)]
+    fn slot(&mut self, slot: Slot, decoded: Result<&str, Refusal>) {
+        match (slot, decoded) {
+            (_, Err(refusal)) => self.undecodable(refusal, slot),
+            (Slot::Field(field), Ok(text)) => self.values(&field.into(), text, Cut::PATH),
+            (_, Ok(text)) if trim(text).is_empty() => {}
+            (Slot::Sort, Ok(text)) => self.sort(text),
+            (Slot::Page, Ok(text)) => self.page(text),
+            (Slot::PerPage, Ok(text)) => self.per_page(text),
         }
     }
 

@@ -8,12 +8,13 @@ use crate::condition::Operator;
 use crate::config::Unknown;
 use crate::error::{Code, Echo, Refusal};
 use crate::expr::Op;
+use crate::names::keyword;
 use crate::schema::{FieldId, Key, Target, unknown_name};
-use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
+use crate::syntax::escape::{Buffer, Plus, decode_lossy};
 use crate::syntax::operators::{Suffix, suffix};
 use crate::syntax::query::{Pair, is_index, key_parts};
 use crate::syntax::{binding, list, nested};
-use crate::text::{keyword, trim};
+use crate::text::trim;
 
 /// A field, and the parts of the key that follow its name.
 pub(super) type Found<'p, 'k> = (Target, &'p [&'k str]);
@@ -25,15 +26,34 @@ impl Reader<'_> {
             return;
         }
         let mut buffer = Buffer::new();
-        let Ok(key) = decode(pair.key, Plus::Space, &mut buffer) else { return self.malformed_key(pair) };
-        if !key.ends_with(']') {
-            // The usual case: a plain name.
-            match self.schema.layout.keys.get(key) {
-                Some(Key::Field(field)) => return self.field(&field.into(), &[], pair),
-                Some(known) => return self.keyed(Some(known), &[key], pair),
-                None => {}
+        // Most keys are a declared name as it is, and most values are plain.
+        let read = match self.schema.layout.keys.get_exact(pair.key.text) {
+            Some(Key::Field(field)) if !self.schema.field(field).family => {
+                return match pair.value.decode(Plus::Space, &mut buffer) {
+                    Ok(text) => self.values(&field.into(), text, Cut::query(self.schema.field(field), pair.value)),
+                    Err(refusal) => self.bad_value_of(refusal, &field.into()),
+                };
             }
+            Some(Key::Sort) => Self::sort,
+            Some(Key::Page) => Self::page,
+            Some(Key::PerPage) => Self::per_page,
+            _ => return self.any_key(pair),
+        };
+        self.setting(read, pair.key.text, pair);
+    }
+
+    #[inline(always)]
+    fn setting(&mut self, read: fn(&mut Self, &str), name: &str, pair: Pair<'_>) {
+        match pair.value.decode(Plus::Space, &mut Buffer::new()) {
+            Ok(text) => read(self, text),
+            Err(refusal) => self.bad_value(refusal, name),
         }
+    }
+
+    #[inline(never)]
+    fn any_key(&mut self, pair: Pair<'_>) {
+        let mut buffer = Buffer::new();
+        let Ok(key) = pair.key.decode(Plus::Space, &mut buffer) else { return self.malformed_key(pair) };
         match key_parts(key) {
             Ok(parts) => self.keyed(self.schema.layout.keys.get(parts[0]), &parts, pair),
             Err(_) => self.malformed_key(pair),
@@ -43,12 +63,12 @@ impl Reader<'_> {
     /// A key with bad bytes or unpaired brackets is refused only where its name is declared.
     #[cold]
     fn malformed_key(&mut self, pair: Pair<'_>) {
-        let key = decode_lossy(pair.key, Plus::Space);
+        let key = decode_lossy(pair.key.text, Plus::Space);
         let name = key.split('[').next().unwrap_or_default();
         if self.schema.layout.keys.get(name).is_none() && self.schema.family_member(name).is_none() {
             return self.undeclared(name, pair);
         }
-        let refusal = decode(pair.key, Plus::Space, &mut Buffer::new()).err();
+        let refusal = pair.key.decode(Plus::Space, &mut Buffer::new()).err();
         self.refuse(
             refusal.unwrap_or_else(|| Refusal::syntax(format!("the brackets of {} do not pair up", Echo(&key)))),
             &key,
@@ -76,10 +96,7 @@ impl Reader<'_> {
             (Some(Key::Include), _) => Self::include,
             (Some(Key::Pairs), _) => Self::pairs,
         };
-        match decode(pair.value, Plus::Space, &mut Buffer::new()) {
-            Ok(text) => read(self, text),
-            Err(refusal) => self.bad_value(refusal, parts[0]),
-        }
+        self.setting(read, parts[0], pair);
     }
 
     fn plain(&mut self, parts: &[&str], pair: Pair<'_>) {
@@ -87,7 +104,7 @@ impl Reader<'_> {
             |part: &&str| Op::named(self.schema, part).is_some_and(|op| op != Op::BuiltIn(Operator::Between));
         match self.find(parts) {
             Some(Ok((target, rest))) => self.field(&target, rest, pair),
-            Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key, Plus::Space)),
+            Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key.text, Plus::Space)),
             None if self.schema.syntaxes.operators && parts[1..].iter().any(names_operator) => {
                 self.unknown_field(parts)
             }
@@ -102,7 +119,7 @@ impl Reader<'_> {
         let is_expression =
             is_singular && syntaxes.expression && parts.len() <= 2 && parts[1..].iter().all(|part| is_index(part));
         let mut buffer = Buffer::new();
-        let text = decode(pair.value, Plus::Space, &mut buffer);
+        let text = pair.value.decode(Plus::Space, &mut buffer);
         match (section, text) {
             (Some(section), Ok(text)) => self.binding_section(section, &parts[2..], text),
             (Some(_), Err(refusal)) => self.refuse(refusal, parts[0]),
@@ -115,7 +132,7 @@ impl Reader<'_> {
                     parts[0],
                 );
             }
-            (None, text) => match nested::inner(parts, text.unwrap_or(pair.value)) {
+            (None, text) => match nested::inner(parts, text.unwrap_or(pair.value.text)) {
                 Ok(inner) => {
                     if let Some((target, rest)) = self.find_or_refuse(inner) {
                         self.field(&target, rest, pair);
@@ -155,7 +172,7 @@ impl Reader<'_> {
     fn find_by_app_name(&self, parts: &[&str]) -> Option<(FieldId, usize)> {
         let lengths = (1..=parts.len()).filter(|_| self.is_payload);
         let mut found =
-            lengths.filter_map(|used| Some((*self.schema.by_name.get(parts[..used].join(".").as_str())?, used)));
+            lengths.filter_map(|used| Some((self.schema.by_name.get(parts[..used].join(".").as_str())?, used)));
         found.find(|(field, _)| !self.schema.field(*field).hidden)
     }
 
@@ -184,7 +201,7 @@ impl Reader<'_> {
             let spots = self.schema.visible().map(|field| &field.spot).chain(settings);
             let refusal =
                 unknown_name("a parameter", name, spots.map(|spot| spot.url.as_str()).filter(|url| !url.is_empty()));
-            return self.refuse(refusal, &decode_lossy(pair.key, Plus::Space));
+            return self.refuse(refusal, &decode_lossy(pair.key.text, Plus::Space));
         }
         if !self.undeclared.is_empty() {
             self.undeclared.push('&');
@@ -196,17 +213,15 @@ impl Reader<'_> {
     fn field(&mut self, target: &Target, rest: &[&str], pair: Pair<'_>) {
         let field = self.schema.field(target.field);
         let mut buffer = Buffer::new();
-        let text = match decode(pair.value, Plus::Space, &mut buffer) {
+        let text = match pair.value.decode(Plus::Space, &mut buffer) {
             Ok(text) => text,
             Err(refusal) => return self.bad_value_of(refusal, target),
         };
-        let had_plus = field.range && pair.value.contains('+');
+        let cut = Cut::query(field, pair.value);
         match suffix(rest, field.range) {
             _ if field.family && target.key.is_none() => self.family_object(target, text),
-            Some(Suffix::Plain) => {
-                self.values(target, text, Cut { at_commas: field.cuts_commas, at_split: true, had_plus })
-            }
-            Some(Suffix::Listed) => self.values(target, text, Cut { at_commas: false, at_split: false, had_plus }),
+            Some(Suffix::Plain) => self.values(target, text, cut),
+            Some(Suffix::Listed) => self.values(target, text, Cut { at_commas: false, at_split: false, ..cut }),
             Some(Suffix::End { index, end }) => self.range_end(target, index, end, text),
             Some(Suffix::Operator { name, listed }) if self.schema.syntaxes.operators => {
                 self.operator_key(target, name, listed, text)

@@ -41,11 +41,11 @@ impl Parameter {
     }
 
     fn key(&self) -> String {
-        decode_lossy(Pair::new(&self.text).key, Plus::Space)
+        decode_lossy(Pair::new(&self.text).key.text, Plus::Space)
     }
 
     fn value(&self) -> String {
-        decode_lossy(Pair::new(&self.text).value, Plus::Space)
+        decode_lossy(Pair::new(&self.text).value.text, Plus::Space)
     }
 }
 
@@ -88,7 +88,7 @@ impl RawUrl {
     /// Moves every parameter under `from` to the key `to`.
     pub fn rename(&mut self, from: &str, to: &str) {
         for parameter in self.parameters.iter_mut().filter(|parameter| parameter.key() == from) {
-            parameter.text = format!("{}={}", encoded(to, Place::Query), Pair::new(&parameter.text).value);
+            parameter.text = format!("{}={}", encoded(to, Place::Query), Pair::new(&parameter.text).value.text);
         }
     }
 }

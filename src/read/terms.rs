@@ -28,9 +28,9 @@ impl<'a> Reader<'a> {
         if trim(text).is_empty() {
             return;
         }
-        match self.checker().read(text, &mut self.budget) {
-            Ok(expr) => self.state.add_term(expr),
-            Err(refusals) => self.refuse_all(refusals, &self.schema.layout.filter.url),
+        let refusals = self.checker().read(text, &mut self.budget, &mut self.state.terms);
+        if !refusals.is_empty() {
+            self.refuse_all(refusals, &self.schema.layout.filter.url);
         }
     }
 
@@ -108,8 +108,9 @@ impl<'a> Reader<'a> {
             self.refuse(refusal, "");
             return Ok(None);
         }
-        let term = self.checker().compare(target.clone(), op, literals.iter());
-        term.map(Some).map_err(|faults| faults.into_iter().map(|(_, refusal)| refusal).collect())
+        let (mut parts, mut refusals) = (Vec::new(), Vec::new());
+        self.checker().compare(target.clone(), op, literals.iter(), &mut parts, |_, refusal| refusals.push(refusal));
+        if refusals.is_empty() { Ok(parts.pop()) } else { Err(refusals) }
     }
 
     pub(super) fn pairs(&mut self, text: &str) {

@@ -1,9 +1,12 @@
 //! The plain values of fields: cutting, typing, and making one set of them.
 
+use std::cmp::Ordering;
+
 use super::Reader;
 use crate::error::{Echo, Refusal};
 use crate::filters::{Entry, Origin};
 use crate::schema::{FieldDef, Target, conflict};
+use crate::syntax::escape::Raw;
 use crate::syntax::operators::End;
 use crate::syntax::{list, split};
 use crate::text::trim;
@@ -24,6 +27,15 @@ pub(super) struct Cut {
 impl Cut {
     pub(super) const NONE: Self = Self { at_commas: false, at_split: false, had_plus: false };
     pub(super) const PATH: Self = Self { at_split: true, ..Self::NONE };
+
+    #[inline]
+    pub(super) fn query(field: &FieldDef, raw: Raw<'_>) -> Self {
+        Self {
+            at_commas: field.cuts_commas,
+            at_split: true,
+            had_plus: field.range && raw.may_be_escaped && raw.text.contains('+'),
+        }
+    }
 }
 
 /// One of `price[min]` and `price[max]`.
@@ -35,16 +47,17 @@ pub(super) struct RangeEnd {
 }
 
 impl Reader<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn values(&mut self, target: &Target, text: &str, cut: Cut) {
         let field = self.schema.field(target.field);
-        if cut.at_commas || field.split.is_some() {
+        if field.split.is_some() || cut.at_commas && text.bytes().any(|byte| matches!(byte, b',' | b'[')) {
             self.cut_values(field, target, text, cut)
         } else {
             self.value(field, target, text, cut)
         }
     }
 
+    #[inline(never)]
     fn cut_values(&mut self, field: &FieldDef, target: &Target, text: &str, cut: Cut) {
         if cut.at_commas && list::looks_like_array(trim(text)) && field.reads_json_lists() {
             return match list::json_array(text) {
@@ -63,30 +76,50 @@ impl Reader<'_> {
         }
     }
 
-    #[inline]
     fn value(&mut self, field: &FieldDef, target: &Target, text: &str, cut: Cut) {
         let trimmed = trim(text);
         if trimmed.is_empty() {
-            // Empty values are not counted, so a run of them must not take room either.
-            let repeats = |last: &Entry| last.target == *target && last.origin == Origin::Query;
-            if self.origin == Origin::Query && !self.state.entries.last().is_some_and(repeats) {
-                self.push(target, None);
+            return self.empty_value(target);
+        }
+        if !self.count() {
+            return;
+        }
+        match field.read_item(trimmed, &self.schema.zone) {
+            Ok(_) if cut.had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trimmed), target),
+            Ok(item) => {
+                // The last one wins, as a hidden input before a checkbox needs.
+                if field.kind == ValueType::Boolean && !field.many && self.origin == Origin::Query {
+                    self.forget(target);
+                }
+                self.push(target, Some(item));
             }
-        } else if self.count() {
-            match field.read_item(trimmed, &self.schema.zone) {
-                Ok(_) if cut.had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trimmed), target),
-                Ok(item) => self.push(target, Some(item)),
-                Err(refusal) => self.bad_value_of(refusal, target),
-            }
+            Err(refusal) => self.bad_value_of(refusal, target),
         }
     }
 
-    #[inline]
-    fn push(&mut self, target: &Target, item: Option<Item>) {
-        if self.state.entries.capacity() == 0 {
-            self.state.entries = Vec::with_capacity(USUAL_ENTRIES);
+    #[inline(never)]
+    fn empty_value(&mut self, target: &Target) {
+        // Empty values are not counted, so a run of them must not take room either.
+        let repeats = |last: &Entry| last.target == *target && last.origin == Origin::Query;
+        if self.origin == Origin::Query && !self.state.entries.last().is_some_and(repeats) {
+            self.push(target, None);
         }
-        self.state.entries.push(Entry { target: target.clone(), item, origin: self.origin });
+    }
+
+    #[inline(never)]
+    fn forget(&mut self, target: &Target) {
+        if let Some(at) = self.state.entries.iter().rposition(|entry| entry.target == *target && entry.item.is_some()) {
+            self.state.entries.swap_remove(at);
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, target: &Target, item: Option<Item>) {
+        let entries = &mut self.state.entries;
+        if entries.capacity() == 0 {
+            *entries = Vec::with_capacity(USUAL_ENTRIES);
+        }
+        entries.push(Entry { target: target.clone(), item, origin: self.origin });
     }
 
     pub(super) fn range_end(&mut self, target: &Target, index: &str, end: End, text: &str) {
@@ -123,48 +156,45 @@ impl Reader<'_> {
     /// Turns the entries, which are in the order of the URL, into a sorted set for each field.
     #[inline]
     pub(super) fn make_sets(&mut self) {
-        let mut entries = std::mem::take(&mut self.state.entries);
-        entries.sort_by(|a, b| a.target.cmp(&b.target));
-        let (mut kept, mut start) = (0, 0);
-        while let Some(first) = entries.get(start) {
-            let end = start + 1 + entries[start + 1..].iter().take_while(|entry| entry.target == first.target).count();
-            let survivors = if end - start == 1 { 0..1 } else { self.reconcile(&mut entries[start..end]) };
-            for at in survivors.map(|offset| start + offset) {
-                // Duplicates are next to each other by now.
-                if kept == 0 || entries[kept - 1] != entries[at] {
-                    if kept != at {
-                        entries.swap(kept, at);
-                    }
-                    kept += 1;
-                }
+        let schema = self.schema;
+        let is_settled = |a: &Entry, b: &Entry| match a.target.cmp(&b.target) {
+            Ordering::Equal => {
+                a.origin == b.origin && schema.field(a.target.field).many && a.item.is_some() && a.item < b.item
             }
-            start = end;
+            ordering => ordering.is_lt(),
+        };
+        if !self.state.entries.is_sorted_by(is_settled) {
+            self.reconcile();
         }
-        entries.truncate(kept);
-        self.state.entries = entries;
     }
 
-    /// Sorts the entries of one target, and tells which of them count.
-    fn reconcile(&mut self, group: &mut [Entry]) -> std::ops::Range<usize> {
-        let (length, field) = (group.len(), self.schema.field(group[0].target.field));
-        // The query replaces the path.
-        let origin = group[length - 1].origin;
-        let start = group.iter().take_while(|entry| entry.origin != origin).count();
-        if field.kind == ValueType::Boolean && !field.many && origin == Origin::Query {
-            let last = group[start..].iter().rposition(|entry| entry.item.is_some()).map_or(start, |at| start + at);
-            return last..last + 1;
-        }
-        group[start..].sort_unstable_by(|a, b| a.item.cmp(&b.item));
-        let start = (start + group[start..].iter().take_while(|entry| entry.item.is_none()).count()).min(length - 1);
-        match (&group[start].item, &group[length - 1].item) {
-            (Some(first), Some(last)) if !field.many && first != last => {
-                self.origin = origin;
-                self.bad_value_of(conflict(first, last), &group[0].target);
-                self.origin = Origin::Query;
-                0..0
+    #[inline(never)]
+    fn reconcile(&mut self) {
+        let mut entries = std::mem::take(&mut self.state.entries);
+        // In each field the query's values come first, then its empty ones, then the path's.
+        entries.sort_unstable_by(|a, b| {
+            let by_item = || a.item.is_none().cmp(&b.item.is_none()).then_with(|| a.item.cmp(&b.item));
+            a.target.cmp(&b.target).then(b.origin.cmp(&a.origin)).then_with(by_item)
+        });
+        let mut conflicting = Vec::<Target>::new();
+        entries.dedup_by(|next, kept| match (&kept.item, &next.item) {
+            _ if next.target != kept.target => false,
+            (Some(first), Some(second)) if next.origin == kept.origin && first != second => {
+                let is_many = self.schema.field(kept.target.field).many;
+                if !is_many && conflicting.last() != Some(&kept.target) {
+                    self.origin = kept.origin;
+                    self.bad_value_of(conflict(first, second), &kept.target);
+                    conflicting.push(kept.target.clone());
+                }
+                !is_many
             }
-            _ => start..length,
+            _ => true,
+        });
+        self.origin = Origin::Query;
+        if !conflicting.is_empty() {
+            entries.retain(|entry| conflicting.binary_search(&entry.target).is_err());
         }
+        self.state.entries = entries;
     }
 }
 

@@ -1,13 +1,12 @@
 //! The checks of a whole config, in the order that they depend on each other.
 
-use foldhash::HashMap;
-
 use super::layout::check_name;
 use super::{FieldId, IndexDef, Layout, NameList, Schema, Syntaxes, field_build, layout, links, sort};
 use crate::config::{FilterConfigBuilder, Indexing, Syntax};
 use crate::error::{ConfigError, Echo};
+use crate::names::{Exact, Names};
 use crate::syntax::escape::{Place, encoded};
-use crate::text::{Names, Text};
+use crate::text::Text;
 use crate::value::Zone;
 
 /// Walks of an expression recurse, and this much fits a small stack many times over.
@@ -108,8 +107,8 @@ pub(crate) fn is_parameter(segment: &str) -> bool {
     name.is_some_and(|name| !name.is_empty() && !name.contains(['{', '}']))
 }
 
-fn app_names(source: &FilterConfigBuilder) -> Result<HashMap<Text, FieldId>, ConfigError> {
-    let mut names = HashMap::default();
+fn app_names(source: &FilterConfigBuilder) -> Result<Exact<FieldId>, ConfigError> {
+    let mut names = Exact::default();
     for (index, field) in source.fields.iter().enumerate() {
         let taken_by = match field.name.as_str() {
             "sort" => source.sort.is_some().then_some("`sort`"),
@@ -118,13 +117,13 @@ fn app_names(source: &FilterConfigBuilder) -> Result<HashMap<Text, FieldId>, Con
             "include" => source.include.is_some().then_some("`include`"),
             _ => None,
         };
-        let earlier = names.insert(Text::from(field.name.as_str()), FieldId::new(index));
+        let earlier = names.insert(&field.name, FieldId::new(index));
         if let Some(owner) = taken_by.or(earlier.map(|_| "an earlier field")) {
             return Err(ConfigError::field(&field.name, format!("the name is taken by {owner}; rename it")));
         }
     }
     for name in source.fields.iter().map(|field| &field.name) {
-        if let Some(stem) = name.match_indices('.').map(|(at, _)| &name[..at]).find(|stem| names.contains_key(*stem)) {
+        if let Some(stem) = name.match_indices('.').map(|(at, _)| &name[..at]).find(|stem| names.get(stem).is_some()) {
             return Err(ConfigError::field(
                 name,
                 format!("it nests under `{stem}`, which is a field itself; rename one"),

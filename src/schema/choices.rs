@@ -1,7 +1,8 @@
 use foldhash::HashMap;
 
 use crate::error::{Echo, Refusal, suggestion};
-use crate::text::{Names, Text};
+use crate::names::Names;
+use crate::text::Text;
 use crate::value::Value;
 
 pub(crate) struct ChoiceDef {
@@ -44,7 +45,7 @@ impl Choices {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn spelled(&self, text: &str) -> Option<&ChoiceDef> {
         self.spellings.get(text).map(|index| &self.list[index])
     }
@@ -64,9 +65,6 @@ impl Choices {
 
     #[cold]
     pub(super) fn refuse(&self, text: &str) -> Refusal {
-        if text.contains('\0') {
-            return Refusal::nul();
-        }
         // Looking for the nearest of thousands, for each of many bad values, would be a way to burn time.
         let slugs = self.list.iter().take(200).map(|choice| choice.slug.as_str());
         Refusal::invalid(format!("{} is not one of the choices; {}", Echo(text), suggestion(text, slugs)))

@@ -5,9 +5,10 @@ use foldhash::HashMap;
 use super::{FieldId, Schema};
 use crate::config::{PathStyle, Positional};
 use crate::error::{ConfigError, Echo, suggestion};
+use crate::names::{Names, name_key};
 use crate::syntax::escape::{Place, encoded};
-use crate::syntax::nested;
-use crate::text::{Names, Text, name_key};
+use crate::syntax::{nested, split_once};
+use crate::text::Text;
 
 /// Something that can stand in the path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,18 +106,18 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// A short cut for [`Self::longest_prefix`]: the prefix that ends at the first dash, if it is
+    /// spelled as declared and no longer one can follow.
+    #[inline(always)]
+    pub(crate) fn plain_prefix<'a>(&self, segment: &'a str) -> Option<(Slot, &'a str)> {
+        let (name, value) = split_once(segment, b'-')?;
+        Some((self.prefixes.get_exact(name).filter(|prefix| !prefix.continues)?.slot?, value))
+    }
+
     /// The longest prefix of a decoded segment, and the value after its dash.
-    #[inline]
     pub(crate) fn longest_prefix<'a>(&self, segment: &'a str) -> Option<(Slot, &'a str)> {
-        let mut found = None;
-        for (at, _) in segment.bytes().enumerate().filter(|(_, byte)| *byte == b'-') {
-            let Some(prefix) = self.prefixes.get(&segment[..at]) else { break };
-            found = prefix.slot.map(|slot| (slot, &segment[at + 1..])).or(found);
-            if !prefix.continues {
-                break;
-            }
-        }
-        found
+        let prefixes = segment.match_indices('-').map_while(|(at, _)| Some((self.prefixes.get(&segment[..at])?, at)));
+        prefixes.filter_map(|(prefix, at)| Some((prefix.slot?, &segment[at + 1..]))).last()
     }
 
     pub(crate) fn in_path(&self, name: &str) -> Option<Slot> {
@@ -146,7 +147,7 @@ impl Schema {
 
     /// The field that a config key names, which must be one that URLs know.
     pub(super) fn listed_field(&self, key: &str, name: &str) -> Result<FieldId, ConfigError> {
-        let problem = match self.by_name.get(name).map(|id| self.field(*id)) {
+        let problem = match self.by_name.get(name).map(|id| self.field(id)) {
             Some(field) if field.hidden => "is hidden, so no URL has it".into(),
             Some(field) if field.family => "is a family, whose keys only the query can carry".into(),
             Some(field) => return Ok(field.id),
@@ -271,7 +272,7 @@ fn lay_out_path(schema: &mut Schema, names: &[(String, Key)]) -> Result<(), Conf
             "sort" if schema.sort.is_some() => (Slot::Sort, Key::Sort),
             "page" if schema.paging().is_some() => (Slot::Page, Key::Page),
             "per_page" if schema.paging().is_some() => (Slot::PerPage, Key::PerPage),
-            "sort" | "page" | "per_page" if !schema.by_name.contains_key(name.as_str()) => {
+            "sort" | "page" | "per_page" if schema.by_name.get(name).is_none() => {
                 let feature = if name == "sort" { "sort" } else { "paging" };
                 return Err(ConfigError::key(
                     "path",

@@ -14,7 +14,6 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use serde::{Deserialize, Deserializer};
 
 pub(crate) use build::is_parameter;
@@ -29,7 +28,8 @@ use crate::Pairs;
 use crate::config::{FilterConfigBuilder, Limits, Paging};
 use crate::error::{Code, ConfigError, Echo, FilterError, Refusal, suggestion};
 use crate::expr::Expr;
-use crate::text::{Names, Text};
+use crate::names::{Exact, Names};
+use crate::text::Text;
 use crate::value::{ValueType, Zone};
 
 /// What the URLs of one list page can say, and how they are written. It clones in constant time.
@@ -116,7 +116,7 @@ pub(crate) struct Schema {
     /// With no trailing slash, so the root is empty.
     pub route: Option<Text>,
     pub fields: Vec<FieldDef>,
-    pub by_name: HashMap<Text, FieldId>,
+    pub by_name: Exact<FieldId>,
     pub families: Vec<FieldId>,
     /// The fields with a default, `when` or `required`, each after those it depends on.
     pub ruled: Vec<FieldId>,
@@ -211,10 +211,10 @@ impl Schema {
     /// A field, or one key of a family, by the app's name. Hidden fields count.
     #[inline]
     pub(crate) fn by_app_name(&self, name: &str) -> Result<Target, Refusal> {
-        if let Some(&field) = self.by_name.get(name) {
+        if let Some(field) = self.by_name.get(name) {
             return Ok(Target { field, key: None });
         }
-        let member = name.rsplit_once('.').and_then(|(family, key)| Some((*self.by_name.get(family)?, key)));
+        let member = name.rsplit_once('.').and_then(|(family, key)| Some((self.by_name.get(family)?, key)));
         match member {
             Some((family, key)) if self.field(family).family => Target::member(family, key),
             _ => Err(unknown_name("a field", name, self.visible().map(|field| field.name.as_str()))),

@@ -1,18 +1,21 @@
 //! A field's type and rules, applied to one value from any source.
 
+use super::choices::Choices;
 use super::field::{FieldDef, Rules};
 use crate::error::{Code, Echo, Refusal};
 use crate::input::Input;
-use crate::text::trim;
+use crate::text::{Text, trim, without_nul};
 use crate::value::{Bounds, Item, Value, ValueType, Zone, cut_range};
 
 impl FieldDef {
     /// Reads a value, or a range where the field takes one. `text` is trimmed and not empty.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read_item(&self, text: &str, zone: &Zone) -> Result<Item, Refusal> {
-        if !self.range {
-            return self.read_value(text, zone).map(Item::One);
-        }
+        if self.range { self.read_range(text, zone) } else { self.read_value(text, zone).map(Item::One) }
+    }
+
+    #[inline(never)]
+    fn read_range(&self, text: &str, zone: &Zone) -> Result<Item, Refusal> {
         match cut_range(text, self.kind.is_number()) {
             Some((min, max)) => self.read_ends(min, max, zone)?.ok_or_else(|| {
                 Refusal::invalid(format!("{} has no ends; expected `a..b`, `a..` or `..b`", Echo(text)))
@@ -21,6 +24,7 @@ impl FieldDef {
         }
     }
 
+    #[inline(always)]
     fn read_ends(&self, min: &str, max: &str, zone: &Zone) -> Result<Option<Item>, Refusal> {
         let end = |text| match trim(text) {
             "" => Ok(None),
@@ -30,7 +34,7 @@ impl FieldDef {
     }
 
     /// `None` if both ends are open.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn range_of(&self, bounds: Bounds<Value>, zone: &Zone) -> Result<Option<Item>, Refusal> {
         match (&bounds.min, &bounds.max) {
             (None, None) => Ok(None),
@@ -42,16 +46,22 @@ impl FieldDef {
     }
 
     /// Whether all of `a` lies after all of `b`, either of which may be a whole day.
+    #[inline]
     pub(super) fn is_after(&self, a: &Value, b: &Value, zone: &Zone) -> bool {
         if self.kind == ValueType::DateTime { zone.first_instant(a) > zone.last_instant(b) } else { a > b }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read_value(&self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         let Some(choices) = &self.choices else { return self.read_ruled(text, zone) };
-        if let Some(choice) = choices.spelled(text) {
-            return Ok(choice.value.clone());
+        match choices.spelled(text) {
+            Some(choice) => Ok(choice.value.clone()),
+            None => self.read_choice(choices, text, zone),
         }
+    }
+
+    #[cold]
+    fn read_choice(&self, choices: &Choices, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         // `007` is the choice `7`, and a transform may lead to a choice.
         let value = self.read_ruled(text, zone).ok();
         let choice = value.and_then(|value| choices.spelled(&value.to_string()));
@@ -59,16 +69,17 @@ impl FieldDef {
     }
 
     /// Applies all but `choices`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read_ruled(&self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
-        let value = self.kind.read(text, zone)?;
         match &self.rules {
-            Some(rules) => self.apply(rules, value, zone),
-            None => Ok(value),
+            Some(rules) => self.apply(rules, text, zone),
+            None => self.kind.read(text, zone),
         }
     }
 
-    fn apply(&self, rules: &Rules, mut value: Value, zone: &Zone) -> Result<Value, Refusal> {
+    #[inline(never)]
+    fn apply(&self, rules: &Rules, text: &str, zone: &Zone) -> Result<Value, Refusal> {
+        let mut value = self.kind.read(text, zone)?;
         for transform in &rules.transforms {
             // Reading the result again holds it to the type, and to what a URL can carry.
             let was_blank = value.is_blank();
@@ -76,7 +87,7 @@ impl FieldDef {
             if trim(&changed).is_empty() && !was_blank {
                 return Err(Refusal::invalid("nothing is left of the value once it is cleaned up"));
             }
-            value = self.kind.read(trim(&changed), zone)?;
+            value = self.kind.read(without_nul(trim(&changed))?, zone)?;
         }
         self.check_bounds(&rules.bounds, &value, zone)?;
         #[cfg(feature = "regex")]
@@ -109,16 +120,16 @@ impl FieldDef {
     pub(crate) fn item_from(&self, input: &Input, zone: &Zone) -> Result<Option<Item>, Refusal> {
         let read = |text: &str| match trim(text) {
             "" => Ok(None),
-            text => self.read_item(text, zone).map(Some),
+            text => self.read_item(without_nul(text)?, zone).map(Some),
         };
         match input {
             Input::Text(text) => read(text),
             Input::Map(entries) if self.range && entries.iter().all(|(key, _)| *key == "min" || *key == "max") => {
                 let end = |name| match input.get(name) {
-                    None | Some(Input::Null) => Ok(Default::default()),
+                    None | Some(Input::Null) => Ok(Text::default()),
                     Some(end) => end.text().ok_or_else(|| self.wrong_shape()),
                 };
-                self.read_ends(&end("min")?, &end("max")?, zone)
+                self.read_ends(without_nul(&end("min")?)?, without_nul(&end("max")?)?, zone)
             }
             Input::List(_) | Input::Map(_) => Err(self.wrong_shape()),
             scalar => read(&scalar.text().unwrap_or_default()),

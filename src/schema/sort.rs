@@ -5,8 +5,9 @@ use super::{FieldId, Schema, unknown_name};
 use crate::condition::Direction;
 use crate::config::{Sort, SortOption};
 use crate::error::{ConfigError, Refusal};
+use crate::names::Names;
 use crate::syntax;
-use crate::text::{Names, Text};
+use crate::text::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SortKey {

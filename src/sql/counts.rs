@@ -68,7 +68,7 @@ impl CountQuery {
         })
     }
 
-    /// What to run. It is one statement, unless that would bind more values than the database allows.
+    /// What to run. It is one statement, unless that would bind thousands of values.
     pub fn statements(&self) -> &[SelectStatement] {
         &self.statements
     }
@@ -131,7 +131,7 @@ fn join(query: &Query, selects: Vec<SelectStatement>) -> Result<Vec<SelectStatem
         (parameters, branches) = (parameters + own, branches + 1);
         match statements
             .last_mut()
-            .filter(|_| parameters <= query.table.0.dialect.max_parameters() && branches <= MAX_BRANCHES)
+            .filter(|_| parameters <= query.table.0.dialect.batch_parameters() && branches <= MAX_BRANCHES)
         {
             Some(statement) => _ = statement.union(UnionType::All, select),
             None => {
@@ -191,7 +191,7 @@ impl Writer<'_> {
         let place = self.translator.place(attribute)?;
         let root = Expr::col(("filters_rows", "filters_root"));
         let mut items = Items::default();
-        let item = place.open_item(dialect, root.clone(), aliases, &mut items);
+        let item = plan.items.as_ref().and_then(|_| place.open_item(dialect, root.clone(), aliases, &mut items));
         let value = place.open_value(dialect, root, item.as_ref(), aliases, &mut items);
         if let Some(condition) = &plan.items {
             items.conditions.push(self.translator.condition(condition, item.as_ref())?);

@@ -111,6 +111,12 @@ impl Dialect {
     pub(super) fn max_parameters(self) -> usize {
         if self == Self::Sqlite { 32_766 } else { 65_535 }
     }
+
+    /// Above this many, statements that could be joined are kept apart. SQLite's time to prepare one
+    /// grows with the square of its parameters, and it has no round trip to save.
+    pub(super) fn batch_parameters(self) -> usize {
+        if self == Self::Sqlite { 2_000 } else { self.max_parameters() }
+    }
 }
 
 fn spaced(instant: DateTime) -> String {

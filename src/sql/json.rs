@@ -12,7 +12,10 @@ impl Dialect {
             Self::Sqlite => {
                 ("json_each", self.sql("CASE json_type({0}) WHEN 'array' THEN {0} ELSE '[' || {0} || ']' END", &[json]))
             }
-            Self::Postgres => ("jsonb_path_query", self.sql("CAST({0} AS jsonb), 'lax $[*]'", &[json])),
+            // The planner expects a tenth as many rows of this as of `jsonb_path_query`.
+            Self::Postgres => {
+                ("jsonb_array_elements", self.sql("jsonb_path_query_array(CAST({0} AS jsonb), 'lax $[*]')", &[json]))
+            }
             Self::Mysql => {
                 ("JSON_TABLE", self.sql("JSON_MERGE_PRESERVE('[]', {0}), '$[*]' COLUMNS (item JSON PATH '$')", &[json]))
             }
@@ -36,6 +39,16 @@ impl Dialect {
     pub(super) fn json_child(self, object: Expr, key: &str) -> Expr {
         let path = if self == Self::Postgres { key.to_owned() } else { format!("$.{}", serde_json::Value::from(key)) };
         self.pick(["{0} -> {1}", "CAST({0} AS jsonb) -> {1}", "JSON_EXTRACT({0}, {1})"], &[object, path.into()])
+    }
+
+    /// A list of all that lies under the keys, where the database can find that with no table for
+    /// each step. PostgreSQL multiplies its guesses of their rows, and would compile a trivial query.
+    pub(super) fn json_descendants(self, json: Expr, keys: &[&str]) -> Option<Expr> {
+        let steps = keys.iter().map(|key| format!(".{}", serde_json::Value::from(*key)));
+        let path = format!("lax ${}[*]", steps.collect::<String>());
+        (self == Self::Postgres).then(|| {
+            self.sql("jsonb_path_query_array(CAST({0} AS jsonb), CAST({1} AS jsonpath))", &[json, path.into()])
+        })
     }
 
     /// The item as a value of `kind`, or NULL if it is none. A bare cast would fail the whole query.

@@ -81,7 +81,7 @@ impl TableBuilder {
 
     /// What a name of `select` gives: a mapped expression, a field's column, or the column of that name.
     pub(super) fn selected(&self, schema: &Schema, name: &str) -> Result<Expr, String> {
-        let field = schema.by_name.get(name).map(|id| schema.field(*id)).filter(|field| field.has_column());
+        let field = schema.by_name.get(name).map(|id| schema.field(id)).filter(|field| field.has_column());
         let column = field.map_or(name, |field| &field.column);
         match self.expressions.get(name) {
             Some(expression) => Ok(expression.clone()),
@@ -158,7 +158,7 @@ impl Place<'_> {
         }
     }
 
-    /// The value, given the item that `open_item` gave. Adds a table where there may be several.
+    /// The value, in the item that `open_item` gave, or else in any. Adds the tables that it needs.
     pub(super) fn open_value(
         &self,
         dialect: Dialect,
@@ -167,16 +167,21 @@ impl Place<'_> {
         aliases: &Aliases,
         items: &mut Items,
     ) -> Stored {
-        let stored = match (&self.way, item) {
+        if let (Way::Json(keys), None) = (&self.way, item)
+            && !keys.is_empty()
+            && let Some(json) = dialect.json_descendants(root.clone(), keys)
+        {
+            return self.json_value(dialect, json, aliases, items);
+        }
+        let own = item.is_none().then(|| self.open_item(dialect, root.clone(), aliases, items)).flatten();
+        let stored = match (&self.way, item.or(own.as_ref())) {
             (Way::Related(_, column), Some(Item::Row(alias))) => Expr::col((alias.clone(), column.to_string())),
-            (Way::Json(keys), _) => {
+            (Way::Json(keys), item) => {
                 let json = match (item, keys.last()) {
                     (Some(Item::Object(object)), Some(key)) => dialect.json_child(object.clone(), key),
                     _ => root,
                 };
-                let alias = aliases.next();
-                items.from.push(dialect.json_items(json, &alias));
-                dialect.json_value(&alias, self.kind)
+                return self.json_value(dialect, json, aliases, items);
             }
             (Way::Array, _) => {
                 let alias = aliases.next();
@@ -188,12 +193,17 @@ impl Place<'_> {
         self.cell(dialect, stored)
     }
 
-    /// The value, and the tables that it needs, from the main row.
-    pub(super) fn open(&self, dialect: Dialect, aliases: &Aliases) -> (Items, Stored) {
+    fn json_value(&self, dialect: Dialect, json: Expr, aliases: &Aliases, items: &mut Items) -> Stored {
+        let alias = aliases.next();
+        items.from.push(dialect.json_items(json, &alias));
+        self.cell(dialect, dialect.json_value(&alias, self.kind))
+    }
+
+    /// As `open_value`, from the main row.
+    pub(super) fn open(&self, dialect: Dialect, item: Option<&Item>, aliases: &Aliases) -> (Items, Stored) {
         let mut items = Items::default();
-        let item = self.open_item(dialect, self.root.clone(), aliases, &mut items);
-        let cell = self.open_value(dialect, self.root.clone(), item.as_ref(), aliases, &mut items);
-        (items, cell)
+        let value = self.open_value(dialect, self.root.clone(), item, aliases, &mut items);
+        (items, value)
     }
 }
 

@@ -78,14 +78,7 @@ impl<'a> Translator<'a> {
         if let Some(overlap) = self.array_overlap(&place, attribute.kind, test) {
             return Ok(overlap);
         }
-        let (items, value) = match item {
-            None => place.open(dialect, &self.aliases),
-            Some(_) => {
-                let mut items = Items::default();
-                let value = place.open_value(dialect, place.root.clone(), item, &self.aliases, &mut items);
-                (items, value)
-            }
-        };
+        let (items, value) = place.open(dialect, item, &self.aliases);
         Ok(match test {
             Test::Missing if !items.is_empty() => self.not(exists(items, value.stored.is_not_null())),
             Test::Custom(name, operand) => {
@@ -110,11 +103,10 @@ impl<'a> Translator<'a> {
             _ => return None,
         };
         let dialect = self.table.dialect;
-        let marks: Vec<_> = (1..=values.len()).map(|number| format!("${number}")).collect();
-        let array = Expr::cust_with_exprs(
-            format!("ARRAY[{}]", marks.join(", ")),
-            values.iter().map(|value| dialect.bind(value)),
-        );
+        // sea-query takes what stands in brackets for a quoted name, so they come as parts too.
+        let marks: Vec<_> = (0..values.len()).map(|index| format!("${}", index + 3)).collect();
+        let parts = ["ARRAY[", "]"].map(Expr::cust).into_iter().chain(values.iter().map(|value| dialect.bind(value)));
+        let array = Expr::cust_with_exprs(format!("$1 {} $2", marks.join(", ")), parts);
         Some(dialect.sql(template, &[place.root.clone(), array]))
     }
 
@@ -146,7 +138,7 @@ impl<'a> Translator<'a> {
     }
 
     fn sort_key(&self, attribute: &Attribute, direction: Direction) -> Result<Expr, FilterError> {
-        let (mut items, value) = self.place(attribute)?.open(self.table.dialect, &self.aliases);
+        let (mut items, value) = self.place(attribute)?.open(self.table.dialect, None, &self.aliases);
         let key =
             if self.table.sorted_as_stored.contains(attribute.field()) { value.comparable() } else { value.sort_key() };
         if items.is_empty() {

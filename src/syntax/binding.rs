@@ -1,10 +1,12 @@
 //! The `binding` syntax: terms under `filter[param]`, joined by `filter[binding]=cheap|!color`.
 
-use super::logic::{self, Connective, Grammar, Parsed, Room};
+use std::marker::PhantomData;
+
+use super::logic::{self, Connective, Grammar, Parts, Room};
 use super::query::is_index;
 use super::scanner::Scanner;
 use crate::error::Refusal;
-use crate::text::keyword;
+use crate::names::keyword;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Section {
@@ -28,17 +30,21 @@ pub(crate) fn operator_and_alias<'a>(parts: &[&'a str]) -> Result<(&'a str, Opti
     }
 }
 
-/// Reads a binding. `lookup` gets each name with its byte position.
-pub(crate) fn read<T>(text: &str, depth: usize, lookup: impl FnMut(&str, usize) -> Parsed<T>) -> Parsed<T> {
-    logic::whole(&mut Binding { scanner: Scanner::new(text), lookup }, depth)
+/// Reads a binding. `lookup` gets each name with its byte position, and adds that name's terms.
+pub(crate) fn read<T, F>(text: &str, depth: usize, parts: &mut Parts<T>, lookup: F) -> Result<(), Refusal>
+where
+    F: FnMut(&str, usize, &mut Parts<T>) -> Result<(), Refusal>,
+{
+    logic::whole(&mut Binding { scanner: Scanner::new(text), lookup, term: PhantomData }, depth, parts)
 }
 
-struct Binding<'a, F> {
+struct Binding<'a, T, F> {
+    term: PhantomData<T>,
     scanner: Scanner<'a>,
     lookup: F,
 }
 
-impl<'a, T, F: FnMut(&str, usize) -> Parsed<T>> Grammar<'a> for Binding<'a, F> {
+impl<'a, T, F: FnMut(&str, usize, &mut Parts<T>) -> Result<(), Refusal>> Grammar<'a> for Binding<'a, T, F> {
     type Term = T;
 
     const JOINERS: &'static str = "`&`, `|`";
@@ -55,10 +61,10 @@ impl<'a, T, F: FnMut(&str, usize) -> Parsed<T>> Grammar<'a> for Binding<'a, F> {
         })
     }
 
-    fn term(&mut self, _: Room) -> Parsed<T> {
-        match self.scanner.word(b"") {
+    fn term(&mut self, _: Room, parts: &mut Parts<T>) -> Result<(), Refusal> {
+        match self.scanner.word() {
             "" => Err(self.scanner.expected("a term's name, `!` or `(`")),
-            name => (self.lookup)(name, self.scanner.position - name.len()),
+            name => (self.lookup)(name, self.scanner.position - name.len(), parts),
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use arrayvec::ArrayString;
+use memchr::{memchr, memchr3};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use smallvec::SmallVec;
 
 use crate::error::{Code, Echo, Refusal};
 
@@ -69,8 +70,18 @@ impl fmt::Write for Encoder<'_> {
     }
 }
 
-/// Room for decoded text, on the stack while it is short.
-pub(crate) type Buffer = SmallVec<[u8; 128]>;
+/// Room for decoded text, on the stack while it is short and ASCII.
+pub(crate) struct Buffer {
+    short: ArrayString<256>,
+    long: Option<String>,
+}
+
+impl Buffer {
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self { short: ArrayString::new(), long: None }
+    }
+}
 
 /// What `+` stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -79,51 +90,99 @@ pub(crate) enum Plus {
     Space,
 }
 
-/// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
-#[inline]
-pub(crate) fn decode<'a>(raw: &'a str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
-    if raw.bytes().any(|byte| matches!(byte, b'%' | b'+' | 0)) { decode_escapes(raw, plus, buffer) } else { Ok(raw) }
+/// Text as it stands in a URL.
+#[derive(Clone, Copy)]
+pub(crate) struct Raw<'a> {
+    pub text: &'a str,
+    /// False only if it is known to hold no `%`, `+` or NUL.
+    pub may_be_escaped: bool,
 }
 
-fn decode_escapes<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
-    decode_bytes(raw, plus, buffer);
-    if buffer.contains(&0) {
+impl<'a> Raw<'a> {
+    /// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
+    #[inline(always)]
+    pub(crate) fn decode<'b>(self, plus: Plus, buffer: &'b mut Buffer) -> Result<&'b str, Refusal>
+    where
+        'a: 'b,
+    {
+        if self.may_be_escaped { decode(self.text, plus, buffer) } else { Ok(self.text) }
+    }
+
+    /// A part of this text.
+    #[inline(always)]
+    pub(crate) fn part(self, text: &'a str) -> Self {
+        Self { text, ..self }
+    }
+}
+
+/// The pieces between separators that are not empty. Escapes are looked for in the whole text,
+/// not piece by piece, since most pieces have none.
+#[inline(always)]
+pub(crate) fn pieces(text: &str, separator: u8) -> impl Iterator<Item = Raw<'_>> {
+    let bytes = text.as_bytes();
+    let next_escape = move |from: usize| memchr3(b'%', b'+', 0, &bytes[from..]).map_or(usize::MAX, |at| from + at);
+    let (mut start, mut escape) = (0, 0);
+    std::iter::from_fn(move || {
+        while *bytes.get(start)? == separator {
+            start += 1;
+        }
+        let end = memchr(separator, &bytes[start..]).map_or(bytes.len(), |at| start + at);
+        if escape <= start {
+            escape = next_escape(start);
+        }
+        let piece = Raw { text: &text[start..end], may_be_escaped: escape < end };
+        start = end + 1;
+        Some(piece)
+    })
+}
+
+fn decode<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
+    buffer.short.clear();
+    if raw.len() <= buffer.short.capacity() {
+        // ASCII needs no check of its UTF-8, and nearly all text is ASCII.
+        let is_ascii =
+            decoded(raw, plus).all(|byte| (1..128).contains(&byte) && buffer.short.try_push(char::from(byte)).is_ok());
+        if is_ascii {
+            return Ok(&buffer.short);
+        }
+    }
+    decode_any(raw, plus).map(|text| buffer.long.insert(text).as_str())
+}
+
+#[inline(never)]
+fn decode_any(raw: &str, plus: Plus) -> Result<String, Refusal> {
+    let mut bytes = Vec::with_capacity(raw.len());
+    bytes.extend(decoded(raw, plus));
+    if bytes.contains(&0) {
         return Err(Refusal::nul());
     }
-    str::from_utf8(buffer).map_err(|_| {
+    String::from_utf8(bytes).map_err(|_| {
         Refusal::new(Code::Encoding, format!("{} is not UTF-8; escape the UTF-8 bytes, as `%C3%A9` for `é`", Echo(raw)))
     })
 }
 
-fn decode_bytes(raw: &str, plus: Plus, buffer: &mut Buffer) {
-    buffer.clear();
-    buffer.extend_from_slice(raw.as_bytes());
-    let bytes = buffer.as_mut_slice();
-    let digit = |byte: Option<&u8>| char::from(*byte?).to_digit(16);
-    let (mut from, mut to) = (0, 0);
-    while let Some(&byte) = bytes.get(from) {
-        from += 1;
-        bytes[to] = match byte {
-            b'+' if plus == Plus::Space => b' ',
-            b'%' => match (digit(bytes.get(from)), digit(bytes.get(from + 1))) {
-                (Some(high), Some(low)) => {
-                    from += 2;
-                    (high * 16 + low) as u8
-                }
-                _ => byte,
-            },
+/// `percent_decode` cannot tell a plus from an escaped one once it has run.
+#[inline(always)]
+fn decoded(raw: &str, plus: Plus) -> impl Iterator<Item = u8> {
+    let mut rest = raw.as_bytes();
+    let for_plus = if plus == Plus::Space { b' ' } else { b'+' };
+    let digit = |byte: &u8| char::from(*byte).to_digit(16);
+    std::iter::from_fn(move || {
+        let byte = *rest.split_off_first()?;
+        Some(match (byte, rest) {
+            (b'+', _) => for_plus,
+            (b'%', [high, low, after @ ..]) => digit(high).zip(digit(low)).map_or(byte, |(high, low)| {
+                rest = after;
+                (high * 16 + low) as u8
+            }),
             _ => byte,
-        };
-        to += 1;
-    }
-    buffer.truncate(to);
+        })
+    })
 }
 
 /// For messages and keys, where bad bytes need not be refused.
 pub(crate) fn decode_lossy(raw: &str, plus: Plus) -> String {
-    let mut buffer = Buffer::new();
-    decode_bytes(raw, plus, &mut buffer);
-    String::from_utf8_lossy(&buffer).into_owned()
+    String::from_utf8_lossy(&decoded(raw, plus).collect::<Vec<_>>()).into_owned()
 }
 
 /// Whether two paths differ in no more than escaping and trailing slashes.

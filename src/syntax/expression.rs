@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use smallvec::SmallVec;
-
-use super::logic::{self, Connective, Grammar, Logic, Parsed, Room};
+use super::logic::{self, Connective, Grammar, Logic, Parts, Room};
 use super::scanner::Scanner;
 use crate::condition::Operator;
 use crate::error::{Code, Refusal};
@@ -24,7 +22,7 @@ pub(crate) enum Literal<'a> {
     Placeholder(&'a str),
 }
 
-pub(crate) type Literals<'a> = SmallVec<[Located<Literal<'a>>; 2]>;
+type Literals<'a> = Vec<Located<Literal<'a>>>;
 
 pub(crate) struct Comparison<'a, 'l> {
     /// The name before the brackets, inside `emails[…]`.
@@ -42,15 +40,25 @@ pub(crate) trait Terms {
     /// Called for each literal, so that a limit stops the reading at once.
     fn count_value(&mut self) -> Result<(), Refusal>;
 
-    fn compare(&mut self, comparison: Comparison<'_, '_>) -> Parsed<Self::Term>;
+    fn compare(&mut self, comparison: Comparison<'_, '_>, parts: &mut Parts<Self::Term>) -> Result<(), Refusal>;
 
-    fn call(&mut self, name: Located<&str>, arguments: &[Located<Literal<'_>>]) -> Parsed<Self::Term>;
+    fn call(
+        &mut self,
+        name: Located<&str>,
+        arguments: &[Located<Literal<'_>>],
+        parts: &mut Parts<Self::Term>,
+    ) -> Result<(), Refusal>;
 
-    fn same_item(&mut self, name: Located<&str>, inner: Logic<Self::Term>) -> Parsed<Self::Term>;
+    fn same_item(&mut self, name: Located<&str>, inner: Logic<Self::Term>, parts: &mut Parts<Self::Term>);
 }
 
-pub(crate) fn read<T: Terms>(text: &str, depth: usize, terms: &mut T) -> Parsed<T::Term> {
-    logic::whole(&mut Expression { scanner: Scanner::new(text), terms, within: None }, depth)
+pub(crate) fn read<T: Terms>(
+    text: &str,
+    depth: usize,
+    terms: &mut T,
+    parts: &mut Parts<T::Term>,
+) -> Result<(), Refusal> {
+    logic::whole(&mut Expression { scanner: Scanner::new(text), terms, within: None }, depth, parts)
 }
 
 struct Expression<'a, 't, T> {
@@ -68,7 +76,7 @@ impl<'a, T: Terms> Grammar<'a> for Expression<'a, '_, T> {
         &mut self.scanner
     }
 
-    #[inline]
+    #[inline(always)]
     fn eat(&mut self, connective: Connective) -> bool {
         self.scanner.eat_keyword(match connective {
             Connective::And => "and",
@@ -77,45 +85,71 @@ impl<'a, T: Terms> Grammar<'a> for Expression<'a, '_, T> {
         })
     }
 
-    fn term(&mut self, room: Room) -> Parsed<T::Term> {
+    #[inline]
+    fn term(&mut self, room: Room, parts: &mut Parts<T::Term>) -> Result<(), Refusal> {
         let name = self.name("a field, `not` or `(`")?;
-        if self.within.is_none() && self.scanner.eat(b'[') {
-            self.within = Some(name.item);
-            let inner = logic::enclosed(self, b']', room)?;
-            self.within = None;
-            return inner.map_or(Ok(None), |inner| self.terms.same_item(name, inner));
-        }
-        let mut literals = Literals::new();
-        if self.within.is_none() && self.scanner.eat(b'(') {
-            if !self.scanner.eat(b')') {
-                self.list(b')', room, &mut literals)?;
-            }
-            return self.terms.call(name, &literals);
+        match self.scanner.peek() {
+            Some(b'[') if self.within.is_none() => return self.same_item(name, room, parts),
+            Some(b'(') if self.within.is_none() => return self.call(name, room, parts),
+            _ => {}
         }
         let operator = self.name("an operator, as `eq`")?;
         let built_in = Operator::named(operator.item);
-        match built_in {
-            Some(operator) if operator.takes_no_value() => {}
-            Some(operator) if !operator.takes_list() => literals.push(self.literal(room)?),
-            // What an unknown operator takes is unknown too, and its name is the fault to report.
-            None if self.at_end_of_term() => {}
-            _ if self.scanner.eat(b'(') => self.list(b')', room, &mut literals)?,
-            _ if self.scanner.eat(b'[') => self.list(b']', room, &mut literals)?,
-            Some(_) if self.scanner.peek() != Some(b'$') => {
-                return Err(self.scanner.expected("a list, as `('a', 'b')`"));
+        let (one, several);
+        let literals: &[_] = match built_in {
+            Some(operator) if operator.takes_no_value() => &[],
+            Some(operator) if !operator.takes_list() => {
+                one = [self.literal(room)?];
+                &one
             }
-            _ => literals.push(self.literal(room)?),
-        }
-        self.terms.compare(Comparison { within: self.within, name, operator, built_in, literals: &literals })
+            _ => {
+                several = self.operands(built_in.is_some(), room)?;
+                &several
+            }
+        };
+        self.terms.compare(Comparison { within: self.within, name, operator, built_in, literals }, parts)
     }
 }
 
 impl<'a, T: Terms> Expression<'a, '_, T> {
-    #[inline]
+    #[inline(always)]
     fn name(&mut self, what: &str) -> Result<Located<&'a str>, Refusal> {
-        match self.scanner.word(b"$") {
+        match self.scanner.word() {
             "" => Err(self.scanner.expected(what)),
             item => Ok(Located { item, position: self.scanner.position - item.len() }),
+        }
+    }
+
+    fn same_item(&mut self, name: Located<&'a str>, room: Room, parts: &mut Parts<T::Term>) -> Result<(), Refusal> {
+        let start = parts.len();
+        self.scanner.position += 1;
+        self.within = Some(name.item);
+        logic::enclosed(self, b']', room, parts)?;
+        self.within = None;
+        if let Some(inner) = logic::take_from(parts, start) {
+            self.terms.same_item(name, inner, parts);
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, name: Located<&str>, room: Room, parts: &mut Parts<T::Term>) -> Result<(), Refusal> {
+        self.scanner.position += 1;
+        let arguments = if self.scanner.eat(b')') { Vec::new() } else { self.list(b')', room)? };
+        self.terms.call(name, &arguments, parts)
+    }
+
+    /// What follows an operator that takes a list, or one that is not built in and may take anything.
+    fn operands(&mut self, takes_list: bool, room: Room) -> Result<Literals<'a>, Refusal> {
+        if !takes_list && self.at_end_of_term() {
+            Ok(Vec::new())
+        } else if self.scanner.eat(b'(') {
+            self.list(b')', room)
+        } else if self.scanner.eat(b'[') {
+            self.list(b']', room)
+        } else if takes_list && self.scanner.peek() != Some(b'$') {
+            Err(self.scanner.expected("a list, as `('a', 'b')`"))
+        } else {
+            Ok(vec![self.literal(room)?])
         }
     }
 
@@ -128,13 +162,13 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
         ends
     }
 
-    fn list(&mut self, closer: u8, room: Room, literals: &mut Literals<'a>) -> Result<(), Refusal> {
-        loop {
+    fn list(&mut self, closer: u8, room: Room) -> Result<Literals<'a>, Refusal> {
+        let mut literals = vec![self.literal(room)?];
+        while self.scanner.eat(b',') {
             literals.push(self.literal(room)?);
-            if !self.scanner.eat(b',') {
-                return self.scanner.expect(closer, if closer == b')' { "`,` or `)`" } else { "`,` or `]`" });
-            }
         }
+        self.scanner.expect(closer, if closer == b')' { "`,` or `)`" } else { "`,` or `]`" })?;
+        Ok(literals)
     }
 
     fn literal(&mut self, room: Room) -> Result<Located<Literal<'a>>, Refusal> {
@@ -149,9 +183,9 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
             Some(quote @ (b'\'' | b'"')) => Literal::Text(string(&mut self.scanner, quote)?),
             Some(b'$') => {
                 self.scanner.position += 1;
-                Literal::Placeholder(self.scanner.word(b""))
+                Literal::Placeholder(self.scanner.word())
             }
-            _ => match self.scanner.word(b":+/") {
+            _ => match self.scanner.unquoted() {
                 word if word.eq_ignore_ascii_case("null") => Literal::Null,
                 word if is_unquoted_value(word) => Literal::Text(word.into()),
                 _ => {
@@ -167,7 +201,7 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
 
 /// Numbers, dates and times start with a digit. A UUID may not, but is no word either.
 fn is_unquoted_value(word: &str) -> bool {
-    word.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+    word.bytes().find(|byte| !matches!(byte, b'-' | b'+' | b'.')).is_some_and(|byte| byte.is_ascii_digit())
         || word.eq_ignore_ascii_case("true")
         || word.eq_ignore_ascii_case("false")
         || word.len() == 36 && uuid::Uuid::try_parse(word).is_ok()

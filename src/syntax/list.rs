@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
-use crate::error::{Echo, Refusal};
+use crate::error::{Code, Echo, Refusal};
+use crate::text::without_nul;
 
 pub(crate) fn looks_like_array(text: &str) -> bool {
     text.starts_with('[') && text.ends_with(']')
@@ -30,7 +31,11 @@ pub(crate) fn json_object(text: &str) -> Result<Vec<(String, Vec<String>)>, Refu
 fn scalar(raw: &RawValue) -> Result<String, Refusal> {
     let text = raw.get();
     match text.as_bytes().first() {
-        Some(b'"') => serde_json::from_str(text).map_err(|error| not_json(text, "string", &error)),
+        Some(b'"') => {
+            let string: String = serde_json::from_str(text)
+                .map_err(|_| Refusal::new(Code::Encoding, format!("{} holds half of a surrogate pair", Echo(text))))?;
+            without_nul(&string).map(str::to_owned)
+        }
         Some(b'[' | b'{') => {
             Err(Refusal::invalid(format!("{} is nested too deep; expected a single value", Echo(text))))
         }

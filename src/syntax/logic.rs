@@ -56,8 +56,9 @@ impl<T> Logic<T> {
 
 /// What differs between two languages over [`Logic`].
 ///
-/// A term that is well formed but wrong is `None`: it is noted elsewhere, and reading goes on
-/// so that all faults are found.
+/// Readers add to a list of ANDed parts rather than return a tree, which keeps groups flat and
+/// moves each term once. A term that is well formed but wrong adds nothing: it is noted elsewhere,
+/// and reading goes on so that all faults are found.
 pub(super) trait Grammar<'a> {
     type Term;
 
@@ -68,10 +69,20 @@ pub(super) trait Grammar<'a> {
 
     fn eat(&mut self, connective: Connective) -> bool;
 
-    fn term(&mut self, room: Room) -> Parsed<Self::Term>;
+    fn term(&mut self, room: Room, parts: &mut Parts<Self::Term>) -> Result<(), Refusal>;
 }
 
-pub(crate) type Parsed<T> = Result<Option<Logic<T>>, Refusal>;
+/// Parts that are ANDed. None of them is an `And`.
+pub(crate) type Parts<T> = Vec<Logic<T>>;
+
+/// Takes the parts from `start` on, as one.
+pub(super) fn take_from<T>(parts: &mut Parts<T>, start: usize) -> Option<Logic<T>> {
+    match parts.len() - start {
+        0 => None,
+        1 => parts.pop(),
+        _ => Some(Logic::And(parts.drain(start..).collect())),
+    }
+}
 
 /// How much deeper the text may nest. It bounds the recursion here and in every later walk.
 #[derive(Clone, Copy)]
@@ -90,55 +101,68 @@ impl Room {
     }
 }
 
-pub(super) fn whole<'a, G: Grammar<'a>>(grammar: &mut G, depth: usize) -> Parsed<G::Term> {
-    let logic = group(grammar, Connective::Or, Room { left: depth, limit: depth })?;
+pub(super) fn whole<'a, G: Grammar<'a>>(
+    grammar: &mut G,
+    depth: usize,
+    parts: &mut Parts<G::Term>,
+) -> Result<(), Refusal> {
+    parts.reserve(8);
+    alternatives(grammar, Room { left: depth, limit: depth }, parts)?;
     match grammar.scanner().peek() {
-        None => Ok(logic),
+        None => Ok(()),
         Some(_) => Err(grammar.scanner().expected(&format!("{} or the end", G::JOINERS))),
     }
 }
 
 /// Reads up to and including `closer`.
-pub(super) fn enclosed<'a, G: Grammar<'a>>(grammar: &mut G, closer: u8, room: Room) -> Parsed<G::Term> {
+pub(super) fn enclosed<'a, G: Grammar<'a>>(
+    grammar: &mut G,
+    closer: u8,
+    room: Room,
+    parts: &mut Parts<G::Term>,
+) -> Result<(), Refusal> {
     let room = room.deeper(grammar.scanner())?;
-    let logic = group(grammar, Connective::Or, room)?;
+    alternatives(grammar, room, parts)?;
     if grammar.scanner().eat(closer) {
-        Ok(logic)
+        Ok(())
     } else {
         Err(grammar.scanner().expected(&format!("{} or `{}`", G::JOINERS, char::from(closer))))
     }
 }
 
-fn group<'a, G: Grammar<'a>>(grammar: &mut G, connective: Connective, room: Room) -> Parsed<G::Term> {
-    let part = |grammar: &mut G| match connective {
-        Connective::Or => group(grammar, Connective::And, room),
-        _ => unary(grammar, room),
-    };
-    let mut next = part(grammar)?;
-    if !grammar.eat(connective) {
-        return Ok(next);
-    }
-    let (mut parts, mut sound, mut more) = (Vec::with_capacity(4), true, true);
+fn alternatives<'a, G: Grammar<'a>>(grammar: &mut G, room: Room, parts: &mut Parts<G::Term>) -> Result<(), Refusal> {
+    let start = parts.len();
+    let mut alternatives = Vec::new();
     loop {
-        match next {
-            Some(logic) => logic.add_to(&mut parts, connective),
-            None => sound = false,
+        unary(grammar, room, parts)?;
+        if grammar.eat(Connective::And) {
+            continue;
         }
-        if !more {
-            return Ok(sound.then(|| if connective == Connective::Or { Logic::Or(parts) } else { Logic::And(parts) }));
+        let goes_on = grammar.eat(Connective::Or);
+        if !goes_on && alternatives.is_empty() {
+            return Ok(());
         }
-        next = part(grammar)?;
-        more = grammar.eat(connective);
+        if let Some(alternative) = take_from(parts, start) {
+            alternative.add_to(&mut alternatives, Connective::Or);
+        }
+        if !goes_on {
+            parts.push(Logic::Or(alternatives));
+            return Ok(());
+        }
     }
 }
 
-fn unary<'a, G: Grammar<'a>>(grammar: &mut G, room: Room) -> Parsed<G::Term> {
+fn unary<'a, G: Grammar<'a>>(grammar: &mut G, room: Room, parts: &mut Parts<G::Term>) -> Result<(), Refusal> {
     if grammar.eat(Connective::Not) {
-        let room = room.deeper(grammar.scanner())?;
-        Ok(unary(grammar, room)?.map(Logic::negated))
+        let (start, room) = (parts.len(), room.deeper(grammar.scanner())?);
+        unary(grammar, room, parts)?;
+        if let Some(operand) = take_from(parts, start) {
+            parts.push(operand.negated());
+        }
+        Ok(())
     } else if grammar.scanner().eat(b'(') {
-        enclosed(grammar, b')', room)
+        enclosed(grammar, b')', room, parts)
     } else {
-        grammar.term(room)
+        grammar.term(room, parts)
     }
 }

@@ -1,7 +1,7 @@
 //! What follows a field's name in a key: `[]`, `[min]`, and the `operators` syntax, `[gt]`.
 
 use super::query::is_index;
-use crate::text::keyword;
+use crate::names::keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum End {

@@ -2,27 +2,33 @@
 
 use smallvec::SmallVec;
 
-use super::{split, split_once};
+use super::escape::{Raw, pieces};
+use super::split_once;
 
 /// One `key=value` of a query, still escaped.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair<'a> {
     pub whole: &'a str,
-    pub key: &'a str,
-    pub value: &'a str,
+    pub key: Raw<'a>,
+    pub value: Raw<'a>,
 }
 
 impl<'a> Pair<'a> {
-    #[inline]
-    pub(crate) fn new(whole: &'a str) -> Self {
-        let (key, value) = split_once(whole, b'=').unwrap_or((whole, ""));
-        Self { whole, key, value }
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self::of(Raw { text, may_be_escaped: true })
+    }
+
+    #[inline(always)]
+    fn of(whole: Raw<'a>) -> Self {
+        let (key, value) = split_once(whole.text, b'=').unwrap_or((whole.text, ""));
+        let may_be_escaped = whole.may_be_escaped && key.bytes().any(|byte| matches!(byte, b'%' | b'+' | 0));
+        Self { whole: whole.text, key: Raw { text: key, may_be_escaped }, value: whole.part(value) }
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn pairs(query: &str) -> impl Iterator<Item = Pair<'_>> {
-    split(query, b'&').filter(|pair| !pair.is_empty()).map(Pair::new)
+    pieces(query, b'&').map(Pair::of)
 }
 
 /// `a[b][]` as `a`, `b` and an empty part.
@@ -48,8 +54,9 @@ pub(crate) fn is_index(part: &str) -> bool {
 
 /// The path and the query of a URL, without its origin and its fragment.
 pub(crate) fn path_and_query(url: &str) -> (&str, &str) {
-    let url = url.split_once('#').map_or(url, |(before, _)| before);
-    let (path, query) = url.split_once('?').unwrap_or((url, ""));
+    let find = |byte, text: &str| memchr::memchr(byte, text.as_bytes());
+    let url = find(b'#', url).map_or(url, |at| &url[..at]);
+    let (path, query) = find(b'?', url).map_or((url, ""), |at| (&url[..at], &url[at + 1..]));
     if path.starts_with('/') {
         return (path, query);
     }

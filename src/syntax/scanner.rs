@@ -38,17 +38,28 @@ impl<'a> Scanner<'a> {
         if self.eat(byte) { Ok(()) } else { Err(self.expected(what)) }
     }
 
-    /// Takes a name, or with `also` a word that may hold those bytes too. It may be empty.
+    /// Takes a name. It may be empty.
     #[inline]
-    pub(super) fn word(&mut self, also: &[u8]) -> &'a str {
-        self.peek();
-        let rest = self.rest();
-        let length = rest.bytes().take_while(|byte| is_name_byte(*byte) || also.contains(byte)).count();
-        self.position += length;
-        &rest[..length]
+    pub(super) fn word(&mut self) -> &'a str {
+        self.take_while(is_name_byte)
     }
 
+    /// Takes a value that has no quotes, which may be a date or a time. It may be empty.
     #[inline]
+    pub(super) fn unquoted(&mut self) -> &'a str {
+        self.take_while(|byte| is_name_byte(byte) || matches!(byte, b':' | b'+' | b'/'))
+    }
+
+    #[inline(always)]
+    fn take_while(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
+        self.peek();
+        let start = self.position;
+        let rest = &self.text.as_bytes()[start..];
+        self.position += rest.iter().position(|byte| !belongs(*byte)).unwrap_or(rest.len());
+        &self.text[start..self.position]
+    }
+
+    #[inline(always)]
     pub(super) fn eat_keyword(&mut self, keyword: &str) -> bool {
         self.peek();
         let rest = &self.text.as_bytes()[self.position..];
@@ -76,5 +87,13 @@ impl<'a> Scanner<'a> {
 /// Every byte beyond ASCII counts, so a word never ends inside a character.
 #[inline]
 fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | 0x80..)
+    static TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([true; 256], 0u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | b'$');
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }

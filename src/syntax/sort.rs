@@ -1,7 +1,8 @@
 //! The spellings of a sort key.
 
 use crate::condition::Direction;
-use crate::text::{keyword, trim};
+use crate::names::keyword;
+use crate::text::trim;
 
 const DIRECTIONS: &[(&str, Direction)] = &[("desc", Direction::Descending), ("asc", Direction::Ascending)];
 

@@ -204,7 +204,7 @@ impl FilterUrl {
     #[inline]
     fn lone_change(&self, edit: Edit, name: &str, input: &Input) -> Option<Change> {
         let schema = self.from.schema();
-        let field = schema.field(*schema.by_name.get(name)?);
+        let field = schema.field(schema.by_name.get(name)?);
         if !field.stands_alone
             || field.hidden
             || matches!(edit, Edit::Reset | Edit::Fill)

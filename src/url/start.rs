@@ -58,7 +58,7 @@ impl Filters {
         let mut url = config.url();
         // A default of the other config must not add to what is asked here.
         for field in
-            config.0.visible().filter(|field| !field.default.is_empty() && schema.by_name.contains_key(&field.name))
+            config.0.visible().filter(|field| !field.default.is_empty() && schema.by_name.get(&field.name).is_some())
         {
             url = url.clear(&field.name);
         }

@@ -17,7 +17,8 @@ pub(crate) use range::{Item, RangeStyle, cut_range};
 pub(crate) use temporal::Zone;
 
 use crate::error::{Echo, Refusal};
-use crate::text::{Text, keyword};
+use crate::names::keyword;
+use crate::text::Text;
 
 /// The type of a field's values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -53,10 +54,13 @@ impl ValueType {
     }
 
     /// Reads `text` as it is. The caller trims it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
-        let value = match self {
-            Self::Text if text.bytes().any(|byte| byte == 0) => Err(Refusal::nul()),
+        if self == Self::Text { Ok(Value::Text(text.into())) } else { self.parse(text, zone) }
+    }
+
+    fn parse(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
+        match self {
             Self::Text => Ok(Value::Text(text.into())),
             Self::Integer => number::read_integer(text).map(Value::Integer),
             Self::Decimal => number::read_decimal(text).map(Value::Decimal),
@@ -65,15 +69,13 @@ impl ValueType {
             Self::Time => temporal::read_time(text).map(Value::Time),
             Self::DateTime => temporal::read_datetime(text, zone),
             Self::Uuid => read_uuid(text).map(Value::Uuid),
-        };
-        value.map_err(|refusal| if text.contains('\0') { Refusal::nul() } else { refusal })
+        }
     }
 
     /// Reads the app's data, which is under no visitor's rules: a number may have an exponent
     /// or too many digits, and a date among datetimes is the start of its day.
     pub(crate) fn read_stored(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         match (self, self.read(text, zone)) {
-            (Self::Text, _) => Ok(Value::Text(text.into())),
             (Self::DateTime, Ok(value)) => Ok(zone.first_instant(&value)),
             (Self::Decimal, Err(refusal)) => number::round_decimal(text).map(Value::Decimal).ok_or(refusal),
             (Self::Integer, Err(refusal)) => number::whole_decimal(text).map(Value::Integer).ok_or(refusal),

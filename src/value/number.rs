@@ -20,7 +20,13 @@ pub(super) fn read_integer(text: &str) -> Result<i64, Refusal> {
 }
 
 /// `Decimal`'s own reader takes underscores, and rounds what it cannot hold.
+#[inline]
 pub(super) fn read_decimal(text: &str) -> Result<Decimal, Refusal> {
+    text.parse::<u32>().map_or_else(|_| read_any_decimal(text), |whole| Ok(whole.into()))
+}
+
+#[inline(never)]
+fn read_any_decimal(text: &str) -> Result<Decimal, Refusal> {
     let (negative, digits) = match text.as_bytes() {
         [b'-', rest @ ..] => (true, rest),
         [b'+', rest @ ..] | rest => (false, rest),

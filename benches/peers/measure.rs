@@ -1,0 +1,54 @@
+//! Times pieces of work against each other, and counts their allocations.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+const ROUNDS: usize = 41;
+const BATCH: Duration = Duration::from_millis(8);
+
+pub(crate) struct Work<'a> {
+    name: &'a str,
+    run: Box<dyn FnMut(u32) + 'a>,
+}
+
+pub(crate) fn work<'a, T>(name: &'a str, mut once: impl FnMut() -> T + 'a) -> Work<'a> {
+    Work { name, run: Box::new(move |times| (0..times).for_each(|_| drop(black_box(once())))) }
+}
+
+impl Work<'_> {
+    fn nanoseconds_each(&mut self, times: u32) -> f64 {
+        let start = Instant::now();
+        (self.run)(times);
+        start.elapsed().as_secs_f64() * 1e9 / f64::from(times)
+    }
+}
+
+fn median(mut numbers: Vec<f64>) -> f64 {
+    numbers.sort_by(f64::total_cmp);
+    numbers[numbers.len() / 2]
+}
+
+/// Prints each piece of work as a ratio to the first. They take turns, so that a busy moment of
+/// the machine falls on all alike, and each figure is the median of the rounds.
+pub(crate) fn compare(title: &str, mut works: Vec<Work<'_>>) {
+    if std::env::args()
+        .skip(1)
+        .any(|word| !word.starts_with('-') && !title.to_lowercase().contains(&word.to_lowercase()))
+    {
+        return;
+    }
+    let batch = |work: &mut Work<'_>| (BATCH.as_nanos() as f64 / work.nanoseconds_each(20)).max(1.0) as u32;
+    let sizes: Vec<_> = works.iter_mut().map(batch).collect();
+    let round = |_| works.iter_mut().zip(&sizes).map(|(work, size)| work.nanoseconds_each(*size)).collect::<Vec<_>>();
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    let memory: Vec<_> = works.iter_mut().map(|work| allocation_counter::measure(|| (work.run)(1))).collect();
+
+    println!("\n{title}\n  {:<44}{:>10}{:>8}{:>8}{:>12}{:>8}", "", "ns", "ratio", "allocs", "peak bytes", "ratio");
+    for (index, work) in works.iter().enumerate() {
+        let time = median(rounds.iter().map(|round| round[index]).collect());
+        let ratio = median(rounds.iter().map(|round| round[index] / round[0]).collect());
+        let (count, peak) = (memory[index].count_total, memory[index].bytes_max);
+        let peak_ratio = peak as f64 / memory[0].bytes_max.max(1) as f64;
+        println!("  {:<44}{time:>10.0}{ratio:>8.2}{count:>8}{peak:>12}{peak_ratio:>8.1}", work.name);
+    }
+}
