@@ -45,6 +45,8 @@ impl Pool {
             "sqlite" => (Self::Sqlite(connect(url).await?), Dialect::Sqlite, "BINARY".into()),
             "postgres" | "postgresql" => {
                 let pool = connect(url).await?;
+                // Compiling a statement of many conditions takes far longer than running it.
+                sqlx::raw_sql("SET jit = off").execute(&pool).await?;
                 let find = "SELECT quote_ident(collname) FROM pg_collation \
                     WHERE collname IN ('pg_c_utf8', 'C.utf8', 'C.UTF-8', 'C') \
                     AND collencoding IN (-1, pg_char_to_encoding(getdatabaseencoding())) ORDER BY collname = 'C'";

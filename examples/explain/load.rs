@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::error::Error;
 
 use axum_filters::sql::Dialect;
-use axum_filters::sql::sea_query::{self, Expr, MysqlQueryBuilder, PostgresQueryBuilder, SqliteQueryBuilder, Values};
+use axum_filters::sql::sea_query::{
+    Expr, InsertStatement, MysqlQueryBuilder, PostgresQueryBuilder, SqliteQueryBuilder, Values,
+};
 use axum_filters::{FilterConfig, ValueType};
 use serde_json::Value;
 
@@ -57,20 +59,15 @@ impl Layout {
         let create = format!("CREATE TEMPORARY TABLE {TABLE} ({})", definitions.collect::<Vec<_>>().join(", "));
         pool.execute(create, Values(Vec::new())).await?;
         for chunk in rows.chunks(200) {
-            let mut insert = sea_query::Query::insert();
-            insert.into_table(TABLE).columns(self.columns.keys().cloned());
+            let mut statement = InsertStatement::new();
+            statement.into_table(TABLE).columns(self.columns.keys().cloned());
             for row in chunk {
                 let cells = self.columns.iter().map(|(name, kind)| {
                     self.cell(dialect, &row[name], *kind).map_err(|error| format!("`{name}` of a row: {error}"))
                 });
-                insert.values(cells.collect::<Result<Vec<_>, _>>()?)?;
+                statement.values(cells.collect::<Result<Vec<_>, _>>()?)?;
             }
-            let (sql, values) = match dialect {
-                Dialect::Postgres => insert.build(PostgresQueryBuilder),
-                Dialect::Mysql => insert.build(MysqlQueryBuilder),
-                _ => insert.build(SqliteQueryBuilder),
-            };
-            pool.execute(sql, values).await?;
+            insert(pool, dialect, &statement).await?;
         }
         Ok(())
     }
@@ -84,6 +81,15 @@ impl Layout {
             }
         })
     }
+}
+
+pub(crate) async fn insert(pool: &Pool, dialect: Dialect, statement: &InsertStatement) -> sqlx::Result<()> {
+    let (sql, values) = match dialect {
+        Dialect::Postgres => statement.build(PostgresQueryBuilder),
+        Dialect::Mysql => statement.build(MysqlQueryBuilder),
+        _ => statement.build(SqliteQueryBuilder),
+    };
+    pool.execute(sql, values).await
 }
 
 fn sql_type(dialect: Dialect, kind: Option<ValueType>) -> &'static str {

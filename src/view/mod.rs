@@ -11,7 +11,7 @@ pub use links::{ActiveFilter, SortLink};
 pub use pager::{PageLink, Pager};
 
 use crate::apply::Results;
-use crate::error::{Code, FilterError};
+use crate::error::{Code, Fault, FilterError};
 use crate::url::Link;
 
 /// Everything that a list page shows around its rows, ready to loop over. Made by [`Results::view`].
@@ -52,6 +52,8 @@ pub struct ListView {
     pub sorts: Vec<SortLink>,
     /// Links to the first and last pages, and to two on each side of this one.
     pub pager: Pager,
+    /// What was dropped from the URL or lowered, to tell the visitor.
+    pub warnings: Vec<Fault>,
 }
 
 impl<T> Results<T> {
@@ -67,6 +69,7 @@ impl<T> Results<T> {
             clear_all: filters.clear_all_link()?,
             sorts: filters.sort_links()?,
             pager: self.pager(2)?,
+            warnings: filters.warnings().to_vec(),
         })
     }
 }

@@ -1,0 +1,52 @@
+//! A shop's search pages, in two languages: `cargo run --all-features --example shop`.
+
+mod catalogue;
+mod seed;
+mod site;
+
+use std::error::Error;
+use std::process::ExitCode;
+
+use clap::Parser;
+use tokio::net::TcpListener;
+
+use catalogue::Catalogue;
+
+/// Serves a made-up catalogue on 127.0.0.1.
+#[derive(Parser)]
+struct Args {
+    /// The port, or 0 for any that is free.
+    #[arg(long, default_value_t = 3000)]
+    port: u16,
+    /// How many products to make.
+    #[arg(long, default_value_t = 2000)]
+    products: u32,
+    /// A postgres:// URL to use in place of embedded SQLite. Its schema `axum_filters_shop` is replaced.
+    #[arg(long)]
+    db: Option<String>,
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    match run(Args::parse()).await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("shop: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(args: Args) -> Result<(), Box<dyn Error>> {
+    let listener = TcpListener::bind(("127.0.0.1", args.port)).await;
+    let listener = listener.map_err(|error| format!("port {}: {error}; choose another with --port", args.port))?;
+    let origin = format!("http://{}", listener.local_addr()?);
+
+    let languages = site::languages()?;
+    let catalogue = Catalogue::open(args.db.as_deref(), &languages[0].config).await?;
+    catalogue.fill(args.products).await?;
+    let app = site::router(catalogue, languages, &origin)?;
+
+    println!("The shop is at {origin}/search");
+    Ok(axum::serve(listener, app).await?)
+}

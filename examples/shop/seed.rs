@@ -1,0 +1,134 @@
+//! Makes up the same catalogue on every start.
+
+use std::error::Error;
+
+use axum_filters::Value;
+use axum_filters::sql::Dialect;
+use axum_filters::sql::sea_query::{Expr, InsertStatement, PostgresQueryBuilder, SqliteQueryBuilder};
+use fastrand::Rng;
+use jiff::ToSpan;
+use rust_decimal::Decimal;
+use sea_query_sqlx::SqlxValues;
+use sqlx::AssertSqlSafe;
+
+use super::catalogue::{Catalogue, Pool};
+
+const TABLES: &str = "
+    CREATE TABLE products (id integer PRIMARY KEY, name text NOT NULL, category text NOT NULL, brand text NOT NULL,
+        color text NOT NULL, price numeric(8, 2) NOT NULL, rating numeric(2, 1) NOT NULL, released date NOT NULL,
+        in_stock boolean NOT NULL, listed boolean NOT NULL);
+    CREATE TABLE sizes (product_id integer NOT NULL, size text NOT NULL, PRIMARY KEY (product_id, size))";
+
+const INDEXES: &str = "
+    CREATE INDEX by_category ON products (category, color);
+    CREATE INDEX by_brand ON products (brand);
+    CREATE INDEX by_price ON products (price);
+    CREATE INDEX by_released ON products (released);
+    ANALYZE products;
+    ANALYZE sizes";
+
+const COLUMNS: [&str; 10] =
+    ["id", "name", "category", "brand", "color", "price", "rating", "released", "in_stock", "listed"];
+
+struct Category {
+    name: &'static str,
+    kinds: &'static [&'static str],
+    euros: std::ops::Range<i64>,
+    sizes: &'static [&'static str],
+}
+
+const CLOTHES: &[&str] = &["xs", "s", "m", "l", "xl"];
+const CATEGORIES: [Category; 5] = [
+    Category {
+        name: "shoes",
+        kinds: &["Trail Runner", "Hiking Boot", "Approach Shoe", "Winter Boot"],
+        euros: 45..220,
+        sizes: &["38", "39", "40", "41", "42", "43", "44"],
+    },
+    Category {
+        name: "jackets",
+        kinds: &["Rain Jacket", "Down Jacket", "Windbreaker", "Fleece"],
+        euros: 49..380,
+        sizes: CLOTHES,
+    },
+    Category { name: "shirts", kinds: &["Merino Tee", "Sun Shirt", "Base Layer"], euros: 15..90, sizes: CLOTHES },
+    Category {
+        name: "backpacks",
+        kinds: &["Daypack 18", "Alpine Pack 35", "Trekking Pack 55"],
+        euros: 35..260,
+        sizes: &[],
+    },
+    Category { name: "tents", kinds: &["Solo Tent", "Dome Tent", "Tunnel Tent"], euros: 119..640, sizes: &[] },
+];
+const BRANDS: [&str; 6] = ["Fox & Fern", "Nordkamm", "O'Marrow", "Élan Vert", "Greyhollow", "Tarnwick"];
+const COLORS: [&str; 8] = ["black", "navy", "grey", "red", "olive", "teal", "amber", "white"];
+const MODELS: [&str; 10] = ["Ridge", "Fjord", "Summit", "Drift", "Tundra", "Cairn", "Boreal", "Vale", "Scree", "Aspen"];
+
+/// Earlier entries come more often, as in a real range.
+fn common<'a, T>(rng: &mut Rng, options: &'a [T]) -> &'a T {
+    &options[(rng.f64().powf(1.4) * options.len() as f64) as usize]
+}
+
+impl Catalogue {
+    pub(crate) async fn fill(&self, count: u32) -> Result<(), Box<dyn Error>> {
+        let dialect = if matches!(self.pool, Pool::Postgres(_)) { Dialect::Postgres } else { Dialect::Sqlite };
+        if dialect == Dialect::Postgres {
+            self.execute("DROP SCHEMA IF EXISTS axum_filters_shop CASCADE; CREATE SCHEMA axum_filters_shop").await?;
+        }
+        self.execute(TABLES).await?;
+        let mut rng = Rng::with_seed(7);
+        for first in (1..=count).step_by(500) {
+            let (mut products, mut sizes) = (Vec::new(), Vec::new());
+            for id in (first..=count).take(500).map(i64::from) {
+                let category = common(&mut rng, &CATEGORIES);
+                let row: [Value; 10] = [
+                    id.into(),
+                    format!("{} {}", common(&mut rng, &MODELS), common(&mut rng, category.kinds)).into(),
+                    category.name.into(),
+                    (*common(&mut rng, &BRANDS)).into(),
+                    (*common(&mut rng, &COLORS)).into(),
+                    Decimal::new(rng.i64(category.euros.clone()) * 100 + 95, 2).into(),
+                    Decimal::new(rng.i64(30..=50).max(rng.i64(30..=48)), 1).into(),
+                    jiff::civil::date(2022, 1, 1).saturating_add(rng.i64(0..1400).days()).into(),
+                    (rng.u8(..100) < 85).into(),
+                    (rng.u8(..100) < 97).into(),
+                ];
+                products.push(row.map(|value| dialect.bind(&value)));
+                sizes.extend(category.sizes.iter().filter(|_| rng.u8(..3) > 0).map(|size| [id.into(), (*size).into()]));
+            }
+            self.insert("products", COLUMNS, products).await?;
+            self.insert("sizes", ["product_id", "size"], sizes).await?;
+        }
+        Ok(self.execute(INDEXES).await?)
+    }
+
+    async fn execute(&self, sql: &'static str) -> sqlx::Result<()> {
+        match &self.pool {
+            Pool::Sqlite(pool) => sqlx::raw_sql(sql).execute(pool).await.map(drop),
+            Pool::Postgres(pool) => sqlx::raw_sql(sql).execute(pool).await.map(drop),
+        }
+    }
+
+    async fn insert<const N: usize>(
+        &self,
+        table: &'static str,
+        columns: [&'static str; N],
+        rows: Vec<[Expr; N]>,
+    ) -> sqlx::Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        let mut insert = InsertStatement::new();
+        insert.into_table(table).columns(columns).values_from_panic(rows);
+        match &self.pool {
+            Pool::Sqlite(pool) => {
+                let (sql, values) = insert.build(SqliteQueryBuilder);
+                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values)).persistent(false).execute(pool).await.map(drop)
+            }
+            Pool::Postgres(pool) => {
+                let (sql, values) = insert.build(PostgresQueryBuilder);
+                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values)).persistent(false).execute(pool).await.map(drop)
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The routes and their handlers.
+
+use std::error::Error;
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::response::{Html, IntoResponse, Redirect, Response, Result};
+use axum::routing::get;
+use axum::{Extension, Router};
+use axum_filters::{FilterConfig, FilterError, FilterLayer, Filters, RouterExt};
+use http::StatusCode;
+use http::header::CONTENT_TYPE;
+use minijinja::value::Serde;
+use minijinja::{Environment, Value, context};
+
+use super::catalogue::Catalogue;
+
+pub(crate) struct Language {
+    code: &'static str,
+    pub config: FilterConfig,
+    /// What the templates say around the filters.
+    words: Value,
+}
+
+pub(crate) fn languages() -> Result<Vec<Language>, Box<dyn Error>> {
+    let words: serde_json::Value = toml::from_str(include_str!("languages/words.toml"))?;
+    let language = |(code, config): (&'static str, &str)| {
+        Ok(Language { code, config: FilterConfig::from_toml(config)?, words: Serde(&words[code]).into() })
+    };
+    [("en", include_str!("languages/en.toml")), ("de", include_str!("languages/de.toml"))]
+        .into_iter()
+        .map(language)
+        .collect()
+}
+
+struct Shop {
+    catalogue: Catalogue,
+    languages: Vec<Language>,
+    templates: Environment<'static>,
+    origin: String,
+}
+
+pub(crate) fn router(catalogue: Catalogue, languages: Vec<Language>, origin: &str) -> Result<Router, Box<dyn Error>> {
+    let mut templates = Environment::new();
+    axum_filters::minijinja::register(&mut templates, &languages[0].config);
+    templates.add_global("origin", origin.to_owned());
+    templates.add_template("layout.html", include_str!("templates/layout.html"))?;
+    templates.add_template("search.html", include_str!("templates/search.html"))?;
+    templates.add_template("refused.html", include_str!("templates/refused.html"))?;
+    templates.add_template("sitemap.xml", include_str!("templates/sitemap.xml"))?;
+    let shop = Arc::new(Shop { catalogue, languages, templates, origin: origin.into() });
+
+    let mut app = Router::new()
+        .route("/", get(Redirect::to("/search")))
+        .route("/robots.txt", get(format!("User-agent: *\nDisallow: /*?\nSitemap: {origin}/sitemap.xml\n")))
+        .route("/sitemap.xml", get(sitemap))
+        .route("/style.css", get(([(CONTENT_TYPE, "text/css")], include_str!("style.css"))));
+    for Language { code, config, words } in &shop.languages {
+        let page = context! { lang => *code, words => words.clone(), home => config.route().map(str::to_owned) };
+        let pages =
+            Router::new().filter_route(config.route().unwrap_or("/"), get(search)).layer(Extension(page.clone()));
+        let shop = shop.clone();
+        let layer = FilterLayer::new(config.clone()).on_rejection(move |error, _| shop.refused(&error, &page));
+        app = app.merge(pages.layer(layer));
+    }
+    Ok(app.with_state(shop))
+}
+
+async fn search(
+    State(shop): State<Arc<Shop>>,
+    Extension(page): Extension<Value>,
+    filters: Filters,
+) -> Result<Response> {
+    let results = shop.catalogue.search(&filters).await?;
+    let (list, products, translations) = (Serde(results.view()?), Serde(results.rows()), shop.translations(&filters));
+    let html = shop.render("search.html", context! { list, products, translations, filters, ..page })?;
+    Ok((results.status(), Html(html)).into_response())
+}
+
+async fn sitemap(State(shop): State<Arc<Shop>>) -> Result<Response> {
+    let mut urls = Vec::new();
+    for filters in shop.languages[0].config.indexable_pages() {
+        // An empty list is a 404.
+        if shop.catalogue.count(&filters).await? > 0 {
+            for language in &shop.languages {
+                urls.push(filters.url_in(&language.config).origin(&shop.origin).build()?);
+            }
+        }
+    }
+    Ok(([(CONTENT_TYPE, "application/xml")], shop.render("sitemap.xml", context! { urls })?).into_response())
+}
+
+impl Shop {
+    /// This page in each language. One whose URL would be too long is left out.
+    fn translations(&self, filters: &Filters) -> Vec<Value> {
+        let translation = |language: &Language| {
+            let link = Serde(filters.url_in(&language.config).link().ok()?);
+            Some(context! { lang => language.code, words => language.words.clone(), link })
+        };
+        self.languages.iter().filter_map(translation).collect()
+    }
+
+    fn refused(&self, error: &FilterError, page: &Value) -> Result<(StatusCode, Html<String>), StatusCode> {
+        let html = self.render("refused.html", context! { faults => Serde(error.faults()), ..page.clone() })?;
+        Ok((error.status(), Html(html)))
+    }
+
+    fn render(&self, name: &str, context: Value) -> Result<String, StatusCode> {
+        self.templates.get_template(name).and_then(|template| template.render(context)).map_err(|error| {
+            eprintln!("{error:#}");
+            StatusCode::INTERNAL_SERVER_ERROR
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! All tests of the public API, in one binary: `cargo test --all-features`.
+
+/// Runs `async fn $test(url: &str)` on SQLite, and on the two servers where ignored tests are asked for.
+macro_rules! on_each_database {
+    ($($test:ident),+) => {$(
+        mod $test {
+            #[tokio::test]
+            async fn sqlite() {
+                super::$test("sqlite::memory:").await
+            }
+
+            #[tokio::test]
+            #[ignore = "needs a PostgreSQL server: see scripts/with-databases"]
+            async fn postgres() {
+                super::$test(&crate::support::server_url("POSTGRES_URL")).await
+            }
+
+            #[tokio::test]
+            #[ignore = "needs a MySQL or MariaDB server: see scripts/with-databases"]
+            async fn mysql() {
+                super::$test(&crate::support::server_url("MYSQL_URL")).await
+            }
+        }
+    )+};
+}
+
+#[macro_use]
+#[path = "../../examples/explain"]
+mod explain {
+    pub(crate) mod answer;
+    #[macro_use]
+    pub(crate) mod backend;
+    pub(crate) mod load;
+}
+
+mod support;
+
+mod access;
+mod api;
+mod cases;
+mod config;
+mod config_files;
+mod hooks;
+mod layer;
+mod limits;
+mod links;
+mod memory;
+mod openapi;
+mod payload;
+mod properties;
+mod reducer;
+mod search_engines;
+mod shop;
+mod sql;
+mod syntaxes;
+mod templates;
+mod values;
+mod views;

@@ -1,0 +1,131 @@
+//! The laws of docs/urls.md, over generated configs and awkward values.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use axum_filters::describe::FieldDescription;
+use axum_filters::{FilterConfig, FilterUrl, Filters};
+use fastrand::Rng;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::json;
+
+use crate::support::generate::{self, pick};
+use crate::support::{laws, query};
+
+const CONFIGS: u64 = 150;
+const ROUNDS: usize = 25;
+
+/// `round` says whether it had anything to check, and at least a quarter must.
+fn for_each_config(round: impl Fn(&mut Rng, &FilterConfig, &[FieldDescription]) -> bool) {
+    let mut checked = 0;
+    for seed in 0..CONFIGS {
+        let mut rng = Rng::with_seed(seed);
+        let (config, source) = generate::config(&mut rng);
+        let fields = config.describe().fields;
+        let rounds = AssertUnwindSafe(|| (0..ROUNDS).filter(|_| round(&mut rng, &config, &fields)).count());
+        checked += catch_unwind(rounds).unwrap_or_else(|_| panic!("seed {seed}, under {source}"));
+    }
+    assert!(checked > CONFIGS as usize * ROUNDS / 4, "only {checked} rounds had anything to check");
+}
+
+fn edit(rng: &mut Rng, url: FilterUrl, fields: &[FieldDescription]) -> FilterUrl {
+    let field = pick(rng, fields);
+    let (name, value) = (generate::name(rng, &field), generate::value(rng, &field));
+    match rng.u8(..14) {
+        0 => url.clear(&name),
+        1 => url.reset(&name),
+        2 => url.set(&name, value),
+        3 => url.remove(&name, value),
+        4 => url.page(rng.u32(1..4)),
+        5 => url.toggle_sort(pick(rng, &["price", "price-max", "newest"])),
+        6 => url.merge(&pick(rng, &[json!({"per_page": 48}), json!({"select": "size", "include": "owner.shop"})])),
+        7 | 8 if !fields.iter().all(|field| field.operators.is_empty()) => {
+            let depth = rng.u8(..3);
+            url.add("where", generate::expression(rng, fields, depth, &generate::scalar))
+        }
+        9 | 10 => url.toggle(&name, value),
+        _ => url.add(&name, value),
+    }
+}
+
+/// Edits that are refused, such as a reversed range, are left out.
+fn some_filters(rng: &mut Rng, config: &FilterConfig, fields: &[FieldDescription]) -> Filters {
+    (0..rng.usize(1..12)).fold(config.url().filters().unwrap(), |filters, _| {
+        let url = edit(rng, filters.url(), fields);
+        url.clone().build().and_then(|_| url.filters()).unwrap_or(filters)
+    })
+}
+
+#[test]
+fn written_urls_read_back_and_do_not_redirect() {
+    for_each_config(|rng, config, fields| {
+        let filters = some_filters(rng, config, fields);
+        laws::round_trip(&filters);
+        laws::condition_reads_back(&filters);
+        laws::links_lead_somewhere(&filters);
+        true
+    });
+}
+
+#[test]
+fn a_link_is_the_canonical_url_of_where_it_leads() {
+    for_each_config(|rng, config, fields| {
+        let from = config.parse(&some_filters(rng, config, fields).canonical().unwrap()).unwrap();
+        let url = edit(rng, from.url(), fields);
+        let Ok(link) = url.clone().build() else { return false };
+        let to = url.filters().unwrap();
+        assert_eq!(link, to.canonical().unwrap(), "from {from:?}");
+        assert_eq!(config.parse(&link).unwrap(), to, "{link}");
+        true
+    });
+}
+
+#[test]
+fn the_order_of_the_query_does_not_change_the_url() {
+    for_each_config(|rng, config, fields| {
+        let url = some_filters(rng, config, fields).canonical().unwrap();
+        let Some((path, query)) = url.split_once('?') else { return false };
+        let mut pairs: Vec<_> = query.split('&').collect();
+        rng.shuffle(&mut pairs);
+        assert_eq!(config.parse(&format!("{path}/?{}", pairs.join("&"))).unwrap().canonical().unwrap(), url);
+        true
+    });
+}
+
+#[test]
+fn urls_typed_by_hand_redirect_at_most_once() {
+    for_each_config(|rng, config, fields| {
+        let mut url = config.route().unwrap().trim_end_matches('/').to_owned();
+        let typed = |rng: &mut Rng, marks: &[&str]| {
+            let field = pick(rng, fields);
+            let value = generate::scalar(rng, field.value_type);
+            let escaped = utf8_percent_encode(&value, NON_ALPHANUMERIC).to_string();
+            let value = if rng.bool() || !value.is_ascii() || value.contains(['?', '#']) { escaped } else { value };
+            if rng.u8(..4) == 0 { value } else { format!("{}{}{value}", field.url, pick(rng, marks)) }
+        };
+        for _ in 0..rng.u8(..3) {
+            url = format!("{url}/{}", typed(rng, &["-", "-", ":"]));
+        }
+        let pairs: Vec<_> = (0..rng.u8(..3)).map(|_| typed(rng, &["=", "=", "[]=", "[min]=", "[ne]="])).collect();
+        laws::of_url(config, &format!("{url}/?{}", pairs.join("&"))).is_some()
+    });
+}
+
+#[test]
+fn a_declared_parameter_is_used_refused_or_warned_of() {
+    for_each_config(|rng, config, fields| {
+        let field = pick(rng, fields);
+        let name = generate::name(rng, &field);
+        let suffix = pick(rng, &["", "", "[]", "[3]", "[min]", "[lt]", "[nonsense]", "[", "[a][b]"]);
+        let key = format!("{}{}{suffix}", field.url, &name[field.name.len()..]);
+        let value = if rng.bool() { generate::scalar(rng, field.value_type) } else { generate::text(rng) };
+        // Separators and white space alone are no value.
+        if !value.contains(char::is_alphanumeric) {
+            return false;
+        }
+        let url = format!("{}?{}", config.route().unwrap(), query(&[(&key, &value)]));
+        let Ok(filters) = config.parse(&url) else { return true };
+        let is_used = filters.is_given(&name).unwrap() || filters.expression().is_some();
+        assert!(is_used || !filters.warnings().is_empty(), "{url} gives {filters:?}");
+        true
+    });
+}

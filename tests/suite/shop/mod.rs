@@ -1,0 +1,21 @@
+//! The `shop` example, as its visitors meet it.
+
+#[path = "../../../examples/shop"]
+mod example {
+    pub(super) mod catalogue;
+    mod seed;
+    pub(super) mod site;
+}
+
+mod browser;
+mod crawl;
+
+use example::catalogue::Catalogue;
+use example::site;
+
+async fn shop(postgres_url: Option<&str>, origin: &str) -> axum::Router {
+    let languages = site::languages().unwrap();
+    let catalogue = Catalogue::open(postgres_url, &languages[0].config).await.unwrap();
+    catalogue.fill(1000).await.unwrap();
+    site::router(catalogue, languages, origin).unwrap()
+}

@@ -1,0 +1,212 @@
+//! Memory and each database give the same rows in the same order, and the same facets.
+
+use axum_filters::sql::sea_query::{self, Expr};
+use axum_filters::sql::{Dialect, Related};
+use axum_filters::{FilterConfig, Filters, ValueType};
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use super::{Loaded, run};
+use crate::explain::backend::Backend;
+use crate::explain::load::{TABLE, insert};
+use crate::support::config;
+use crate::support::generate::{self, pick};
+
+const QUERIES: usize = 300;
+
+const FACETS: &[&str] = &[
+    "name",
+    "qty",
+    "price",
+    "active",
+    "day",
+    "at",
+    "opens",
+    "seller",
+    "tag",
+    "spec.fabric",
+    "color",
+    "stock",
+    "cheap",
+];
+
+fn shop() -> FilterConfig {
+    config(json!({
+        "fields": [
+            {"name": "name", "many": true},
+            {"name": "qty", "type": "integer", "many": true},
+            {"name": "price", "type": "decimal", "range": true, "many": true},
+            {"name": "active", "type": "boolean"},
+            {"name": "day", "type": "date", "range": true},
+            {"name": "at", "type": "datetime", "range": true},
+            {"name": "opens", "type": "time", "many": true},
+            {"name": "seller", "type": "uuid", "many": true},
+            {"name": "tag", "all": true, "column": "tags"},
+            {"name": "spec", "family": true, "many": true},
+            {"name": "box.weight", "type": "decimal", "range": true},
+            {"name": "box.sealed", "type": "boolean"},
+            {"name": "color", "many": true, "column": "variants.color"},
+            {"name": "stock", "type": "integer", "range": true, "column": "variants.stock"},
+            {"name": "cheap", "type": "boolean", "means": "price lt 20"},
+            {"name": "q", "means": "name co $1 or tag sw $1"},
+        ],
+        "same_item": ["variants"],
+        "syntaxes": ["expression"],
+        "sort": {"fields": ["name", "qty", "price", "active", "day", "at", "opens", "seller", "tag", "box.weight", "stock"]},
+        "paging": {"per_page": 25},
+        "time_zone": "Europe/Berlin",
+    }))
+}
+
+/// Text that differs in case alone, or holds what `LIKE`, `GLOB` and JSON give a meaning.
+fn literal(rng: &mut Rng, kind: ValueType) -> String {
+    let pieces = [
+        "a", "A", "b", "é", "É", "ß", "Σ", "σ", "ς", "Ж", "ж", "山", "%", "_", "\\", "*", "[", "!", "'", "\"", " ", "1",
+    ];
+    match kind {
+        ValueType::Text => (0..rng.usize(..3)).map(|_| pick(rng, &pieces)).collect(),
+        kind => generate::scalar(rng, kind),
+    }
+}
+
+fn row(rng: &mut Rng, id: usize, config: &FilterConfig) -> Value {
+    let stored = |rng: &mut Rng, kind| {
+        let text = literal(rng, kind);
+        match config.stored_value(kind, &text).unwrap().filter(|_| rng.u8(..5) > 0) {
+            // The column has 32 bits, and SQLite keeps 15 digits.
+            Some(value) if kind == ValueType::Integer => json!(value.as_i64().filter(|n| i32::try_from(*n).is_ok())),
+            Some(value) if kind == ValueType::Decimal => json!(value.to_string().parse::<f64>().unwrap()),
+            value => json!(value),
+        }
+    };
+    let text = |rng: &mut Rng| stored(rng, ValueType::Text);
+    let tags: Vec<_> = (0..rng.u8(..4)).map(|_| text(rng)).collect();
+    let variants: Vec<_> =
+        (0..rng.u8(..4)).map(|_| json!({"color": text(rng), "stock": stored(rng, ValueType::Integer)})).collect();
+    json!({
+        "id": id,
+        "name": text(rng),
+        "qty": stored(rng, ValueType::Integer),
+        "price": stored(rng, ValueType::Decimal),
+        "active": stored(rng, ValueType::Boolean),
+        "day": stored(rng, ValueType::Date),
+        "at": stored(rng, ValueType::DateTime),
+        "opens": stored(rng, ValueType::Time),
+        "seller": stored(rng, ValueType::Uuid),
+        "tags": tags,
+        "spec": rng.bool().then(|| json!({"fabric": [text(rng), text(rng)], "Fit": text(rng), "0": 1, "a_b": {"c": 1}})),
+        "box": {"weight": if id.is_multiple_of(9) { json!("heavy") } else { stored(rng, ValueType::Decimal) }, "sealed": stored(rng, ValueType::Boolean)},
+        "variants": variants,
+    })
+}
+
+fn rows(config: &FilterConfig) -> Vec<Value> {
+    let mut rng = Rng::with_seed(1);
+    let mut rows: Vec<_> = (1..=80).map(|id| row(&mut rng, id, config)).collect();
+    rng.shuffle(&mut rows);
+    rows
+}
+
+fn expression(rng: &mut Rng, config: &FilterConfig) -> String {
+    let fields = config.describe().fields;
+    let of_variants: Vec<_> =
+        fields.iter().filter(|field| ["color", "stock"].contains(&&*field.name)).cloned().collect();
+    match rng.u8(..8) {
+        0 => format!("variants[{}]", generate::expression(rng, &of_variants, 2, &literal)),
+        1 => format!("not variants[{}]", generate::expression(rng, &of_variants, 1, &literal)),
+        depth => generate::expression(rng, &fields, depth % 3, &literal),
+    }
+}
+
+fn some_filters(rng: &mut Rng, config: &FilterConfig) -> Filters {
+    let description = config.describe();
+    let mut url = config.url();
+    for _ in 0..rng.u8(..3) {
+        let field = pick(rng, &description.fields);
+        let value = match field.value_type {
+            ValueType::Text => json!(literal(rng, ValueType::Text)),
+            _ => generate::value(rng, &field),
+        };
+        let edited = url.clone().add(&generate::name(rng, &field), value);
+        url = if edited.clone().filters().is_ok() { edited } else { url };
+    }
+    if rng.u8(..4) > 0 {
+        url = url.set("where", expression(rng, config));
+    }
+    let sorts = description.sort.unwrap().options;
+    let keys: Vec<_> =
+        (0..rng.u8(..3)).map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, &sorts).name)).collect();
+    url.sort(keys).page(pick(rng, &[1, 1, 1, 2])).filters().unwrap()
+}
+
+async fn assert_agrees(config: &FilterConfig, rows: Vec<Value>, database: Backend) {
+    let (memory, mut rng, mut narrowed) = (Backend::Memory(rows), Rng::with_seed(2), 0);
+    for _ in 0..QUERIES {
+        let (filters, facets) = (some_filters(&mut rng, config), [pick(&mut rng, FACETS), pick(&mut rng, FACETS)]);
+        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
+        assert_eq!(got.rows(), wanted.rows(), "{filters:?}");
+        assert_eq!(got.counts(), wanted.counts(), "{filters:?}");
+        narrowed += usize::from((1..80).contains(&wanted.total()));
+    }
+    assert!(narrowed > QUERIES / 3, "only {narrowed} queries gave some rows but not all");
+}
+
+async fn with_json_columns(url: &str) {
+    let config = shop();
+    let rows = rows(&config);
+    assert_agrees(&config, rows.clone(), Backend::new(&config, rows, Some(url)).await.unwrap()).await;
+}
+
+async fn with_related_tables_and_arrays(url: &str) {
+    let config = shop();
+    let rows = rows(&config);
+    let loaded = Loaded::new(url, &config, &rows).await;
+    let text = &loaded.text;
+    loaded.execute(format!("CREATE TEMPORARY TABLE variant (product integer, color {text}, stock integer)")).await;
+    loaded.execute(format!("CREATE TEMPORARY TABLE tag (product integer, word {text})")).await;
+    let mut variants = sea_query::Query::insert().into_table("variant").columns(["product", "color", "stock"]).take();
+    let mut tags = sea_query::Query::insert().into_table("tag").columns(["product", "word"]).take();
+    for row in &rows {
+        let id = || Expr::val(row["id"].as_i64());
+        for variant in row["variants"].as_array().unwrap() {
+            variants.values_panic([id(), variant["color"].as_str().into(), variant["stock"].as_i64().into()]);
+        }
+        for tag in row["tags"].as_array().unwrap() {
+            tags.values_panic([id(), tag.as_str().into()]);
+        }
+    }
+    for statement in [variants, tags] {
+        insert(&loaded.pool, loaded.dialect, &statement).await.unwrap();
+    }
+    let mut table = loaded.table().related("variants", Related::new("variant", "product", "id"));
+    if loaded.dialect == Dialect::Postgres {
+        let collation = text.split_once(' ').unwrap().1;
+        loaded
+            .execute(format!("ALTER TABLE {TABLE} DROP tags, ADD tags text[] {collation}, ALTER qty TYPE integer"))
+            .await;
+        loaded.execute(format!("UPDATE {TABLE} SET tags = (SELECT array_agg(word) FROM tag WHERE product = id)")).await;
+        table = table.array("tags");
+    } else {
+        table = table.related("tags", Related::new("tag", "product", "id").value("word"));
+    }
+    assert_agrees(&config, rows, loaded.with(table.build(&config).unwrap())).await;
+}
+
+on_each_database!(with_json_columns, with_related_tables_and_arrays);
+
+#[test]
+fn not_gives_exactly_the_other_rows() {
+    let (config, mut rng, mut split) = (shop(), Rng::with_seed(3), 0);
+    let rows = rows(&config);
+    let ids = |text: &str| {
+        let filters = config.resolve(&json!({"filter": text, "per_page": 100})).unwrap();
+        filters.apply(&rows).unwrap().rows().iter().map(|row| row["id"].as_u64().unwrap()).collect::<Vec<_>>()
+    };
+    for _ in 0..QUERIES {
+        let text = expression(&mut rng, &config);
+        let (kept, dropped) = (ids(&text), ids(&format!("not ({text})")));
+        assert_eq!(dropped, (1..=80).filter(|id| !kept.contains(id)).collect::<Vec<_>>(), "{text}");
+        split += usize::from(!kept.is_empty() && !dropped.is_empty());
+    }
+    assert!(split > QUERIES / 2, "only {split} expressions split the rows");
+}

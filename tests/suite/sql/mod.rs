@@ -1,0 +1,49 @@
+mod agreement;
+mod indexes;
+mod mapping;
+mod worst_input;
+
+use axum_filters::sql::sea_query::Values;
+use axum_filters::sql::{Dialect, Table, TableBuilder};
+use axum_filters::{FilterConfig, Filters, Results};
+use serde_json::Value;
+
+use crate::explain::backend::{Backend, Pool};
+use crate::explain::load::{Layout, TABLE};
+
+/// Rows in a temporary table, with lists and objects as JSON.
+struct Loaded {
+    pool: Pool,
+    dialect: Dialect,
+    /// The type of text that compares by code point.
+    text: String,
+    json_columns: Vec<String>,
+}
+
+impl Loaded {
+    async fn new(url: &str, config: &FilterConfig, rows: &[Value]) -> Self {
+        let (pool, dialect, collation) = Pool::open(url).await.unwrap();
+        let layout = Layout::of(config, rows);
+        layout.load(&pool, dialect, &collation, rows).await.unwrap();
+        let json_columns = layout.json_columns().map(str::to_owned).collect();
+        Self { pool, dialect, text: format!("varchar(100) COLLATE {collation}"), json_columns }
+    }
+
+    async fn execute(&self, sql: impl Into<String>) {
+        self.pool.execute(sql.into(), Values(Vec::new())).await.unwrap();
+    }
+
+    fn table(&self) -> TableBuilder {
+        self.json_columns.iter().fold(Table::builder(self.dialect, TABLE), |table, column| table.json(column))
+    }
+
+    fn with(self, table: Table) -> Backend {
+        Backend::Sql { pool: self.pool, table, has_text_keys: false }
+    }
+}
+
+async fn run(backend: &Backend, filters: &Filters, facets: &[&str]) -> Results<Value> {
+    let facets: Vec<_> = facets.iter().map(|name| name.to_string()).collect();
+    let results = backend.run(filters, &facets).await.unwrap_or_else(|error| panic!("{error}, for {filters:?}"));
+    results.unwrap_or_else(|error| panic!("{error}, for {filters:?}"))
+}

@@ -1,0 +1,60 @@
+//! The largest requests that the default limits let through give SQL that every database accepts.
+
+use serde_json::{Value, json};
+
+use super::run;
+use crate::explain::backend::Backend;
+use crate::support::config;
+
+fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(separator)
+}
+
+async fn at_each_limit(url: &str) {
+    let config = config(json!({
+        "fields": [
+            {"name": "n", "type": "integer", "many": true, "range": true},
+            {"name": "t", "many": true},
+            {"name": "a", "type": "datetime", "many": true, "range": true},
+            {"name": "g", "all": true},
+            {"name": "s", "family": true},
+            {"name": "v.c"},
+            {"name": "q", "many": true, "means": "t co $1 or t sw $1"},
+        ],
+        "syntaxes": ["expression"],
+        "sort": {"fields": ["n", "t", "a", "g"]},
+        "paging": {},
+    }));
+    let rows: Vec<Value> = (1..=3)
+        .map(|id| json!({"id": id, "n": id, "t": id.to_string(), "a": "2024-01-01", "g": ["1"], "s": {"k1": "x"}, "v": [{"c": "x"}]}))
+        .collect();
+    let (memory, database) = (Backend::Memory(rows.clone()), Backend::new(&config, rows, Some(url)).await.unwrap());
+    let nested = |term: &str| {
+        (0..32).fold(term.to_owned(), |inner, level| format!("({term}+{}+{inner})", ["and", "or"][level % 2]))
+    };
+    let queries = [
+        joined(1000, "&", |n| format!("n={n}")),
+        joined(1000, "&", |n| format!("n={n}..{}", n + 1)),
+        joined(1000, "&", |n| format!("a={}-01-01", 2000 + n)),
+        joined(1000, "&", |n| format!("q={n}")),
+        joined(1000, "&", |n| format!("g={n}")),
+        joined(1000, "&", |n| format!("s.k{n}=x")),
+        format!("filter={}", joined(256, "+or+", |n| format!("t+co+'%C3%A9{n}'"))),
+        format!("filter={}", joined(256, "+and+", |n| format!("not+g+eq+'{n}'"))),
+        format!("filter={}", joined(256, "+and+", |n| format!("v[c+ne+'{n}']"))),
+        format!("filter={}n+eq+1", "not+".repeat(32)),
+        format!("filter={}", nested("s.k1+co+'x'")),
+        format!("filter={}", (0..16).fold("g+pr".to_owned(), |inner, n| format!("not(g+eq+'{n}'+or+{inner})"))),
+        format!("q={}", "k".repeat(16_380)),
+        format!("q={}", "%CF%83".repeat(2700)),
+        format!("filter=t+like+'{}'", "%25a".repeat(4000)),
+        "sort=t,-g,a,n&page=10000&per_page=100".to_owned(),
+    ];
+    for query in queries {
+        let (filters, facets) = (config.parse(&format!("/?{query}")).unwrap(), ["a", "v.c"]);
+        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
+        assert_eq!((got.rows(), got.counts()), (wanted.rows(), wanted.counts()), "{query:.60}");
+    }
+}
+
+on_each_database!(at_each_limit);
