@@ -1,4 +1,4 @@
-//! The README's first example, as a server: `cargo run --example basic`.
+//! A server with one search page: `cargo run --example basic`.
 
 use axum::{Extension, Router, routing::get};
 use axum_filters::{Bounds, Field, FilterConfig, FilterError, FilterLayer, Filters, Paging, RouterExt, Sort};

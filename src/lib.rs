@@ -1,4 +1,19 @@
-#![doc = include_str!("../README.md")]
+//! Search and list URLs that people and search engines can read, for axum:
+//! `/search/shoes/color-black/color-red/price-10-50/page-3?sort=-price`.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Say what a page's URLs can hold | [`FilterConfig`], [`Field`] |
+//! | Read each request | [`FilterLayer`], [`Filters`] |
+//! | Write links | [`FilterUrl`], [`FilterConfig::url_for`] |
+//! | Find the rows and count facets | [`Memory`], the module `sql`, [`Reducer`], or your own walk of a [`Condition`] |
+//! | Show them | [`Results`], [`view`], the modules `minijinja` and `tera` |
+//!
+//! No feature is on by default. The README lists them, and the manual is in the crate's `docs` folder.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/basic.rs")]
+//! ```
 
 mod apply;
 mod condition;
@@ -48,4 +63,25 @@ pub use integrate::tera;
 pub mod describe {
     pub use crate::schema::{ChoiceDescription, Description, FieldDescription, PagingDescription, ScopeDescription};
     pub use crate::schema::{SortDescription, SortOptionDescription};
+}
+
+/// Compiles the code in the README and the manual.
+#[cfg(all(doctest, feature = "sqlx-postgres"))]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => {$(
+            #[doc = include_str!($path)]
+            mod $name {}
+        )*};
+    }
+
+    pages! {
+        readme "../README.md"
+        config "../docs/config.md"
+        data "../docs/data.md"
+        layer "../docs/layer.md"
+        search_engines "../docs/search-engines.md"
+        sql "../docs/sql.md"
+        syntaxes "../docs/syntaxes.md"
+    }
 }

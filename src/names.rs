@@ -7,12 +7,18 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::text::fold;
 
+/// Marks count for the scripts that write vowels with them, and for decomposed accents.
+pub(crate) fn is_name_char(c: char) -> bool {
+    c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c) || c == '-' || c == '_'
+}
+
 /// The form in which names and choices are compared: no case, one normal form.
 pub(crate) fn name_key(name: &str) -> String {
     if name.is_ascii() {
         return name.to_ascii_lowercase();
     }
-    name.nfd().map(fold).nfc().collect()
+    // The capitals of `weiß` are `WEISS`.
+    name.nfd().map(fold).nfc().collect::<String>().replace('ß', "ss")
 }
 
 /// A name of up to 16 bytes as two overlapping words, which hash and compare with no loop.

@@ -1,5 +1,6 @@
 //! This crate beside its peers, in one process: `cargo bench --bench peers [-- part of a title]`.
 
+#[path = "../common/measure.rs"]
 mod measure;
 mod typical;
 

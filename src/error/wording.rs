@@ -39,7 +39,8 @@ pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 /// The end of a message about an unknown name: the nearest of `names`, or else what they are.
 pub(crate) fn suggestion<'a>(unknown: &str, names: impl IntoIterator<Item = &'a str> + Clone) -> String {
     let unknown = shorten(unknown).to_lowercase();
-    let allowed = (unknown.chars().count() / 3).max(2);
+    let length = unknown.chars().count();
+    let allowed = (length / 3).max(2).min(length.saturating_sub(1));
     let nearest = names
         .clone()
         .into_iter()

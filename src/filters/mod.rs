@@ -61,8 +61,7 @@ pub struct Filters(pub(crate) Arc<Inner>);
 pub(crate) struct Inner {
     pub config: FilterConfig,
     pub state: State,
-    /// The escaped path before the tail, with no trailing slash. `None` outside a request, where
-    /// the route has a parameter.
+    /// The escaped path before the tail. `None` outside a request, where the route has a parameter.
     pub base: Option<Text>,
     pub warnings: Vec<Fault>,
     /// The undeclared parameters as they came, joined by `&`.

@@ -57,7 +57,8 @@ impl State {
         let mut missing = Vec::new();
         for &id in &schema.ruled {
             if schema.field(id).required && !self.has_value(id) && self.is_active(schema, id) {
-                missing.push((id, Refusal::new(Code::Required, "a value is required")));
+                let besides = if self.mentions(id) { ", besides any operator or expression" } else { "" };
+                missing.push((id, Refusal::new(Code::Required, format!("a value is required{besides}"))));
             }
         }
         if schema.has_needs {

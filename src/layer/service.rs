@@ -53,7 +53,8 @@ impl FilterLayer {
             (Err(error), Some(reject)) => return Some(reject(error, parts)),
             (Err(error), None) => return Some(error.into_response()),
         };
-        let redirect = redirect::to_canonical(&filters, &parts.method, tail);
+        let redirect =
+            redirect::to_canonical(&filters, &parts.method, tail, matches!(self.configs, Configs::Chosen(_)));
         if redirect.is_none() {
             parts.extensions.insert(filters);
         }

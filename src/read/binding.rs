@@ -1,6 +1,7 @@
 //! Named terms under `filter[param]`, and the bindings that join them.
 
 use super::Reader;
+use super::terms::Checked;
 use crate::error::{Code, Echo, Refusal};
 use crate::expr::{self, Expr};
 use crate::names::name_key;
@@ -52,7 +53,11 @@ impl Reader<'_> {
         let url = self.url_name(&target);
         let (operator, alias) = binding::operator_and_alias(rest).map_err(|refusal| self.refuse(refusal, &url)).ok()?;
         let op = self.operator(&target, operator)?;
-        let term = self.key_term(&target, op, text).map_err(|refusals| self.refuse_all(refusals, &url)).ok()?;
+        let Checked { term, refusals } = self.key_term(&target, op, text);
+        if !refusals.is_empty() {
+            self.refuse_all(refusals, &url);
+            return None;
+        }
         let names = alias
             .map_or_else(|| [parts[..parts.len() - rest.len()].join("."), url], |alias| [alias.into(), alias.into()]);
         Some((names, term.map_or(Content::Empty, Content::Term)))

@@ -42,7 +42,7 @@ impl Reader<'_> {
 
     fn resolve_late(&mut self, late: Late) {
         self.join_ends(late.ends);
-        self.join_pairs(late.pairs);
+        self.join_pairs(late.pairs, late.pairs_had_plus);
         self.join_lists(late.lists);
         self.bind(late.bound, &late.bindings);
     }

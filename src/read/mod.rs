@@ -51,7 +51,7 @@ impl FilterConfig {
             let fault = Fault::new("", Code::Limit, format!("the URL has {length} bytes; expected at most {limit}"));
             return Err(FilterError::new(StatusCode::URI_TOO_LONG, vec![fault]));
         }
-        let base = Some(safe_base(base));
+        let base = Some(self.0.link_base(base));
         if !self.0.source.before.is_empty() {
             return self.read_raw(RawUrl::new(tail, query), base);
         }
@@ -97,6 +97,14 @@ impl Schema {
         (tail.is_empty() || tail.starts_with('/')).then(|| path.split_at(path.len() - tail.len()))
     }
 
+    /// Links drop a trailing slash, except on a route that may exist only with it, as `/items/`.
+    #[inline]
+    fn link_base(&self, base: &str) -> Text {
+        let safe = safe_base(base);
+        let is_query_only = || self.route.is_none() && self.layout.path.is_empty() && self.layout.positions.is_empty();
+        if base.ends_with('/') && !safe.is_empty() && is_query_only() { format!("{safe}/").into() } else { safe }
+    }
+
     /// The base of links outside a request. `None` where the route has a parameter.
     pub(crate) fn fixed_base(&self) -> Option<Text> {
         Some(self.route.clone().unwrap_or_default()).filter(|route| !route.contains('{'))
@@ -129,6 +137,8 @@ struct Reader<'a> {
 struct Late {
     ends: Vec<values::RangeEnd>,
     pairs: Vec<(Target, Option<String>)>,
+    /// A space in the pairs may have been meant as a plus.
+    pairs_had_plus: bool,
     lists: Vec<terms::ListedTerm>,
     bound: Vec<binding::BoundTerm>,
     bindings: Vec<String>,

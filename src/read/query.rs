@@ -94,7 +94,10 @@ impl Reader<'_> {
             (Some(Key::PerPage), _) => Self::per_page,
             (Some(Key::Select), _) => Self::select,
             (Some(Key::Include), _) => Self::include,
-            (Some(Key::Pairs), _) => Self::pairs,
+            (Some(Key::Pairs), _) => {
+                self.late().pairs_had_plus |= pair.value.text.contains('+');
+                Self::pairs
+            }
         };
         self.setting(read, parts[0], pair);
     }
@@ -223,12 +226,14 @@ impl Reader<'_> {
             Some(Suffix::Plain) => self.values(target, text, cut),
             Some(Suffix::Listed) => self.values(target, text, Cut { at_commas: false, at_split: false, ..cut }),
             Some(Suffix::End { index, end }) => self.range_end(target, index, end, text),
-            Some(Suffix::Operator { name, listed }) if self.schema.syntaxes.operators => {
+            Some(Suffix::Operator { name, listed })
+                if self.schema.syntaxes.operators && !matches!(name, "min" | "max") =>
+            {
                 self.operator_key(target, name, listed, text)
             }
             _ => {
                 let takes = if field.range { "`[]`, `[min]` or `[max]`" } else { "`[]`" };
-                let operators = if self.schema.syntaxes.operators { ", or one operator" } else { "" };
+                let operators = if self.schema.syntaxes.operators { ", or one operator, as `[gte]`" } else { "" };
                 let detail = format!(
                     "{} cannot follow the name; expected {takes}{operators}",
                     Echo(&format!("[{}]", rest.join("][")))

@@ -1,7 +1,7 @@
 //! What becomes the expression: operator keys, `filter=` and the nulls of `pairs`.
 
 use super::Reader;
-use super::values::Cut;
+use super::values::{Cut, lost_its_plus, lost_plus};
 use crate::condition::Operator;
 use crate::error::Refusal;
 use crate::expr::{Checker, Expr, Op, Voice};
@@ -17,6 +17,19 @@ pub(super) struct ListedTerm {
     target: Target,
     op: Op,
     texts: Vec<String>,
+}
+
+/// A term as far as it could be made: a list keeps its good values.
+#[derive(Default)]
+pub(super) struct Checked {
+    pub term: Option<Expr>,
+    pub refusals: Vec<Refusal>,
+}
+
+impl From<Refusal> for Checked {
+    fn from(refusal: Refusal) -> Self {
+        Self { term: None, refusals: vec![refusal] }
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -72,45 +85,48 @@ impl<'a> Reader<'a> {
     }
 
     /// A key is a term of its own, so dropping it changes the meaning of no other.
-    fn keep_or_drop(&mut self, target: &Target, term: Result<Option<Expr>, Vec<Refusal>>) {
-        match term {
-            Ok(expr) => expr.into_iter().for_each(|expr| self.state.add_term(expr)),
-            Err(refusals) => refusals.into_iter().for_each(|refusal| self.bad_value(refusal, &self.url_name(target))),
-        }
+    fn keep_or_drop(&mut self, target: &Target, Checked { term, refusals }: Checked) {
+        refusals.into_iter().for_each(|refusal| self.bad_value(refusal, &self.url_name(target)));
+        term.into_iter().for_each(|term| self.state.add_term(term));
     }
 
-    /// The term of `field[op]=text`. `None` if the text is empty, or a limit is passed.
-    pub(super) fn key_term(&mut self, target: &Target, op: Op, text: &str) -> Result<Option<Expr>, Vec<Refusal>> {
+    /// The term of `field[op]=text`. There is none if the text is empty, or a limit is passed.
+    pub(super) fn key_term(&mut self, target: &Target, op: Op, text: &str) -> Checked {
         let text = trim(text);
         let field = self.schema.field(target.field);
         let from_json;
         let texts: Vec<&str> = match op {
             _ if !op.is(Operator::takes_list) => vec![text],
             _ if field.reads_json_lists() && list::looks_like_array(text) => {
-                from_json = list::json_array(text).map_err(|refusal| vec![refusal])?;
-                from_json.iter().map(String::as_str).collect()
+                from_json = list::json_array(text);
+                match &from_json {
+                    Ok(texts) => texts.iter().map(String::as_str).collect(),
+                    Err(refusal) => return refusal.clone().into(),
+                }
             }
             _ => split(text, b',').collect(),
         };
         let texts: Vec<_> = texts.into_iter().map(trim).filter(|text| !text.is_empty()).collect();
         if texts.is_empty() || !texts.iter().all(|_| self.count()) {
-            return Ok(None);
+            return Checked::default();
         }
-        if op.is(Operator::takes_no_value) {
-            let holds = read_boolean(text).map_err(|refusal| vec![refusal])?;
-            return Ok(self.term(target, op, Vec::new())?.map(|term| if holds { term } else { term.negated() }));
+        if !op.is(Operator::takes_no_value) {
+            return self.term(target, op, texts.into_iter().map(|text| Literal::Text(text.into())).collect());
         }
-        self.term(target, op, texts.into_iter().map(|text| Literal::Text(text.into())).collect())
+        read_boolean(text).map_or_else(Checked::from, |holds| {
+            let checked = self.term(target, op, Vec::new());
+            Checked { term: checked.term.map(|term| if holds { term } else { term.negated() }), ..checked }
+        })
     }
 
-    fn term(&mut self, target: &Target, op: Op, literals: Vec<Literal<'_>>) -> Result<Option<Expr>, Vec<Refusal>> {
+    fn term(&mut self, target: &Target, op: Op, literals: Vec<Literal<'_>>) -> Checked {
         if let Err(refusal) = self.budget.spend_term(self.schema.limits()) {
             self.refuse(refusal, "");
-            return Ok(None);
+            return Checked::default();
         }
         let (mut parts, mut refusals) = (Vec::new(), Vec::new());
         self.checker().compare(target.clone(), op, literals.iter(), &mut parts, |_, refusal| refusals.push(refusal));
-        if refusals.is_empty() { Ok(parts.pop()) } else { Err(refusals) }
+        Checked { term: parts.pop().filter(|_| refusals.len() < literals.len().max(1)), refusals }
     }
 
     pub(super) fn pairs(&mut self, text: &str) {
@@ -133,26 +149,29 @@ impl<'a> Reader<'a> {
     }
 
     /// A field's values stay plain, unless null is among them. Then they are one term, ORed.
-    pub(super) fn join_pairs(&mut self, mut pairs: Vec<(Target, Option<String>)>) {
+    pub(super) fn join_pairs(&mut self, mut pairs: Vec<(Target, Option<String>)>, had_plus: bool) {
         pairs.sort_by(|a, b| a.0.cmp(&b.0));
         for group in pairs.chunk_by(|a, b| a.0 == b.0) {
             let target = &group[0].0;
             let texts = group.iter().filter_map(|(_, text)| text.as_deref());
+            let had_plus = had_plus && self.schema.field(target.field).range;
             if group.iter().all(|(_, text)| text.is_some()) {
-                let cut = Cut { had_plus: self.schema.field(target.field).range && !self.is_payload, ..Cut::PATH };
-                texts.for_each(|text| self.values(target, text, cut));
-            } else if let Some(term) = self.null_or(target, texts) {
+                texts.for_each(|text| self.values(target, text, Cut { had_plus, ..Cut::PATH }));
+            } else if let Some(term) = self.null_or(target, texts, had_plus) {
                 self.state.add_term(term);
             }
         }
     }
 
-    fn null_or<'t>(&mut self, target: &Target, texts: impl Iterator<Item = &'t str>) -> Option<Expr> {
+    fn null_or<'t>(&mut self, target: &Target, texts: impl Iterator<Item = &'t str>, had_plus: bool) -> Option<Expr> {
         let field = self.schema.field(target.field);
         let mut items = Vec::new();
-        for text in texts.map(trim).filter(|text| !text.is_empty()) {
-            let item = self.count().then(|| field.read_item(text, &self.schema.zone))?;
-            items.extend(item.map_err(|refusal| self.refuse(refusal, &self.url_name(target))));
+        for text in texts.filter(|text| !trim(text).is_empty()) {
+            match self.count().then(|| field.read_item(trim(text), &self.schema.zone))? {
+                Ok(_) if had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trim(text)), target),
+                Ok(item) => items.push(item),
+                Err(refusal) => self.bad_value_of(refusal, target),
+            }
         }
         items.sort();
         items.dedup();
@@ -163,9 +182,9 @@ impl<'a> Reader<'a> {
                 None => vec![Literal::Null],
             };
             let op = self.operator(target, name)?;
-            self.term(target, op, literals)
-                .map_err(|refusals| self.refuse_all(refusals, &self.url_name(target)))
-                .ok()?
+            let Checked { term, refusals } = self.term(target, op, literals);
+            self.refuse_all(refusals, &self.url_name(target));
+            term
         };
         let is_null_only = field.operators.as_ref().is_some_and(|ops| !ops.contains(&Op::BuiltIn(Operator::Eq)));
         let mut parts = vec![term(if is_null_only { "null" } else { "eq" }, None)?];

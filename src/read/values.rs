@@ -22,10 +22,12 @@ pub(super) struct Cut {
     pub at_split: bool,
     /// A space in it may have been meant as a plus.
     pub had_plus: bool,
+    /// A boolean replaces an earlier one, as a checkbox after a hidden input needs.
+    pub last_wins: bool,
 }
 
 impl Cut {
-    pub(super) const NONE: Self = Self { at_commas: false, at_split: false, had_plus: false };
+    pub(super) const NONE: Self = Self { at_commas: false, at_split: false, had_plus: false, last_wins: false };
     pub(super) const PATH: Self = Self { at_split: true, ..Self::NONE };
 
     #[inline]
@@ -34,6 +36,7 @@ impl Cut {
             at_commas: field.cuts_commas,
             at_split: true,
             had_plus: field.range && raw.may_be_escaped && raw.text.contains('+'),
+            last_wins: field.kind == ValueType::Boolean && !field.many,
         }
     }
 }
@@ -87,8 +90,7 @@ impl Reader<'_> {
         match field.read_item(trimmed, &self.schema.zone) {
             Ok(_) if cut.had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trimmed), target),
             Ok(item) => {
-                // The last one wins, as a hidden input before a checkbox needs.
-                if field.kind == ValueType::Boolean && !field.many && self.origin == Origin::Query {
+                if cut.last_wins {
                     self.forget(target);
                 }
                 self.push(target, Some(item));
@@ -199,14 +201,15 @@ impl Reader<'_> {
 }
 
 /// `?price=10+` arrives as `10 `, which would read as exactly 10.
-fn lost_its_plus(field: &FieldDef, text: &str) -> bool {
+pub(super) fn lost_its_plus(field: &FieldDef, text: &str) -> bool {
     field.kind.is_number() && text.ends_with(' ') && !text.starts_with(' ') && cut_range(trim(text), true).is_none()
 }
 
 #[cold]
-fn lost_plus(number: &str) -> Refusal {
+pub(super) fn lost_plus(number: &str) -> Refusal {
+    let (open, number) = (format!("{number}.."), Echo(number));
     Refusal::invalid(format!(
-        "a plus after {} is a space in a query; write `{number}..` for {number} or more, or `{number}` for exactly that",
-        Echo(number)
+        "a plus after {number} is a space in a query; write {} for that or more, or {number} for exactly that",
+        Echo(&open)
     ))
 }

@@ -6,6 +6,7 @@ use crate::condition::Attribute;
 use crate::config::{Check, Transform};
 use crate::error::{Echo, Refusal};
 use crate::expr::{Expr, Op};
+use crate::names::is_name_char;
 use crate::text::{Text, without_nul};
 use crate::value::{Bounds, Item, Value, ValueType};
 
@@ -36,7 +37,7 @@ pub(crate) struct Target {
 
 impl Target {
     pub(crate) fn member(family: FieldId, key: &str) -> Result<Self, Refusal> {
-        if without_nul(key)?.is_empty() || !key.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
+        if without_nul(key)?.is_empty() || !key.chars().all(is_name_char) {
             return Err(Refusal::invalid(format!("{} is not a key; expected letters, digits, `-` and `_`", Echo(key))));
         }
         Ok(Self { field: family, key: Some(Arc::new(key.into())) })

@@ -139,9 +139,11 @@ fn rules(source: &Field, zone: &Zone) -> Result<Option<Box<Rules>>, String> {
 
 #[cfg(feature = "regex")]
 fn whole_text_regex(pattern: &str) -> Result<(regex::Regex, crate::Text), String> {
+    // Under `(?x)` it may end in a comment, which a line break must close.
+    let anchored = |end| regex::Regex::new(&format!(r"\A(?:{pattern}{end})\z"));
     // Compiled alone first, since `a)|(b` would pass inside the group and escape the anchors.
     regex::Regex::new(pattern)
-        .and_then(|_| regex::Regex::new(&format!(r"\A(?:{pattern})\z")))
+        .and_then(|_| anchored("").or_else(|_| anchored("\n")))
         .map(|regex| (regex, pattern.into()))
         .map_err(|error| format!("`pattern` is not a regular expression: {error}"))
 }

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{FieldId, Schema};
 use crate::config::{PathStyle, Positional};
 use crate::error::{ConfigError, Echo, suggestion};
-use crate::names::{Names, name_key};
+use crate::names::{Names, is_name_char, name_key};
 use crate::syntax::escape::{Place, encoded};
 use crate::syntax::{nested, split_once};
 use crate::text::Text;
@@ -158,10 +158,7 @@ impl Schema {
 }
 
 pub(super) fn check_name(name: &str) -> Result<(), String> {
-    // Marks are allowed for the scripts that write vowels with them, and for decomposed accents.
-    let allowed =
-        |c: char| c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c) || c == '-' || c == '_';
-    if name.split('.').all(|part| !part.is_empty() && !part.starts_with('-') && part.chars().all(allowed)) {
+    if name.split('.').all(|part| !part.is_empty() && !part.starts_with('-') && part.chars().all(is_name_char)) {
         return match name.eq_ignore_ascii_case("not") {
             true => Err("`not` is a keyword of expressions; choose another name".into()),
             false => Ok(()),

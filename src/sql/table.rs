@@ -47,6 +47,9 @@ pub(super) type SortCode = Arc<dyn Fn(&Filters) -> Expr + Send + Sync>;
 #[derive(Clone, Debug)]
 pub struct Table(pub(super) Arc<TableBuilder>);
 
+// A table goes into an app's state, also where no driver turns on sea-query's `thread-safe`.
+const _: fn(&Table) -> &(dyn Send + Sync) = |table| table;
+
 impl Table {
     /// Starts the mapping. `name` is the table's name, or its alias in the app's own `SELECT`.
     pub fn builder(dialect: Dialect, name: impl Into<String>) -> TableBuilder {

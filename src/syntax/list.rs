@@ -1,7 +1,8 @@
 //! JSON inside a value: `id=[3,1]` and `spec={"fabric":"wool"}`.
 
-use std::collections::BTreeMap;
+use std::fmt;
 
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::error::{Code, Echo, Refusal};
@@ -19,13 +20,33 @@ pub(crate) fn json_array(text: &str) -> Result<Vec<String>, Refusal> {
 
 /// Each key with the text of its scalars.
 pub(crate) fn json_object(text: &str) -> Result<Vec<(String, Vec<String>)>, Refusal> {
-    let entries: BTreeMap<String, &RawValue> =
-        serde_json::from_str(text).map_err(|error| not_json(text, "object", &error))?;
+    let Entries(entries) = serde_json::from_str(text).map_err(|error| not_json(text, "object", &error))?;
     let values = |raw: &RawValue| match raw.get() {
         list if looks_like_array(list) => json_array(list),
         _ => Ok(vec![scalar(raw)?]),
     };
     entries.into_iter().map(|(key, raw)| Ok((key, values(raw)?))).collect()
+}
+
+/// An object's entries. A map would lose all but the last under a key.
+struct Entries<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Entries<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Self)
+    }
 }
 
 fn scalar(raw: &RawValue) -> Result<String, Refusal> {
@@ -39,7 +60,9 @@ fn scalar(raw: &RawValue) -> Result<String, Refusal> {
         Some(b'[' | b'{') => {
             Err(Refusal::invalid(format!("{} is nested too deep; expected a single value", Echo(text))))
         }
-        Some(b'n') => Ok(String::new()),
+        Some(b'n') => {
+            Err(Refusal::invalid("`null` is no value; only an operator or an expression asks for a missing one"))
+        }
         _ => Ok(text.to_owned()),
     }
 }

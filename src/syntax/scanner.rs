@@ -47,7 +47,14 @@ impl<'a> Scanner<'a> {
     /// Takes a value that has no quotes, which may be a date or a time. It may be empty.
     #[inline]
     pub(super) fn unquoted(&mut self) -> &'a str {
-        self.take_while(|byte| is_name_byte(byte) || matches!(byte, b':' | b'+' | b'/'))
+        let belongs = |byte| is_name_byte(byte) || matches!(byte, b':' | b'+' | b'/');
+        let value = self.take_while(belongs);
+        let start = self.position - value.len();
+        // The plus of a datetime's offset arrives as a space, and nothing else that follows starts with a digit.
+        if matches!(self.rest().as_bytes(), [b' ', b'0'..=b'9', ..]) && value.contains(':') {
+            self.take_while(belongs);
+        }
+        &self.text[start..self.position]
     }
 
     #[inline(always)]

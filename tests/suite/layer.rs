@@ -96,6 +96,14 @@ async fn other_routes_are_left_alone() {
 }
 
 #[tokio::test]
+async fn a_route_that_ends_in_a_slash_keeps_it() {
+    let layer = FilterLayer::new(builder().path(Vec::<String>::new()).build().unwrap());
+    let app = Router::new().route("/items/", get(link)).route("/", get(link)).layer(layer);
+    assert_eq!(answer(&app, "/items/").await, "/items/?color=z");
+    assert_eq!(answer(&app, "/").await, "/?color=z");
+}
+
+#[tokio::test]
 async fn a_missing_layer_is_named() {
     let answer = fetch(&Router::new().route("/", get(async |_: Filters| ())), "/").await;
     assert_eq!(answer.status, 500);
@@ -157,6 +165,7 @@ async fn the_app_can_replace_the_rejection_and_choose_the_config() {
 
     assert_eq!(answer(&app, "/de/search/farbe-a").await, "/de/search/farbe-a/farbe-z");
     assert_eq!(answer(&app, "/en/search/color-a").await, "/en/search/color-a/color-z");
+    assert_eq!(fetch(&app, "/en/search?color=a").await.headers["cache-control"], "private, max-age=3600");
     let refused = fetch(&app, "/en/search/farbe-a").await;
     assert_eq!((refused.status, refused.body.as_str()), (410, "404 Not Found at /en/search/farbe-a"));
 }

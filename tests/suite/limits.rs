@@ -47,6 +47,7 @@ fn huge_input_is_refused_with_a_short_answer() {
         format!("id={}", "[".repeat(HUGE)),
         format!("id={}{}", "[".repeat(HUGE), "]".repeat(HUGE)),
         format!("id={}", "9".repeat(HUGE)),
+        format!("stock={}5+", "0".repeat(HUGE)),
         format!("id{}=1", "[]".repeat(HUGE)),
         format!("sort={}", "nonsense,".repeat(HUGE)),
         format!("where={}", "x,".repeat(HUGE)),

@@ -105,7 +105,8 @@ fn urls_typed_by_hand_redirect_at_most_once() {
         for _ in 0..rng.u8(..3) {
             url = format!("{url}/{}", typed(rng, &["-", "-", ":"]));
         }
-        let pairs: Vec<_> = (0..rng.u8(..3)).map(|_| typed(rng, &["=", "=", "[]=", "[min]=", "[ne]="])).collect();
+        let pairs: Vec<_> =
+            (0..rng.u8(..3)).map(|_| typed(rng, &["=", "=", "[]=", "[min]=", "[ne]=", "[le]=", "[in][]="])).collect();
         laws::of_url(config, &format!("{url}/?{}", pairs.join("&"))).is_some()
     });
 }

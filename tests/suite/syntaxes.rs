@@ -88,6 +88,42 @@ fn pairs_take_another_key_and_other_separators() {
     assert_eq!(filters.condition().to_string(), "a in ('x:1', 'y') and b eq null");
 }
 
+#[test]
+fn corners_where_syntaxes_meet() {
+    let fields = json!([
+        {"name": "n", "type": "integer", "range": true},
+        {"name": "ok", "type": "boolean"},
+        {"name": "at", "type": "datetime"},
+        {"name": "color", "many": true, "choices": ["red", "weiß"]},
+        {"name": "spec", "family": true},
+    ]);
+    let with = |syntaxes: &[&str], invalid| config(json!({"fields": fields, "syntaxes": syntaxes, "invalid": invalid}));
+    let (keys, pairs, lenient) =
+        (with(&["operators"], "reject"), with(&["pairs"], "reject"), with(&["operators", "pairs"], "ignore"));
+    for (config, query, wanted) in [
+        (&keys, "n[ge]=5&n[le]=7", "n between (5, 7)"),
+        (&keys, "n[gte][]=5", "n ge 5"),
+        (&keys, "color=WEISS", "color eq 'weiß'"),
+        (&keys, "spec.वस्त्र=1", "spec.वस्त्र eq '1'"),
+        (&keys, r#"spec={"a":"x","a":"y"}"#, "400 spec.a:conflict"),
+        (&keys, r#"spec={"a":null}"#, "400 spec:invalid_value"),
+        (&keys, "color[in]=red,pink", "400 color:invalid_value"),
+        (&lenient, "color[in]=red,pink", "color eq 'red'"),
+        (&lenient, "color[nin][]=pink&color[nin][]=red&color[in]=pink", "not color eq 'red'"),
+        (&lenient, "where=color:pink|null", "color eq null"),
+        (&pairs, "where=ok:true|false", "400 ok:conflict"),
+        (&pairs, "where=n:10+|null", "400 n:invalid_value"),
+        (&pairs, "where=n:10+", "400 n:invalid_value"),
+        (&pairs, "where=n:10%20,ok:1", "n eq 10 and ok eq true"),
+        (&pairs, "filter=at+gt+2024-03-15T09:30:00+02:00+and+ok+pr", "ok pr and at gt '2024-03-15T07:30:00Z'"),
+    ] {
+        let url = format!("/?{query}");
+        let got =
+            laws::of_url(config, &url).map_or_else(|| outcome(config.parse(&url)), |it| it.condition().to_string());
+        assert_eq!(got, wanted, "{query}");
+    }
+}
+
 /// The forms of RFC 7644, section 3.4.2.2.
 #[test]
 fn scim_filters() {

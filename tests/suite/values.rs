@@ -59,6 +59,14 @@ fn what_is_refused_and_why() {
 }
 
 #[test]
+fn a_pattern_must_match_the_whole_text() {
+    for pattern in ["a|ab", "(?x) a b? # a comment"] {
+        let config = config(json!({"fields": [{"name": "q", "pattern": pattern}]}));
+        assert_eq!(["ab", "abb", "xa"].map(|text| config.parse(&format!("/?q={text}")).is_ok()), [true, false, false]);
+    }
+}
+
+#[test]
 fn a_query_is_decoded_once_as_browsers_write_it() {
     let config = config(json!({"fields": [{"name": "q"}]}));
     for (query, value) in

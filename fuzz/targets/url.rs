@@ -1,0 +1,25 @@
+//! Any URL, under each variant of the richest config.
+
+#![no_main]
+
+#[path = "../../tests/suite/support/laws.rs"]
+mod laws;
+
+use std::sync::LazyLock;
+
+use axum_filters::{FilterConfig, FilterConfigBuilder, Invalid, ListStyle, PathStyle, Syntax, Unknown};
+
+static CONFIGS: LazyLock<[FilterConfig; 3]> = LazyLock::new(|| {
+    let rich = || FilterConfigBuilder::from_toml(include_str!("../rich.toml")).unwrap();
+    let lenient = rich().invalid(Invalid::Ignore).unknown(Unknown::Keep).list_style(ListStyle::Comma);
+    let keys_only = rich().syntaxes([Syntax::Operators, Syntax::Nested]).list_style(ListStyle::Brackets);
+    [rich(), lenient.path_style(PathStyle::Compact), keys_only].map(|config| config.build().unwrap())
+});
+
+libfuzzer_sys::fuzz_target!(|tail: &str| {
+    for config in &*CONFIGS {
+        if let Some(filters) = laws::of_url(config, &format!("/search/{tail}")) {
+            laws::links_lead_somewhere(&filters);
+        }
+    }
+});
