@@ -1,13 +1,12 @@
 //! The total and all facets, as the branches of one `UNION ALL`.
 
-use sea_query::{Asterisk, Expr, Func, Order, SelectStatement, UnionType};
+use sea_query::{SelectStatement, UnionType};
 
-use super::compare::{Stored, read_text};
-use super::place::{Items, Way};
-use super::translate::Translator;
+use super::branches::{self, Branch};
+use super::compare::read_text;
 use super::{Dialect, Query};
 use crate::apply::{Counts, Facet, FacetPlan, Measure};
-use crate::condition::{Attribute, Condition};
+use crate::condition::Attribute;
 use crate::error::{Code, FilterError};
 use crate::filters::Filters;
 use crate::value::{Bounds, Value};
@@ -29,41 +28,19 @@ pub struct CountQuery {
     statements: Vec<SelectStatement>,
 }
 
-enum Branch {
-    Total,
-    Facet(usize),
-    Candidate(usize, Value),
-}
-
 impl CountQuery {
     pub(super) fn new(query: &Query) -> Result<Self, FilterError> {
         let (table, filters) = (&*query.table.0, &query.filters);
         let names = query.facets.as_ref().unwrap_or(&table.facets);
         let plans = names.iter().map(|name| FacetPlan::new(filters, name)).collect::<Result<Vec<_>, _>>()?;
-        let mut base = query.start();
-        base.clear_order_by().reset_limit().reset_offset();
-        let mut writer =
-            Writer { translator: Translator::new(table), filters, base, branches: Vec::new(), selects: Vec::new() };
-        writer.count(Branch::Total, &filters.condition())?;
-        for (index, plan) in plans.iter().enumerate() {
-            match &plan.measure {
-                Measure::Values(attribute) => writer.values(index, plan, attribute)?,
-                Measure::Range(attribute) => writer.range(index, plan, attribute)?,
-                Measure::Candidates(candidates) => candidates.iter().try_for_each(|(value, condition)| {
-                    writer.count(
-                        Branch::Candidate(index, value.clone()),
-                        &Condition::all([plan.rows.clone(), condition.clone()]),
-                    )
-                })?,
-            }
-        }
-        let statements = join(query, writer.selects)?;
+        let (branches, selects) = branches::write(query, &plans)?;
+        let statements = join(query, selects)?;
         Ok(Self {
             dialect: table.dialect,
             filters: filters.clone(),
             max_values: table.max_facet_values,
             plans,
-            branches: writer.branches,
+            branches,
             statements,
         })
     }
@@ -141,104 +118,4 @@ fn join(query: &Query, selects: Vec<SelectStatement>) -> Result<Vec<SelectStatem
         }
     }
     Ok(statements)
-}
-
-struct Writer<'a> {
-    translator: Translator<'a>,
-    filters: &'a Filters,
-    base: SelectStatement,
-    branches: Vec<Branch>,
-    selects: Vec<SelectStatement>,
-}
-
-const VALUE: &str = "filters_value";
-const COUNT: &str = "filters_count";
-
-fn from(select: SelectStatement, alias: &'static str) -> SelectStatement {
-    SelectStatement::new().from_subquery(select, alias).take()
-}
-
-fn count_all() -> Expr {
-    Func::count(Expr::col(Asterisk)).into()
-}
-
-impl Writer<'_> {
-    /// The app's statement stays whole inside a subquery, so that its `DISTINCT` or `GROUP BY`
-    /// still decides what one row is. Planners flatten it where it has neither.
-    fn rows(&self, condition: &Condition) -> Result<SelectStatement, FilterError> {
-        let mut rows = self.base.clone();
-        self.translator.restrict(&mut rows, condition).map(|()| rows)
-    }
-
-    fn push(&mut self, branch: Branch, mut select: SelectStatement, [low, high]: [Option<Expr>; 2], count: Expr) {
-        let dialect = self.translator.table.dialect;
-        let number = Expr::Constant((self.branches.len() as i64).into());
-        let text = |text: Option<Expr>| text.unwrap_or_else(|| dialect.to_text(Expr::cust("NULL"), None));
-        select.expr_as(dialect.pick(["{0}", "CAST({0} AS bigint)", "CAST({0} AS SIGNED)"], &[number]), "branch");
-        select.expr_as(text(low), "low").expr_as(text(high), "high").expr_as(count, "count");
-        self.branches.push(branch);
-        self.selects.push(select);
-    }
-
-    fn count(&mut self, branch: Branch, condition: &Condition) -> Result<(), FilterError> {
-        self.push(branch, from(self.rows(condition)?, "filters_rows"), [None, None], count_all());
-        Ok(())
-    }
-
-    /// A statement that gives each value once for each row that has it, and that value's column.
-    fn listed(&self, plan: &FacetPlan, attribute: &Attribute) -> Result<(SelectStatement, Stored), FilterError> {
-        let (dialect, aliases) = (self.translator.table.dialect, &self.translator.aliases);
-        let place = self.translator.place(attribute)?;
-        let root = Expr::col(("filters_rows", "filters_root"));
-        let mut items = Items::default();
-        let item = plan.items.as_ref().and_then(|_| place.open_item(dialect, root.clone(), aliases, &mut items));
-        let value = place.open_value(dialect, root, item.as_ref(), aliases, &mut items);
-        if let Some(condition) = &plan.items {
-            items.conditions.push(self.translator.condition(condition, item.as_ref())?);
-        }
-        let mut rows = self.rows(&plan.rows)?;
-        rows.expr_as(place.root.clone(), "filters_root");
-        let is_list = !matches!(place.way, Way::Direct);
-        if is_list {
-            rows.expr_as(self.translator.key(self.filters), "filters_key");
-        }
-        let mut listed = from(rows, "filters_rows");
-        items.add_to(&mut listed).expr_as(value.comparable(), VALUE);
-        if is_list {
-            listed.distinct().column(("filters_rows", "filters_key"));
-        }
-        Ok((from(listed, "filters_values"), Stored { stored: Expr::col(VALUE), ..value }))
-    }
-
-    fn range(&mut self, index: usize, plan: &FacetPlan, attribute: &Attribute) -> Result<(), FilterError> {
-        let (listed, value) = self.listed(plan, attribute)?;
-        let ends =
-            [Func::min(Expr::col(VALUE)), Func::max(Expr::col(VALUE))].map(|end| Some(value.to_text(end.into())));
-        self.push(Branch::Facet(index), listed, ends, count_all());
-        Ok(())
-    }
-
-    fn values(&mut self, index: usize, plan: &FacetPlan, attribute: &Attribute) -> Result<(), FilterError> {
-        let (mut listed, value) = self.listed(plan, attribute)?;
-        listed.column(VALUE).expr_as(count_all(), COUNT).group_by_col(VALUE);
-        // Blank values are put last rather than filtered out, which tests each group and not each row.
-        let first = |test: Expr| value.dialect.sql("CASE WHEN {0} THEN 0 ELSE 1 END", &[test]);
-        let mut top = from(listed, "filters_groups");
-        top.columns([VALUE, COUNT]);
-        if !plan.ticked.is_empty() {
-            top.order_by_expr(first(value.is_among(&plan.ticked)), Order::Asc);
-        }
-        top.order_by_expr(first(value.is_present()), Order::Asc)
-            .order_by(COUNT, Order::Desc)
-            .order_by(VALUE, Order::Asc);
-        let limit = self.translator.table.max_facet_values.saturating_add(plan.ticked.len());
-        top.limit(i64::try_from(limit).unwrap_or(i64::MAX).unsigned_abs());
-        self.push(
-            Branch::Facet(index),
-            from(top, "filters_top"),
-            [Some(value.to_text(Expr::col(VALUE))), None],
-            Expr::col(COUNT),
-        );
-        Ok(())
-    }
 }
