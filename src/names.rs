@@ -133,5 +133,7 @@ impl<T: Copy> Names<T> {
 /// Finds `word` in a short list of ASCII keywords, in any letter case.
 #[inline(always)]
 pub(crate) fn keyword<T: Copy>(word: &str, keywords: &[(&str, T)]) -> Option<T> {
-    keywords.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, value)| *value)
+    // The list is a constant, so the exact comparisons compile to a few on whole words.
+    let exact = keywords.iter().find(|(keyword, _)| *keyword == word);
+    exact.or_else(|| keywords.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word))).map(|(_, value)| *value)
 }

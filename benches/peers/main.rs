@@ -18,7 +18,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use tower::Service;
 
 use measure::{compare, work};
-use typical::{COMMAS, Commas, EXPRESSION, INDEXES, Ours, REPEATS, Theirs, URL};
+use typical::{COMMAS, Commas, EXPRESSIONS, INDEXES, Ours, REPEATS, Theirs, URL};
 
 fn main() {
     let cfg = typical::builder(8).build().unwrap();
@@ -96,13 +96,15 @@ fn filter_url(expression: &str) -> String {
 }
 
 fn expressions(cfg: &FilterConfig) {
-    let url = filter_url(EXPRESSION);
-    let works = vec![
-        // Its parser is private. With no rows to filter, parsing is all that it does.
-        work("scim-filter", || scim_filter::scim_filter(black_box(EXPRESSION), Vec::<()>::new()).unwrap()),
-        work("axum-filters, from an escaped URL", || cfg.parse(black_box(&url)).unwrap()),
-    ];
-    compare("An expression of five terms", works);
+    for (shape, text) in EXPRESSIONS {
+        let url = filter_url(text);
+        let works = vec![
+            // Its parser is private. With no rows to filter, parsing is all that it does.
+            work("scim-filter", || scim_filter::scim_filter(black_box(text), Vec::<()>::new()).unwrap()),
+            work("axum-filters, from an escaped URL", || cfg.parse(black_box(&url)).unwrap()),
+        ];
+        compare(&format!("An expression of five terms, {shape}"), works);
+    }
 }
 
 fn larger_input(cfg: &FilterConfig) {

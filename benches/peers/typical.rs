@@ -10,8 +10,18 @@ pub(crate) const COMMAS: &str = "color=black,red&size=m&brand=Fox+Fern&price_min
 pub(crate) const REPEATS: &str = "color=black&color=red&size=m&brand=Fox+Fern&price_min=10&price_max=50&in_stock=true&q=trail+boot&sort=-price&page=3&per_page=48";
 pub(crate) const INDEXES: &str = "color[0]=black&color[1]=red&size[0]=m&brand[0]=Fox+Fern&price_min=10&price_max=50&in_stock=true&q=trail+boot&sort=-price&page=3&per_page=48";
 
-pub(crate) const EXPRESSION: &str =
-    r#"q sw "Rain" and not (price gt 80 or brand eq "Fox Fern") and color eq "red" and in_stock eq true"#;
+/// The peer's time depends much on the nesting.
+pub(crate) const EXPRESSIONS: [(&str, &str); 3] = [
+    ("flat", r#"q sw "Rain" and price gt 80 and brand eq "Fox Fern" and color eq "red" or in_stock eq true"#),
+    (
+        "with a group",
+        r#"q sw "Rain" and not (price gt 80 or brand eq "Fox Fern") and color eq "red" and in_stock eq true"#,
+    ),
+    (
+        "with a group in a group",
+        r#"q sw "Rain" and (price gt 80 or not (brand eq "Fox Fern" and color eq "red")) and in_stock eq true"#,
+    ),
+];
 
 /// Ten fields.
 pub(crate) fn builder(colors: usize) -> FilterConfigBuilder {

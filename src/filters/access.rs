@@ -1,7 +1,7 @@
 //! Typed access through serde.
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
 use serde::{Deserialize, Serialize};
 
 use super::node::{Node, Source};
@@ -88,6 +88,7 @@ impl<'a> Source<'a> {
         self.setting(name).map_or_else(|| self.named(name).map(Access::Node), Ok)
     }
 
+    #[inline]
     fn setting(self, name: &str) -> Option<Access<'a>> {
         let Self { schema, state } = self;
         let words = |words: Vec<&str>| Access::Words(words.into_iter().map(str::to_owned).collect());
@@ -103,22 +104,50 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// What a struct's field gets besides the values: a setting, an empty list, or an empty group.
-    fn filler(self, prefix: &str, name: &str) -> Option<Access<'a>> {
+    /// What a struct's field gets: a value, a setting, an empty list, or a group.
+    #[inline]
+    fn member(self, prefix: &str, name: &str) -> Option<Access<'a>> {
         let joined = (!prefix.is_empty()).then(|| format!("{prefix}{name}"));
         let name = joined.as_deref().unwrap_or(name);
-        match self.schema.by_name.get(name).map(|id| self.schema.field(id)) {
-            Some(field) => ((field.many || field.family) && !self.state.has_value(field.id)).then_some(Access::Empty),
-            None => self.setting(name).or_else(|| {
-                let group = self.under(self.schema.stem(name)?);
-                group.members().next().is_none().then_some(Access::Node(group))
-            }),
+        let Some(field) = self.schema.by_name.get(name).map(|id| self.schema.field(id)) else {
+            return self.setting(name).or_else(|| Some(Access::Node(self.under(self.schema.stem(name)?))));
+        };
+        match self.node(&field.id.into()) {
+            Node::Absent => (field.many || field.family).then_some(Access::Empty),
+            node => Some(Access::Node(node)),
         }
+    }
+}
+
+/// The fields that the app's struct asks for, under a prefix.
+struct StructFields<'a> {
+    source: Source<'a>,
+    prefix: &'a str,
+    names: &'static [&'static str],
+    value: Option<Access<'a>>,
+}
+
+impl<'de> de::MapAccess<'de> for StructFields<'de> {
+    type Error = Error;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Error> {
+        while let Some(name) = self.names.split_off_first() {
+            self.value = self.source.member(self.prefix, name);
+            if self.value.is_some() {
+                return seed.deserialize(Name(name).into_deserializer()).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Error> {
+        seed.deserialize(self.value.take().unwrap_or(Access::Node(Node::Absent)))
     }
 }
 
 impl<'de> Access<'de> {
     /// What is common to all shapes. `scalar` asks a single value for the shape that was wanted.
+    #[inline]
     fn visit<V: Visitor<'de>>(
         self,
         shape: Shape,
@@ -144,9 +173,8 @@ impl<'de> Access<'de> {
                 let items = items(entries).map(|item| Self::Node(Node::Item(owner, item)));
                 SeqDeserializer::new(items).deserialize_any(visitor).map_err(|error| error.of(owner))
             }
-            (Node::Group(source, prefix), Shape::Struct(_, names)) => {
-                let fillers = names.iter().filter_map(|name| Some((Name(name), source.filler(prefix, name)?)));
-                visitor.visit_map(MapDeserializer::new(members().chain(fillers)))
+            (Node::Group(source, prefix), Shape::Struct(_, names @ [_, ..])) => {
+                visitor.visit_map(StructFields { source, prefix, names, value: None })
             }
             (Node::Family(..) | Node::Group(..), _) => visitor.visit_map(MapDeserializer::new(members())),
         }

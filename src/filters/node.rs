@@ -29,6 +29,7 @@ impl<'a> Source<'a> {
         Node::Group(self, prefix)
     }
 
+    #[inline]
     pub(super) fn node(self, target: &Target) -> Node<'a> {
         let owner = (self.schema, self.schema.field(target.field));
         match target.key {
@@ -54,6 +55,7 @@ impl Schema {
     }
 }
 
+#[inline]
 fn leaf<'a>(owner: Owner<'a>, entries: &'a [Entry]) -> Node<'a> {
     match items(entries).next() {
         None => Node::Absent,
@@ -62,6 +64,7 @@ fn leaf<'a>(owner: Owner<'a>, entries: &'a [Entry]) -> Node<'a> {
     }
 }
 
+#[inline]
 fn whole_field<'a>(owner: Owner<'a>, entries: &'a [Entry]) -> Node<'a> {
     if owner.1.family && !entries.is_empty() { Node::Family(owner, entries) } else { leaf(owner, entries) }
 }

@@ -24,14 +24,14 @@ pub(super) enum Cause {
 #[derive(Debug)]
 pub(super) struct Error {
     pub cause: Cause,
-    message: String,
+    message: Box<str>,
     /// The name and the URL name of the field at fault.
-    field: Option<(String, String)>,
+    field: Option<Box<(String, String)>>,
 }
 
 impl Error {
     pub(super) fn new(cause: Cause, message: impl fmt::Display) -> Self {
-        Self { cause, message: message.to_string(), field: None }
+        Self { cause, message: message.to_string().into(), field: None }
     }
 
     pub(super) fn of(mut self, (_, field): Owner<'_>) -> Self {
@@ -39,12 +39,12 @@ impl Error {
         if field.choices.is_some() {
             self.cause = Cause::WrongType;
         }
-        self.field.get_or_insert_with(|| (field.name.to_string(), field.spot.url.to_string()));
+        self.field.get_or_insert_with(|| Box::new((field.name.to_string(), field.spot.url.to_string())));
         self
     }
 
     pub(super) fn into_filter_error(self) -> FilterError {
-        let (name, url) = self.field.unwrap_or_default();
+        let (name, url) = *self.field.unwrap_or_default();
         match self.cause {
             Cause::DoesNotFit => FilterError::invalid(&url, self.message),
             _ => FilterError::app(&name, Code::InvalidValue, format!("the app's type does not suit: {}", self.message)),
@@ -87,6 +87,7 @@ pub(super) struct Scalar<'a>(Option<Cow<'a, Value>>);
 
 impl<'a> Scalar<'a> {
     /// A whole day becomes an instant, since that is what the app's datetime type reads.
+    #[inline]
     pub(super) fn new((schema, field): Owner<'_>, value: Option<&'a Value>, is_upper_end: bool) -> Self {
         Self(value.map(|value| match value {
             Value::Date(_) if field.kind == ValueType::DateTime && is_upper_end => {

@@ -19,9 +19,12 @@ use crate::error::{Code, Echo, Fault, FilterError, Refusal};
 use crate::expr::Budget;
 use crate::filters::{Filters, Origin, State};
 use crate::schema::{FieldId, FilterConfig, Schema, Target, is_parameter};
-use crate::syntax::query::{Pair, pairs, path_and_query};
+use crate::syntax::query::{for_each_pair, pair, path_and_query};
 use crate::text::Text;
 use crate::url::safe_base;
+
+/// Enough for a short URL, and small enough for the allocator's quickest path.
+const USUAL_VALUES: usize = 12;
 
 impl FilterConfig {
     /// Reads a URL, with no server. Its path starts with the `route`, and any origin is ignored.
@@ -56,10 +59,12 @@ impl FilterConfig {
             return self.read_raw(RawUrl::new(tail, query), base);
         }
         let mut reader = Reader::new(&self.0, false);
-        reader.path(tail);
-        for pair in pairs(query) {
-            reader.pair(pair);
+        if length > 256 {
+            let separators = tail.bytes().chain(query.bytes()).filter(|byte| matches!(byte, b'/' | b'&' | b','));
+            reader.expected_values = (separators.count() + 1).min(self.0.limits().values);
         }
+        reader.path(tail);
+        for_each_pair(query, |pair| reader.pair(pair));
         reader.finish(self, base)
     }
 
@@ -69,7 +74,7 @@ impl FilterConfig {
         reader.path(&raw.tail);
         for parameter in &raw.parameters {
             reader.pointer = parameter.pointer.as_deref();
-            reader.pair(Pair::new(&parameter.text));
+            reader.pair(pair(&parameter.text));
         }
         reader.pointer = None;
         reader.finish(self, base)
@@ -100,14 +105,12 @@ impl Schema {
     /// Links drop a trailing slash, except on a route that may exist only with it, as `/items/`.
     #[inline]
     fn link_base(&self, base: &str) -> Text {
+        if let Some(route) = self.fixed_base.as_ref().filter(|route| **route == base) {
+            return route.clone();
+        }
         let safe = safe_base(base);
         let is_query_only = || self.route.is_none() && self.layout.path.is_empty() && self.layout.positions.is_empty();
         if base.ends_with('/') && !safe.is_empty() && is_query_only() { format!("{safe}/").into() } else { safe }
-    }
-
-    /// The base of links outside a request. `None` where the route has a parameter.
-    pub(crate) fn fixed_base(&self) -> Option<Text> {
-        Some(self.route.clone().unwrap_or_default()).filter(|route| !route.contains('{'))
     }
 }
 
@@ -115,6 +118,8 @@ struct Reader<'a> {
     schema: &'a Schema,
     state: State,
     budget: Budget,
+    /// The room that the entries start with.
+    expected_values: usize,
     /// The part of the URL that is being read.
     origin: Origin,
     /// A payload may use the app's names too, and its faults say where in it they are.
@@ -151,6 +156,7 @@ impl<'a> Reader<'a> {
             schema,
             state: State::default(),
             budget: Budget::default(),
+            expected_values: USUAL_VALUES,
             origin: Origin::Path,
             is_payload,
             pointer: None,

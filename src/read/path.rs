@@ -6,18 +6,29 @@ use crate::config::PathStyle;
 use crate::error::{Code, Echo, Refusal, suggestion};
 use crate::filters::Origin;
 use crate::schema::{Position, Slot};
-use crate::syntax::escape::{Buffer, Plus, Raw, decode_lossy, pieces};
+use crate::syntax::cut::Pair;
+use crate::syntax::escape::{Buffer, Plus, Raw, decode_lossy};
 use crate::syntax::{split, split_once};
 use crate::text::trim;
 
 impl<'a> Reader<'a> {
-    pub(super) fn path(&mut self, tail: &str) {
+    pub(super) fn path(&mut self, mut tail: &str) {
+        let (layout, style) = (&self.schema.layout, self.schema.source.path_style);
         // The positions that are still open. The first prefix closes them.
-        let mut positions = self.schema.layout.positions.as_slice();
-        for segment in pieces(tail, b'/') {
-            match self.schema.source.path_style {
-                PathStyle::Segments => self.part(segment, &mut positions, Self::prefixed_segment),
-                PathStyle::Compact => self.compact_segment(segment, &mut positions),
+        let mut positions = layout.positions.as_slice();
+        while !tail.is_empty() && !self.stopped {
+            let segment = Pair::take(&mut tail, b'-', b'/');
+            match style {
+                _ if segment.whole.text.is_empty() => {}
+                PathStyle::Compact => self.compact_segment(segment.whole, &mut positions),
+                // A prefix that is known as it stands has no escapes, so only the value needs decoding.
+                PathStyle::Segments => match layout.plain_prefix(segment.key.text).filter(|_| segment.has_mark()) {
+                    Some(slot) => {
+                        positions = &[];
+                        self.slot(slot, segment.value.decode(Plus::Itself, &mut Buffer::new()));
+                    }
+                    None => self.part(segment.whole, &mut positions, Self::prefixed_segment),
+                },
             }
         }
         self.origin = Origin::Query;
@@ -30,7 +41,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn part(&mut self, raw: Raw<'_>, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, Raw<'_>) -> bool) {
         if self.stopped {
             return;
@@ -46,20 +57,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `color-red`. False if it has no known prefix.
-    #[inline(always)]
     fn prefixed_segment(&mut self, raw: Raw<'_>) -> bool {
-        let layout = &self.schema.layout;
-        let mut buffer = Buffer::new();
-        // A prefix that is known as it stands has no escapes, so only the value needs decoding.
-        if let Some((slot, value)) = layout.plain_prefix(raw.text) {
-            self.slot(slot, raw.part(value).decode(Plus::Itself, &mut buffer));
-            return true;
-        }
-        self.any_prefixed_segment(raw)
-    }
-
-    #[inline(never)]
-    fn any_prefixed_segment(&mut self, raw: Raw<'_>) -> bool {
         let layout = &self.schema.layout;
         match raw.decode(Plus::Itself, &mut Buffer::new()) {
             Ok(segment) => layout.longest_prefix(segment).map(|(slot, value)| self.slot(slot, Ok(value))).is_some(),

@@ -41,7 +41,7 @@ impl FilterConfig {
             _ => Err(Refusal::syntax("the payload is not an object; expected one like `{\"name\": \"value\"}`")),
         });
         flattened.map_err(|refusal| FilterError::new(StatusCode::BAD_REQUEST, vec![refusal.of("")]))?;
-        self.read_raw(RawUrl { tail: String::new(), parameters, is_payload: true }, self.0.fixed_base())
+        self.read_raw(RawUrl { tail: String::new(), parameters, is_payload: true }, self.0.fixed_base.clone())
     }
 }
 

@@ -10,9 +10,10 @@ use crate::error::{Code, Echo, Refusal};
 use crate::expr::Op;
 use crate::names::keyword;
 use crate::schema::{FieldId, Key, Target, unknown_name};
+use crate::syntax::cut::Pair;
 use crate::syntax::escape::{Buffer, Plus, decode_lossy};
 use crate::syntax::operators::{Suffix, suffix};
-use crate::syntax::query::{Pair, is_index, key_parts};
+use crate::syntax::query::{is_index, key_parts};
 use crate::syntax::{binding, list, nested};
 use crate::text::trim;
 
@@ -20,7 +21,7 @@ use crate::text::trim;
 pub(super) type Found<'p, 'k> = (Target, &'p [&'k str]);
 
 impl Reader<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn pair(&mut self, pair: Pair<'_>) {
         if self.stopped {
             return;
@@ -34,6 +35,7 @@ impl Reader<'_> {
                     Err(refusal) => self.bad_value_of(refusal, &field.into()),
                 };
             }
+            Some(Key::Filter) if self.schema.syntaxes.expression => return self.filter(true, &[pair.key.text], pair),
             Some(Key::Sort) => Self::sort,
             Some(Key::Page) => Self::page,
             Some(Key::PerPage) => Self::per_page,
@@ -209,7 +211,7 @@ impl Reader<'_> {
         if !self.undeclared.is_empty() {
             self.undeclared.push('&');
         }
-        self.undeclared.push_str(pair.whole);
+        self.undeclared.push_str(pair.whole.text);
     }
 
     #[inline]

@@ -1,5 +1,5 @@
 use crate::syntax::escape::{Place, Plus, decode_lossy, encoded};
-use crate::syntax::query::{Pair, pairs};
+use crate::syntax::query::{for_each_pair, pair};
 
 /// A URL before it is read, for a hook to rewrite: to keep an old format working, say.
 ///
@@ -41,17 +41,18 @@ impl Parameter {
     }
 
     fn key(&self) -> String {
-        decode_lossy(Pair::new(&self.text).key.text, Plus::Space)
+        decode_lossy(pair(&self.text).key.text, Plus::Space)
     }
 
     fn value(&self) -> String {
-        decode_lossy(Pair::new(&self.text).value.text, Plus::Space)
+        decode_lossy(pair(&self.text).value.text, Plus::Space)
     }
 }
 
 impl RawUrl {
     pub(super) fn new(tail: &str, query: &str) -> Self {
-        let parameters = pairs(query).map(|pair| Parameter { text: pair.whole.into(), pointer: None }).collect();
+        let mut parameters = Vec::new();
+        for_each_pair(query, |pair| parameters.push(Parameter { text: pair.whole.text.into(), pointer: None }));
         Self { tail: tail.trim_start_matches('/').into(), parameters, is_payload: false }
     }
 
@@ -88,7 +89,7 @@ impl RawUrl {
     /// Moves every parameter under `from` to the key `to`.
     pub fn rename(&mut self, from: &str, to: &str) {
         for parameter in self.parameters.iter_mut().filter(|parameter| parameter.key() == from) {
-            parameter.text = format!("{}={}", encoded(to, Place::Query), Pair::new(&parameter.text).value.text);
+            parameter.text = format!("{}={}", encoded(to, Place::Query), pair(&parameter.text).value.text);
         }
     }
 }

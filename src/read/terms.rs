@@ -5,6 +5,7 @@ use super::values::{Cut, lost_its_plus, lost_plus};
 use crate::condition::Operator;
 use crate::error::Refusal;
 use crate::expr::{Checker, Expr, Op, Voice};
+use crate::input::Input;
 use crate::schema::Target;
 use crate::syntax::expression::Literal;
 use crate::syntax::logic::{Connective, Logic};
@@ -167,9 +168,9 @@ impl<'a> Reader<'a> {
         let field = self.schema.field(target.field);
         let mut items = Vec::new();
         for text in texts.filter(|text| !trim(text).is_empty()) {
-            match self.count().then(|| field.read_item(trim(text), &self.schema.zone))? {
+            match self.count().then(|| field.item_from(&Input::Text(text.into()), &self.schema.zone))? {
                 Ok(_) if had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trim(text)), target),
-                Ok(item) => items.push(item),
+                Ok(item) => items.extend(item),
                 Err(refusal) => self.bad_value_of(refusal, target),
             }
         }

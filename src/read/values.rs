@@ -12,9 +12,6 @@ use crate::syntax::{list, split};
 use crate::text::trim;
 use crate::value::{Bounds, Item, Value, ValueType, cut_range};
 
-/// Enough for most URLs, and small enough for the allocator's quickest path.
-const USUAL_ENTRIES: usize = 14;
-
 /// Where a text may be cut into several values.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
@@ -87,16 +84,19 @@ impl Reader<'_> {
         if !self.count() {
             return;
         }
-        match field.read_item(trimmed, &self.schema.zone) {
-            Ok(_) if cut.had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trimmed), target),
-            Ok(item) => {
-                if cut.last_wins {
-                    self.forget(target);
-                }
-                self.push(target, Some(item));
-            }
-            Err(refusal) => self.bad_value_of(refusal, target),
+        let zone = &self.schema.zone;
+        match field.read_into(self.entry(target), trimmed, zone) {
+            Ok(()) if cut.had_plus && lost_its_plus(field, text) => self.take_back(lost_plus(trimmed), target),
+            Ok(()) if cut.last_wins => self.forget_earlier(target),
+            Ok(()) => {}
+            Err(refusal) => self.take_back(refusal, target),
         }
+    }
+
+    #[cold]
+    fn take_back(&mut self, refusal: Refusal, target: &Target) {
+        self.state.entries.pop();
+        self.bad_value_of(refusal, target);
     }
 
     #[inline(never)]
@@ -109,19 +109,29 @@ impl Reader<'_> {
     }
 
     #[inline(never)]
-    fn forget(&mut self, target: &Target) {
-        if let Some(at) = self.state.entries.iter().rposition(|entry| entry.target == *target && entry.item.is_some()) {
-            self.state.entries.swap_remove(at);
+    fn forget_earlier(&mut self, target: &Target) {
+        let entries = &mut self.state.entries;
+        let is_value = |entry: &Entry| entry.target == *target && entry.item.is_some();
+        if let Some(at) = entries[..entries.len() - 1].iter().rposition(is_value) {
+            entries.swap_remove(at);
         }
     }
 
     #[inline(always)]
     fn push(&mut self, target: &Target, item: Option<Item>) {
+        *self.entry(target) = item;
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, target: &Target) -> &mut Option<Item> {
         let entries = &mut self.state.entries;
         if entries.capacity() == 0 {
-            *entries = Vec::with_capacity(USUAL_ENTRIES);
+            *entries = Vec::with_capacity(self.expected_values);
         }
-        entries.push(Entry { target: target.clone(), item, origin: self.origin });
+        let at = entries.len();
+        // Unlike `push`, this makes room first and then builds the entry in it.
+        entries.extend(std::iter::once_with(|| Entry { target: target.clone(), item: None, origin: self.origin }));
+        &mut entries[at].item
     }
 
     pub(super) fn range_end(&mut self, target: &Target, index: &str, end: End, text: &str) {
@@ -148,8 +158,9 @@ impl Reader<'_> {
             };
             let target = &group[0].target;
             let bounds = only(End::Min).and_then(|min| Ok(Bounds { min, max: only(End::Max)? }));
-            match bounds.and_then(|bounds| self.schema.field(target.field).range_of(bounds, &self.schema.zone)) {
-                Ok(item) => self.push(target, item),
+            let field = self.schema.field(target.field);
+            match bounds.and_then(|bounds| field.check_order(&bounds, &self.schema.zone).map(|()| bounds)) {
+                Ok(bounds) => self.push(target, (bounds != Bounds::default()).then_some(Item::Range(bounds))),
                 Err(refusal) => self.bad_value_of(refusal, target),
             }
         }

@@ -21,8 +21,10 @@ pub(super) fn schema(source: FilterConfigBuilder) -> Result<Schema, ConfigError>
         let built = field_build::build(field, FieldId::new(index), &zone);
         fields.push(built.map_err(|problem| ConfigError::field(&field.name, problem))?);
     }
+    let route = route(&source)?;
     let mut schema = Schema {
-        route: route(&source)?,
+        fixed_base: Some(route.clone().unwrap_or_default()).filter(|route| !route.contains('{')),
+        route,
         by_name: app_names(&source)?,
         families: fields.iter().filter(|field| field.family).map(|field| field.id).collect(),
         fields,

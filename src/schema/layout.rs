@@ -7,7 +7,7 @@ use crate::config::{PathStyle, Positional};
 use crate::error::{ConfigError, Echo, suggestion};
 use crate::names::{Names, is_name_char, name_key};
 use crate::syntax::escape::{Place, encoded};
-use crate::syntax::{nested, split_once};
+use crate::syntax::nested;
 use crate::text::Text;
 
 /// Something that can stand in the path.
@@ -106,12 +106,11 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// A short cut for [`Self::longest_prefix`]: the prefix that ends at the first dash, if it is
-    /// spelled as declared and no longer one can follow.
+    /// A short cut for [`Self::longest_prefix`]: what stands before the first dash, if it is a
+    /// prefix as declared and no longer one can follow.
     #[inline(always)]
-    pub(crate) fn plain_prefix<'a>(&self, segment: &'a str) -> Option<(Slot, &'a str)> {
-        let (name, value) = split_once(segment, b'-')?;
-        Some((self.prefixes.get_exact(name).filter(|prefix| !prefix.continues)?.slot?, value))
+    pub(crate) fn plain_prefix(&self, name: &str) -> Option<Slot> {
+        self.prefixes.get_exact(name).filter(|prefix| !prefix.continues)?.slot
     }
 
     /// The longest prefix of a decoded segment, and the value after its dash.

@@ -115,6 +115,8 @@ pub(crate) struct Schema {
     pub source: FilterConfigBuilder,
     /// With no trailing slash, so the root is empty.
     pub route: Option<Text>,
+    /// The base of links outside a request. `None` where the route has a parameter.
+    pub fixed_base: Option<Text>,
     pub fields: Vec<FieldDef>,
     pub by_name: Exact<FieldId>,
     pub families: Vec<FieldId>,

@@ -1,6 +1,6 @@
 //! A field's type and rules, applied to one value from any source.
 
-use super::choices::Choices;
+use super::choices::{ChoiceDef, Choices};
 use super::field::{FieldDef, Rules};
 use crate::error::{Code, Echo, Refusal};
 use crate::input::Input;
@@ -9,39 +9,51 @@ use crate::value::{Bounds, Item, Value, ValueType, Zone, cut_range};
 
 impl FieldDef {
     /// Reads a value, or a range where the field takes one. `text` is trimmed and not empty.
+    ///
+    /// It is built where it is to stay, since handing it up through results costs more than reading
+    /// it. After an error, `item` means nothing.
     #[inline(always)]
-    pub(crate) fn read_item(&self, text: &str, zone: &Zone) -> Result<Item, Refusal> {
-        if self.range { self.read_range(text, zone) } else { self.read_value(text, zone).map(Item::One) }
-    }
-
-    #[inline(never)]
-    fn read_range(&self, text: &str, zone: &Zone) -> Result<Item, Refusal> {
-        match cut_range(text, self.kind.is_number()) {
-            Some((min, max)) => self.read_ends(min, max, zone)?.ok_or_else(|| {
-                Refusal::invalid(format!("{} has no ends; expected `a..b`, `a..` or `..b`", Echo(text)))
-            }),
-            None => self.read_value(text, zone).map(|value| Item::Range(Bounds::between(value.clone(), value))),
+    pub(crate) fn read_into(&self, item: &mut Option<Item>, text: &str, zone: &Zone) -> Result<(), Refusal> {
+        match self.range {
+            true => self.read_range(item, text, zone),
+            false => self.read_with(text, zone, |value| *item = Some(Item::One(value))),
         }
     }
 
-    #[inline(always)]
-    fn read_ends(&self, min: &str, max: &str, zone: &Zone) -> Result<Option<Item>, Refusal> {
-        let end = |text| match trim(text) {
-            "" => Ok(None),
-            text => self.read_value(text, zone).map(Some),
-        };
-        self.range_of(Bounds { min: end(min)?, max: end(max)? }, zone)
+    #[inline(never)]
+    fn read_range(&self, item: &mut Option<Item>, text: &str, zone: &Zone) -> Result<(), Refusal> {
+        let (min, max) = cut_range(text, self.kind.is_number()).unwrap_or((text, text));
+        self.read_ends(item, min, max, zone)?;
+        match item {
+            Some(_) => Ok(()),
+            None => Err(Refusal::invalid(format!("{} has no ends; expected `a..b`, `a..` or `..b`", Echo(text)))),
+        }
     }
 
-    /// `None` if both ends are open.
+    /// Leaves `item` empty if both ends are open.
     #[inline(always)]
-    pub(crate) fn range_of(&self, bounds: Bounds<Value>, zone: &Zone) -> Result<Option<Item>, Refusal> {
+    fn read_ends(&self, item: &mut Option<Item>, min: &str, max: &str, zone: &Zone) -> Result<(), Refusal> {
+        let (min, max) = (trim(min), trim(max));
+        if !(min.is_empty() && max.is_empty())
+            && let Item::Range(bounds) = item.insert(Item::Range(Bounds::default()))
+        {
+            for (end, text) in [(&mut bounds.min, min), (&mut bounds.max, max)] {
+                if !text.is_empty() {
+                    self.read_with(text, zone, |value| *end = Some(value))?;
+                }
+            }
+            self.check_order(bounds, zone)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn check_order(&self, bounds: &Bounds<Value>, zone: &Zone) -> Result<(), Refusal> {
         match (&bounds.min, &bounds.max) {
-            (None, None) => Ok(None),
             (Some(min), Some(max)) if self.is_after(min, max, zone) => {
                 Err(Refusal::invalid(format!("the range from {min} to {max} is reversed; put the lesser end first")))
             }
-            _ => Ok(Some(Item::Range(bounds))),
+            _ => Ok(()),
         }
     }
 
@@ -51,21 +63,29 @@ impl FieldDef {
         if self.kind == ValueType::DateTime { zone.first_instant(a) > zone.last_instant(b) } else { a > b }
     }
 
-    #[inline(always)]
     pub(crate) fn read_value(&self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
-        let Some(choices) = &self.choices else { return self.read_ruled(text, zone) };
-        match choices.spelled(text) {
-            Some(choice) => Ok(choice.value.clone()),
-            None => self.read_choice(choices, text, zone),
+        self.read_with(text, zone, |value| value)
+    }
+
+    /// Reads one value and hands it to `put`.
+    #[inline(always)]
+    pub(crate) fn read_with<T>(&self, text: &str, zone: &Zone, put: impl FnOnce(Value) -> T) -> Result<T, Refusal> {
+        match (&self.choices, &self.rules) {
+            (None, None) => self.kind.read_with(text, zone, put),
+            (None, Some(rules)) => self.apply(rules, text, zone).map(put),
+            (Some(choices), _) => {
+                let choice = choices.spelled(text).map_or_else(|| self.read_choice(choices, text, zone), Ok)?;
+                Ok(put(choice.value.clone()))
+            }
         }
     }
 
     #[cold]
-    fn read_choice(&self, choices: &Choices, text: &str, zone: &Zone) -> Result<Value, Refusal> {
+    fn read_choice<'c>(&self, choices: &'c Choices, text: &str, zone: &Zone) -> Result<&'c ChoiceDef, Refusal> {
         // `007` is the choice `7`, and a transform may lead to a choice.
         let value = self.read_ruled(text, zone).ok();
         let choice = value.and_then(|value| choices.spelled(&value.to_string()));
-        choice.map(|choice| choice.value.clone()).ok_or_else(|| choices.refuse(text))
+        choice.ok_or_else(|| choices.refuse(text))
     }
 
     /// Applies all but `choices`.
@@ -116,23 +136,32 @@ impl FieldDef {
     }
 
     /// Reads a scalar, or `{min, max}`, from the app. `None` if it is empty.
-    #[inline]
     pub(crate) fn item_from(&self, input: &Input, zone: &Zone) -> Result<Option<Item>, Refusal> {
-        let read = |text: &str| match trim(text) {
-            "" => Ok(None),
-            text => self.read_item(without_nul(text)?, zone).map(Some),
-        };
-        match input {
-            Input::Text(text) => read(text),
+        let mut item = None;
+        self.input_into(&mut item, input, zone).map(|()| item)
+    }
+
+    #[inline]
+    pub(crate) fn input_into(&self, item: &mut Option<Item>, input: &Input, zone: &Zone) -> Result<(), Refusal> {
+        let scalar;
+        let text = match input {
+            Input::Text(text) => text,
             Input::Map(entries) if self.range && entries.iter().all(|(key, _)| *key == "min" || *key == "max") => {
                 let end = |name| match input.get(name) {
                     None | Some(Input::Null) => Ok(Text::default()),
                     Some(end) => end.text().ok_or_else(|| self.wrong_shape()),
                 };
-                self.read_ends(without_nul(&end("min")?)?, without_nul(&end("max")?)?, zone)
+                return self.read_ends(item, without_nul(&end("min")?)?, without_nul(&end("max")?)?, zone);
             }
-            Input::List(_) | Input::Map(_) => Err(self.wrong_shape()),
-            scalar => read(&scalar.text().unwrap_or_default()),
+            Input::List(_) | Input::Map(_) => return Err(self.wrong_shape()),
+            other => {
+                scalar = other.text().unwrap_or_default();
+                &scalar
+            }
+        };
+        match trim(text) {
+            "" => Ok(()),
+            text => self.read_into(item, without_nul(text)?, zone),
         }
     }
 

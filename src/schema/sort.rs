@@ -48,7 +48,7 @@ impl SortDef {
 
     /// As the app names it: `-price`.
     pub(crate) fn text(&self, key: SortKey) -> String {
-        format!("{}{}", if key.direction == Direction::Descending { "-" } else { "" }, self.option(key).name)
+        [if key.direction == Direction::Descending { "-" } else { "" }, &self.option(key).name].concat()
     }
 
     /// The first mention of a name wins.

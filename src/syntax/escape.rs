@@ -3,7 +3,6 @@
 use std::fmt;
 
 use arrayvec::ArrayString;
-use memchr::{memchr, memchr3};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::error::{Code, Echo, Refusal};
@@ -99,6 +98,11 @@ pub(crate) struct Raw<'a> {
 }
 
 impl<'a> Raw<'a> {
+    #[inline(always)]
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self { text, may_be_escaped: true }
+    }
+
     /// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
     #[inline(always)]
     pub(crate) fn decode<'b>(self, plus: Plus, buffer: &'b mut Buffer) -> Result<&'b str, Refusal>
@@ -113,27 +117,6 @@ impl<'a> Raw<'a> {
     pub(crate) fn part(self, text: &'a str) -> Self {
         Self { text, ..self }
     }
-}
-
-/// The pieces between separators that are not empty. Escapes are looked for in the whole text,
-/// not piece by piece, since most pieces have none.
-#[inline(always)]
-pub(crate) fn pieces(text: &str, separator: u8) -> impl Iterator<Item = Raw<'_>> {
-    let bytes = text.as_bytes();
-    let next_escape = move |from: usize| memchr3(b'%', b'+', 0, &bytes[from..]).map_or(usize::MAX, |at| from + at);
-    let (mut start, mut escape) = (0, 0);
-    std::iter::from_fn(move || {
-        while *bytes.get(start)? == separator {
-            start += 1;
-        }
-        let end = memchr(separator, &bytes[start..]).map_or(bytes.len(), |at| start + at);
-        if escape <= start {
-            escape = next_escape(start);
-        }
-        let piece = Raw { text: &text[start..end], may_be_escaped: escape < end };
-        start = end + 1;
-        Some(piece)
-    })
 }
 
 fn decode<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {

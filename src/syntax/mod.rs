@@ -1,6 +1,7 @@
 //! Text to raw terms, a file for each syntax. Nothing here knows a field or a type.
 
 pub(crate) mod binding;
+pub(crate) mod cut;
 pub(crate) mod escape;
 pub(crate) mod expression;
 pub(crate) mod list;

@@ -2,33 +2,22 @@
 
 use smallvec::SmallVec;
 
-use super::escape::{Raw, pieces};
+use super::cut::Pair;
 use super::split_once;
 
-/// One `key=value` of a query, still escaped.
-#[derive(Clone, Copy)]
-pub(crate) struct Pair<'a> {
-    pub whole: &'a str,
-    pub key: Raw<'a>,
-    pub value: Raw<'a>,
-}
-
-impl<'a> Pair<'a> {
-    pub(crate) fn new(text: &'a str) -> Self {
-        Self::of(Raw { text, may_be_escaped: true })
-    }
-
-    #[inline(always)]
-    fn of(whole: Raw<'a>) -> Self {
-        let (key, value) = split_once(whole.text, b'=').unwrap_or((whole.text, ""));
-        let may_be_escaped = whole.may_be_escaped && key.bytes().any(|byte| matches!(byte, b'%' | b'+' | 0));
-        Self { whole: whole.text, key: Raw { text: key, may_be_escaped }, value: whole.part(value) }
-    }
+/// One `key=value`, still escaped.
+pub(crate) fn pair(mut text: &str) -> Pair<'_> {
+    Pair::take(&mut text, b'=', b'&')
 }
 
 #[inline(always)]
-pub(crate) fn pairs(query: &str) -> impl Iterator<Item = Pair<'_>> {
-    pieces(query, b'&').map(Pair::of)
+pub(crate) fn for_each_pair<'a>(mut query: &'a str, mut visit: impl FnMut(Pair<'a>)) {
+    while !query.is_empty() {
+        let pair = Pair::take(&mut query, b'=', b'&');
+        if !pair.whole.text.is_empty() {
+            visit(pair);
+        }
+    }
 }
 
 /// `a[b][]` as `a`, `b` and an empty part.

@@ -189,9 +189,8 @@ impl FilterUrl {
     #[inline]
     pub(crate) fn edit(mut self, edit: Edit, name: &str, value: Result<Input, FilterError>) -> Self {
         if let (Change::Page(_), Ok(input)) = (&self.change, &value)
-            && let Some(change) = self.lone_change(edit, name, input)
+            && self.change_alone(edit, name, input)
         {
-            self.change = change;
             return self;
         }
         self.with_draft(|draft| {
@@ -200,19 +199,20 @@ impl FilterUrl {
         })
     }
 
-    /// `None` leaves the edit to the general way, which also words any error.
+    /// False leaves the edit to the general way, which also words any error.
     #[inline]
-    fn lone_change(&self, edit: Edit, name: &str, input: &Input) -> Option<Change> {
+    fn change_alone(&mut self, edit: Edit, name: &str, input: &Input) -> bool {
         let schema = self.from.schema();
-        let field = schema.field(schema.by_name.get(name)?);
-        if !field.stands_alone
-            || field.hidden
-            || matches!(edit, Edit::Reset | Edit::Fill)
-            || !schema.source.after.is_empty()
-        {
-            return None;
+        let may_splice = !matches!(edit, Edit::Reset | Edit::Fill) && schema.source.after.is_empty();
+        let field = schema.by_name.get(name).map(|id| schema.field(id));
+        let Some(field) = field.filter(|field| may_splice && field.stands_alone && !field.hidden) else { return false };
+        self.change = Change::Field(field.id, edit, None);
+        let Change::Field(.., item) = &mut self.change else { return false };
+        let is_read = field.input_into(item, input, &schema.zone).is_ok();
+        if !is_read {
+            self.change = Change::Page(0);
         }
-        field.item_from(input, &schema.zone).ok().map(|item| Change::Field(field.id, edit, item))
+        is_read
     }
 
     fn with_draft(mut self, change: impl FnOnce(&mut Draft) -> Result<(), FilterError>) -> Self {

@@ -35,8 +35,8 @@ impl<'a> Piece<'a> {
         let field = self.field();
         let dashes = in_path && field.is_some_and(|field| field.kind.is_number());
         // Writing to a string cannot fail.
-        _ = match item.value().and_then(|value| field?.slug(value)) {
-            Some(slug) => out.write_str(slug),
+        _ = match item.value().and_then(|value| field.and_then(|field| field.slug(value)).or(value.as_str())) {
+            Some(text) => out.write_str(text),
             None => item.write(if dashes { RangeStyle::Dashes } else { RangeStyle::Dots }, out),
         };
     }
@@ -61,9 +61,9 @@ impl<'a> Piece<'a> {
             let text = self.text(item, true);
             self.schema.layout.longest_prefix(&format!("{}-{text}", spot.url)) == Some((self.slot, &text))
         };
-        !self.items.is_empty()
-            && !self.items.iter().any(|item| self.holds_split(item, true))
-            && (!spot.shadowed || self.items.iter().all(keeps_prefix))
+        let has_split = self.field().is_some_and(|field| field.split.is_some());
+        let is_cut = has_split && self.items.iter().any(|item| self.holds_split(item, true));
+        !self.items.is_empty() && !is_cut && (!spot.shadowed || self.items.iter().all(keeps_prefix))
     }
 
     /// False if it belongs in the query.

@@ -19,7 +19,7 @@ impl FilterConfig {
     pub(crate) fn unfiltered(&self) -> Filters {
         let mut state = State::default();
         state.settle(&self.0, |_, _| {});
-        let (config, base) = (self.clone(), self.0.fixed_base());
+        let (config, base) = (self.clone(), self.0.fixed_base.clone());
         let inner = Inner {
             config,
             state,

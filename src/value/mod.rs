@@ -54,22 +54,23 @@ impl ValueType {
     }
 
     /// Reads `text` as it is. The caller trims it.
-    #[inline(always)]
     pub(crate) fn read(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
-        if self == Self::Text { Ok(Value::Text(text.into())) } else { self.parse(text, zone) }
+        self.read_with(text, zone, |value| value)
     }
 
-    fn parse(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
-        match self {
-            Self::Text => Ok(Value::Text(text.into())),
-            Self::Integer => number::read_integer(text).map(Value::Integer),
-            Self::Decimal => number::read_decimal(text).map(Value::Decimal),
-            Self::Boolean => read_boolean(text).map(Value::Boolean),
-            Self::Date => temporal::read_date(text).map(Value::Date),
-            Self::Time => temporal::read_time(text).map(Value::Time),
-            Self::DateTime => temporal::read_datetime(text, zone),
-            Self::Uuid => read_uuid(text).map(Value::Uuid),
-        }
+    /// Hands the value to `put`, which then builds it in its place.
+    #[inline(always)]
+    pub(crate) fn read_with<T>(self, text: &str, zone: &Zone, put: impl FnOnce(Value) -> T) -> Result<T, Refusal> {
+        Ok(match self {
+            Self::Text => put(Value::Text(text.into())),
+            Self::Integer => put(Value::Integer(number::read_integer(text)?)),
+            Self::Decimal => put(Value::Decimal(number::read_decimal(text)?)),
+            Self::Boolean => put(Value::Boolean(read_boolean(text)?)),
+            Self::Date => put(Value::Date(temporal::read_date(text)?)),
+            Self::Time => put(Value::Time(temporal::read_time(text)?)),
+            Self::DateTime => put(temporal::read_datetime(text, zone)?),
+            Self::Uuid => put(Value::Uuid(read_uuid(text)?)),
+        })
     }
 
     /// Reads the app's data, which is under no visitor's rules: a number may have an exponent

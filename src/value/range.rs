@@ -59,6 +59,8 @@ impl<T> Default for Bounds<T> {
 /// One member of a field's value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(untagged)]
+// With a tag of one byte, the rest is copied from an odd address, which stalls the processor.
+#[repr(u64)]
 pub(crate) enum Item {
     One(Value),
     Range(Bounds<Value>),

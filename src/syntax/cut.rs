@@ -1,0 +1,43 @@
+//! Cuts a path or a query into pieces. They are too short for `memchr` to pay off.
+
+use super::escape::Raw;
+
+/// A piece of a URL, cut at its first mark: `color-red` or `q=boot`.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<'a> {
+    pub whole: Raw<'a>,
+    pub key: Raw<'a>,
+    /// Empty also where there is no mark.
+    pub value: Raw<'a>,
+}
+
+impl<'a> Pair<'a> {
+    /// Takes the next piece off `rest`, up to a `/` or a `&`.
+    #[inline(always)]
+    pub(crate) fn take(rest: &mut &'a str, mark: u8, separator: u8) -> Self {
+        let (text, bytes) = (*rest, rest.as_bytes());
+        let key_end = bytes.iter().position(|byte| *byte == mark || *byte == separator).unwrap_or(bytes.len());
+        let start = key_end + usize::from(bytes.get(key_end) == Some(&mark));
+        let (mut end, mut may_be_escaped) = (start, false);
+        while let Some(&byte) = bytes.get(end) {
+            // Both separators, NUL, `%` and `+` come before the digits, so one comparison passes most bytes.
+            if byte < b'0' {
+                if byte == separator {
+                    break;
+                }
+                may_be_escaped |= byte < b',';
+            }
+            end += 1;
+        }
+        *rest = text.get(end + 1..).unwrap_or_default();
+        Self {
+            whole: Raw::new(&text[..end]),
+            key: Raw::new(&text[..key_end]),
+            value: Raw { text: &text[start..end], may_be_escaped },
+        }
+    }
+
+    pub(crate) fn has_mark(self) -> bool {
+        self.key.text.len() < self.whole.text.len()
+    }
+}
