@@ -43,9 +43,10 @@ impl Borrow<str> for Text {
 }
 
 impl From<&str> for Text {
-    #[inline]
+    #[inline(always)]
     fn from(text: &str) -> Self {
-        Self(SmolStr::new(text))
+        // `new` does the same, but behind a call whose result must be copied.
+        Self(if text.len() <= 23 { SmolStr::new_inline(text) } else { SmolStr::new(text) })
     }
 }
 

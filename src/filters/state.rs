@@ -58,7 +58,11 @@ impl State {
 
     #[inline]
     fn span_by(&self, before: impl Fn(&Target) -> bool, inside: impl Fn(&Target) -> bool) -> Range<usize> {
-        let start = self.entries.partition_point(|entry| before(&entry.target));
+        // A plain loop is the faster over the few entries of most URLs.
+        let start = match self.entries.len() {
+            ..16 => self.entries.iter().take_while(|entry| before(&entry.target)).count(),
+            _ => self.entries.partition_point(|entry| before(&entry.target)),
+        };
         start..start + self.entries[start..].iter().take_while(|entry| inside(&entry.target)).count()
     }
 

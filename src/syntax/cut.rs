@@ -29,11 +29,12 @@ impl<'a> Pair<'a> {
             }
             end += 1;
         }
-        *rest = text.get(end + 1..).unwrap_or_default();
+        let (whole, after) = text.split_at(end);
+        *rest = after.get(1..).unwrap_or_default();
         Self {
-            whole: Raw::new(&text[..end]),
-            key: Raw::new(&text[..key_end]),
-            value: Raw { text: &text[start..end], may_be_escaped },
+            whole: Raw::new(whole),
+            key: Raw::new(&whole[..key_end]),
+            value: Raw { text: &whole[start..], may_be_escaped },
         }
     }
 
