@@ -2,19 +2,21 @@
 
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::FilterConfigBuilder;
 use crate::error::ConfigError;
 
 impl FilterConfigBuilder {
     /// Reads a config in JSON.
     pub fn from_json(text: &str) -> Result<Self, ConfigError> {
-        serde_json::from_str(without_mark(text)).map_err(|error| ConfigError::new(error.to_string()))
+        serde_json::from_str(&as_typed(text)).map_err(|error| ConfigError::new(error.to_string()))
     }
 
     /// Reads a config in TOML. Needs the `toml` feature.
     #[cfg(feature = "toml")]
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
-        toml::from_str(without_mark(text)).map_err(|error| ConfigError::new(error.to_string().trim_end()))
+        toml::from_str(&as_typed(text)).map_err(|error| ConfigError::new(error.to_string().trim_end()))
     }
 
     /// Reads a `.json` or `.toml` file, in UTF-8, or in UTF-16 with a byte-order mark.
@@ -35,8 +37,9 @@ impl FilterConfigBuilder {
     }
 }
 
-fn without_mark(text: &str) -> &str {
-    text.trim_start_matches('\u{feff}')
+/// Decomposed accents look the same in an editor, but would write other URLs and match no data.
+fn as_typed(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').nfc().collect()
 }
 
 fn decode(bytes: &[u8]) -> Result<String, ConfigError> {

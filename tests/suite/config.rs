@@ -26,7 +26,7 @@ fn mistakes_in_a_field_name_it_and_the_mend() {
         (json!({"choices": ["a"], "default": "b"}), "`default` breaks the field's own rules"),
         (json!({"default": ["a", "b"]}), "`default` breaks the field's own rules"),
         (json!({"choices": ["Red", {"value": "rot", "slug": "red"}]}), "`choices`: `red` stands for both"),
-        (json!({"choices": ["é", "e\u{301}"]}), "`choices`: `e\u{301}` stands for both"),
+        (json!({"choices": ["weiß", "WEISS"]}), "`choices`: `WEISS` stands for both"),
         (json!({"type": "integer", "choices": ["x"]}), "`choices`: `x` is not a whole number"),
         (json!({"split": ","}), "`split` gives several values; add `many`"),
         (json!({"url": "a b"}), "`a b` is not a name"),

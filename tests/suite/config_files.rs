@@ -44,12 +44,13 @@ fn load(name: &str, bytes: impl IntoIterator<Item = u8>) -> Result<FilterConfig,
 }
 
 #[test]
-fn marks_line_ends_and_utf16_load_the_same() {
+fn marks_line_ends_accents_and_utf16_load_the_same() {
     let wanted = json!(FilterConfig::from_json(JSON).unwrap().describe());
     for (name, text) in [("same.toml", TOML), ("same.JSON", JSON)] {
         let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         for loaded in [
             load(name, text.bytes()),
+            load(name, text.replace('ö', "o\u{308}").bytes()),
             load(name, marked.bytes()),
             load(name, marked.encode_utf16().flat_map(u16::to_le_bytes)),
             load(name, marked.encode_utf16().flat_map(u16::to_be_bytes)),
@@ -60,9 +61,9 @@ fn marks_line_ends_and_utf16_load_the_same() {
 }
 
 #[test]
-fn decomposed_accents_read_the_same_urls() {
-    let config = FilterConfig::from_toml(&TOML.replace('ö', "o\u{308}")).unwrap();
-    assert_eq!(config.parse("/suche/gr%C3%B6%C3%9Fe-klein").unwrap().get("size"), Ok(Some("small")));
+fn an_escape_keeps_a_decomposed_accent() {
+    let config = FilterConfig::from_toml(r#"fields = [{ name = "color", choices = ["gru\u0308n"] }]"#).unwrap();
+    assert_eq!(config.parse("/?color=gr%C3%BCn").unwrap().get("color"), Ok(Some("gru\u{308}n")));
 }
 
 #[test]
