@@ -130,6 +130,8 @@ struct Reader<'a> {
     late: Option<Box<Late>>,
     undeclared: String,
     faults: Vec<Fault>,
+    /// As `faults`, but repeats count.
+    refusals: usize,
     warnings: Vec<Fault>,
     /// Fields with a refused value, which must not be reported again as missing.
     faulty: Vec<FieldId>,
@@ -164,6 +166,7 @@ impl<'a> Reader<'a> {
             late: None,
             undeclared: String::new(),
             faults: Vec::new(),
+            refusals: 0,
             warnings: Vec::new(),
             faulty: Vec::new(),
             has_path_fault: false,
@@ -200,7 +203,8 @@ impl<'a> Reader<'a> {
         }
         // Faults that no value stands behind are bounded too, since each costs a message.
         let limits = self.schema.limits();
-        self.stopped = self.budget.is_spent(limits) || self.faults.len() >= limits.values;
+        self.refusals += 1;
+        self.stopped = self.budget.is_spent(limits) || self.refusals > limits.values;
         self.has_path_fault |= self.origin == Origin::Path;
         let fault = self.place(refusal, parameter);
         if self.faults.last() != Some(&fault) {
