@@ -62,7 +62,7 @@ pub use integrate::tera;
 /// A config as plain data, for forms and self-describing APIs. Start at [`Description`](describe::Description).
 pub mod describe {
     pub use crate::schema::{ChoiceDescription, Description, FieldDescription, PagingDescription, ScopeDescription};
-    pub use crate::schema::{SortDescription, SortOptionDescription};
+    pub use crate::schema::{LimitsDescription, SortDescription, SortOptionDescription};
 }
 
 /// Compiles the code in the README and the manual.

@@ -95,7 +95,7 @@ impl Explainer {
                     (answer["ids"], answer["total"]) = (json!(results.rows()), json!(results.total()));
                     answer["facets"] = results.counts().facets().map(|(name, facet)| (name, counts(facet))).collect();
                 }
-                Err(error) => answer["errors"] = json!(error.faults()),
+                Err(error) => return Ok(refused(&error)),
             }
         }
         Ok(answer)

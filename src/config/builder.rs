@@ -173,6 +173,8 @@ impl FilterConfigBuilder {
 
     /// Paths whose fields must be met by one and the same item. With `["variants"]` and the
     /// columns `variants.color` and `variants.size`, red and XL means one variant that is both.
+    ///
+    /// It joins the fields' plain values. An expression says so itself, as `variants[…]`.
     pub fn same_item(self, paths: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { same_item: strings(paths), ..self }
     }

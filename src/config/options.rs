@@ -14,7 +14,7 @@ pub enum PathStyle {
     Compact,
 }
 
-/// How lists are written in the query. Every form is read, whichever is written.
+/// How lists are written in the query. It does not change what is read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -171,7 +171,7 @@ impl Paging {
 }
 
 /// Bounds on the work that one request can ask for. They hold for written URLs too.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Limits {

@@ -122,7 +122,7 @@ impl Draft {
         self.edit(Edit::Remove, name, &capture(name, &value)?)
     }
 
-    /// Leaves the field with no restriction, not even its default.
+    /// Leaves the field with no value, not even its default.
     pub fn clear(&mut self, name: &str) -> Result<(), FilterError> {
         self.edit(Edit::Set, name, &Input::Null)
     }

@@ -115,10 +115,11 @@ impl Filters {
         })
     }
 
-    /// What the URL says beyond the fields' values, as an expression with the URL's names.
+    /// What the URL says beyond the fields' values, as an expression with the app's names and values.
+    /// A link takes the same text under the name `where`.
     pub fn expression(&self) -> Option<String> {
         let terms = &self.state().terms;
-        (!terms.is_empty()).then(|| expr::print(self.schema(), terms, Naming::Url).text)
+        (!terms.is_empty()).then(|| expr::print(self.schema(), terms, Naming::App).text)
     }
 
     /// The sort keys by the app's names, as `["-price", "name"]`. The default counts.

@@ -42,7 +42,21 @@ pub struct Description {
     /// The scopes that an expression may call.
     pub scopes: Vec<ScopeDescription>,
     /// The limits on a URL.
-    pub limits: Limits,
+    pub limits: LimitsDescription,
+}
+
+/// The limits of a [`Description`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LimitsDescription {
+    /// The length of path and query.
+    pub url_bytes: usize,
+    /// The number of values.
+    pub values: usize,
+    /// How deep parentheses and negations nest.
+    pub depth: usize,
+    /// The number of comparisons and calls.
+    pub terms: usize,
 }
 
 /// One field of a [`Description`].
@@ -164,6 +178,7 @@ impl FilterConfig {
     /// The config as data that serializes.
     pub fn describe(&self) -> Description {
         let schema = &*self.0;
+        let Limits { url_bytes, values, depth, terms } = *schema.limits();
         let names =
             |list: &Option<NameList>| list.iter().flat_map(|list| &list.names).map(ToString::to_string).collect();
         Description {
@@ -197,7 +212,7 @@ impl FilterConfig {
             scopes: (schema.scopes.iter())
                 .map(|scope| ScopeDescription { name: scope.name.to_string(), args: scope.args.clone() })
                 .collect(),
-            limits: schema.limits().clone(),
+            limits: LimitsDescription { url_bytes, values, depth, terms },
         }
     }
 }

@@ -18,7 +18,7 @@ use serde::{Deserialize, Deserializer};
 
 pub(crate) use build::is_parameter;
 pub use describe::{ChoiceDescription, Description, FieldDescription, PagingDescription, ScopeDescription};
-pub use describe::{SortDescription, SortOptionDescription};
+pub use describe::{LimitsDescription, SortDescription, SortOptionDescription};
 pub(crate) use field::{FieldDef, FieldId, Target};
 pub(crate) use layout::{Key, Layout, Position, Slot, Spot};
 pub(crate) use read_value::conflict;

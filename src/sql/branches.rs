@@ -71,8 +71,8 @@ fn count_all() -> Expr {
 }
 
 impl Writer<'_> {
-    /// The app's statement stays whole inside a subquery, so that its `DISTINCT` or `GROUP BY`
-    /// still decides what one row is. Planners flatten it where it has neither.
+    /// The app's statement stays whole inside a subquery, so that its `GROUP BY` still decides what
+    /// one row is. Planners flatten it where it has none.
     fn rows(&self, condition: &Condition) -> Result<SelectStatement, FilterError> {
         let mut rows = self.base.clone();
         self.translator.restrict(&mut rows, condition).map(|()| rows)

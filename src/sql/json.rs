@@ -5,6 +5,10 @@ use sea_query::{Expr, Func, IntoIden, TableRef};
 use super::Dialect;
 use crate::value::ValueType;
 
+/// The days of the calendar: up to the 28th, the longer months' last days, and leap days.
+const DATE: &str = "^(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)\
+    |([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)$";
+
 impl Dialect {
     /// A table of the items of a JSON list, or of the value itself if it is no list.
     pub(super) fn json_items(self, json: Expr, alias: &str) -> TableRef {
@@ -61,27 +65,60 @@ impl Dialect {
             ],
             &self.item_and_type(alias),
         );
-        let templates = match kind {
-            ValueType::Integer => [
-                "CASE WHEN CAST({0} AS NUMERIC) = {0} AND CAST({0} AS NUMERIC) = CAST({0} AS INTEGER) THEN CAST({0} AS INTEGER) END",
-                "CASE WHEN {0} ~ '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS numeric) END",
-                "CASE WHEN {0} REGEXP '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS DECIMAL(65, 0)) END",
-            ],
-            ValueType::Decimal => [
-                "CASE WHEN CAST({0} AS NUMERIC) = {0} THEN CAST({0} AS NUMERIC) END",
-                "CASE WHEN {0} ~ '^-?[0-9]+([.][0-9]+)?$' THEN CAST({0} AS numeric) END",
-                "CASE WHEN {0} REGEXP '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN CAST({0} AS DECIMAL(65, 30)) END",
-            ],
-            ValueType::Boolean => {
-                ["CASE WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN TRUE WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN FALSE END";
-                    3]
-            }
+        match kind {
+            ValueType::Integer | ValueType::Decimal => self.json_number(text, kind),
+            ValueType::Boolean => self.sql(
+                "CASE WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN TRUE \
+                 WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN FALSE END",
+                &[text],
+            ),
             // These two compare as text, in the form that URLs write them.
-            ValueType::Date => ["CASE WHEN {0} LIKE '____-__-__' THEN {0} END"; 3],
-            ValueType::Uuid => ["CASE WHEN {0} LIKE '________-____-____-____-____________' THEN lower({0}) END"; 3],
-            _ => return text,
+            ValueType::Date if self == Self::Sqlite => {
+                self.sql("CASE WHEN date({0}, '+0 days') = {0} AND {0} > '0001' THEN {0} END", &[text])
+            }
+            ValueType::Date => self.if_matching(text, DATE.into()),
+            ValueType::Uuid => {
+                let shape = [8, 4, 4, 4, 12].map(|digits| "[0-9a-f]".repeat(digits)).join("-");
+                let pattern = if self == Self::Sqlite { shape } else { format!("^{shape}$") };
+                self.if_matching(self.sql("lower({0})", &[text]), pattern)
+            }
+            _ => text,
+        }
+    }
+
+    fn json_number(self, text: Expr, kind: ValueType) -> Expr {
+        let (casts, within) = match kind {
+            ValueType::Integer => (
+                [
+                    "CASE WHEN CAST({0} AS NUMERIC) = {0} AND CAST({0} AS NUMERIC) = CAST({0} AS INTEGER) \
+                     THEN CAST({0} AS INTEGER) END",
+                    "CASE WHEN {0} ~ '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS numeric) END",
+                    "CASE WHEN {0} REGEXP '^-?[0-9]+([.]0+)?$' THEN CAST({0} AS DECIMAL(65, 0)) END",
+                ],
+                "CASE WHEN {0} BETWEEN -9223372036854775808 AND 9223372036854775807 THEN {0} END",
+            ),
+            _ => (
+                [
+                    "CASE WHEN CAST({0} AS NUMERIC) = {0} THEN CAST({0} AS NUMERIC) END",
+                    "CASE WHEN {0} ~ '^-?[0-9]+([.][0-9]+)?$' THEN CAST({0} AS numeric) END",
+                    "CASE WHEN {0} REGEXP '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN CAST({0} AS DECIMAL(65, 30)) END",
+                ],
+                "CASE WHEN {0} BETWEEN -79228162514264337593543950335 AND 79228162514264337593543950335 THEN {0} END",
+            ),
         };
-        self.pick(templates, &[text])
+        self.sql(within, &[self.pick(casts, &[text])])
+    }
+
+    /// The pattern is a glob for SQLite, and a regular expression for the others.
+    fn if_matching(self, text: Expr, pattern: String) -> Expr {
+        self.pick(
+            [
+                "CASE WHEN {0} GLOB {1} THEN {0} END",
+                "CASE WHEN {0} ~ {1} THEN {0} END",
+                "CASE WHEN {0} REGEXP {1} THEN {0} END",
+            ],
+            &[text, Expr::Constant(pattern.into())],
+        )
     }
 
     fn item_and_type(self, alias: &str) -> [Expr; 2] {

@@ -21,7 +21,7 @@ impl Query {
     ///
     /// Its conditions always hold, in rows, totals and facets, whatever the URL says. Its own
     /// `ORDER BY` comes first. It must give each row once, name no two columns alike, and have no
-    /// `UNION` or `LIMIT` of its own, except in a subquery.
+    /// `DISTINCT`, `UNION` or `LIMIT` of its own, except in a subquery.
     pub fn base(self, select: SelectStatement) -> Self {
         Self { base: Some(select), ..self }
     }

@@ -86,7 +86,7 @@ impl FilterUrl {
         self.edit(Edit::Toggle, name, capture(name, &value))
     }
 
-    /// Leaves the field with no restriction, not even its default.
+    /// Leaves the field with no value, not even its default. What the expression says of it stays.
     pub fn clear(self, name: &str) -> Self {
         self.edit(Edit::Set, name, Ok(Input::Null))
     }

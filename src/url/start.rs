@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::edit::{Change, FilterUrl};
 use crate::error::FilterError;
-use crate::expr::{self, Naming};
 use crate::filters::{Filters, Inner, State, items};
 use crate::schema::{FilterConfig, Schema};
 
@@ -68,7 +67,7 @@ impl Filters {
         }
         let (select, include) = (self.select().join(","), self.include().join(","));
         let settings = [
-            ("where", expr::print(schema, &state.terms, Naming::App).text),
+            ("where", self.expression().unwrap_or_default()),
             ("sort", self.sort().join(",")),
             ("select", select),
             ("include", include),

@@ -23,7 +23,7 @@ pub struct FacetView {
     pub options: Vec<FacetOption>,
     /// For a range field, its ends and its form.
     pub range: Option<RangeView>,
-    /// A link that leaves the field with no restriction. `None` if it has no value.
+    /// A link that removes the field's value. `None` if it has no value.
     pub clear: Option<Link>,
 }
 
@@ -56,13 +56,14 @@ pub struct RangeView {
 }
 
 impl<T> Results<T> {
-    /// The facets with their labels and links, less those whose `when` is not met.
+    /// The facets with their labels and links, less the hidden ones and those whose `when` is not met.
     pub fn facet_views(&self) -> Result<Vec<FacetView>, FilterError> {
         let (filters, mut views) = (self.filters(), Vec::new());
         for (name, facet) in self.counts().facets() {
-            let target = filters.schema().valued(name)?;
+            let target =
+                filters.schema().by_app_name(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
             let field = filters.schema().field(target.field);
-            if !filters.state().is_active(filters.schema(), field.id) {
+            if field.hidden || !filters.state().is_active(filters.schema(), field.id) {
                 continue;
             }
             let current = filters.state().items(&target).next();

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::condition::Direction;
 use crate::error::FilterError;
+use crate::expr::{self, Naming};
 use crate::filters::{Filters, Origin};
 use crate::schema::Target;
 use crate::url::Link;
@@ -63,7 +64,8 @@ impl Filters {
                 name,
             });
         }
-        if let Some(text) = self.expression() {
+        if !self.state().terms.is_empty() {
+            let text = expr::print(self.schema(), &self.state().terms, Naming::Url).text;
             let link = self.optional(self.url().clear("where").link())?;
             active.push(ActiveFilter { name: "where".into(), label: "where".into(), text, is_default: false, link });
         }

@@ -62,6 +62,9 @@ fn written_urls_read_back_and_do_not_redirect() {
         laws::round_trip(&filters);
         laws::condition_reads_back(&filters);
         laws::links_lead_somewhere(&filters);
+        if let Some(text) = filters.expression() {
+            assert_eq!(filters.url().set("where", text).page(filters.page()).filters().unwrap(), filters);
+        }
         true
     });
 }

@@ -97,3 +97,12 @@ fn page_information_and_the_link_header() {
         r#"</s>; rel="first", </s>; rel="prev", </s/page-3>; rel="next", </s/page-4>; rel="last""#
     );
 }
+
+#[test]
+fn a_hidden_field_is_counted_but_not_shown() {
+    let config = shop().extend().change_field("brand", |brand| brand.hidden()).build().unwrap();
+    let rows = [json!({"brand": "Norda"})];
+    let results = Memory::new().facets(["brand"]).run(&config.parse("/s").unwrap(), &rows).unwrap();
+    assert_eq!(json!(results.facet("brand"))[0]["count"], 1);
+    assert!(results.view().unwrap().facets.is_empty());
+}

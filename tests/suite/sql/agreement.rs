@@ -192,7 +192,39 @@ async fn with_related_tables_and_arrays(url: &str) {
     assert_agrees(&config, rows, loaded.with(table.build(&config).unwrap())).await;
 }
 
-on_each_database!(with_json_columns, with_related_tables_and_arrays);
+async fn json_of_the_wrong_type_is_missing(url: &str) {
+    let fields =
+        ["integer", "decimal", "date", "uuid"].map(|kind| json!({"name": kind, "type": kind, "column": "j.v"}));
+    let config = config(json!({"fields": fields, "syntaxes": ["operators"]}));
+    let values = json!([
+        7,
+        1.5,
+        u64::MAX,
+        1e40,
+        "x",
+        "2024-02-29",
+        "2000-02-29",
+        "2023-12-31",
+        "2023-02-29",
+        "1900-02-29",
+        "2024-04-31",
+        "2024-13-45",
+        "0000-01-01",
+        "F81D4FAE-7DEC-11D0-A765-00A0C91E6BF6",
+        "zzzzzzzz-7dec-11d0-a765-00a0c91e6bf6",
+    ]);
+    let rows: Vec<_> =
+        values.as_array().unwrap().iter().zip(1..).map(|(v, id)| json!({"id": id, "j": {"v": v}})).collect();
+    for backend in [Backend::Memory(rows.clone()), Backend::new(&config, rows, Some(url)).await.unwrap()] {
+        for (name, ids) in [("integer", &[1][..]), ("decimal", &[1, 2, 3]), ("date", &[6, 7, 8]), ("uuid", &[14])] {
+            let results = run(&backend, &config.parse(&format!("/?{name}[present]=1")).unwrap(), &[name]).await;
+            assert_eq!(results.rows(), ids, "{name}");
+            assert_eq!(json!(results.facet(name)).as_array().unwrap().len(), ids.len(), "{name}");
+        }
+    }
+}
+
+on_each_database!(with_json_columns, with_related_tables_and_arrays, json_of_the_wrong_type_is_missing);
 
 #[test]
 fn not_gives_exactly_the_other_rows() {
