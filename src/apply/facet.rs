@@ -30,7 +30,7 @@ pub(crate) enum Measure {
 impl FacetPlan {
     pub(crate) fn new(filters: &Filters, name: &str) -> Result<Self, FilterError> {
         let schema = filters.schema();
-        let target = schema.by_app_name(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
+        let target = schema.declared(name)?;
         let field = schema.field(target.field);
         let measure = measure(filters, field, &target).map_err(|reason| {
             FilterError::app(name, Code::UnknownField, format!("`{name}` cannot be a facet: {reason}"))

@@ -114,10 +114,7 @@ impl<'a> Iterator for Members<'a> {
             };
             let field = source.schema.field(first.field);
             let node = whole_field((source.schema, field), self.take_while(|entry| entry.target.field == first.field));
-            let Some(name) =
-                (if prefix.is_empty() { Some(field.name.as_str()) } else { field.name.strip_prefix(prefix) })
-                    .filter(|_| !matches!(node, Node::Absent))
-            else {
+            let Some(name) = field.name.strip_prefix(prefix).filter(|_| !matches!(node, Node::Absent)) else {
                 continue;
             };
             let Some(dot) = name.bytes().position(|byte| byte == b'.') else { return Some((name, node)) };

@@ -7,7 +7,7 @@ use crate::error::{Code, Echo, Refusal, suggestion};
 use crate::filters::Origin;
 use crate::schema::{Position, Slot};
 use crate::syntax::cut::Pair;
-use crate::syntax::escape::{Buffer, Plus, Raw, decode_lossy};
+use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
 use crate::syntax::{split, split_once};
 use crate::text::trim;
 
@@ -19,10 +19,10 @@ impl<'a> Reader<'a> {
         while !tail.is_empty() && !self.stopped {
             let segment = Pair::take(&mut tail, b'-', b'/');
             match style {
-                _ if segment.whole.text.is_empty() => {}
+                _ if segment.whole.is_empty() => {}
                 PathStyle::Compact => self.compact_segment(segment.whole, &mut positions),
                 // A prefix that is known as it stands has no escapes, so only the value needs decoding.
-                PathStyle::Segments => match layout.plain_prefix(segment.key.text).filter(|_| segment.has_mark()) {
+                PathStyle::Segments => match layout.plain_prefix(segment.key).filter(|_| segment.has_mark()) {
                     Some(slot) => {
                         positions = &[];
                         self.slot(slot, segment.value.decode(Plus::Itself, &mut Buffer::new()));
@@ -35,14 +35,14 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(never)]
-    fn compact_segment(&mut self, segment: Raw<'_>, positions: &mut &'a [Position]) {
-        for part in split(segment.text, b';').filter(|part| !part.is_empty()) {
-            self.part(segment.part(part), positions, Self::named_part);
+    fn compact_segment(&mut self, segment: &str, positions: &mut &'a [Position]) {
+        for part in split(segment, b';').filter(|part| !part.is_empty()) {
+            self.part(part, positions, Self::named_part);
         }
     }
 
     #[inline(never)]
-    fn part(&mut self, raw: Raw<'_>, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, Raw<'_>) -> bool) {
+    fn part(&mut self, raw: &str, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, &str) -> bool) {
         if self.stopped {
             return;
         }
@@ -52,42 +52,42 @@ impl<'a> Reader<'a> {
             *positions = later;
             self.positional(position, raw);
         } else {
-            self.unknown_segment(raw.text);
+            self.unknown_segment(raw);
         }
     }
 
     /// `color-red`. False if it has no known prefix.
-    fn prefixed_segment(&mut self, raw: Raw<'_>) -> bool {
+    fn prefixed_segment(&mut self, raw: &str) -> bool {
         let layout = &self.schema.layout;
-        match raw.decode(Plus::Itself, &mut Buffer::new()) {
+        match decode(raw, Plus::Itself, &mut Buffer::new()) {
             Ok(segment) => layout.longest_prefix(segment).map(|(slot, value)| self.slot(slot, Ok(value))).is_some(),
             Err(refusal) => {
-                let slot = layout.longest_prefix(&decode_lossy(raw.text, Plus::Itself)).map(|(slot, _)| slot);
+                let slot = layout.longest_prefix(&decode_lossy(raw, Plus::Itself)).map(|(slot, _)| slot);
                 slot.map(|slot| self.undecodable(refusal, slot)).is_some()
             }
         }
     }
 
     /// `color:red,blue`. False if it has no known name.
-    fn named_part(&mut self, raw: Raw<'_>) -> bool {
+    fn named_part(&mut self, raw: &str) -> bool {
         let mut buffer = Buffer::new();
-        let Some((name, values)) = split_once(raw.text, b':') else { return false };
-        let name = raw.part(name).decode(Plus::Itself, &mut buffer);
+        let Some((name, values)) = split_once(raw, b':') else { return false };
+        let name = decode(name, Plus::Itself, &mut buffer);
         let Some(slot) = name.ok().and_then(|name| self.schema.layout.in_path(trim(name))) else { return false };
         for value in split(values, b',') {
-            self.slot(slot, raw.part(value).decode(Plus::Itself, &mut buffer));
+            self.slot(slot, decode(value, Plus::Itself, &mut buffer));
         }
         true
     }
 
     #[inline(never)]
-    fn positional(&mut self, position: &Position, raw: Raw<'_>) {
+    fn positional(&mut self, position: &Position, raw: &str) {
         let mut buffer = Buffer::new();
-        if raw.decode(Plus::Itself, &mut buffer).is_ok_and(|segment| position.is_placeholder(trim(segment))) {
+        if decode(raw, Plus::Itself, &mut buffer).is_ok_and(|segment| position.is_placeholder(trim(segment))) {
             return;
         }
-        for part in raw.text.split(position.separator.as_str()) {
-            let part = raw.part(part).decode(Plus::Itself, &mut buffer);
+        for part in raw.split(position.separator.as_str()) {
+            let part = decode(part, Plus::Itself, &mut buffer);
             self.slot(Slot::Field(position.field), part.map(|part| position.without_prefix(part)));
         }
     }

@@ -11,7 +11,7 @@ use crate::expr::Op;
 use crate::names::keyword;
 use crate::schema::{FieldId, Key, Target, unknown_name};
 use crate::syntax::cut::Pair;
-use crate::syntax::escape::{Buffer, Plus, decode_lossy};
+use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
 use crate::syntax::operators::{Suffix, suffix};
 use crate::syntax::query::{is_index, key_parts};
 use crate::syntax::{binding, list, nested};
@@ -28,20 +28,20 @@ impl Reader<'_> {
         }
         let mut buffer = Buffer::new();
         // Most keys are a declared name as it is, and most values are plain.
-        let read = match self.schema.layout.keys.get_exact(pair.key.text) {
+        let read = match self.schema.layout.keys.get_exact(pair.key) {
             Some(Key::Field(field)) if !self.schema.field(field).family => {
                 return match pair.value.decode(Plus::Space, &mut buffer) {
                     Ok(text) => self.values(&field.into(), text, Cut::query(self.schema.field(field), pair.value)),
                     Err(refusal) => self.bad_value_of(refusal, &field.into()),
                 };
             }
-            Some(Key::Filter) if self.schema.syntaxes.expression => return self.filter(true, &[pair.key.text], pair),
+            Some(Key::Filter) => return self.filter(true, &[pair.key], pair),
             Some(Key::Sort) => Self::sort,
             Some(Key::Page) => Self::page,
             Some(Key::PerPage) => Self::per_page,
             _ => return self.any_key(pair),
         };
-        self.setting(read, pair.key.text, pair);
+        self.setting(read, pair.key, pair);
     }
 
     #[inline(always)]
@@ -55,7 +55,7 @@ impl Reader<'_> {
     #[inline(never)]
     fn any_key(&mut self, pair: Pair<'_>) {
         let mut buffer = Buffer::new();
-        let Ok(key) = pair.key.decode(Plus::Space, &mut buffer) else { return self.malformed_key(pair) };
+        let Ok(key) = decode(pair.key, Plus::Space, &mut buffer) else { return self.malformed_key(pair) };
         match key_parts(key) {
             Ok(parts) => self.keyed(self.schema.layout.keys.get(parts[0]), &parts, pair),
             Err(_) => self.malformed_key(pair),
@@ -65,12 +65,12 @@ impl Reader<'_> {
     /// A key with bad bytes or unpaired brackets is refused only where its name is declared.
     #[cold]
     fn malformed_key(&mut self, pair: Pair<'_>) {
-        let key = decode_lossy(pair.key.text, Plus::Space);
+        let key = decode_lossy(pair.key, Plus::Space);
         let name = key.split('[').next().unwrap_or_default();
         if self.schema.layout.keys.get(name).is_none() && self.schema.family_member(name).is_none() {
             return self.undeclared(name, pair);
         }
-        let refusal = pair.key.decode(Plus::Space, &mut Buffer::new()).err();
+        let refusal = decode(pair.key, Plus::Space, &mut Buffer::new()).err();
         self.refuse(
             refusal.unwrap_or_else(|| Refusal::syntax(format!("the brackets of {} do not pair up", Echo(&key)))),
             &key,
@@ -109,7 +109,7 @@ impl Reader<'_> {
             |part: &&str| Op::named(self.schema, part).is_some_and(|op| op != Op::BuiltIn(Operator::Between));
         match self.find(parts) {
             Some(Ok((target, rest))) => self.field(&target, rest, pair),
-            Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key.text, Plus::Space)),
+            Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key, Plus::Space)),
             None if self.schema.syntaxes.operators && parts[1..].iter().any(names_operator) => {
                 self.unknown_field(parts)
             }
@@ -206,12 +206,12 @@ impl Reader<'_> {
             let spots = self.schema.visible().map(|field| &field.spot).chain(settings);
             let refusal =
                 unknown_name("a parameter", name, spots.map(|spot| spot.url.as_str()).filter(|url| !url.is_empty()));
-            return self.refuse(refusal, &decode_lossy(pair.key.text, Plus::Space));
+            return self.refuse(refusal, &decode_lossy(pair.key, Plus::Space));
         }
         if !self.undeclared.is_empty() {
             self.undeclared.push('&');
         }
-        self.undeclared.push_str(pair.whole.text);
+        self.undeclared.push_str(pair.whole);
     }
 
     #[inline]

@@ -41,7 +41,7 @@ impl Parameter {
     }
 
     fn key(&self) -> String {
-        decode_lossy(pair(&self.text).key.text, Plus::Space)
+        decode_lossy(pair(&self.text).key, Plus::Space)
     }
 
     fn value(&self) -> String {
@@ -52,7 +52,7 @@ impl Parameter {
 impl RawUrl {
     pub(super) fn new(tail: &str, query: &str) -> Self {
         let mut parameters = Vec::new();
-        for_each_pair(query, |pair| parameters.push(Parameter { text: pair.whole.text.into(), pointer: None }));
+        for_each_pair(query, |pair| parameters.push(Parameter { text: pair.whole.into(), pointer: None }));
         Self { tail: tail.trim_start_matches('/').into(), parameters, is_payload: false }
     }
 

@@ -223,14 +223,20 @@ impl Schema {
         }
     }
 
-    /// As [`Self::by_app_name`], for the fields that can have a value.
+    /// As [`Self::by_app_name`], where an unknown name is the app's mistake.
+    #[inline]
+    pub(crate) fn declared(&self, name: &str) -> Result<Target, FilterError> {
+        self.by_app_name(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))
+    }
+
+    /// As [`Self::declared`], for the fields that can have a value.
     #[inline]
     pub(crate) fn valued(&self, name: &str) -> Result<Target, FilterError> {
-        match self.by_app_name(name) {
-            Ok(target) if self.field(target.field).hidden => {
+        match self.declared(name)? {
+            target if self.field(target.field).hidden => {
                 Err(FilterError::app(name, Code::UnknownField, format!("`{name}` is hidden, so it has no value")))
             }
-            result => result.map_err(|refusal| FilterError::from_app(refusal.of(name))),
+            target => Ok(target),
         }
     }
 

@@ -124,11 +124,13 @@ impl Writer<'_> {
         const SHARED: &str = "filters_shared";
         let (dialect, condition) = (self.translator.table.dialect, self.filters.condition());
         let mut sharing = Vec::new();
-        for (index, plan) in plans.iter().enumerate().filter(|_| dialect == Dialect::Postgres) {
+        let may_share =
+            |plan: &FacetPlan| dialect == Dialect::Postgres && plan.ticked.is_empty() && plan.rows == condition;
+        for (index, plan) in plans.iter().enumerate().filter(|(_, plan)| may_share(plan)) {
             let (Measure::Values(attribute) | Measure::Range(attribute)) = &plan.measure else { continue };
-            let (items, value) = self.translator.place(attribute)?.open(dialect, None, &self.translator.aliases);
-            if items.is_empty() && plan.rows == condition && plan.ticked.is_empty() && sharing.len() < MAX_SHARING {
-                sharing.push((index, value));
+            let place = self.translator.place(attribute)?;
+            if matches!(place.way, Way::Direct) && sharing.len() < MAX_SHARING {
+                sharing.push((index, place.open(dialect, None, &self.translator.aliases).1));
             }
         }
         if sharing.is_empty() {

@@ -48,9 +48,9 @@ impl Dialect {
     /// A list of all that lies under the keys, where the database can find that with no table for
     /// each step. PostgreSQL multiplies its guesses of their rows, and would compile a trivial query.
     pub(super) fn json_descendants(self, json: Expr, keys: &[&str]) -> Option<Expr> {
-        let steps = keys.iter().map(|key| format!(".{}", serde_json::Value::from(*key)));
-        let path = format!("lax ${}[*]", steps.collect::<String>());
         (self == Self::Postgres).then(|| {
+            let steps = keys.iter().map(|key| format!(".{}", serde_json::Value::from(*key)));
+            let path = format!("lax ${}[*]", steps.collect::<String>());
             self.sql("jsonb_path_query_array(CAST({0} AS jsonb), CAST({1} AS jsonpath))", &[json, path.into()])
         })
     }

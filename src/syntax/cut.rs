@@ -5,8 +5,8 @@ use super::escape::Raw;
 /// A piece of a URL, cut at its first mark: `color-red` or `q=boot`.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair<'a> {
-    pub whole: Raw<'a>,
-    pub key: Raw<'a>,
+    pub whole: &'a str,
+    pub key: &'a str,
     /// Empty also where there is no mark.
     pub value: Raw<'a>,
 }
@@ -31,14 +31,10 @@ impl<'a> Pair<'a> {
         }
         let (whole, after) = text.split_at(end);
         *rest = after.get(1..).unwrap_or_default();
-        Self {
-            whole: Raw::new(whole),
-            key: Raw::new(&whole[..key_end]),
-            value: Raw { text: &whole[start..], may_be_escaped },
-        }
+        Self { whole, key: &whole[..key_end], value: Raw { text: &whole[start..], may_be_escaped } }
     }
 
     pub(crate) fn has_mark(self) -> bool {
-        self.key.text.len() < self.whole.text.len()
+        self.key.len() < self.whole.len()
     }
 }

@@ -89,7 +89,7 @@ pub(crate) enum Plus {
     Space,
 }
 
-/// Text as it stands in a URL.
+/// A value as it stands in a URL.
 #[derive(Clone, Copy)]
 pub(crate) struct Raw<'a> {
     pub text: &'a str,
@@ -98,12 +98,7 @@ pub(crate) struct Raw<'a> {
 }
 
 impl<'a> Raw<'a> {
-    #[inline(always)]
-    pub(crate) fn new(text: &'a str) -> Self {
-        Self { text, may_be_escaped: true }
-    }
-
-    /// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
+    /// As [`decode`], with no copy where there is nothing to decode.
     #[inline(always)]
     pub(crate) fn decode<'b>(self, plus: Plus, buffer: &'b mut Buffer) -> Result<&'b str, Refusal>
     where
@@ -111,15 +106,10 @@ impl<'a> Raw<'a> {
     {
         if self.may_be_escaped { decode(self.text, plus, buffer) } else { Ok(self.text) }
     }
-
-    /// A part of this text.
-    #[inline(always)]
-    pub(crate) fn part(self, text: &'a str) -> Self {
-        Self { text, ..self }
-    }
 }
 
-fn decode<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
+/// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
+pub(crate) fn decode<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
     buffer.short.clear();
     if raw.len() <= buffer.short.capacity() {
         // ASCII needs no check of its UTF-8, and nearly all text is ASCII.

@@ -14,7 +14,7 @@ pub(crate) fn pair(mut text: &str) -> Pair<'_> {
 pub(crate) fn for_each_pair<'a>(mut query: &'a str, mut visit: impl FnMut(Pair<'a>)) {
     while !query.is_empty() {
         let pair = Pair::take(&mut query, b'=', b'&');
-        if !pair.whole.text.is_empty() {
+        if !pair.whole.is_empty() {
             visit(pair);
         }
     }

@@ -60,8 +60,7 @@ impl<T> Results<T> {
     pub fn facet_views(&self) -> Result<Vec<FacetView>, FilterError> {
         let (filters, mut views) = (self.filters(), Vec::new());
         for (name, facet) in self.counts().facets() {
-            let target =
-                filters.schema().by_app_name(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
+            let target = filters.schema().declared(name)?;
             let field = filters.schema().field(target.field);
             if field.hidden || !filters.state().is_active(filters.schema(), field.id) {
                 continue;
