@@ -35,13 +35,16 @@ pub use backend::{Bar, Counts, Facet, Memory, PageInfo, Reducer, Results, Snapsh
 pub use condition::{Attribute, Condition, Direction, Order, Test};
 pub use error::{Code, ConfigError, Fault, FilterError};
 pub use schema::stated::{
-    Choice, CustomOperator, FacetOptions, FacetOrder, Field, Indexing, Invalid, Limits, ListStyle, Lookup, Paging,
+    Choice, CustomOperator, FacetOptions, FacetOrder, Field, Indexing, Invalid, Limits, ListStyle,
+    Lookup, Paging,
 };
 pub use schema::stated::{PathStyle, Positional, Scope, Sort, SortOption, Syntax, Total, Unknown};
 pub use syntax::pairs::Pairs;
 pub use url::RawUrl;
 pub use value::{Bounds, RelativeDate, Text, Value, ValueType};
-pub use web::layer::{FilterFuture, FilterService, Reduced, ReducerLayer, ReducerService, RouterExt, Typed};
+pub use web::layer::{
+    FilterFuture, FilterService, Reduced, ReducerLayer, ReducerService, RouterExt, Typed,
+};
 
 #[cfg(feature = "clickhouse-sql")]
 pub use backend::clickhouse;
@@ -56,9 +59,12 @@ pub use web::{html, view};
 
 /// A config as plain data, for forms and self-describing APIs. Start at [`Description`](describe::Description).
 pub mod describe {
-    pub use crate::api::config::describe::{ChoiceDescription, Description, FieldDescription, LimitsDescription};
     pub use crate::api::config::describe::{
-        FacetDescription, PagingDescription, ScopeDescription, SortDescription, SortOptionDescription,
+        ChoiceDescription, Description, FieldDescription, LimitsDescription,
+    };
+    pub use crate::api::config::describe::{
+        FacetDescription, PagingDescription, ScopeDescription, SortDescription,
+        SortOptionDescription,
     };
 }
 

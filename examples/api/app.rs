@@ -59,19 +59,30 @@ pub(crate) fn router() -> Result<Router, Box<dyn Error>> {
 
     Ok(Router::new()
         .route("/openapi.json", get(Json(document(&config, &admin))))
-        .route("/products", get(list).layer(FilterLayer::new(config.clone())))
+        .route(
+            "/products",
+            get(list).layer(FilterLayer::new(config.clone())),
+        )
         .route("/products/search", post(search))
-        .route("/admin/products", get(bare_list).layer(FilterLayer::new(admin)))
+        .route(
+            "/admin/products",
+            get(bare_list).layer(FilterLayer::new(admin)),
+        )
         .with_state(Arc::new(Api { config, products })))
 }
 
 async fn list(State(api): State<Arc<Api>>, filters: Filters) -> Result<Response, FilterError> {
-    let results = Memory::new().facets(["brand", "price"]).run(&filters, &api.products)?;
+    let results = Memory::new()
+        .facets(["brand", "price"])
+        .run(&filters, &api.products)?;
     Ok((results.link_header()?, Json(results)).into_response())
 }
 
 /// The same search from a JSON body, for those too long for a URL.
-async fn search(State(api): State<Arc<Api>>, Json(payload): Json<Value>) -> Result<Response, FilterError> {
+async fn search(
+    State(api): State<Arc<Api>>,
+    Json(payload): Json<Value>,
+) -> Result<Response, FilterError> {
     let filters = api.config.resolve(&payload)?;
     list(State(api), filters).await
 }
@@ -85,10 +96,20 @@ async fn bare_list(State(api): State<Arc<Api>>, filters: Filters) -> Result<Resp
 fn document(config: &FilterConfig, admin: &FilterConfig) -> OpenApi {
     let product = Ref::from_schema_name(Product::name());
     let mut paths = Paths::new();
-    for (config, found) in [(config, config.openapi_results(product.clone())), (admin, admin.openapi_array(product))] {
+    for (config, found) in [
+        (config, config.openapi_results(product.clone())),
+        (admin, admin.openapi_array(product)),
+    ] {
         let mut operation = config.openapi_operation();
-        operation.responses.responses.insert("200".into(), found.into());
-        paths.add_path_operation(config.route().unwrap_or("/"), vec![HttpMethod::Get], operation);
+        operation
+            .responses
+            .responses
+            .insert("200".into(), found.into());
+        paths.add_path_operation(
+            config.route().unwrap_or("/"),
+            vec![HttpMethod::Get],
+            operation,
+        );
     }
     let mut document = OpenApi::new(Info::new("Products", "1"), paths);
     document.components = Some(ComponentsBuilder::new().schema_from::<Product>().build());

@@ -17,7 +17,8 @@ struct Args {
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let Args { port } = Args::parse();
     let listener = TcpListener::bind(("127.0.0.1", port)).await;
-    let listener = listener.map_err(|error| format!("port {port}: {error}; choose another with --port"))?;
+    let listener =
+        listener.map_err(|error| format!("port {port}: {error}; choose another with --port"))?;
     let origin = format!("http://{}", listener.local_addr()?);
     println!("The API is at {origin}");
     println!("Try: curl -gi '{origin}/products?price[lt]=80&sort=-price'");

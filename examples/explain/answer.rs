@@ -7,7 +7,9 @@ use std::time::SystemTime;
 use axum::body::{Body, to_bytes};
 use axum::routing::get;
 use axum::{Extension, Router};
-use axum_filters::{ConfigError, Facet, FilterConfig, FilterError, FilterLayer, FilterUrl, Filters, RouterExt};
+use axum_filters::{
+    ConfigError, Facet, FilterConfig, FilterError, FilterLayer, FilterUrl, Filters, RouterExt,
+};
 use http::{Request, StatusCode, header};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde::Deserialize;
@@ -44,42 +46,67 @@ impl Explainer {
         let given = now.clone();
         let config = config
             .extend()
-            .clock(move || given.lock().ok().and_then(|now| *now).unwrap_or_else(SystemTime::now))
+            .clock(move || {
+                given
+                    .lock()
+                    .ok()
+                    .and_then(|now| *now)
+                    .unwrap_or_else(SystemTime::now)
+            })
             .build()?;
         // The handler hands the filters back, so that the answer shows what a handler gets.
         let handler = get(async |filters: Extension<Filters>| filters);
-        let app =
-            Router::new().filter_route(config.route().unwrap_or("/"), handler).layer(FilterLayer::new(config.clone()));
-        Ok(Self { config, app, backend, now })
+        let app = Router::new()
+            .filter_route(config.route().unwrap_or("/"), handler)
+            .layer(FilterLayer::new(config.clone()));
+        Ok(Self {
+            config,
+            app,
+            backend,
+            now,
+        })
     }
 
     pub(crate) async fn answer(&self, line: &str) -> Result<Value, Box<dyn Error>> {
         let question = match line.starts_with('{') {
             true => serde_json::from_str(line),
-            false => Ok(Question { url: Some(line.into()), ..Question::default() }),
+            false => Ok(Question {
+                url: Some(line.into()),
+                ..Question::default()
+            }),
         };
         if let (Ok(question), Ok(mut now)) = (&question, self.now.lock()) {
             *now = question.now.map(system_time);
         }
         Ok(match question {
-            Ok(Question { url: None, url_for: Some(values), .. }) => {
-                with_url(json!({}), "link", self.config.url_for(&values))
-            }
-            Ok(ref question @ Question { url: Some(ref url), url_for: None, .. }) => self.get(url, question).await?,
+            Ok(Question {
+                url: None,
+                url_for: Some(values),
+                ..
+            }) => with_url(json!({}), "link", self.config.url_for(&values)),
+            Ok(
+                ref question @ Question {
+                    url: Some(ref url),
+                    url_for: None,
+                    ..
+                },
+            ) => self.get(url, question).await?,
             Ok(_) => bad_line("a request has either `url` or `url_for`"),
             Err(error) => bad_line(&error.to_string()),
         })
     }
 
     async fn get(&self, url: &str, question: &Question) -> Result<Value, Box<dyn Error>> {
-        let request = match Request::get(utf8_percent_encode(url, UNSENDABLE).to_string()).body(Body::empty()) {
+        let request = match Request::get(utf8_percent_encode(url, UNSENDABLE).to_string())
+            .body(Body::empty())
+        {
             Ok(request) => request,
             // No server would get it, but the config can still say what is wrong with it.
             Err(error) => {
-                return Ok(self
-                    .config
-                    .parse(url)
-                    .map_or_else(|refusal| refused(&refusal), |_| bad_line(&error.to_string())));
+                return Ok(self.config.parse(url).map_or_else(
+                    |refusal| refused(&refusal),
+                    |_| bad_line(&error.to_string()),
+                ));
             }
         };
         let (head, body) = self.app.clone().oneshot(request).await?.into_parts();
@@ -89,19 +116,27 @@ impl Explainer {
             return Ok(answer);
         }
         let Some(filters) = head.extensions.get::<Filters>() else {
-            return Ok(match serde_json::from_slice::<Value>(&to_bytes(body, usize::MAX).await?) {
-                Ok(problem) => {
-                    json!({"status": answer["status"], "errors": problem["errors"], "nearest": problem["nearest"]})
-                }
-                // The router's own 404.
-                Err(_) => self.config.parse(url).map_or_else(|refusal| refused(&refusal), |_| answer),
-            });
+            return Ok(
+                match serde_json::from_slice::<Value>(&to_bytes(body, usize::MAX).await?) {
+                    Ok(problem) => {
+                        json!({"status": answer["status"], "errors": problem["errors"], "nearest": problem["nearest"]})
+                    }
+                    // The router's own 404.
+                    Err(_) => self
+                        .config
+                        .parse(url)
+                        .map_or_else(|refusal| refused(&refusal), |_| answer),
+                },
+            );
         };
         answer["filters"] = json!(filters);
         answer["warnings"] = json!(filters.warnings());
         answer = with_url(answer, "canonical", filters.canonical());
         if let Some(steps) = &question.edit {
-            match steps.iter().try_fold(filters.url(), |url, step| apply(url, step)) {
+            match steps
+                .iter()
+                .try_fold(filters.url(), |url, step| apply(url, step))
+            {
                 Some(url) => answer = with_url(answer, "link", url.build()),
                 None => return Ok(bad_line("an edit is not one of those in docs/explain.md")),
             }
@@ -109,8 +144,13 @@ impl Explainer {
         if let Some(backend) = &self.backend {
             match backend.run(filters, &question.facets).await? {
                 Ok(results) => {
-                    (answer["ids"], answer["total"]) = (json!(results.rows()), json!(results.total()));
-                    answer["facets"] = results.counts().facets().map(|(name, facet)| (name, counts(facet))).collect();
+                    (answer["ids"], answer["total"]) =
+                        (json!(results.rows()), json!(results.total()));
+                    answer["facets"] = results
+                        .counts()
+                        .facets()
+                        .map(|(name, facet)| (name, counts(facet)))
+                        .collect();
                     if question.view {
                         answer["view"] = json!(results.view()?);
                     }
@@ -153,9 +193,11 @@ fn apply(url: FilterUrl, step: &[Value]) -> Option<FilterUrl> {
 
 fn counts(facet: &Facet) -> Value {
     match facet {
-        Facet::Values(values) => {
-            values.iter().map(|counted| (counted.value.to_string(), json!(counted.count))).collect::<Map<_, _>>().into()
-        }
+        Facet::Values(values) => values
+            .iter()
+            .map(|counted| (counted.value.to_string(), json!(counted.count)))
+            .collect::<Map<_, _>>()
+            .into(),
         range => json!(range),
     }
 }

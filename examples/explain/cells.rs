@@ -11,29 +11,58 @@ pub(crate) struct Cells(Map<String, Value>);
 impl Cells {
     /// Selects each column of the key as it is and as text, which serves for any other type.
     pub(crate) fn select(table: &Table, dialect: Dialect) -> SelectStatement {
-        let (mut select, text) = (table.select(), if dialect == Dialect::Mysql { "CHAR" } else { "text" });
+        let (mut select, text) = (
+            table.select(),
+            if dialect == Dialect::Mysql {
+                "CHAR"
+            } else {
+                "text"
+            },
+        );
         for column in table.key() {
-            select.column(column.clone()).expr_as(Expr::col(column.clone()).cast_as(text), format!("{column} as text"));
+            select.column(column.clone()).expr_as(
+                Expr::col(column.clone()).cast_as(text),
+                format!("{column} as text"),
+            );
         }
         select
     }
 
     pub(crate) fn key(mut self, columns: &[String]) -> Value {
         let mut take = |name: &str| self.0.remove(name).filter(|cell| !cell.is_null());
-        let typed = |text: Value| text.as_str().and_then(|text| text.parse().ok()).unwrap_or(text);
-        let cell = |column: &String| take(column).or_else(|| take(&format!("{column} as text")).map(typed));
-        one_or_list(columns.iter().map(cell).map(Option::unwrap_or_default).collect())
+        let typed = |text: Value| {
+            text.as_str()
+                .and_then(|text| text.parse().ok())
+                .unwrap_or(text)
+        };
+        let cell = |column: &String| {
+            take(column).or_else(|| take(&format!("{column} as text")).map(typed))
+        };
+        one_or_list(
+            columns
+                .iter()
+                .map(cell)
+                .map(Option::unwrap_or_default)
+                .collect(),
+        )
     }
 }
 
 pub(crate) fn one_or_list(mut values: Vec<Value>) -> Value {
-    if values.len() == 1 { values.remove(0) } else { values.into() }
+    if values.len() == 1 {
+        values.remove(0)
+    } else {
+        values.into()
+    }
 }
 
 /// MySQL gives text with a binary collation as bytes too.
 fn bytes(bytes: Vec<u8>) -> Value {
-    let text = String::from_utf8(bytes.clone()).ok().filter(|text| !text.contains(char::is_control));
-    text.unwrap_or_else(|| bytes.iter().map(|byte| format!("{byte:02x}")).collect()).into()
+    let text = String::from_utf8(bytes.clone())
+        .ok()
+        .filter(|text| !text.contains(char::is_control));
+    text.unwrap_or_else(|| bytes.iter().map(|byte| format!("{byte:02x}")).collect())
+        .into()
 }
 
 macro_rules! from_rows {

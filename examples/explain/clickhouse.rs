@@ -23,19 +23,33 @@ pub(crate) fn client(url: &str) -> Client {
     let rest = url.trim_start_matches("clickhouse://");
     let (login, rest) = rest.rsplit_once('@').unwrap_or(("default", rest));
     let (user, password) = login.split_once(':').unwrap_or((login, ""));
-    let (host, database) = rest.split_once('/').filter(|(_, name)| !name.is_empty()).unwrap_or((rest, "default"));
+    let (host, database) = rest
+        .split_once('/')
+        .filter(|(_, name)| !name.is_empty())
+        .unwrap_or((rest, "default"));
     let decoded = |text| percent_encoding::percent_decode_str(text).decode_utf8_lossy();
-    let client = Client::default().with_url(format!("http://{host}")).with_database(database);
-    client.with_user(decoded(user)).with_password(decoded(password))
+    let client = Client::default()
+        .with_url(format!("http://{host}"))
+        .with_database(database);
+    client
+        .with_user(decoded(user))
+        .with_password(decoded(password))
 }
 
 impl ClickHouse {
-    pub(crate) async fn of_rows(url: &str, config: &FilterConfig, rows: &[Value]) -> Result<Self, Failure> {
+    pub(crate) async fn of_rows(
+        url: &str,
+        config: &FilterConfig,
+        rows: &[Value],
+    ) -> Result<Self, Failure> {
         let own = OwnTable::new(url);
         let layout = Layout::of(&client(url), config, rows).await?;
         layout.load(&client(url), &own.name, |_| true).await?;
         let (loaded, _) = Self::existing(url, config, layout.table(&own.name)).await?;
-        Ok(Self { _own: Some(own), ..loaded })
+        Ok(Self {
+            _own: Some(own),
+            ..loaded
+        })
     }
 
     /// With the config that has the choices of its lookups.
@@ -46,7 +60,14 @@ impl ClickHouse {
     ) -> Result<(Self, FilterConfig), Failure> {
         let client = client(url);
         let (table, config) = table.load(&client, config).await?;
-        Ok((Self { client, table, _own: None }, config))
+        Ok((
+            Self {
+                client,
+                table,
+                _own: None,
+            },
+            config,
+        ))
     }
 
     pub(crate) async fn run(
@@ -54,8 +75,23 @@ impl ClickHouse {
         filters: &Filters,
         facets: &[String],
     ) -> Result<Result<Results<Value>, FilterError>, Failure> {
-        let keys = |row: Value| one_or_list(self.table.key().iter().map(|key| row[key].clone()).collect());
-        match self.table.query(filters).columns(self.table.key()).facets(facets).fetch(&self.client).await {
+        let keys = |row: Value| {
+            one_or_list(
+                self.table
+                    .key()
+                    .iter()
+                    .map(|key| row[key].clone())
+                    .collect(),
+            )
+        };
+        match self
+            .table
+            .query(filters)
+            .columns(self.table.key())
+            .facets(facets)
+            .fetch(&self.client)
+            .await
+        {
             Err(FetchError::Filter(error)) => Ok(Err(error)),
             results => Ok(Ok(results?.map(keys))),
         }

@@ -26,19 +26,43 @@ impl Layout {
         for attribute in config.attributes() {
             let name = attribute.column().split('.').next().unwrap_or_default();
             let is_nested = attribute.path() != name || rows.iter().any(|row| row[name].is_array());
-            columns.insert(name.to_owned(), (!is_nested).then_some(attribute.value_type()));
+            columns.insert(
+                name.to_owned(),
+                (!is_nested).then_some(attribute.value_type()),
+            );
         }
         let has_text_keys = rows.iter().any(|row| row[config.key()].is_string());
-        columns.insert(config.key().into(), Some(if has_text_keys { ValueType::Text } else { ValueType::Integer }));
-        let fields: Vec<_> = config.attributes().map(|attribute| attribute.field().to_owned()).collect();
-        for name in config.describe().select.into_iter().filter(|name| !fields.contains(name)) {
+        columns.insert(
+            config.key().into(),
+            Some(if has_text_keys {
+                ValueType::Text
+            } else {
+                ValueType::Integer
+            }),
+        );
+        let fields: Vec<_> = config
+            .attributes()
+            .map(|attribute| attribute.field().to_owned())
+            .collect();
+        for name in config
+            .describe()
+            .select
+            .into_iter()
+            .filter(|name| !fields.contains(name))
+        {
             columns.entry(name).or_insert(Some(ValueType::Text));
         }
-        Self { config: config.clone(), columns }
+        Self {
+            config: config.clone(),
+            columns,
+        }
     }
 
     pub(crate) fn json_columns(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().filter(|(_, kind)| kind.is_none()).map(|(name, _)| name.as_str())
+        self.columns
+            .iter()
+            .filter(|(_, kind)| kind.is_none())
+            .map(|(name, _)| name.as_str())
     }
 
     /// Into the ordinary table of that name, or else into the temporary [`TABLE`].
@@ -59,14 +83,20 @@ impl Layout {
             )
         });
         let (kind, table) = ordinary.map_or(("TEMPORARY TABLE", TABLE), |name| ("TABLE", name));
-        let create = format!("CREATE {kind} {table} ({})", definitions.collect::<Vec<_>>().join(", "));
+        let create = format!(
+            "CREATE {kind} {table} ({})",
+            definitions.collect::<Vec<_>>().join(", ")
+        );
         pool.execute(create, Values(Vec::new())).await?;
         for chunk in rows.chunks(200) {
             let mut statement = InsertStatement::new();
-            statement.into_table(table.to_owned()).columns(self.columns.keys().cloned());
+            statement
+                .into_table(table.to_owned())
+                .columns(self.columns.keys().cloned());
             for row in chunk {
                 let cells = self.columns.iter().map(|(name, kind)| {
-                    self.cell(dialect, &row[name], *kind).map_err(|error| format!("`{name}` of a row: {error}"))
+                    self.cell(dialect, &row[name], *kind)
+                        .map_err(|error| format!("`{name}` of a row: {error}"))
                 });
                 statement.values(cells.collect::<Result<Vec<_>, _>>()?)?;
             }
@@ -75,13 +105,21 @@ impl Layout {
         Ok(())
     }
 
-    fn cell(&self, dialect: Dialect, data: &Value, kind: Option<ValueType>) -> Result<Expr, Box<dyn Error>> {
+    fn cell(
+        &self,
+        dialect: Dialect,
+        data: &Value,
+        kind: Option<ValueType>,
+    ) -> Result<Expr, Box<dyn Error>> {
         Ok(match kind {
-            None if dialect == Dialect::Postgres => Expr::cust_with_values("CAST($1 AS jsonb)", [data.to_string()]),
-            None => Expr::val(data.to_string()),
-            Some(kind) => {
-                self.config.stored_value(kind, data)?.map_or_else(|| Expr::cust("NULL"), |value| dialect.bind(&value))
+            None if dialect == Dialect::Postgres => {
+                Expr::cust_with_values("CAST($1 AS jsonb)", [data.to_string()])
             }
+            None => Expr::val(data.to_string()),
+            Some(kind) => self
+                .config
+                .stored_value(kind, data)?
+                .map_or_else(|| Expr::cust("NULL"), |value| dialect.bind(&value)),
         })
     }
 }
@@ -105,7 +143,11 @@ fn sql_type(dialect: Dialect, kind: Option<ValueType>) -> &'static str {
         Some(ValueType::Time) => ["TEXT", "time", "TIME(6)"],
         Some(ValueType::DateTime) => ["TEXT", "timestamptz", "DATETIME(6)"],
         Some(ValueType::Uuid) => ["TEXT", "uuid", "CHAR(36)"],
-        Some(_) => ["TEXT", "text COLLATE {collation}", "TEXT CHARACTER SET utf8mb4 COLLATE {collation}"],
+        Some(_) => [
+            "TEXT",
+            "text COLLATE {collation}",
+            "TEXT CHARACTER SET utf8mb4 COLLATE {collation}",
+        ],
     };
     match dialect {
         Dialect::Postgres => postgres,

@@ -63,7 +63,9 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
     let mut backend = None;
     if let Some(path) = &args.rows {
         let read = || -> Result<_, Box<dyn Error>> {
-            Ok(serde_json::from_str(std::fs::read_to_string(path)?.trim_start_matches('\u{feff}'))?)
+            Ok(serde_json::from_str(
+                std::fs::read_to_string(path)?.trim_start_matches('\u{feff}'),
+            )?)
         };
         let rows = read().map_err(|error| format!("{}: {error}", path.display()))?;
         backend = Some(if args.snapshot {

@@ -16,31 +16,53 @@ pub(crate) struct OwnTable {
 
 pub(crate) fn new_table_name() -> String {
     static TABLES: AtomicU32 = AtomicU32::new(0);
-    format!("explained_{}_{}_{}", std::process::id(), TABLES.fetch_add(1, Ordering::Relaxed), fastrand::u32(..))
+    format!(
+        "explained_{}_{}_{}",
+        std::process::id(),
+        TABLES.fetch_add(1, Ordering::Relaxed),
+        fastrand::u32(..)
+    )
 }
 
 impl OwnTable {
     pub(crate) fn new(url: &str) -> Self {
-        Self { url: url.into(), name: new_table_name() }
+        Self {
+            url: url.into(),
+            name: new_table_name(),
+        }
     }
 
     async fn remove(&self) -> Result<(), Box<dyn Error>> {
         let sql = format!("DROP TABLE IF EXISTS {}", self.name);
         #[cfg(feature = "clickhouse")]
         if self.url.starts_with("clickhouse://") {
-            return Ok(super::clickhouse::client(&self.url).query_raw(&sql).execute().await?);
+            return Ok(super::clickhouse::client(&self.url)
+                .query_raw(&sql)
+                .execute()
+                .await?);
         }
-        Ok(Pool::open(&self.url).await?.0.execute(sql, Values(Vec::new())).await?)
+        Ok(Pool::open(&self.url)
+            .await?
+            .0
+            .execute(sql, Values(Vec::new()))
+            .await?)
     }
 }
 
 impl Drop for OwnTable {
     fn drop(&mut self) {
         let dropped = || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().ok()?;
+            let runtime = tokio::runtime::Builder::new_current_thread()
+                .enable_all()
+                .build()
+                .ok()?;
             runtime.block_on(self.remove()).ok()
         };
-        if std::thread::scope(|scope| scope.spawn(dropped).join()).ok().flatten().is_none() {
+        if std::thread::scope(|scope| scope.spawn(dropped).join())
+            .ok()
+            .flatten()
+            .is_none()
+        {
             eprintln!("explain: the table {} could not be dropped", self.name);
         }
     }

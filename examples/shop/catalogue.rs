@@ -11,8 +11,9 @@ use sqlx::{PgPool, SqlitePool};
 
 use super::snapshot::Row;
 
-pub(super) const FACETS: [&str; 9] =
-    ["category", "budget", "price", "arrived", "color", "size", "volume", "brand", "in_stock"];
+pub(super) const FACETS: [&str; 9] = [
+    "category", "budget", "price", "arrived", "color", "size", "volume", "brand", "in_stock",
+];
 
 #[derive(Clone, serde::Serialize, sqlx::FromRow)]
 pub(crate) struct Product {
@@ -41,19 +42,35 @@ pub(super) enum Pool {
 }
 
 impl Catalogue {
-    pub(crate) async fn open(postgres_url: Option<&str>, config: &FilterConfig) -> Result<Self, Box<dyn Error>> {
+    pub(crate) async fn open(
+        postgres_url: Option<&str>,
+        config: &FilterConfig,
+    ) -> Result<Self, Box<dyn Error>> {
         let (pool, dialect) = match postgres_url {
             Some(url) if url.starts_with("postgres") => {
-                let settings = [("search_path", "axum_filters_shop"), ("jit", "off"), ("statement_timeout", "30s")];
+                let settings = [
+                    ("search_path", "axum_filters_shop"),
+                    ("jit", "off"),
+                    ("statement_timeout", "30s"),
+                ];
                 let options = url.parse::<PgConnectOptions>()?.options(settings);
-                (Pool::Postgres(PgPool::connect_with(options).await?), Dialect::Postgres)
+                (
+                    Pool::Postgres(PgPool::connect_with(options).await?),
+                    Dialect::Postgres,
+                )
             }
             Some(_) => return Err("--db must start with postgres://".into()),
             None => {
                 // The data lives as long as its one connection, which a cancelled health check would close.
-                let options = SqlitePoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None);
+                let options = SqlitePoolOptions::new()
+                    .max_connections(1)
+                    .idle_timeout(None)
+                    .max_lifetime(None);
                 let options = options.test_before_acquire(false);
-                (Pool::Sqlite(options.connect("sqlite::memory:").await?), Dialect::Sqlite)
+                (
+                    Pool::Sqlite(options.connect("sqlite::memory:").await?),
+                    Dialect::Sqlite,
+                )
             }
         };
         let table = Table::builder(dialect, "products")
@@ -61,7 +78,11 @@ impl Catalogue {
             .never_missing(["price", "rating", "released"])
             .facets(FACETS)
             .build(config)?;
-        Ok(Self { pool, table, snapshot: None })
+        Ok(Self {
+            pool,
+            table,
+            snapshot: None,
+        })
     }
 
     pub(crate) async fn search(&self, filters: &Filters) -> Result<Results<Product>, FetchError> {
@@ -76,7 +97,11 @@ impl Catalogue {
 
     pub(crate) async fn count(&self, filters: &Filters) -> Result<u64, FetchError> {
         if let Some(live) = &self.snapshot {
-            return Ok(live.get().facets(Vec::<String>::new()).run(filters)?.total());
+            return Ok(live
+                .get()
+                .facets(Vec::<String>::new())
+                .run(filters)?
+                .total());
         }
         let query = self.query(filters).facets(Vec::<String>::new());
         let counts = match &self.pool {

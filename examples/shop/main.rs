@@ -45,14 +45,19 @@ async fn main() -> ExitCode {
 
 async fn run(args: Args) -> Result<(), Box<dyn Error>> {
     let listener = TcpListener::bind(("127.0.0.1", args.port)).await;
-    let listener = listener.map_err(|error| format!("port {}: {error}; choose another with --port", args.port))?;
+    let listener = listener
+        .map_err(|error| format!("port {}: {error}; choose another with --port", args.port))?;
     let origin = format!("http://{}", listener.local_addr()?);
 
     let languages = site::languages()?;
     let mut catalogue = Catalogue::open(args.db.as_deref(), &languages[0].config).await?;
     catalogue.fill(args.products).await?;
     if args.snapshot {
-        tokio::spawn(catalogue.use_snapshot(&languages[0].config, Duration::from_secs(60)).await?);
+        tokio::spawn(
+            catalogue
+                .use_snapshot(&languages[0].config, Duration::from_secs(60))
+                .await?,
+        );
     }
     let app = site::router(catalogue, languages, &origin)?;
 

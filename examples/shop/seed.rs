@@ -4,7 +4,9 @@ use std::error::Error;
 
 use axum_filters::Value;
 use axum_filters::sql::Dialect;
-use axum_filters::sql::sea_query::{Expr, InsertStatement, PostgresQueryBuilder, SqliteQueryBuilder};
+use axum_filters::sql::sea_query::{
+    Expr, InsertStatement, PostgresQueryBuilder, SqliteQueryBuilder,
+};
 use fastrand::Rng;
 use jiff::tz::Offset;
 use jiff::{Timestamp, ToSpan};
@@ -28,8 +30,10 @@ const INDEXES: &str = "
     ANALYZE products;
     ANALYZE sizes";
 
-const COLUMNS: [&str; 11] =
-    ["id", "name", "category", "brand", "color", "price", "rating", "released", "in_stock", "listed", "volume"];
+const COLUMNS: [&str; 11] = [
+    "id", "name", "category", "brand", "color", "price", "rating", "released", "in_stock",
+    "listed", "volume",
+];
 
 struct Department {
     /// The category of each kind of product, and its name.
@@ -51,22 +55,49 @@ const DEPARTMENTS: [Department; 5] = [
         sizes: &["38", "39", "40", "41", "42", "43", "44"],
     },
     Department {
-        kinds: &[("rain-jackets", "Rain Jacket"), ("down-jackets", "Down Jacket"), ("fleece-jackets", "Fleece")],
+        kinds: &[
+            ("rain-jackets", "Rain Jacket"),
+            ("down-jackets", "Down Jacket"),
+            ("fleece-jackets", "Fleece"),
+        ],
         euros: 49..380,
         sizes: CLOTHES,
     },
     Department {
-        kinds: &[("shirts", "Merino Tee"), ("shirts", "Sun Shirt"), ("shirts", "Base Layer")],
+        kinds: &[
+            ("shirts", "Merino Tee"),
+            ("shirts", "Sun Shirt"),
+            ("shirts", "Base Layer"),
+        ],
         euros: 15..90,
         sizes: CLOTHES,
     },
-    Department { kinds: &[("backpacks", "Pack")], euros: 35..260, sizes: &[] },
-    Department { kinds: &[("dome-tents", "Dome Tent"), ("tunnel-tents", "Tunnel Tent")], euros: 119..640, sizes: &[] },
+    Department {
+        kinds: &[("backpacks", "Pack")],
+        euros: 35..260,
+        sizes: &[],
+    },
+    Department {
+        kinds: &[("dome-tents", "Dome Tent"), ("tunnel-tents", "Tunnel Tent")],
+        euros: 119..640,
+        sizes: &[],
+    },
 ];
 const VOLUMES: [&str; 5] = ["35l", "18l", "55l", "8l", "100l"];
-const BRANDS: [&str; 6] = ["Fox & Fern", "Nordkamm", "O'Marrow", "Élan Vert", "Greyhollow", "Tarnwick"];
-const COLORS: [&str; 8] = ["black", "navy", "grey", "red", "olive", "teal", "amber", "white"];
-const MODELS: [&str; 10] = ["Ridge", "Fjord", "Summit", "Drift", "Tundra", "Cairn", "Boreal", "Fern", "Scree", "Aspen"];
+const BRANDS: [&str; 6] = [
+    "Fox & Fern",
+    "Nordkamm",
+    "O'Marrow",
+    "Élan Vert",
+    "Greyhollow",
+    "Tarnwick",
+];
+const COLORS: [&str; 8] = [
+    "black", "navy", "grey", "red", "olive", "teal", "amber", "white",
+];
+const MODELS: [&str; 10] = [
+    "Ridge", "Fjord", "Summit", "Drift", "Tundra", "Cairn", "Boreal", "Fern", "Scree", "Aspen",
+];
 
 /// Earlier entries come more often, as in a real range.
 fn common<'a, T>(rng: &mut Rng, options: &'a [T]) -> &'a T {
@@ -75,22 +106,37 @@ fn common<'a, T>(rng: &mut Rng, options: &'a [T]) -> &'a T {
 
 impl Catalogue {
     pub(crate) async fn fill(&self, count: u32) -> Result<(), Box<dyn Error>> {
-        let dialect = if matches!(self.pool, Pool::Postgres(_)) { Dialect::Postgres } else { Dialect::Sqlite };
+        let dialect = if matches!(self.pool, Pool::Postgres(_)) {
+            Dialect::Postgres
+        } else {
+            Dialect::Sqlite
+        };
         if dialect == Dialect::Postgres {
-            self.execute("DROP SCHEMA IF EXISTS axum_filters_shop CASCADE; CREATE SCHEMA axum_filters_shop").await?;
+            self.execute(
+                "DROP SCHEMA IF EXISTS axum_filters_shop CASCADE; CREATE SCHEMA axum_filters_shop",
+            )
+            .await?;
         }
         self.execute(TABLES).await?;
-        let (mut rng, today) = (Rng::with_seed(7), Offset::UTC.to_datetime(Timestamp::now()).date());
+        let (mut rng, today) = (
+            Rng::with_seed(7),
+            Offset::UTC.to_datetime(Timestamp::now()).date(),
+        );
         for first in (1..=count).step_by(500) {
             let (mut products, mut sizes) = (Vec::new(), Vec::new());
             for id in (first..=count).take(500).map(i64::from) {
                 let department = common(&mut rng, &DEPARTMENTS);
                 let (category, kind) = *common(&mut rng, department.kinds);
                 let volume = (category == "backpacks").then(|| *common(&mut rng, &VOLUMES));
-                let name =
-                    format!("{} {kind} {}", common(&mut rng, &MODELS), volume.unwrap_or_default().to_uppercase());
+                let name = format!(
+                    "{} {kind} {}",
+                    common(&mut rng, &MODELS),
+                    volume.unwrap_or_default().to_uppercase()
+                );
                 // The mean of two, so that prices in the middle are the most common.
-                let euros = rng.i64(department.euros.clone()).midpoint(rng.i64(department.euros.clone()));
+                let euros = rng
+                    .i64(department.euros.clone())
+                    .midpoint(rng.i64(department.euros.clone()));
                 let row: [Value; 10] = [
                     id.into(),
                     name.trim_end().into(),
@@ -103,7 +149,12 @@ impl Catalogue {
                     (rng.u8(..100) < 85).into(),
                     (rng.u8(..100) < 97).into(),
                 ];
-                products.push(row.iter().map(|value| dialect.bind(value)).chain([volume.into()]).collect());
+                products.push(
+                    row.iter()
+                        .map(|value| dialect.bind(value))
+                        .chain([volume.into()])
+                        .collect(),
+                );
                 let stocked = department.sizes.iter().filter(|_| rng.u8(..3) > 0);
                 sizes.extend(stocked.map(|size| vec![id.into(), (*size).into()]));
             }
@@ -130,15 +181,26 @@ impl Catalogue {
             return Ok(());
         }
         let mut insert = InsertStatement::new();
-        insert.into_table(table).columns(columns).values_from_panic(rows);
+        insert
+            .into_table(table)
+            .columns(columns)
+            .values_from_panic(rows);
         match &self.pool {
             Pool::Sqlite(pool) => {
                 let (sql, values) = insert.build(SqliteQueryBuilder);
-                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values)).persistent(false).execute(pool).await.map(drop)
+                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values))
+                    .persistent(false)
+                    .execute(pool)
+                    .await
+                    .map(drop)
             }
             Pool::Postgres(pool) => {
                 let (sql, values) = insert.build(PostgresQueryBuilder);
-                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values)).persistent(false).execute(pool).await.map(drop)
+                sqlx::query_with(AssertSqlSafe(sql), SqlxValues(values))
+                    .persistent(false)
+                    .execute(pool)
+                    .await
+                    .map(drop)
             }
         }
     }

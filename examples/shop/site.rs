@@ -25,12 +25,19 @@ pub(crate) struct Language {
 pub(crate) fn languages() -> Result<Vec<Language>, Box<dyn Error>> {
     let words: serde_json::Value = toml::from_str(include_str!("languages/words.toml"))?;
     let language = |(code, config): (&'static str, &str)| {
-        Ok(Language { code, config: FilterConfig::from_toml(config)?, words: Serde(&words[code]).into() })
+        Ok(Language {
+            code,
+            config: FilterConfig::from_toml(config)?,
+            words: Serde(&words[code]).into(),
+        })
     };
-    [("en", include_str!("languages/en.toml")), ("de", include_str!("languages/de.toml"))]
-        .into_iter()
-        .map(language)
-        .collect()
+    [
+        ("en", include_str!("languages/en.toml")),
+        ("de", include_str!("languages/de.toml")),
+    ]
+    .into_iter()
+    .map(language)
+    .collect()
 }
 
 struct Shop {
@@ -40,7 +47,11 @@ struct Shop {
     origin: String,
 }
 
-pub(crate) fn router(catalogue: Catalogue, languages: Vec<Language>, origin: &str) -> Result<Router, Box<dyn Error>> {
+pub(crate) fn router(
+    catalogue: Catalogue,
+    languages: Vec<Language>,
+    origin: &str,
+) -> Result<Router, Box<dyn Error>> {
     let mut templates = Environment::new();
     axum_filters::minijinja::register(&mut templates, &languages[0].config);
     templates.add_global("origin", origin.to_owned());
@@ -50,19 +61,34 @@ pub(crate) fn router(catalogue: Catalogue, languages: Vec<Language>, origin: &st
     templates.add_template("search.html", include_str!("templates/search.html"))?;
     templates.add_template("refused.html", include_str!("templates/refused.html"))?;
     templates.add_template("sitemap.xml", include_str!("templates/sitemap.xml"))?;
-    let shop = Arc::new(Shop { catalogue, languages, templates, origin: origin.into() });
+    let shop = Arc::new(Shop {
+        catalogue,
+        languages,
+        templates,
+        origin: origin.into(),
+    });
 
     let mut app = Router::new()
         .route("/", get(Redirect::to("/search")))
         .route("/robots.txt", get(shop.robots()))
         .route("/sitemap.xml", get(sitemap))
-        .route("/style.css", get(([(CONTENT_TYPE, "text/css")], include_str!("style.css"))));
-    for Language { code, config, words } in &shop.languages {
+        .route(
+            "/style.css",
+            get(([(CONTENT_TYPE, "text/css")], include_str!("style.css"))),
+        );
+    for Language {
+        code,
+        config,
+        words,
+    } in &shop.languages
+    {
         let page = context! { lang => *code, words => words.clone(), home => config.route().map(str::to_owned) };
-        let pages =
-            Router::new().filter_route(config.route().unwrap_or("/"), get(search)).layer(Extension(page.clone()));
+        let pages = Router::new()
+            .filter_route(config.route().unwrap_or("/"), get(search))
+            .layer(Extension(page.clone()));
         let shop = shop.clone();
-        let layer = FilterLayer::new(config.clone()).on_rejection(move |error, _| shop.refused(&error, &page));
+        let layer = FilterLayer::new(config.clone())
+            .on_rejection(move |error, _| shop.refused(&error, &page));
         app = app.merge(pages.layer(layer));
     }
     Ok(app.with_state(shop))
@@ -74,8 +100,15 @@ async fn search(
     filters: Filters,
 ) -> Result<Response> {
     let results = shop.catalogue.search(&filters).await?;
-    let (list, products, translations) = (Serde(results.view()?), Serde(results.rows()), shop.translations(&filters));
-    let html = shop.render("search.html", context! { list, products, translations, filters, ..page })?;
+    let (list, products, translations) = (
+        Serde(results.view()?),
+        Serde(results.rows()),
+        shop.translations(&filters),
+    );
+    let html = shop.render(
+        "search.html",
+        context! { list, products, translations, filters, ..page },
+    )?;
     Ok((results.status(), Html(html)).into_response())
 }
 
@@ -85,21 +118,38 @@ async fn sitemap(State(shop): State<Arc<Shop>>) -> Result<Response> {
         // An empty list is a 404.
         if shop.catalogue.count(&filters).await? > 0 {
             for language in &shop.languages {
-                urls.push(filters.url_in(&language.config).origin(&shop.origin).build()?);
+                urls.push(
+                    filters
+                        .url_in(&language.config)
+                        .origin(&shop.origin)
+                        .build()?,
+                );
             }
         }
     }
     // A value that fits in the path of one language may need the query in another, where robots.txt blocks it.
     urls.retain(|url| !url.contains('?'));
-    Ok(([(CONTENT_TYPE, "application/xml")], shop.render("sitemap.xml", context! { urls })?).into_response())
+    Ok((
+        [(CONTENT_TYPE, "application/xml")],
+        shop.render("sitemap.xml", context! { urls })?,
+    )
+        .into_response())
 }
 
 impl Shop {
     /// Blocks queries on the search pages alone, since crawlers need `/style.css?v=3` to render them.
     fn robots(&self) -> String {
-        let routes = self.languages.iter().filter_map(|language| language.config.route());
-        let rules: String = routes.map(|route| format!("Disallow: {route}?\nDisallow: {route}/*?\n")).collect();
-        format!("User-agent: *\n{rules}Sitemap: {}/sitemap.xml\n", self.origin)
+        let routes = self
+            .languages
+            .iter()
+            .filter_map(|language| language.config.route());
+        let rules: String = routes
+            .map(|route| format!("Disallow: {route}?\nDisallow: {route}/*?\n"))
+            .collect();
+        format!(
+            "User-agent: *\n{rules}Sitemap: {}/sitemap.xml\n",
+            self.origin
+        )
     }
 
     /// This page in each language. One whose URL would be too long is left out.
@@ -111,16 +161,23 @@ impl Shop {
         self.languages.iter().filter_map(translation).collect()
     }
 
-    fn refused(&self, error: &FilterError, page: &Value) -> Result<(StatusCode, Html<String>), StatusCode> {
+    fn refused(
+        &self,
+        error: &FilterError,
+        page: &Value,
+    ) -> Result<(StatusCode, Html<String>), StatusCode> {
         let (faults, nearest) = (Serde(error.faults()), error.nearest().map(str::to_owned));
         let html = self.render("refused.html", context! { faults, nearest, ..page.clone() })?;
         Ok((error.status(), Html(html)))
     }
 
     fn render(&self, name: &str, context: Value) -> Result<String, StatusCode> {
-        self.templates.get_template(name).and_then(|template| template.render(context)).map_err(|error| {
-            eprintln!("{error:#}");
-            StatusCode::INTERNAL_SERVER_ERROR
-        })
+        self.templates
+            .get_template(name)
+            .and_then(|template| template.render(context))
+            .map_err(|error| {
+                eprintln!("{error:#}");
+                StatusCode::INTERNAL_SERVER_ERROR
+            })
     }
 }

@@ -38,7 +38,12 @@ struct Size {
 
 impl From<String> for Sizes {
     fn from(joined: String) -> Self {
-        Self(joined.split_terminator(',').map(|size| Size { size: size.into() }).collect())
+        Self(
+            joined
+                .split_terminator(',')
+                .map(|size| Size { size: size.into() })
+                .collect(),
+        )
     }
 }
 
@@ -50,24 +55,36 @@ impl Catalogue {
         pause: Duration,
     ) -> Result<impl Future<Output = ()> + use<>, Box<dyn Error>> {
         let (pool, config) = (self.pool.clone(), config.clone());
-        let live = Live::new(load(&pool, config.clone()).await.map_err(|error| error.to_string())?);
+        let live = Live::new(
+            load(&pool, config.clone())
+                .await
+                .map_err(|error| error.to_string())?,
+        );
         self.snapshot = Some(live.clone());
         Ok(async move {
             loop {
                 tokio::time::sleep(pause).await;
                 match load(&pool, config.clone()).await {
                     Ok(snapshot) => live.set(snapshot),
-                    Err(error) => eprintln!("shop: the old products stay, since loading failed: {error}"),
+                    Err(error) => {
+                        eprintln!("shop: the old products stay, since loading failed: {error}")
+                    }
                 }
             }
         })
     }
 }
 
-async fn load(pool: &Pool, config: FilterConfig) -> Result<Snapshot<Row>, Box<dyn Error + Send + Sync>> {
+async fn load(
+    pool: &Pool,
+    config: FilterConfig,
+) -> Result<Snapshot<Row>, Box<dyn Error + Send + Sync>> {
     let rows = match pool {
         Pool::Sqlite(pool) => sqlx::query_as(LISTED).fetch_all(pool).await?,
         Pool::Postgres(pool) => sqlx::query_as(LISTED).fetch_all(pool).await?,
     };
-    Ok(tokio::task::spawn_blocking(move || Memory::new().facets(FACETS).snapshot(&config, rows)).await??)
+    Ok(
+        tokio::task::spawn_blocking(move || Memory::new().facets(FACETS).snapshot(&config, rows))
+            .await??,
+    )
 }

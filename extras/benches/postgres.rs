@@ -32,7 +32,8 @@ const PRODUCTS: &str = "
     CREATE INDEX ON variants (product, size);
     CREATE INDEX ON variants (size, product)";
 
-const URL: &str = "/?category=category-3&color=color-1&color=color-2&price=50..150&sort=-price&page=3";
+const URL: &str =
+    "/?category=category-3&color=color-1&color=color-2&price=50..150&sort=-price&page=3";
 
 const ROWS: &str = "SELECT id, name FROM products
     WHERE listed AND category = $1 AND color = ANY($2) AND price BETWEEN $3 AND $4
@@ -84,7 +85,10 @@ impl ByHand {
         };
         Self {
             rows: ROWS.replace("listed", &size),
-            a_select_for_each_facet: format!("{} UNION ALL {sizes}", A_SELECT_FOR_EACH_FACET.replace("listed", &size)),
+            a_select_for_each_facet: format!(
+                "{} UNION ALL {sizes}",
+                A_SELECT_FOR_EACH_FACET.replace("listed", &size)
+            ),
             grouping_sets: format!(
                 "{} UNION ALL SELECT *, '' FROM ({sizes}) AS sizes",
                 GROUPING_SETS.replace("listed", &size)
@@ -96,7 +100,10 @@ impl ByHand {
 type Product = (i32, String);
 type Page = (Vec<Product>, BTreeSet<(String, i64)>);
 
-async fn by_hand<T: for<'r> FromRow<'r, sqlx::postgres::PgRow> + Send + Unpin>(pool: &PgPool, sql: &str) -> Vec<T> {
+async fn by_hand<T: for<'r> FromRow<'r, sqlx::postgres::PgRow> + Send + Unpin>(
+    pool: &PgPool,
+    sql: &str,
+) -> Vec<T> {
     sqlx::query_as(AssertSqlSafe(sql))
         .bind("category-3")
         .bind(["color-1", "color-2"])
@@ -109,12 +116,21 @@ async fn by_hand<T: for<'r> FromRow<'r, sqlx::postgres::PgRow> + Send + Unpin>(p
 }
 
 async fn with_a_select_for_each_facet(pool: &PgPool, sql: &ByHand) -> Page {
-    (by_hand(pool, &sql.rows).await, by_hand(pool, &sql.a_select_for_each_facet).await.into_iter().collect())
+    (
+        by_hand(pool, &sql.rows).await,
+        by_hand(pool, &sql.a_select_for_each_facet)
+            .await
+            .into_iter()
+            .collect(),
+    )
 }
 
 async fn with_grouping_sets(pool: &PgPool, sql: &ByHand) -> Page {
     let groups: Vec<(String, i64, String)> = by_hand(pool, &sql.grouping_sets).await;
-    let ends = groups.iter().find(|(value, ..)| value == "total").map(|(.., ends)| (ends.clone(), 0));
+    let ends = groups
+        .iter()
+        .find(|(value, ..)| value == "total")
+        .map(|(.., ends)| (ends.clone(), 0));
     (
         by_hand(pool, &sql.rows).await,
         groups
@@ -130,8 +146,17 @@ fn as_page(results: Results<Product>) -> Page {
     let mut counts = BTreeSet::from([("total".to_owned(), results.total() as i64)]);
     for (_, facet) in results.counts().facets() {
         match facet {
-            Facet::Values(values) => counts.extend(values.iter().map(|it| (it.value.to_string(), it.count as i64))),
-            Facet::Range(ends) => counts.extend(ends.min.iter().zip(&ends.max).map(|(a, b)| (format!("{a}..{b}"), 0))),
+            Facet::Values(values) => counts.extend(
+                values
+                    .iter()
+                    .map(|it| (it.value.to_string(), it.count as i64)),
+            ),
+            Facet::Range(ends) => counts.extend(
+                ends.min
+                    .iter()
+                    .zip(&ends.max)
+                    .map(|(a, b)| (format!("{a}..{b}"), 0)),
+            ),
             _ => unreachable!(),
         }
     }
@@ -151,28 +176,67 @@ fn main() {
         .build()
         .unwrap();
     let table = Table::builder(Dialect::Postgres, "products").never_missing(["price"]);
-    let table = table.related("variants", Related::new("variants", "product", "id")).build(&config).unwrap();
+    let table = table
+        .related("variants", Related::new("variants", "product", "id"))
+        .build(&config)
+        .unwrap();
 
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let url = std::env::var("POSTGRES_URL").expect("POSTGRES_URL is set, as by scripts/with-databases");
-    let options =
-        url.parse::<PgConnectOptions>().unwrap().options([("search_path", "axum_filters_bench"), ("jit", "off")]);
-    let pool = runtime.block_on(PgPoolOptions::new().max_connections(1).connect_with(options)).unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap();
+    let url =
+        std::env::var("POSTGRES_URL").expect("POSTGRES_URL is set, as by scripts/with-databases");
+    let options = url
+        .parse::<PgConnectOptions>()
+        .unwrap()
+        .options([("search_path", "axum_filters_bench"), ("jit", "off")]);
+    let pool = runtime
+        .block_on(
+            PgPoolOptions::new()
+                .max_connections(1)
+                .connect_with(options),
+        )
+        .unwrap();
     let ours = async |has_size: bool| {
-        let listed =
-            SelectStatement::new().columns(["id", "name"]).from("products").and_where(Expr::col("listed")).take();
-        let filters = config.parse(&format!("{URL}{}", if has_size { "&size=size-2" } else { "" })).unwrap();
-        let facets = ["category", "color", "brand", "in_stock", "price"].into_iter().chain(has_size.then_some("size"));
-        as_page(table.query(&filters).base(listed).facets(facets).fetch(&pool).await.unwrap())
+        let listed = SelectStatement::new()
+            .columns(["id", "name"])
+            .from("products")
+            .and_where(Expr::col("listed"))
+            .take();
+        let filters = config
+            .parse(&format!(
+                "{URL}{}",
+                if has_size { "&size=size-2" } else { "" }
+            ))
+            .unwrap();
+        let facets = ["category", "color", "brand", "in_stock", "price"]
+            .into_iter()
+            .chain(has_size.then_some("size"));
+        as_page(
+            table
+                .query(&filters)
+                .base(listed)
+                .facets(facets)
+                .fetch(&pool)
+                .await
+                .unwrap(),
+        )
     };
 
     for count in ["100,000", "1,000,000"] {
-        for statement in
-            [PRODUCTS.replace("{count}", &count.replace(',', "")), "VACUUM ANALYZE products, variants".into()]
-        {
-            runtime.block_on(sqlx::raw_sql(AssertSqlSafe(statement)).execute(&pool)).unwrap();
+        for statement in [
+            PRODUCTS.replace("{count}", &count.replace(',', "")),
+            "VACUUM ANALYZE products, variants".into(),
+        ] {
+            runtime
+                .block_on(sqlx::raw_sql(AssertSqlSafe(statement)).execute(&pool))
+                .unwrap();
         }
-        for (title, has_size) in [("five facets", false), ("a ticked facet of related rows too", true)] {
+        for (title, has_size) in [
+            ("five facets", false),
+            ("a ticked facet of related rows too", true),
+        ] {
             let sql = ByHand::new(has_size);
             let each = || runtime.block_on(with_a_select_for_each_facet(&pool, &sql));
             let sets = || runtime.block_on(with_grouping_sets(&pool, &sql));
@@ -193,17 +257,39 @@ fn main() {
 
 fn buckets(runtime: &Runtime, pool: &PgPool) {
     let band = Field::text("band").buckets("price", (1..20).map(|edge| edge * 15 + 5));
-    let config =
-        FilterConfig::builder().field(Field::text("brand")).field(Field::decimal("price")).field(band).build().unwrap();
-    let table = Table::builder(Dialect::Postgres, "products").build(&config).unwrap();
-    let count =
-        |facet| runtime.block_on(table.query(&config.parse("/").unwrap()).facets([facet]).fetch_counts(pool)).unwrap();
+    let config = FilterConfig::builder()
+        .field(Field::text("brand"))
+        .field(Field::decimal("price"))
+        .field(band)
+        .build()
+        .unwrap();
+    let table = Table::builder(Dialect::Postgres, "products")
+        .build(&config)
+        .unwrap();
+    let count = |facet| {
+        runtime
+            .block_on(
+                table
+                    .query(&config.parse("/").unwrap())
+                    .facets([facet])
+                    .fetch_counts(pool),
+            )
+            .unwrap()
+    };
     let counts = count("band");
-    let Some(Facet::Values(bands)) = counts.facet("band") else { unreachable!() };
-    assert_eq!((bands.len(), bands.iter().map(|band| band.count).sum()), (20, counts.total()));
+    let Some(Facet::Values(bands)) = counts.facet("band") else {
+        unreachable!()
+    };
+    assert_eq!(
+        (bands.len(), bands.iter().map(|band| band.count).sum()),
+        (20, counts.total())
+    );
     compare(
         "Buckets, of 1,000,000 rows",
-        vec![work("one plain facet", || count("brand")), work("20 buckets", || count("band"))],
+        vec![
+            work("one plain facet", || count("brand")),
+            work("20 buckets", || count("band")),
+        ],
     );
 }
 
@@ -216,15 +302,39 @@ fn far_pages(runtime: &Runtime, pool: &PgPool) {
         .build()
         .unwrap();
     let table = || Table::builder(Dialect::Postgres, "products");
-    for (column, table) in [("NOT NULL", table().never_missing(["price"])), ("nullable", table())] {
+    for (column, table) in [
+        ("NOT NULL", table().never_missing(["price"])),
+        ("nullable", table()),
+    ] {
         let table = table.build(&config).unwrap();
         let page = |url: &str| {
-            let own = SelectStatement::new().columns(["id", "name"]).from("products").take();
-            runtime.block_on(table.query(&config.parse(url).unwrap()).base(own).fetch::<Product, _>(pool)).unwrap()
+            let own = SelectStatement::new()
+                .columns(["id", "name"])
+                .from("products")
+                .take();
+            runtime
+                .block_on(
+                    table
+                        .query(&config.parse(url).unwrap())
+                        .base(own)
+                        .fetch::<Product, _>(pool),
+                )
+                .unwrap()
         };
-        let far = page("/?sort=price&page=9000").pager(0).unwrap().next.unwrap().href;
+        let far = page("/?sort=price&page=9000")
+            .pager(0)
+            .unwrap()
+            .next
+            .unwrap()
+            .href;
         assert_eq!(page(&far).rows(), page("/?sort=price&page=9001").rows());
-        let works = vec![work("the first page", || page("/?sort=price")), work("after row 900,000", || page(&far))];
-        compare(&format!("A far page by cursor, sorted by a {column} column"), works);
+        let works = vec![
+            work("the first page", || page("/?sort=price")),
+            work("after row 900,000", || page(&far)),
+        ];
+        compare(
+            &format!("A far page by cursor, sorted by a {column} column"),
+            works,
+        );
     }
 }

@@ -8,28 +8,61 @@ mod laws;
 
 use axum_filters::FilterConfig;
 
-const VALUES: [&str; 10] = ["1", "-2", "a-", "all", "max-1", "..", "a,b;c:d", "2024-03-31", "09:30", "by-é/%"];
+const VALUES: [&str; 10] = [
+    "1",
+    "-2",
+    "a-",
+    "all",
+    "max-1",
+    "..",
+    "a,b;c:d",
+    "2024-03-31",
+    "09:30",
+    "by-é/%",
+];
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let config = match if text.starts_with('{') { FilterConfig::from_json(text) } else { FilterConfig::from_toml(text) }
-    {
+    let config = match if text.starts_with('{') {
+        FilterConfig::from_json(text)
+    } else {
+        FilterConfig::from_toml(text)
+    } {
         Ok(config) if config.route().is_none_or(|route| !route.contains('{')) => config,
         Ok(_) => return,
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
     let mut url = config.url();
     for (index, field) in config.describe().fields.iter().enumerate().take(30) {
-        let name = if field.family { format!("{}.key", field.name) } else { field.name.clone() };
+        let name = if field.family {
+            format!("{}.key", field.name)
+        } else {
+            field.name.clone()
+        };
         let choices = field.choices.iter().map(|choice| choice.value.to_string());
-        for value in
-            choices.take(2).chain(VALUES.iter().cycle().skip(index + text.len()).take(3).map(|it| it.to_string()))
-        {
+        for value in choices.take(2).chain(
+            VALUES
+                .iter()
+                .cycle()
+                .skip(index + text.len())
+                .take(3)
+                .map(|it| it.to_string()),
+        ) {
             let edited = url.clone().add(&name, value);
-            url = if edited.clone().filters().is_ok() { edited } else { url };
+            url = if edited.clone().filters().is_ok() {
+                edited
+            } else {
+                url
+            };
         }
     }
-    let built = url.filters().into_iter().chain(config.indexable_pages().limit(3));
-    for filters in built.chain(laws::of_url_near_limits(&config, config.route().unwrap_or("/"))) {
+    let built = url
+        .filters()
+        .into_iter()
+        .chain(config.indexable_pages().limit(3));
+    for filters in built.chain(laws::of_url_near_limits(
+        &config,
+        config.route().unwrap_or("/"),
+    )) {
         laws::round_trip(&filters);
         laws::links_lead_somewhere(&filters);
     }

@@ -16,22 +16,41 @@ use serde_json::{Value, json};
 static CONFIG: LazyLock<FilterConfig> = LazyLock::new(|| {
     // An expression and its negation must have the same `now`.
     let clock = || UNIX_EPOCH + Duration::from_secs(1_711_886_400);
-    FilterConfigBuilder::from_toml(include_str!("../rich.toml")).unwrap().clock(clock).build().unwrap()
+    FilterConfigBuilder::from_toml(include_str!("../rich.toml"))
+        .unwrap()
+        .clock(clock)
+        .build()
+        .unwrap()
 });
 static ROWS: LazyLock<Vec<Value>> = LazyLock::new(|| {
-    serde_json::from_str::<Vec<_>>(include_str!("../../tests/data/products.json")).unwrap().split_off(22)
+    serde_json::from_str::<Vec<_>>(include_str!("../../tests/data/products.json"))
+        .unwrap()
+        .split_off(22)
 });
 static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
-    let table = |dialect| Table::builder(dialect, "t").json("spec").json("v").build(&CONFIG).unwrap();
+    let table = |dialect| {
+        Table::builder(dialect, "t")
+            .json("spec")
+            .json("v")
+            .build(&CONFIG)
+            .unwrap()
+    };
     [Dialect::Sqlite, Dialect::Postgres, Dialect::Mysql].map(table)
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(condition) = CONFIG.parse_condition(text) {
-        assert_eq!(CONFIG.parse_condition(&condition.to_string()).as_ref(), Ok(&condition));
+        assert_eq!(
+            CONFIG.parse_condition(&condition.to_string()).as_ref(),
+            Ok(&condition)
+        );
         if let Ok(negation) = CONFIG.parse_condition(&format!("not ({text})")) {
-            let [kept, dropped] = [condition, negation].map(|it| Memory::new().filter(&CONFIG, &it, &*ROWS).unwrap());
-            assert!(ROWS.iter().all(|row| kept.contains(&row) != dropped.contains(&row)));
+            let [kept, dropped] =
+                [condition, negation].map(|it| Memory::new().filter(&CONFIG, &it, &*ROWS).unwrap());
+            assert!(
+                ROWS.iter()
+                    .all(|row| kept.contains(&row) != dropped.contains(&row))
+            );
         }
     }
     if let Ok(filters) = CONFIG.resolve(&json!({"filter": text, "shade": "x"})) {

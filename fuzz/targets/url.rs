@@ -9,16 +9,33 @@ mod laws;
 use std::sync::LazyLock;
 use std::time::{Duration, UNIX_EPOCH};
 
-use axum_filters::{FilterConfig, FilterConfigBuilder, Invalid, ListStyle, PathStyle, Syntax, Unknown};
+use axum_filters::{
+    FilterConfig, FilterConfigBuilder, Invalid, ListStyle, PathStyle, Syntax, Unknown,
+};
 
 static CONFIGS: LazyLock<[FilterConfig; 4]> = LazyLock::new(|| {
     // A failure must come again on another day.
     let clock = || UNIX_EPOCH + Duration::from_secs(1_711_886_400);
-    let rich = || FilterConfigBuilder::from_toml(include_str!("../rich.toml")).unwrap().clock(clock);
-    let lenient = rich().invalid(Invalid::Ignore).unknown(Unknown::Keep).list_style(ListStyle::Comma);
-    let keys_only = rich().syntaxes([Syntax::Operators, Syntax::Nested]).list_style(ListStyle::Brackets);
+    let rich = || {
+        FilterConfigBuilder::from_toml(include_str!("../rich.toml"))
+            .unwrap()
+            .clock(clock)
+    };
+    let lenient = rich()
+        .invalid(Invalid::Ignore)
+        .unknown(Unknown::Keep)
+        .list_style(ListStyle::Comma);
+    let keys_only = rich()
+        .syntaxes([Syntax::Operators, Syntax::Nested])
+        .list_style(ListStyle::Brackets);
     let front_end = rich().syntaxes([Syntax::Suffixes, Syntax::Json]);
-    [rich(), lenient.path_style(PathStyle::Compact), keys_only, front_end].map(|config| config.build().unwrap())
+    [
+        rich(),
+        lenient.path_style(PathStyle::Compact),
+        keys_only,
+        front_end,
+    ]
+    .map(|config| config.build().unwrap())
 });
 
 libfuzzer_sys::fuzz_target!(|tail: &str| {

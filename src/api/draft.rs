@@ -41,7 +41,11 @@ impl Draft {
     ///
     /// As [`Filters::get`](crate::Filters::get).
     pub fn get<'a, T: Deserialize<'a>>(&'a self, name: &str) -> Result<Option<T>, FilterError> {
-        StateView { schema: self.config.schema(), state: &self.state }.get(name)
+        StateView {
+            schema: self.config.schema(),
+            state: &self.state,
+        }
+        .get(name)
     }
 
     /// Replaces the field's value.
@@ -89,7 +93,12 @@ impl Draft {
         self.edit(Edit::Reset, name, &Input::Null)
     }
 
-    pub(super) fn edit(&mut self, edit: Edit, name: &str, input: &Input) -> Result<(), FilterError> {
+    pub(super) fn edit(
+        &mut self,
+        edit: Edit,
+        name: &str,
+        input: &Input,
+    ) -> Result<(), FilterError> {
         self.state.edit(self.config.schema(), edit, name, input)
     }
 

@@ -25,12 +25,18 @@ impl<T: Clone> Live<T> {
 
     /// The latest value.
     pub fn get(&self) -> T {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.0
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     /// Replaces it.
     pub fn set(&self, value: T) {
-        let old = std::mem::replace(&mut *self.0.write().unwrap_or_else(PoisonError::into_inner), value);
+        let old = std::mem::replace(
+            &mut *self.0.write().unwrap_or_else(PoisonError::into_inner),
+            value,
+        );
         // Freeing a large value takes long, so it happens once the lock is released.
         drop(old);
     }

@@ -23,15 +23,24 @@ impl CodeKind {
 
     fn declared(self, schema: &Schema) -> Vec<&str> {
         match self {
-            Self::Scope => {
-                schema.scopes.iter().filter(|scope| scope.means.is_none()).map(|scope| scope.name.as_str()).collect()
-            }
-            Self::Operator => {
-                schema.operators.iter().filter(|op| op.means.is_none()).map(|op| op.name.as_str()).collect()
-            }
+            Self::Scope => schema
+                .scopes
+                .iter()
+                .filter(|scope| scope.means.is_none())
+                .map(|scope| scope.name.as_str())
+                .collect(),
+            Self::Operator => schema
+                .operators
+                .iter()
+                .filter(|op| op.means.is_none())
+                .map(|op| op.name.as_str())
+                .collect(),
             Self::Sort => {
                 let options = schema.sort.iter().flat_map(|sort| &sort.options);
-                options.filter(|option| matches!(option.by, SortBy::Code)).map(|option| option.name.as_str()).collect()
+                options
+                    .filter(|option| matches!(option.by, SortBy::Code))
+                    .map(|option| option.name.as_str())
+                    .collect()
             }
         }
     }
@@ -44,20 +53,40 @@ impl CodeKind {
     }
 
     /// Holds the code that a backend was given against what the config leaves to it.
-    pub(crate) fn check<T>(self, schema: &Schema, supplied: &[(String, T)]) -> Result<(), ConfigError> {
+    pub(crate) fn check<T>(
+        self,
+        schema: &Schema,
+        supplied: &[(String, T)],
+    ) -> Result<(), ConfigError> {
         let declared = self.declared(schema);
-        if let Some((name, _)) = supplied.iter().find(|(name, _)| !declared.contains(&name.as_str())) {
+        if let Some((name, _)) = supplied
+            .iter()
+            .find(|(name, _)| !declared.contains(&name.as_str()))
+        {
             let hint = suggestion(name, declared.iter().copied());
-            return Err(ConfigError::new(format!("the config leaves no {} `{name}` to code; {hint}", self.word())));
+            return Err(ConfigError::new(format!(
+                "the config leaves no {} `{name}` to code; {hint}",
+                self.word()
+            )));
         }
-        match declared.iter().find(|name| self.find(supplied, name).is_err()) {
+        match declared
+            .iter()
+            .find(|name| self.find(supplied, name).is_err())
+        {
             Some(name) => Err(ConfigError::new(self.no_code(name))),
             None => Ok(()),
         }
     }
 
-    pub(crate) fn find<'a, T>(self, supplied: &'a [(String, T)], name: &str) -> Result<&'a T, FilterError> {
-        let found = supplied.iter().rfind(|(other, _)| other == name).map(|(_, code)| code);
+    pub(crate) fn find<'a, T>(
+        self,
+        supplied: &'a [(String, T)],
+        name: &str,
+    ) -> Result<&'a T, FilterError> {
+        let found = supplied
+            .iter()
+            .rfind(|(other, _)| other == name)
+            .map(|(_, code)| code);
         found.ok_or_else(|| FilterError::app(name, Code::UnknownField, self.no_code(name)))
     }
 }

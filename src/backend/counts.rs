@@ -58,12 +58,20 @@ pub struct Counts {
 impl Counts {
     /// The rows on all pages, and no facets.
     pub fn new(total: u64) -> Self {
-        Self { total, total_is_exact: true, facets: Vec::new(), bars: Vec::new() }
+        Self {
+            total,
+            total_is_exact: true,
+            facets: Vec::new(),
+            bars: Vec::new(),
+        }
     }
 
     /// As [`new`](Self::new), where counting stopped at `total`.
     pub fn at_least(total: u64) -> Self {
-        Self { total_is_exact: false, ..Self::new(total) }
+        Self {
+            total_is_exact: false,
+            ..Self::new(total)
+        }
     }
 
     /// Adds a facet from the rows for each value. It is ordered and ticked as the built-in backends do it.
@@ -102,17 +110,24 @@ impl Counts {
 
     /// The bars of a range that has `facet.interval`, from the first with rows to the last.
     pub fn bars(&self, name: &str) -> &[Bar] {
-        self.bars.iter().find(|(other, _)| other == name).map_or(&[], |(_, bars)| bars)
+        self.bars
+            .iter()
+            .find(|(other, _)| other == name)
+            .map_or(&[], |(_, bars)| bars)
     }
 
     /// The facet of one field, if it was asked for.
     pub fn facet(&self, name: &str) -> Option<&Facet> {
-        self.facets().find(|(other, _)| *other == name).map(|(_, facet)| facet)
+        self.facets()
+            .find(|(other, _)| *other == name)
+            .map(|(_, facet)| facet)
     }
 
     /// Each facet with its field's name, in the order asked for.
     pub fn facets(&self) -> impl Iterator<Item = (&str, &Facet)> {
-        self.facets.iter().map(|(name, facet)| (name.as_str(), facet))
+        self.facets
+            .iter()
+            .map(|(name, facet)| (name.as_str(), facet))
     }
 }
 
@@ -124,7 +139,11 @@ pub(super) struct FacetMap<'a>(pub &'a Counts, pub Option<&'a Schema>);
 enum Shown<'a> {
     Plain(&'a Facet),
     Named(Vec<Named<'a>>),
-    WithBars { min: &'a Option<Value>, max: &'a Option<Value>, bars: &'a [Bar] },
+    WithBars {
+        min: &'a Option<Value>,
+        max: &'a Option<Value>,
+        bars: &'a [Bar],
+    },
 }
 
 #[derive(Serialize)]
@@ -137,18 +156,27 @@ struct Named<'a> {
 
 impl Serialize for FacetMap<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let field = |name| self.1.and_then(|schema| Some(schema.field(schema.by_app_name(name).ok()?.field)));
-        serializer.collect_map(self.0.facets().map(|(name, facet)| match (facet, self.0.bars(name), field(name)) {
-            (Facet::Range(Bounds { min, max }), bars @ [_, ..], _) => (name, Shown::WithBars { min, max, bars }),
-            (Facet::Values(values), _, Some(field)) => {
-                let named = values.iter().map(|counted| Named {
-                    counted,
-                    label: field.label_of(&Item::One(counted.value.clone())),
-                    slug: field.slug(&counted.value).map_or_else(|| counted.value.to_string(), str::to_owned),
-                });
-                (name, Shown::Named(named.collect()))
+        let field = |name| {
+            self.1
+                .and_then(|schema| Some(schema.field(schema.by_app_name(name).ok()?.field)))
+        };
+        serializer.collect_map(self.0.facets().map(|(name, facet)| {
+            match (facet, self.0.bars(name), field(name)) {
+                (Facet::Range(Bounds { min, max }), bars @ [_, ..], _) => {
+                    (name, Shown::WithBars { min, max, bars })
+                }
+                (Facet::Values(values), _, Some(field)) => {
+                    let named = values.iter().map(|counted| Named {
+                        counted,
+                        label: field.label_of(&Item::One(counted.value.clone())),
+                        slug: field
+                            .slug(&counted.value)
+                            .map_or_else(|| counted.value.to_string(), str::to_owned),
+                    });
+                    (name, Shown::Named(named.collect()))
+                }
+                _ => (name, Shown::Plain(facet)),
             }
-            _ => (name, Shown::Plain(facet)),
         }))
     }
 }

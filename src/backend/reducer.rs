@@ -52,11 +52,15 @@ impl<T> Reducer<T> {
         names: impl IntoIterator<Item = impl Into<String>>,
         step: impl Fn(T, P) -> T + Send + Sync + 'static,
     ) -> Self {
-        let run = move |value, filters: &Filters, names: &[String]| match filters.view().get_all(names)? {
+        let run = move |value, filters: &Filters, names: &[String]| match filters
+            .view()
+            .get_all(names)?
+        {
             Some(parameters) => Ok(step(value, parameters)),
             None => Ok(value),
         };
-        self.steps.push((names.into_iter().map(Into::into).collect(), Arc::new(run)));
+        self.steps
+            .push((names.into_iter().map(Into::into).collect(), Arc::new(run)));
         self
     }
 
@@ -72,7 +76,9 @@ impl<T> Reducer<T> {
             .iter()
             .flat_map(|(names, _)| names)
             .find_map(|name| unfiltered.get::<serde::de::IgnoredAny>(name).err());
-        mistake.map_or(Ok(self), |error| Err(ConfigError::new(format!("a step of the reducer: {error}"))))
+        mistake.map_or(Ok(self), |error| {
+            Err(ConfigError::new(format!("a step of the reducer: {error}")))
+        })
     }
 
     /// Folds the functions over `initial`, in the order that they were added.
@@ -81,7 +87,9 @@ impl<T> Reducer<T> {
     ///
     /// As [`Filters::get`], for a step's parameters.
     pub fn apply(&self, filters: &Filters, initial: T) -> Result<T, FilterError> {
-        self.steps.iter().try_fold(initial, |value, (names, step)| step(value, filters, names))
+        self.steps
+            .iter()
+            .try_fold(initial, |value, (names, step)| step(value, filters, names))
     }
 }
 
@@ -93,12 +101,22 @@ impl<T> Default for Reducer<T> {
 
 impl<T> Clone for Reducer<T> {
     fn clone(&self) -> Self {
-        Self { steps: self.steps.clone() }
+        Self {
+            steps: self.steps.clone(),
+        }
     }
 }
 
 impl<T> fmt::Debug for Reducer<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Reducer").field(&self.steps.iter().map(|(names, _)| names).collect::<Vec<_>>()).finish()
+        f.debug_tuple("Reducer")
+            .field(
+                &self
+                    .steps
+                    .iter()
+                    .map(|(names, _)| names)
+                    .collect::<Vec<_>>(),
+            )
+            .finish()
     }
 }

@@ -69,11 +69,24 @@ impl<T> Results<T> {
     /// ```
     pub fn new(filters: &Filters, rows: Vec<T>, counts: Counts) -> Self {
         if counts.total_is_exact
-            && filters.limit().is_none_or(|limit| rows.len() as u64 <= limit || !looks_ahead(filters))
+            && filters
+                .limit()
+                .is_none_or(|limit| rows.len() as u64 <= limit || !looks_ahead(filters))
         {
-            return Self { filters: filters.clone(), rows, counts, has_more: None, places: Box::default() };
+            return Self {
+                filters: filters.clone(),
+                rows,
+                counts,
+                has_more: None,
+                places: Box::default(),
+            };
         }
-        Self::of_page(filters, rows.into_iter().map(|row| (row, None)).collect(), false, counts)
+        Self::of_page(
+            filters,
+            rows.into_iter().map(|row| (row, None)).collect(),
+            false,
+            counts,
+        )
     }
 
     /// `rows` may have one past the page.
@@ -84,7 +97,8 @@ impl<T> Results<T> {
         mut counts: Counts,
     ) -> Self {
         let size = filters.per_page().map_or(usize::MAX, |size| size as usize);
-        let has_more = (looks_ahead(filters) || !counts.total_is_exact).then_some(rows.len() > size);
+        let has_more =
+            (looks_ahead(filters) || !counts.total_is_exact).then_some(rows.len() > size);
         rows.truncate(size);
         if is_backward {
             rows.reverse();
@@ -125,13 +139,28 @@ impl<T> Results<T> {
     ///
     /// See [`new`](Self::new) for an example.
     pub fn map<U>(mut self, convert: impl FnMut(T) -> U) -> Results<U> {
-        let rows = std::mem::take(&mut self.rows).into_iter().map(convert).collect();
+        let rows = std::mem::take(&mut self.rows)
+            .into_iter()
+            .map(convert)
+            .collect();
         self.with_rows(rows)
     }
 
     pub(crate) fn with_rows<U>(self, rows: Vec<U>) -> Results<U> {
-        let Self { filters, counts, has_more, places, .. } = self;
-        Results { filters, rows, counts, has_more, places }
+        let Self {
+            filters,
+            counts,
+            has_more,
+            places,
+            ..
+        } = self;
+        Results {
+            filters,
+            rows,
+            counts,
+            has_more,
+            places,
+        }
     }
 
     /// The rows on all pages. Where `paging.total` stopped the count, that number, or with `none` the rows
@@ -158,24 +187,57 @@ impl<T> Results<T> {
     ///
     /// See [`Results`] for an example.
     pub fn page_info(&self) -> PageInfo {
-        let (page, per_page, offset) = (self.filters.page(), self.filters.per_page(), self.filters.offset());
-        let max_page = self.filters.schema().paging.as_ref().map_or(1, |paging| paging.max_page);
-        let counted = self.total().div_ceil(per_page.unwrap_or(1).into()).min(max_page.into()) as u32;
-        let (has_previous, has_next, is_past_end) = match (self.has_more, &self.filters.state().start) {
-            (None, _) => (offset > 0, page < counted, page > counted.max(1) || offset >= self.total().max(1)),
-            (Some(_), start) if self.rows.is_empty() => (*start != PageStart::FIRST, false, *start != PageStart::FIRST),
-            (Some(more), PageStart::Before(_)) => (more, true, false),
-            (Some(more), PageStart::After(_)) => (true, more, false),
-            (Some(more), _) => (offset > 0, more && (page < max_page || self.places[1].is_some()), false),
+        let (page, per_page, offset) = (
+            self.filters.page(),
+            self.filters.per_page(),
+            self.filters.offset(),
+        );
+        let max_page = self
+            .filters
+            .schema()
+            .paging
+            .as_ref()
+            .map_or(1, |paging| paging.max_page);
+        let counted = self
+            .total()
+            .div_ceil(per_page.unwrap_or(1).into())
+            .min(max_page.into()) as u32;
+        let (has_previous, has_next, is_past_end) =
+            match (self.has_more, &self.filters.state().start) {
+                (None, _) => (
+                    offset > 0,
+                    page < counted,
+                    page > counted.max(1) || offset >= self.total().max(1),
+                ),
+                (Some(_), start) if self.rows.is_empty() => (
+                    *start != PageStart::FIRST,
+                    false,
+                    *start != PageStart::FIRST,
+                ),
+                (Some(more), PageStart::Before(_)) => (more, true, false),
+                (Some(more), PageStart::After(_)) => (true, more, false),
+                (Some(more), _) => (
+                    offset > 0,
+                    more && (page < max_page || self.places[1].is_some()),
+                    false,
+                ),
+            };
+        let seen = if is_past_end || self.rows.is_empty() {
+            0
+        } else {
+            page.saturating_add(has_next.into()).min(max_page)
         };
-        let seen =
-            if is_past_end || self.rows.is_empty() { 0 } else { page.saturating_add(has_next.into()).min(max_page) };
-        let pages = if self.counts.total_is_exact { counted } else { counted.max(seen) };
+        let pages = if self.counts.total_is_exact {
+            counted
+        } else {
+            counted.max(seen)
+        };
         PageInfo {
             page,
             per_page,
             pages,
-            previous: has_previous.then(|| (page - 1).clamp(1, if is_past_end { pages.max(1) } else { page })),
+            previous: has_previous
+                .then(|| (page - 1).clamp(1, if is_past_end { pages.max(1) } else { page })),
             next: has_next.then(|| page.saturating_add(1)),
             is_past_end,
         }
@@ -184,23 +246,50 @@ impl<T> Results<T> {
     /// Where the pages before and after this one start.
     pub(crate) fn neighbours(&self) -> [Option<PageStart>; 2] {
         let (info, state) = (self.page_info(), self.filters.state());
-        let Some(paging) = self.filters.schema().paging.as_ref().filter(|_| !info.is_past_end) else {
+        let Some(paging) = self
+            .filters
+            .schema()
+            .paging
+            .as_ref()
+            .filter(|_| !info.is_past_end)
+        else {
             return [info.previous.map(PageStart::Number), None];
         };
         let (offset, size) = (state.offset(), u64::from(state.per_page));
         let start = |setting, place: &Option<Place>, offset: u64| {
-            let cursor = place.clone().and_then(|place| Cursor::new(&self.filters.ordering(), offset, place));
+            let cursor = place
+                .clone()
+                .and_then(|place| Cursor::new(&self.filters.ordering(), offset, place));
             // Where no cursor can hold the place, the rows before it are counted.
             let counted = || {
-                PageStart::checked(if paging.offset { offset } else { offset / size * size }, state.per_page, paging)
-                    .ok()
+                PageStart::checked(
+                    if paging.offset {
+                        offset
+                    } else {
+                        offset / size * size
+                    },
+                    state.per_page,
+                    paging,
+                )
+                .ok()
             };
-            cursor.map(|cursor| PageStart::beside(cursor, setting)).or_else(counted)
+            cursor
+                .map(|cursor| PageStart::beside(cursor, setting))
+                .or_else(counted)
         };
-        let has_next = info.next.is_some() && (self.has_more.is_some() || offset + size < self.total());
+        let has_next =
+            info.next.is_some() && (self.has_more.is_some() || offset + size < self.total());
         [
-            info.previous.and_then(|_| start(Setting::Before, &self.places[0], offset.saturating_sub(size))),
-            has_next.then(|| start(Setting::After, &self.places[1], offset + size)).flatten(),
+            info.previous.and_then(|_| {
+                start(
+                    Setting::Before,
+                    &self.places[0],
+                    offset.saturating_sub(size),
+                )
+            }),
+            has_next
+                .then(|| start(Setting::After, &self.places[1], offset + size))
+                .flatten(),
         ]
     }
 
@@ -229,12 +318,20 @@ impl<T> Results<T> {
     ///
     /// See [`status`](Self::status) for an example.
     pub fn robots(&self) -> &'static str {
-        if self.status() == StatusCode::OK && self.filters.is_indexable() { "index, follow" } else { "noindex, follow" }
+        if self.status() == StatusCode::OK && self.filters.is_indexable() {
+            "index, follow"
+        } else {
+            "noindex, follow"
+        }
     }
 }
 
 fn looks_ahead(filters: &Filters) -> bool {
-    filters.schema().paging.as_ref().is_some_and(Paging::looks_ahead)
+    filters
+        .schema()
+        .paging
+        .as_ref()
+        .is_some_and(Paging::looks_ahead)
 }
 
 /// `rows`, `total`, `paging`, `facets` and `warnings`: the body of a JSON API's answer. With `paging.total` it has
@@ -242,7 +339,9 @@ fn looks_ahead(filters: &Filters) -> bool {
 impl<T: Serialize> Serialize for Results<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let schema = self.filters.schema();
-        let fields = 5 + usize::from(schema.total() != Total::Exact) + usize::from(schema.is_on(Setting::After));
+        let fields = 5
+            + usize::from(schema.total() != Total::Exact)
+            + usize::from(schema.is_on(Setting::After));
         let mut results = serializer.serialize_struct("Results", fields)?;
         results.serialize_field("rows", &self.rows)?;
         results.serialize_field("total", &self.total())?;
@@ -251,8 +350,13 @@ impl<T: Serialize> Serialize for Results<T> {
         }
         results.serialize_field("paging", &self.page_info())?;
         if self.filters.schema().is_on(Setting::After) {
-            let [before, after] = self.neighbours().map(|start| Some(start?.cursor()?.text.clone()));
-            results.serialize_field("cursors", &BTreeMap::from([("before", before), ("after", after)]))?;
+            let [before, after] = self
+                .neighbours()
+                .map(|start| Some(start?.cursor()?.text.clone()));
+            results.serialize_field(
+                "cursors",
+                &BTreeMap::from([("before", before), ("after", after)]),
+            )?;
         }
         results.serialize_field("facets", &FacetMap(&self.counts, Some(schema)))?;
         results.serialize_field("warnings", self.filters.warnings())?;

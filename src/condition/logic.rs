@@ -24,13 +24,18 @@ impl<T> Logic<T> {
     /// Adds itself to the parts of a group, or its own parts if it is the same kind of group.
     pub(crate) fn add_to(self, parts: &mut Vec<Self>, connective: Connective) {
         match (self, connective) {
-            (Self::And(inner), Connective::And) | (Self::Or(inner), Connective::Or) => parts.extend(inner),
+            (Self::And(inner), Connective::And) | (Self::Or(inner), Connective::Or) => {
+                parts.extend(inner)
+            }
             (other, _) => parts.push(other),
         }
     }
 
     /// `None` if there are no parts.
-    pub(crate) fn group(connective: Connective, parts: impl IntoIterator<Item = Self>) -> Option<Self> {
+    pub(crate) fn group(
+        connective: Connective,
+        parts: impl IntoIterator<Item = Self>,
+    ) -> Option<Self> {
         let mut flat = Vec::new();
         for part in parts {
             part.add_to(&mut flat, connective);
@@ -46,7 +51,9 @@ impl<T> Logic<T> {
         match self {
             Self::Term(term) => visit(term),
             Self::Not(inner) => inner.each_term(visit),
-            Self::And(parts) | Self::Or(parts) => parts.iter().for_each(|part| part.each_term(visit)),
+            Self::And(parts) | Self::Or(parts) => {
+                parts.iter().for_each(|part| part.each_term(visit))
+            }
         }
     }
 }

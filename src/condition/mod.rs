@@ -124,7 +124,9 @@ impl Condition {
 
     pub(crate) fn list_attributes(&self, found: &mut Vec<Attribute>) {
         match self {
-            Self::And(parts) | Self::Or(parts) => parts.iter().for_each(|part| part.list_attributes(found)),
+            Self::And(parts) | Self::Or(parts) => {
+                parts.iter().for_each(|part| part.list_attributes(found))
+            }
             Self::Not(inner) | Self::SameItem(_, inner) => inner.list_attributes(found),
             Self::Compare(attribute, _) => found.push(attribute.clone()),
             Self::Search(search) => found.extend_from_slice(&search.attributes),

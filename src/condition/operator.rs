@@ -65,12 +65,18 @@ impl Operator {
 
     /// The built-in operators that a URL may use.
     pub(crate) fn of_urls() -> impl Iterator<Item = Self> + Clone {
-        NAMES.iter().map(|(_, operator)| *operator).take_while(|operator| !operator.is_for_app_only())
+        NAMES
+            .iter()
+            .map(|(_, operator)| *operator)
+            .take_while(|operator| !operator.is_for_app_only())
     }
 
     /// Empty for a custom one, whose name only its config knows.
     pub(crate) fn long_name(self) -> &'static str {
-        NAMES.iter().find(|(_, operator)| *operator == self).map_or("", |(name, _)| name)
+        NAMES
+            .iter()
+            .find(|(_, operator)| *operator == self)
+            .map_or("", |(name, _)| name)
     }
 
     /// The name in an expression, which is SCIM's where SCIM has one.
@@ -103,7 +109,15 @@ impl Operator {
     }
 
     pub(crate) fn is_for_text(self) -> bool {
-        matches!(self, Self::EqCi | Self::Contains | Self::StartsWith | Self::EndsWith | Self::Like | Self::HasWord)
+        matches!(
+            self,
+            Self::EqCi
+                | Self::Contains
+                | Self::StartsWith
+                | Self::EndsWith
+                | Self::Like
+                | Self::HasWord
+        )
     }
 
     pub(crate) fn takes_list(self) -> bool {
@@ -115,6 +129,10 @@ impl Operator {
     }
 
     pub(crate) fn suits_type(self, kind: ValueType) -> bool {
-        if self.is_for_text() { kind == ValueType::Text } else { !(self.is_ordering() && kind == ValueType::Boolean) }
+        if self.is_for_text() {
+            kind == ValueType::Text
+        } else {
+            !(self.is_ordering() && kind == ValueType::Boolean)
+        }
     }
 }

@@ -16,7 +16,11 @@ pub enum Direction {
 
 impl Direction {
     pub(crate) fn reversed(self) -> Self {
-        if self == Self::Ascending { Self::Descending } else { Self::Ascending }
+        if self == Self::Ascending {
+            Self::Descending
+        } else {
+            Self::Ascending
+        }
     }
 }
 
@@ -37,7 +41,9 @@ impl Order {
     /// The way that it runs.
     pub fn direction(&self) -> Direction {
         match self {
-            Self::Attribute(_, direction) | Self::Custom(_, direction) | Self::Relevance(_, direction) => *direction,
+            Self::Attribute(_, direction)
+            | Self::Custom(_, direction)
+            | Self::Relevance(_, direction) => *direction,
         }
     }
 }

@@ -25,7 +25,12 @@ impl Pattern {
             _ => return None,
         };
         let run = |open: bool| open.then_some(Wild::AnyRun).into_iter();
-        Some(Self(run(open_start).chain(text.chars().map(fold).map(Wild::Char)).chain(run(open_end)).collect()))
+        Some(Self(
+            run(open_start)
+                .chain(text.chars().map(fold).map(Wild::Char))
+                .chain(run(open_end))
+                .collect(),
+        ))
     }
 
     fn like(text: &str) -> Self {
@@ -60,7 +65,9 @@ impl Pattern {
                 ([Wild::AnyOne, rest @ ..], Some(_)) => pattern = rest,
                 ([Wild::Char(wanted), rest @ ..], Some(c)) if *wanted == fold(c) => pattern = rest,
                 _ => {
-                    let Some((rest, from)) = &mut last_run else { return false };
+                    let Some((rest, from)) = &mut last_run else {
+                        return false;
+                    };
                     from.next();
                     (pattern, chars) = (rest, from.clone());
                 }

@@ -15,10 +15,7 @@ pub(crate) enum Phrase<'a> {
         operands: Vec<Value>,
     },
     /// `name eq null` or `name ne null`.
-    AgainstNull {
-        name: String,
-        operator: Operator,
-    },
+    AgainstNull { name: String, operator: Operator },
     Call {
         name: &'a str,
         arguments: Vec<Value>,
@@ -48,7 +45,10 @@ pub(crate) fn print(parts: &[Logic<Phrase<'_>>]) -> Printed {
         texts.push(std::mem::take(&mut printer.out.text));
     }
     texts.sort();
-    Printed { text: texts.join(" and "), ..printer.out }
+    Printed {
+        text: texts.join(" and "),
+        ..printer.out
+    }
 }
 
 impl fmt::Display for Condition {
@@ -63,8 +63,14 @@ impl Condition {
             Self::And(parts) => return Logic::And(parts.iter().map(Self::phrases).collect()),
             Self::Or(parts) => return Logic::Or(parts.iter().map(Self::phrases).collect()),
             Self::Not(inner) => return inner.phrases().negated(),
-            Self::SameItem(path, inner) => Phrase::SameItem { path, inner: Box::new(inner.phrases()) },
-            Self::Scope(name, arguments) => Phrase::Call { name, arguments: arguments.clone() },
+            Self::SameItem(path, inner) => Phrase::SameItem {
+                path,
+                inner: Box::new(inner.phrases()),
+            },
+            Self::Scope(name, arguments) => Phrase::Call {
+                name,
+                arguments: arguments.clone(),
+            },
             Self::Search(search) => {
                 let (name, operator) = (search.field.to_string(), Operator::Eq);
                 Phrase::Compare {
@@ -86,9 +92,19 @@ impl Test {
     fn phrase(&self, name: String) -> Phrase<'_> {
         let text = |text: &Text| vec![Value::Text(text.clone())];
         let (operator, operands) = match self {
-            Self::Missing => return Phrase::AgainstNull { name, operator: Operator::Eq },
+            Self::Missing => {
+                return Phrase::AgainstNull {
+                    name,
+                    operator: Operator::Eq,
+                };
+            }
             Self::Custom(word, value) => {
-                return Phrase::Compare { name, operator: Operator::Custom(0), word, operands: vec![value.clone()] };
+                return Phrase::Compare {
+                    name,
+                    operator: Operator::Custom(0),
+                    word,
+                    operands: vec![value.clone()],
+                };
             }
             Self::Present => (Operator::Present, Vec::new()),
             Self::In(values) => (Operator::In, values.clone()),
@@ -106,7 +122,12 @@ impl Test {
             Self::EndsWith(operand) => (Operator::EndsWith, text(operand)),
             Self::Like(operand) => (Operator::Like, text(operand)),
         };
-        Phrase::Compare { name, operator, word: operator.short_name(), operands }
+        Phrase::Compare {
+            name,
+            operator,
+            word: operator.short_name(),
+            operands,
+        }
     }
 }
 
@@ -119,7 +140,12 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn nested(&mut self, open: &str, close: &str, inner: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
+    fn nested(
+        &mut self,
+        open: &str,
+        close: &str,
+        inner: impl FnOnce(&mut Self) -> fmt::Result,
+    ) -> fmt::Result {
         self.level += 1;
         self.out.depth = self.out.depth.max(self.level);
         self.out.text.push_str(open);
@@ -129,7 +155,11 @@ impl<'a> Printer<'a> {
     }
 
     fn grouped(&mut self, logic: &Logic<Phrase<'a>>, grouped: bool) -> fmt::Result {
-        if grouped { self.nested("(", ")", |printer| printer.logic(logic)) } else { self.logic(logic) }
+        if grouped {
+            self.nested("(", ")", |printer| printer.logic(logic))
+        } else {
+            self.logic(logic)
+        }
     }
 
     fn logic(&mut self, logic: &Logic<Phrase<'a>>) -> fmt::Result {
@@ -138,23 +168,35 @@ impl<'a> Printer<'a> {
                 let is_and = matches!(logic, Logic::And(_));
                 for (index, part) in parts.iter().enumerate() {
                     if index > 0 {
-                        self.out.text.push_str(if is_and { " and " } else { " or " });
+                        self.out
+                            .text
+                            .push_str(if is_and { " and " } else { " or " });
                     }
                     self.grouped(part, is_and && matches!(part, Logic::Or(_)))?;
                 }
                 Ok(())
             }
-            Logic::Not(inner) => self
-                .nested("not ", "", |printer| printer.grouped(inner, matches!(**inner, Logic::And(_) | Logic::Or(_)))),
+            Logic::Not(inner) => self.nested("not ", "", |printer| {
+                printer.grouped(inner, matches!(**inner, Logic::And(_) | Logic::Or(_)))
+            }),
             Logic::Term(phrase) => self.phrase(phrase),
         }
     }
 
     fn phrase(&mut self, phrase: &Phrase<'a>) -> fmt::Result {
         match phrase {
-            Phrase::Compare { name, operator, word, operands } => {
+            Phrase::Compare {
+                name,
+                operator,
+                word,
+                operands,
+            } => {
                 self.subject(name, operands.len());
-                write!(self.out.text, " {word}{}", if operands.is_empty() { "" } else { " " })?;
+                write!(
+                    self.out.text,
+                    " {word}{}",
+                    if operands.is_empty() { "" } else { " " }
+                )?;
                 self.values(operands, operator.takes_list())
             }
             Phrase::AgainstNull { name, operator } => {
@@ -176,7 +218,9 @@ impl<'a> Printer<'a> {
     }
 
     fn subject(&mut self, name: &str, values: usize) {
-        let inside = name.strip_prefix(self.within).and_then(|rest| rest.strip_prefix('.'));
+        let inside = name
+            .strip_prefix(self.within)
+            .and_then(|rest| rest.strip_prefix('.'));
         // Such a part would be read as the keyword, or as a further level.
         let inside = inside.filter(|part| !part.eq_ignore_ascii_case("not") && !part.contains('.'));
         self.out.text.push_str(inside.unwrap_or(name));

@@ -47,7 +47,9 @@ impl Word {
 
     fn is_in(&self, attribute: &Attribute) -> Condition {
         let chars: Vec<_> = plain_text(&self.text).chars().collect();
-        let pieces = chars.chunks(Self::MAX_PIECE_CHARS).map(|piece| Test::HasWord(String::from_iter(piece).into()));
+        let pieces = chars
+            .chunks(Self::MAX_PIECE_CHARS)
+            .map(|piece| Test::HasWord(String::from_iter(piece).into()));
         Condition::all(pieces.map(|test| Condition::Compare(attribute.clone(), test)))
     }
 }
@@ -71,16 +73,31 @@ impl Search {
     /// The same as plain comparisons: each word is in one of the attributes, or if it is excluded, in none.
     pub fn condition(&self) -> Condition {
         Condition::all(self.words.iter().map(|word| {
-            let found = Condition::any(self.attributes.iter().map(|attribute| word.is_in(attribute)));
-            if word.is_excluded { found.negated() } else { found }
+            let found = Condition::any(
+                self.attributes
+                    .iter()
+                    .map(|attribute| word.is_in(attribute)),
+            );
+            if word.is_excluded {
+                found.negated()
+            } else {
+                found
+            }
         }))
     }
 
     /// For each word that counts towards relevance, conditions with their points. The first that holds gives them.
     pub fn scores(&self) -> impl Iterator<Item = Vec<(Condition, u32)>> {
-        self.words.iter().filter(|word| !word.is_excluded).map(|word| {
-            let points = (1..=self.attributes.len() as u32).rev();
-            self.attributes.iter().map(|attribute| word.is_in(attribute)).zip(points).collect()
-        })
+        self.words
+            .iter()
+            .filter(|word| !word.is_excluded)
+            .map(|word| {
+                let points = (1..=self.attributes.len() as u32).rev();
+                self.attributes
+                    .iter()
+                    .map(|attribute| word.is_in(attribute))
+                    .zip(points)
+                    .collect()
+            })
     }
 }

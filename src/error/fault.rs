@@ -90,12 +90,19 @@ impl Fault {
 
     /// The same fault as one of an object, which `place` names.
     pub(crate) fn within(self, place: &str) -> Refusal {
-        let parameter = if self.parameter.is_empty() { place.into() } else { format!("{place}.{}", self.parameter) };
+        let parameter = if self.parameter.is_empty() {
+            place.into()
+        } else {
+            format!("{place}.{}", self.parameter)
+        };
         Refusal(Box::new(Self { parameter, ..self }))
     }
 
     pub(crate) fn with_pointer(self, pointer: Option<&str>) -> Self {
-        Self { pointer: pointer.map(str::to_owned), ..self }
+        Self {
+            pointer: pointer.map(str::to_owned),
+            ..self
+        }
     }
 
     /// The field's URL name, or the key or segment as it came. Empty for the URL as a whole.
@@ -141,7 +148,13 @@ impl Refusal {
     #[cold]
     pub(crate) fn new(code: Code, detail: impl Into<String>) -> Self {
         let detail = detail.into();
-        Self(Box::new(Fault { parameter: String::new(), code, detail, offset: None, pointer: None }))
+        Self(Box::new(Fault {
+            parameter: String::new(),
+            code,
+            detail,
+            offset: None,
+            pointer: None,
+        }))
     }
 
     pub(crate) fn invalid(detail: impl Into<String>) -> Self {
@@ -153,7 +166,10 @@ impl Refusal {
     }
 
     pub(crate) fn nul() -> Self {
-        Self::new(Code::Encoding, "the text holds a NUL character, which no value may")
+        Self::new(
+            Code::Encoding,
+            "the text holds a NUL character, which no value may",
+        )
     }
 
     /// Places the fault at byte `position` of `text`.

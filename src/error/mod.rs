@@ -43,11 +43,18 @@ struct Inner {
 impl FilterError {
     /// A 400 with the code `invalid_value`, for the app's own checks and hooks.
     pub fn invalid(parameter: &str, detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, vec![Fault::new(parameter, Code::InvalidValue, detail)])
+        Self::new(
+            StatusCode::BAD_REQUEST,
+            vec![Fault::new(parameter, Code::InvalidValue, detail)],
+        )
     }
 
     pub(crate) fn new(status: StatusCode, faults: Vec<Fault>) -> Self {
-        Self(Box::new(Inner { status, faults, nearest: None }))
+        Self(Box::new(Inner {
+            status,
+            faults,
+            nearest: None,
+        }))
     }
 
     /// A mistake of the app's, which no visitor can mend.

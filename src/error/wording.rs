@@ -20,7 +20,11 @@ impl fmt::Display for Echo<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('`')?;
         for c in shorten(self.0).chars() {
-            if c.is_control() { write!(f, "{}", c.escape_default())? } else { f.write_char(c)? }
+            if c.is_control() {
+                write!(f, "{}", c.escape_default())?
+            } else {
+                f.write_char(c)?
+            }
         }
         f.write_char('`')
     }
@@ -29,7 +33,11 @@ impl fmt::Display for Echo<'_> {
 /// The first few of `names`, quoted and joined by commas.
 pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
-    let mut shown: Vec<_> = names.by_ref().take(LISTED_NAMES).map(|name| Echo(name).to_string()).collect();
+    let mut shown: Vec<_> = names
+        .by_ref()
+        .take(LISTED_NAMES)
+        .map(|name| Echo(name).to_string())
+        .collect();
     if names.next().is_some() {
         shown.push("…".into());
     }
@@ -37,7 +45,10 @@ pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 /// The end of a message about an unknown name: the nearest of `names`, or else what they are.
-pub(crate) fn suggestion<'a>(unknown: &str, names: impl IntoIterator<Item = &'a str> + Clone) -> String {
+pub(crate) fn suggestion<'a>(
+    unknown: &str,
+    names: impl IntoIterator<Item = &'a str> + Clone,
+) -> String {
     let unknown = shorten(unknown).to_lowercase();
     let length = unknown.chars().count();
     let allowed = (length / 3).max(2).min(length.saturating_sub(1));

@@ -44,31 +44,54 @@ pub(crate) struct Choices {
 
 impl Choices {
     pub(super) fn new(mut list: Vec<ChoiceDef>) -> Result<Self, String> {
-        let mut choices = Self { is_tree: list.iter().any(|choice| choice.parent.is_some()), ..Self::default() };
+        let mut choices = Self {
+            is_tree: list.iter().any(|choice| choice.parent.is_some()),
+            ..Self::default()
+        };
         // Growing a large table reads every key again, from all over the heap.
         choices.by_value.reserve(list.len());
         if choices.is_tree {
             link_tree(&mut list)?;
-            choices.roots = (0..list.len()).filter(|index| list[*index].parent.is_none()).collect();
+            choices.roots = (0..list.len())
+                .filter(|index| list[*index].parent.is_none())
+                .collect();
             choices.bare_slugs.reserve(list.len());
         }
-        let bare = list.iter().filter(|choice| choice.parent.is_some()).map(|choice| choice.slug.as_str());
-        choices.slugs.reserve(list.iter().map(|choice| choice.path.as_str()).chain(bare));
+        let bare = list
+            .iter()
+            .filter(|choice| choice.parent.is_some())
+            .map(|choice| choice.slug.as_str());
+        choices
+            .slugs
+            .reserve(list.iter().map(|choice| choice.path.as_str()).chain(bare));
         for (index, choice) in list.iter().enumerate() {
             let both = |spelling: &str, other: usize| {
                 let (other, value) = (&list[other].value, &choice.value);
                 let mend = "choices match in any letter case, so change one";
-                format!("{} stands for both `{other}` and `{value}`; {mend}", Echo(spelling))
+                format!(
+                    "{} stands for both `{other}` and `{value}`; {mend}",
+                    Echo(spelling)
+                )
             };
             for slug in choice.slugs() {
                 choices.note_spelling(slug, index)?;
-                let path = choice.parent.map_or_else(|| slug.into(), |parent| format!("{}/{slug}", list[parent].path));
+                let path = choice.parent.map_or_else(
+                    || slug.into(),
+                    |parent| format!("{}/{slug}", list[parent].path),
+                );
                 choices.note_spelling(&path, index)?;
-                if let Some(other) = choices.slugs.insert(&path, index).filter(|other| *other != index) {
+                if let Some(other) = choices
+                    .slugs
+                    .insert(&path, index)
+                    .filter(|other| *other != index)
+                {
                     return Err(both(&path, other));
                 }
                 if choices.is_tree {
-                    let entry = choices.bare_slugs.entry(name_key(slug).into()).or_insert(Some(index));
+                    let entry = choices
+                        .bare_slugs
+                        .entry(name_key(slug).into())
+                        .or_insert(Some(index));
                     *entry = entry.filter(|other| *other == index);
                 }
             }
@@ -76,14 +99,21 @@ impl Choices {
                 return Err(both(&choice.value.to_string(), other));
             }
         }
-        for (slug, index) in choices.bare_slugs.iter().filter_map(|(slug, index)| Some((slug, (*index)?))) {
+        for (slug, index) in choices
+            .bare_slugs
+            .iter()
+            .filter_map(|(slug, index)| Some((slug, (*index)?)))
+        {
             choices.slugs.insert(slug, index);
         }
         for (index, choice) in list.iter().enumerate() {
             let value = choice.value.to_string();
             if choice.path != value.as_str() {
                 choices.any_slug_differs = true;
-                choices.any_slug_shadows |= choices.slugs.get(&value).is_some_and(|other| other != index);
+                choices.any_slug_shadows |= choices
+                    .slugs
+                    .get(&value)
+                    .is_some_and(|other| other != index);
                 choices.note_spelling(&value, index)?;
                 choices.values.insert_exact(&value, index);
             }
@@ -93,7 +123,10 @@ impl Choices {
 
     fn note_spelling(&mut self, spelling: &str, index: usize) -> Result<(), String> {
         if spelling.is_empty() || spelling.trim() != spelling || spelling.contains('\0') {
-            return Err(format!("{} cannot be read from a URL; write it with no space around it", Echo(spelling)));
+            return Err(format!(
+                "{} cannot be read from a URL; write it with no space around it",
+                Echo(spelling)
+            ));
         }
         self.any_comma |= spelling.contains(',');
         self.any_bracket |= spelling.starts_with('[');
@@ -107,26 +140,38 @@ impl Choices {
     /// By its slug, or else by its value.
     #[inline(always)]
     pub(crate) fn spelled(&self, text: &str) -> Option<&ChoiceDef> {
-        self.slugs.get(text).or_else(|| self.values.get(text)).map(|index| &self.list[index])
+        self.slugs
+            .get(text)
+            .or_else(|| self.values.get(text))
+            .map(|index| &self.list[index])
     }
 
     /// Also where the text is another choice's slug.
     #[cfg(feature = "sql")]
     pub(crate) fn with_value_in_any_case(&self, text: &str) -> Option<&ChoiceDef> {
-        let found = self.values.get(text).into_iter().chain(self.slugs.get(text));
-        found.map(|index| &self.list[index]).find(|choice| name_key(&choice.value.to_string()) == name_key(text))
+        let found = self
+            .values
+            .get(text)
+            .into_iter()
+            .chain(self.slugs.get(text));
+        found
+            .map(|index| &self.list[index])
+            .find(|choice| name_key(&choice.value.to_string()) == name_key(text))
     }
 
     pub(super) fn spelled_loosely(&self, text: &str) -> Option<&ChoiceDef> {
         let key = loose_key(text);
-        self.spelled(&key).or_else(|| Some(&self.list[(*self.loose.get(&key)?)?]))
+        self.spelled(&key)
+            .or_else(|| Some(&self.list[(*self.loose.get(&key)?)?]))
     }
 
     /// A node by a path whose ancestors go by older slugs, or whose first slug is not a root's.
     pub(super) fn walk(&self, path: &str) -> Option<&ChoiceDef> {
         let mut slugs = path.split('/').map(str::trim).filter(|_| self.is_tree);
         let first = self.spelled(slugs.next()?)?;
-        slugs.try_fold(first, |node, slug| self.spelled(&format!("{}/{slug}", node.path)))
+        slugs.try_fold(first, |node, slug| {
+            self.spelled(&format!("{}/{slug}", node.path))
+        })
     }
 
     /// Whether any node of a tree has this slug.
@@ -136,7 +181,12 @@ impl Choices {
 
     /// The value, and in a tree those of all nodes below it.
     pub(crate) fn subtree(&self, value: &Value) -> Vec<Value> {
-        let mut nodes = Vec::from_iter(self.with_value(value).into_iter().flat_map(|node| &node.children).copied());
+        let mut nodes = Vec::from_iter(
+            self.with_value(value)
+                .into_iter()
+                .flat_map(|node| &node.children)
+                .copied(),
+        );
         let mut values = vec![value.clone()];
         while let Some(index) = nodes.pop() {
             values.push(self.list[index].value.clone());
@@ -147,7 +197,9 @@ impl Choices {
 
     /// The node, its parent, and so on up to its root.
     pub(crate) fn ancestry(&self, value: &Value) -> impl Iterator<Item = &ChoiceDef> {
-        std::iter::successors(self.with_value(value), |node| Some(&self.list[node.parent?]))
+        std::iter::successors(self.with_value(value), |node| {
+            Some(&self.list[node.parent?])
+        })
     }
 
     pub(crate) fn position(&self, value: &Value) -> Option<usize> {
@@ -160,14 +212,26 @@ impl Choices {
 
     #[inline]
     pub(super) fn slug(&self, value: &Value) -> Option<&str> {
-        if self.any_slug_differs { self.with_value(value).map(|choice| choice.path.as_str()) } else { None }
+        if self.any_slug_differs {
+            self.with_value(value).map(|choice| choice.path.as_str())
+        } else {
+            None
+        }
     }
 
     #[cold]
     pub(super) fn refuse(&self, text: &str) -> Refusal {
         // Looking for the nearest of thousands, for each of many bad values, would be a way to burn time.
-        let slugs = self.list.iter().take(200).map(|choice| choice.path.as_str());
-        Refusal::invalid(format!("{} is not one of the choices; {}", Echo(text), suggestion(text, slugs)))
+        let slugs = self
+            .list
+            .iter()
+            .take(200)
+            .map(|choice| choice.path.as_str());
+        Refusal::invalid(format!(
+            "{} is not one of the choices; {}",
+            Echo(text),
+            suggestion(text, slugs)
+        ))
     }
 }
 
@@ -194,12 +258,17 @@ fn link_tree(list: &mut [ChoiceDef]) -> Result<(), String> {
                 list[index].path = format!("{}/{}", list[parent].path, list[index].slug).into();
             }
         }
-        level = level.iter().flat_map(|index| &list[*index].children).copied().collect();
+        level = level
+            .iter()
+            .flat_map(|index| &list[*index].children)
+            .copied()
+            .collect();
     }
     match is_reached.iter().position(|is_reached| !is_reached) {
-        Some(index) => {
-            Err(format!("`{}` is in a loop of parents, or more than {MAX_TREE_DEPTH} levels deep", list[index].value))
-        }
+        Some(index) => Err(format!(
+            "`{}` is in a loop of parents, or more than {MAX_TREE_DEPTH} levels deep",
+            list[index].value
+        )),
         None => Ok(()),
     }
 }
@@ -219,6 +288,8 @@ impl ChoiceDef {
     }
 
     pub(super) fn slugs(&self) -> impl Iterator<Item = &str> {
-        [self.slug.as_str()].into_iter().chain(self.also.iter().map(String::as_str))
+        [self.slug.as_str()]
+            .into_iter()
+            .chain(self.also.iter().map(String::as_str))
     }
 }

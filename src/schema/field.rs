@@ -48,14 +48,22 @@ impl Target {
             ));
         }
         if without_nul(key)?.is_empty() || !key.chars().all(is_name_char) {
-            return Err(Refusal::invalid(format!("{} is not a key; expected letters, digits, `-` and `_`", Echo(key))));
+            return Err(Refusal::invalid(format!(
+                "{} is not a key; expected letters, digits, `-` and `_`",
+                Echo(key)
+            )));
         }
-        Ok(Self { field: family, key: Some(Arc::new(key.into())) })
+        Ok(Self {
+            field: family,
+            key: Some(Arc::new(key.into())),
+        })
     }
 
     /// `name`, followed by the key if there is one.
     pub(crate) fn under(&self, name: &str) -> String {
-        self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{name}.{key}"))
+        self.key
+            .as_ref()
+            .map_or_else(|| name.to_owned(), |key| format!("{name}.{key}"))
     }
 }
 
@@ -143,7 +151,12 @@ pub(crate) struct Rules {
 impl FieldDef {
     pub(crate) fn attribute(&self, key: Option<&FamilyKey>) -> Attribute {
         let key = key.map(|key| Text::clone(key));
-        Attribute { field: self.name.clone(), column: self.column.clone(), key, kind: self.kind }
+        Attribute {
+            field: self.name.clone(),
+            column: self.column.clone(),
+            key,
+            kind: self.kind,
+        }
     }
 
     pub(super) fn holds_no_comma(&self) -> bool {
@@ -155,17 +168,29 @@ impl FieldDef {
 
     /// Whether no value can look like a JSON array, so that one is read as a list.
     pub(crate) fn reads_json_lists(&self) -> bool {
-        self.holds_no_comma() && !self.choices.as_ref().is_some_and(|choices| choices.any_bracket)
+        self.holds_no_comma()
+            && !self
+                .choices
+                .as_ref()
+                .is_some_and(|choices| choices.any_bracket)
     }
 
     /// For a list of numbers in JSON's form, which has no other digits.
     pub(crate) fn with_ascii_digits<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        if self.kind.is_number() && self.choices.is_none() { ascii_digits(text) } else { text.into() }
+        if self.kind.is_number() && self.choices.is_none() {
+            ascii_digits(text)
+        } else {
+            text.into()
+        }
     }
 
     /// Refuses text that is about to be cut at commas, if one of them is a thousands separator.
     pub(crate) fn check_list(&self, text: &str) -> Result<(), Refusal> {
-        if self.kind.is_number() && self.choices.is_none() { check_thousands(text) } else { Ok(()) }
+        if self.kind.is_number() && self.choices.is_none() {
+            check_thousands(text)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether the field stands for data of its own.
@@ -175,8 +200,12 @@ impl FieldDef {
 
     /// The path of the items that its column is a part of: `variants` for `variants.color`.
     pub(crate) fn item_path(&self) -> Option<&str> {
-        let is_part = self.has_column() && !self.family || matches!(self.derivation, Some(Derivation::Buckets { .. }));
-        self.column.rsplit_once('.').filter(|_| is_part).map(|(path, _)| path)
+        let is_part = self.has_column() && !self.family
+            || matches!(self.derivation, Some(Derivation::Buckets { .. }));
+        self.column
+            .rsplit_once('.')
+            .filter(|_| is_part)
+            .map(|(path, _)| path)
     }
 
     pub(crate) fn is_search(&self) -> bool {
@@ -199,20 +228,33 @@ impl FieldDef {
 
     /// The `means` of the choice that has this value.
     pub(crate) fn means_of(&self, value: &Value) -> Option<&Expr> {
-        let choices = self.choices.as_ref().filter(|_| !self.choice_means.is_empty())?;
+        let choices = self
+            .choices
+            .as_ref()
+            .filter(|_| !self.choice_means.is_empty())?;
         self.choice_means[choices.position(value)?].as_ref()
     }
 
     /// Every expression that its condition may be made of.
     pub(crate) fn all_means(&self) -> impl Iterator<Item = &Expr> {
-        let own = if let Some(Derivation::Means(means)) = &self.derivation { Some(means) } else { None };
+        let own = if let Some(Derivation::Means(means)) = &self.derivation {
+            Some(means)
+        } else {
+            None
+        };
         own.into_iter().chain(self.choice_means.iter().flatten())
     }
 
     /// Every value that the field can have, where its choices or its type tell.
     pub(crate) fn known_values(&self) -> Option<Vec<Value>> {
         match &self.choices {
-            Some(choices) => Some(choices.list.iter().map(|choice| choice.value.clone()).collect()),
+            Some(choices) => Some(
+                choices
+                    .list
+                    .iter()
+                    .map(|choice| choice.value.clone())
+                    .collect(),
+            ),
             None => (self.kind == ValueType::Boolean).then(|| vec![false.into(), true.into()]),
         }
     }
@@ -225,16 +267,31 @@ impl FieldDef {
 
     /// What people see for the value.
     pub(crate) fn label_of(&self, item: &Item) -> String {
-        let label = |value: &Value| match self.choices.as_ref().and_then(|choices| choices.with_value(value)) {
+        let label = |value: &Value| match self
+            .choices
+            .as_ref()
+            .and_then(|choices| choices.with_value(value))
+        {
             Some(choice) => choice.label.to_string(),
             None => value.to_string(),
         };
         match item {
             Item::One(value) => label(value),
-            Item::Range(Bounds { min: Some(min), max: Some(max) }) if min == max => label(min),
-            Item::Range(Bounds { min: Some(min), max: Some(max) }) => format!("{min} – {max}"),
-            Item::Range(Bounds { min: Some(min), max: None }) => format!("≥ {min}"),
-            Item::Range(Bounds { min: None, max }) => max.iter().map(|max| format!("≤ {max}")).collect(),
+            Item::Range(Bounds {
+                min: Some(min),
+                max: Some(max),
+            }) if min == max => label(min),
+            Item::Range(Bounds {
+                min: Some(min),
+                max: Some(max),
+            }) => format!("{min} – {max}"),
+            Item::Range(Bounds {
+                min: Some(min),
+                max: None,
+            }) => format!("≥ {min}"),
+            Item::Range(Bounds { min: None, max }) => {
+                max.iter().map(|max| format!("≤ {max}")).collect()
+            }
         }
     }
 }

@@ -26,22 +26,48 @@ pub(crate) enum Period {
     Decade,
 }
 
-const PERIODS: &[(&str, Period)] =
-    &[("day", Period::Day), ("week", Period::Week), ("month", Period::Month), ("year", Period::Year)];
+const PERIODS: &[(&str, Period)] = &[
+    ("day", Period::Day),
+    ("week", Period::Week),
+    ("month", Period::Month),
+    ("year", Period::Year),
+];
 
 impl Interval {
     pub(super) fn read(text: &str, kind: ValueType, zone: &Zone) -> Result<Self, String> {
-        let refuse = |expected| format!("{} is no `interval` for the type {kind}; expected {expected}", Echo(text));
+        let refuse = |expected| {
+            format!(
+                "{} is no `interval` for the type {kind}; expected {expected}",
+                Echo(text)
+            )
+        };
         if kind.has_days() {
-            return keyword(text, PERIODS).map(Self::Days).ok_or_else(|| refuse("`day`, `week`, `month` or `year`"));
+            return keyword(text, PERIODS)
+                .map(Self::Days)
+                .ok_or_else(|| refuse("`day`, `week`, `month` or `year`"));
         }
-        let number = kind.read(text, zone).ok().and_then(|value| value.as_decimal());
-        let expected = if kind == ValueType::Integer { "a whole number above 0" } else { "a number above 0" };
-        number.filter(|number| *number > Decimal::ZERO).map(Self::Number).ok_or_else(|| refuse(expected))
+        let number = kind
+            .read(text, zone)
+            .ok()
+            .and_then(|value| value.as_decimal());
+        let expected = if kind == ValueType::Integer {
+            "a whole number above 0"
+        } else {
+            "a number above 0"
+        };
+        number
+            .filter(|number| *number > Decimal::ZERO)
+            .map(Self::Number)
+            .ok_or_else(|| refuse(expected))
     }
 
     /// The bars from the one that holds `min` to the one that holds `max`: where each starts, and for dates its last day.
-    pub(crate) fn bars(self, min: &Value, max: &Value, zone: &Zone) -> Option<Vec<(Value, Option<Date>)>> {
+    pub(crate) fn bars(
+        self,
+        min: &Value,
+        max: &Value,
+        zone: &Zone,
+    ) -> Option<Vec<(Value, Option<Date>)>> {
         match self {
             Self::Number(width) => {
                 let typed = |from: Decimal| match (min, i64::try_from(from)) {
@@ -49,7 +75,8 @@ impl Interval {
                     _ => Value::Decimal(from.normalize()),
                 };
                 let (min, max) = (min.as_decimal()?, max.as_decimal()?);
-                let mut widths = std::iter::successors(Some(width), |width| width.checked_mul(Decimal::TEN));
+                let mut widths =
+                    std::iter::successors(Some(width), |width| width.checked_mul(Decimal::TEN));
                 let starts = widths.find_map(|width| number_starts(min, max, width))?;
                 Some(starts.into_iter().map(|from| (typed(from), None)).collect())
             }
@@ -60,9 +87,14 @@ impl Interval {
                     _ => None,
                 };
                 let (min, max) = (day(min)?, day(max)?);
-                let longer =
-                    PERIODS.iter().map(|(_, period)| *period).chain([Period::Decade]).filter(|other| *other >= period);
-                longer.map(|period| period.bars(min, max)).find(|bars| bars.len() <= MAX_BARS)
+                let longer = PERIODS
+                    .iter()
+                    .map(|(_, period)| *period)
+                    .chain([Period::Decade])
+                    .filter(|other| *other >= period);
+                longer
+                    .map(|period| period.bars(min, max))
+                    .find(|bars| bars.len() <= MAX_BARS)
             }
         }
     }
@@ -71,8 +103,13 @@ impl Interval {
 /// `None` if there would be too many.
 fn number_starts(min: Decimal, max: Decimal, width: Decimal) -> Option<Vec<Decimal>> {
     let rest = min.checked_rem(width)?;
-    let first = (min - rest).checked_sub(if rest < Decimal::ZERO { width } else { Decimal::ZERO })?;
-    let starts = std::iter::successors(Some(first), |from| from.checked_add(width)).take_while(|from| *from <= max);
+    let first = (min - rest).checked_sub(if rest < Decimal::ZERO {
+        width
+    } else {
+        Decimal::ZERO
+    })?;
+    let starts = std::iter::successors(Some(first), |from| from.checked_add(width))
+        .take_while(|from| *from <= max);
     Some(starts.take(MAX_BARS + 1).collect::<Vec<_>>()).filter(|starts| starts.len() <= MAX_BARS)
 }
 
@@ -81,15 +118,34 @@ impl Period {
     fn bars(self, min: Date, max: Date) -> Vec<(Value, Option<Date>)> {
         let (first, span): (_, Span) = match self {
             Self::Day => (min, 1.day()),
-            Self::Week => (min.saturating_sub(min.weekday().to_monday_zero_offset().days()), 1.week()),
+            Self::Week => (
+                min.saturating_sub(min.weekday().to_monday_zero_offset().days()),
+                1.week(),
+            ),
             Self::Month => (min.first_of_month(), 1.month()),
             Self::Year => (min.first_of_year(), 1.year()),
-            Self::Decade => (min.first_of_year().saturating_sub((min.year() % 10).years()), 10.years()),
+            Self::Decade => (
+                min.first_of_year()
+                    .saturating_sub((min.year() % 10).years()),
+                10.years(),
+            ),
         };
-        let starts =
-            std::iter::successors(Some(first), |from| from.checked_add(span).ok()).take_while(|from| *from <= max);
-        let last_day = |from: Date| from.checked_add(span).and_then(Date::yesterday).unwrap_or(Date::MAX);
+        let starts = std::iter::successors(Some(first), |from| from.checked_add(span).ok())
+            .take_while(|from| *from <= max);
+        let last_day = |from: Date| {
+            from.checked_add(span)
+                .and_then(Date::yesterday)
+                .unwrap_or(Date::MAX)
+        };
         // The first decade starts in the year 0, which no URL can name.
-        starts.take(MAX_BARS + 1).map(|from| (from.max(Date::constant(1, 1, 1)).into(), Some(last_day(from)))).collect()
+        starts
+            .take(MAX_BARS + 1)
+            .map(|from| {
+                (
+                    from.max(Date::constant(1, 1, 1)).into(),
+                    Some(last_day(from)),
+                )
+            })
+            .collect()
     }
 }

@@ -47,7 +47,11 @@ pub(crate) struct Placement {
 
 impl Placement {
     pub(super) fn named(url: &str) -> Self {
-        Self { url: url.into(), escaped: encoded(url, UrlPart::Query).into(), ..Self::default() }
+        Self {
+            url: url.into(),
+            escaped: encoded(url, UrlPart::Query).into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -77,9 +81,15 @@ impl Position {
 
     /// The value after the prefix. The prefix may be missing, as in URLs typed by hand.
     pub(crate) fn without_prefix<'a>(&self, text: &'a str) -> &'a str {
-        let Some(prefix) = &self.prefix else { return text };
-        let end = text.match_indices('-').nth(prefix.matches('-').count() - 1).map(|(at, _)| at + 1);
-        end.filter(|end| name_key(&text[..*end]) == name_key(prefix)).map_or(text, |end| &text[end..])
+        let Some(prefix) = &self.prefix else {
+            return text;
+        };
+        let end = text
+            .match_indices('-')
+            .nth(prefix.matches('-').count() - 1)
+            .map(|(at, _)| at + 1);
+        end.filter(|end| name_key(&text[..*end]) == name_key(prefix))
+            .map_or(text, |end| &text[end..])
     }
 }
 
@@ -112,14 +122,22 @@ impl Layout {
     /// prefix as declared and no longer one can follow.
     #[inline(always)]
     pub(crate) fn plain_prefix(&self, name: &str) -> Option<Parameter> {
-        self.prefixes.get_exact(name).filter(|prefix| !prefix.continues)?.parameter
+        self.prefixes
+            .get_exact(name)
+            .filter(|prefix| !prefix.continues)?
+            .parameter
     }
 
     /// The longest prefix of a decoded segment, and the value after its dash.
     pub(crate) fn longest_prefix<'a>(&self, segment: &'a str) -> Option<(Parameter, &'a str)> {
-        let dashes = segment.bytes().enumerate().filter(|(_, byte)| *byte == b'-');
+        let dashes = segment
+            .bytes()
+            .enumerate()
+            .filter(|(_, byte)| *byte == b'-');
         let prefixes = dashes.map_while(|(at, _)| Some((self.prefixes.get(&segment[..at])?, at)));
-        prefixes.filter_map(|(prefix, at)| Some((prefix.parameter?, &segment[at + 1..]))).last()
+        prefixes
+            .filter_map(|(prefix, at)| Some((prefix.parameter?, &segment[at + 1..])))
+            .last()
     }
 
     pub(crate) fn in_path(&self, name: &str) -> Option<Parameter> {
@@ -138,21 +156,41 @@ impl Schema {
 
     /// The prefix of a decoded segment and the value after it, unless the segment is a choice of the
     /// open `position` that only starts like a prefix, as `page-turners` does.
-    pub(crate) fn prefixed<'a>(&self, segment: &'a str, position: Option<&Position>) -> Option<(Parameter, &'a str)> {
+    pub(crate) fn prefixed<'a>(
+        &self,
+        segment: &'a str,
+        position: Option<&Position>,
+    ) -> Option<(Parameter, &'a str)> {
         let (parameter, value) = self.layout.longest_prefix(segment)?;
         let reads = |field, text| {
-            self.field(field).read_into(&mut None, trim(text), Naming::Url, self.calendar(&Now::default())).is_ok()
+            self.field(field)
+                .read_into(
+                    &mut None,
+                    trim(text),
+                    Naming::Url,
+                    self.calendar(&Now::default()),
+                )
+                .is_ok()
         };
         let is_choice = |position: &Position| {
-            let first = segment.split(position.separator.as_str()).next().unwrap_or(segment);
-            let is_node = || self.field(position.field).tree().is_some_and(|tree| tree.has_slug(segment));
-            position.has_prefixed_choice && (reads(position.field, first) || position.is_nested && is_node())
+            let first = segment
+                .split(position.separator.as_str())
+                .next()
+                .unwrap_or(segment);
+            let is_node = || {
+                self.field(position.field)
+                    .tree()
+                    .is_some_and(|tree| tree.has_slug(segment))
+            };
+            position.has_prefixed_choice
+                && (reads(position.field, first) || position.is_nested && is_node())
         };
         let is_value = || match parameter {
             Parameter::Field(field) => reads(field, value),
-            Parameter::Setting(Setting::Sort) => {
-                self.sort.as_ref().is_some_and(|sort| sort.key_from_url(value).is_ok())
-            }
+            Parameter::Setting(Setting::Sort) => self
+                .sort
+                .as_ref()
+                .is_some_and(|sort| sort.key_from_url(value).is_ok()),
             Parameter::Setting(_) => parse_integer(value).is_ok(),
         };
         (!position.is_some_and(is_choice) || is_value()).then_some((parameter, value))
@@ -168,13 +206,20 @@ impl Schema {
 
 /// Whether a segment of a route is one like `{lang}`.
 pub(crate) fn is_route_parameter(segment: &str) -> bool {
-    let name = segment.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+    let name = segment
+        .strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'));
     name.is_some_and(|name| !name.is_empty() && !name.contains(['{', '}']))
 }
 
 /// A route as browsers send it, which is how routers match it. Parameters and escapes stay as they are.
 pub(crate) fn escaped_route(route: &str) -> String {
-    let escaped =
-        |segment: &str| if segment.contains('{') { segment.into() } else { encoded(segment, UrlPart::RawPath) };
+    let escaped = |segment: &str| {
+        if segment.contains('{') {
+            segment.into()
+        } else {
+            encoded(segment, UrlPart::RawPath)
+        }
+    };
     route.split('/').map(escaped).collect::<Vec<_>>().join("/")
 }

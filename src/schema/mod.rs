@@ -16,7 +16,9 @@ pub(crate) use choices::MAX_TREE_DEPTH;
 pub(crate) use choices::{ChoiceDef, Choices};
 pub(crate) use field::{Derivation, FieldDef, FieldId, Target};
 pub(crate) use interval::{Interval, Period};
-pub(crate) use layout::{Key, Layout, Parameter, Placement, Position, escaped_route, is_route_parameter};
+pub(crate) use layout::{
+    Key, Layout, Parameter, Placement, Position, escaped_route, is_route_parameter,
+};
 pub(crate) use read_value::conflict;
 pub(crate) use setting::Setting;
 pub(crate) use sort::{SortBy, SortDef, SortKey, SortKeys, SortOptionDef};
@@ -95,11 +97,15 @@ pub(crate) struct NameList {
 impl NameList {
     /// The names at these indexes. None where the list is off.
     pub(crate) fn chosen<'a>(list: &'a Option<Self>, indexes: &[usize]) -> Vec<&'a str> {
-        list.iter().flat_map(|list| indexes.iter().map(|index| list.names[*index].as_str())).collect()
+        list.iter()
+            .flat_map(|list| indexes.iter().map(|index| list.names[*index].as_str()))
+            .collect()
     }
 
     pub(crate) fn find(&self, name: &str) -> Result<usize, Refusal> {
-        self.lookup.get(name).ok_or_else(|| unknown_name("allowed here", name, self.names.iter().map(Text::as_str)))
+        self.lookup
+            .get(name)
+            .ok_or_else(|| unknown_name("allowed here", name, self.names.iter().map(Text::as_str)))
     }
 }
 
@@ -125,8 +131,15 @@ pub(crate) struct IndexDef {
 }
 
 #[cold]
-pub(crate) fn unknown_name<'a>(what: &str, name: &str, names: impl IntoIterator<Item = &'a str> + Clone) -> Refusal {
-    Refusal::new(Code::UnknownField, format!("{} is not {what}; {}", Echo(name), suggestion(name, names)))
+pub(crate) fn unknown_name<'a>(
+    what: &str,
+    name: &str,
+    names: impl IntoIterator<Item = &'a str> + Clone,
+) -> Refusal {
+    Refusal::new(
+        Code::UnknownField,
+        format!("{} is not {what}; {}", Echo(name), suggestion(name, names)),
+    )
 }
 
 impl Schema {
@@ -137,23 +150,32 @@ impl Schema {
 
     /// The `same_item` path of a field. With `all` it has none, since each value needs an item of its own.
     pub(crate) fn shared_item<'a>(&self, field: &'a FieldDef) -> Option<&'a str> {
-        field.item_path().filter(|path| !field.all && self.same_item.iter().any(|shared| shared == path))
+        field
+            .item_path()
+            .filter(|path| !field.all && self.same_item.iter().any(|shared| shared == path))
     }
 
     /// `owner.` for `owner`, if a field's name starts so.
     pub(crate) fn stem(&self, name: &str) -> Option<&str> {
-        let mut starts = self.visible().filter_map(|field| field.name.get(..=name.len()));
+        let mut starts = self
+            .visible()
+            .filter_map(|field| field.name.get(..=name.len()));
         starts.find(|start| start.strip_suffix('.') == Some(name))
     }
 
     #[inline]
     pub(crate) fn calendar<'a>(&'a self, now: &'a Now) -> Calendar<'a> {
-        Calendar { source: &self.time, now }
+        Calendar {
+            source: &self.time,
+            now,
+        }
     }
 
     #[cfg(feature = "sql")]
     pub(crate) fn choices_of(&self, attribute: &crate::condition::Attribute) -> Option<&Choices> {
-        self.field(self.by_name.get(attribute.field())?).choices.as_deref()
+        self.field(self.by_name.get(attribute.field())?)
+            .choices
+            .as_deref()
     }
 
     /// Those of fields, choices and scopes.
@@ -166,7 +188,9 @@ impl Schema {
     }
 
     pub(crate) fn total(&self) -> Total {
-        self.paging.as_ref().map_or(Total::Exact, |paging| paging.total)
+        self.paging
+            .as_ref()
+            .map_or(Total::Exact, |paging| paging.total)
     }
 
     pub(crate) fn visible(&self) -> impl Iterator<Item = &FieldDef> + Clone {
@@ -179,26 +203,35 @@ impl Schema {
         if let Some(field) = self.by_name.get(name) {
             return Ok(Target { field, key: None });
         }
-        let member = name.rsplit_once('.').and_then(|(family, key)| Some((self.by_name.get(family)?, key)));
+        let member = name
+            .rsplit_once('.')
+            .and_then(|(family, key)| Some((self.by_name.get(family)?, key)));
         match member {
             Some((family, key)) if self.field(family).family => Target::member(family, key),
-            _ => Err(unknown_name("a field", name, self.visible().map(|field| field.name.as_str()))),
+            _ => Err(unknown_name(
+                "a field",
+                name,
+                self.visible().map(|field| field.name.as_str()),
+            )),
         }
     }
 
     /// As [`Self::by_app_name`], where an unknown name is the app's mistake.
     #[inline]
     pub(crate) fn declared(&self, name: &str) -> Result<Target, FilterError> {
-        self.by_app_name(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))
+        self.by_app_name(name)
+            .map_err(|refusal| FilterError::from_app(refusal.of(name)))
     }
 
     /// As [`Self::declared`], for the fields that can have a value.
     #[inline]
     pub(crate) fn valued(&self, name: &str) -> Result<Target, FilterError> {
         match self.declared(name)? {
-            target if self.field(target.field).hidden => {
-                Err(FilterError::app(name, Code::UnknownField, format!("`{name}` is hidden, so it has no value")))
-            }
+            target if self.field(target.field).hidden => Err(FilterError::app(
+                name,
+                Code::UnknownField,
+                format!("`{name}` is hidden, so it has no value"),
+            )),
             target => Ok(target),
         }
     }
@@ -208,7 +241,9 @@ impl Schema {
         if self.families.is_empty() {
             return None;
         }
-        let cuts = name.match_indices(['.', '_']).take(self.layout.most_name_parts);
+        let cuts = name
+            .match_indices(['.', '_'])
+            .take(self.layout.most_name_parts);
         cuts.filter_map(|(at, _)| match self.layout.keys.get(&name[..at])? {
             Key::Field(field) if self.field(field).family => Some((field, &name[at + 1..])),
             _ => None,
@@ -221,13 +256,19 @@ impl Schema {
     pub(crate) fn by_url_name(&self, name: &str) -> Option<Result<Target, Refusal>> {
         match self.layout.keys.get(name) {
             Some(Key::Field(field)) => Some(Ok(Target { field, key: None })),
-            _ => self.family_member(name).map(|(family, key)| Target::member(family, key)),
+            _ => self
+                .family_member(name)
+                .map(|(family, key)| Target::member(family, key)),
         }
     }
 
     #[cold]
     pub(crate) fn unknown_url_name(&self, name: &str) -> Refusal {
-        unknown_name("a field", name, self.visible().map(|field| field.placement.url.as_str()))
+        unknown_name(
+            "a field",
+            name,
+            self.visible().map(|field| field.placement.url.as_str()),
+        )
     }
 }
 

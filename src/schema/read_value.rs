@@ -7,7 +7,8 @@ use crate::error::{Code, Echo, Refusal};
 use crate::syntax::split_once;
 use crate::value::text::{Text, trim, without_nul};
 use crate::value::{
-    Bounds, Calendar, End, Input, Item, Value, ValueType, ascii_digits, check_thousands, cut_range, read_period,
+    Bounds, Calendar, End, Input, Item, Value, ValueType, ascii_digits, check_thousands, cut_range,
+    read_period,
 };
 
 impl FieldDef {
@@ -25,36 +26,63 @@ impl FieldDef {
     ) -> Result<(), Refusal> {
         match self.range {
             true => self.read_range(item, text, calendar),
-            false => self.read_with(text, naming, calendar, |value| *item = Some(Item::One(value))),
+            false => self.read_with(text, naming, calendar, |value| {
+                *item = Some(Item::One(value))
+            }),
         }
     }
 
     #[inline(never)]
-    fn read_range(&self, item: &mut Option<Item>, text: &str, calendar: Calendar<'_>) -> Result<(), Refusal> {
+    fn read_range(
+        &self,
+        item: &mut Option<Item>,
+        text: &str,
+        calendar: Calendar<'_>,
+    ) -> Result<(), Refusal> {
         if self.read_whole_range(item, text, calendar).is_some() {
             return Ok(());
         }
-        let text = if self.kind.is_number() { &*ascii_digits(text) } else { text };
+        let text = if self.kind.is_number() {
+            &*ascii_digits(text)
+        } else {
+            text
+        };
         let (min, max) = cut_range(text, self.kind.is_number()).unwrap_or((text, text));
         match self.read_ends(item, min, max, calendar) {
             Ok(()) if item.is_some() => Ok(()),
-            Ok(()) => Err(Refusal::invalid(format!("{} has no ends; expected `a..b`, `a..` or `..b`", Echo(text)))),
+            Ok(()) => Err(Refusal::invalid(format!(
+                "{} has no ends; expected `a..b`, `a..` or `..b`",
+                Echo(text)
+            ))),
             Err(refusal) => Err(self.comma_in_range(text, calendar).unwrap_or(refusal)),
         }
     }
 
     /// A short cut for the usual range, as `10-50`. `None` leaves any other, and every refusal, to the long way.
     #[inline(always)]
-    fn read_whole_range(&self, item: &mut Option<Item>, text: &str, calendar: Calendar<'_>) -> Option<()> {
-        let (min, max) = split_once(text, b'-').filter(|_| self.kind.is_number() && self.choices.is_none())?;
-        let (min, max) = min.parse::<u32>().ok().zip(max.parse().ok()).filter(|(min, max)| min <= max)?;
+    fn read_whole_range(
+        &self,
+        item: &mut Option<Item>,
+        text: &str,
+        calendar: Calendar<'_>,
+    ) -> Option<()> {
+        let (min, max) =
+            split_once(text, b'-').filter(|_| self.kind.is_number() && self.choices.is_none())?;
+        let (min, max) = min
+            .parse::<u32>()
+            .ok()
+            .zip(max.parse().ok())
+            .filter(|(min, max)| min <= max)?;
         let value = |end: u32| match self.kind {
             ValueType::Integer => Value::Integer(end.into()),
             _ => Value::Decimal(end.into()),
         };
         if let Some(rules) = &self.rules {
             let has_only_bounds = rules.transforms.is_empty() && rules.checks.is_empty();
-            let is_within = |end| self.check_bounds(&rules.bounds, &value(end), calendar).is_ok();
+            let is_within = |end| {
+                self.check_bounds(&rules.bounds, &value(end), calendar)
+                    .is_ok()
+            };
             (has_only_bounds && is_within(min) && is_within(max)).then_some(())?;
         }
         *item = Some(Item::Range(Bounds::between(value(min), value(max))));
@@ -64,8 +92,13 @@ impl FieldDef {
     /// `20,50` is a range to some and a decimal to others, so the message offers both.
     #[cold]
     fn comma_in_range(&self, text: &str, calendar: Calendar<'_>) -> Option<Refusal> {
-        let (min, max) = text.split_once(',').map(|(min, max)| (trim(min), trim(max)))?;
-        self.kind.read(min, calendar.zone()).and(self.kind.read(max, calendar.zone())).ok()?;
+        let (min, max) = text
+            .split_once(',')
+            .map(|(min, max)| (trim(min), trim(max)))?;
+        self.kind
+            .read(min, calendar.zone())
+            .and(self.kind.read(max, calendar.zone()))
+            .ok()?;
         if self.kind.is_number()
             && let Err(refusal) = check_thousands(text)
         {
@@ -76,7 +109,11 @@ impl FieldDef {
             ValueType::Integer => format!(", or {} for one number", Echo(&format!("{min}{max}"))),
             _ => String::new(),
         };
-        let thousands = if self.kind.is_number() { ", with no thousands separator" } else { "" };
+        let thousands = if self.kind.is_number() {
+            ", with no thousands separator"
+        } else {
+            ""
+        };
         let range = format!("{min}..{max}");
         Some(Refusal::invalid(format!(
             "{} has a comma; write {} for a range{one_number}{thousands}",
@@ -87,12 +124,21 @@ impl FieldDef {
 
     /// Leaves `item` empty if both ends are open.
     #[inline(always)]
-    fn read_ends(&self, item: &mut Option<Item>, min: &str, max: &str, calendar: Calendar<'_>) -> Result<(), Refusal> {
+    fn read_ends(
+        &self,
+        item: &mut Option<Item>,
+        min: &str,
+        max: &str,
+        calendar: Calendar<'_>,
+    ) -> Result<(), Refusal> {
         let (min, max) = (trim(min), trim(max));
         if !(min.is_empty() && max.is_empty())
             && let Item::Range(bounds) = item.insert(Item::Range(Bounds::default()))
         {
-            for (slot, end, text) in [(&mut bounds.min, End::Min, min), (&mut bounds.max, End::Max, max)] {
+            for (slot, end, text) in [
+                (&mut bounds.min, End::Min, min),
+                (&mut bounds.max, End::Max, max),
+            ] {
                 if !text.is_empty() {
                     self.read_end(text, end, calendar, |value| *slot = Some(value))?;
                 }
@@ -111,17 +157,26 @@ impl FieldDef {
         calendar: Calendar<'_>,
         put: impl FnOnce(Value) -> T,
     ) -> Result<T, Refusal> {
-        let period = if self.kind.has_days() { read_period(text) } else { None };
-        let day = period.map(|(first, last)| if end == End::Min { first } else { last }.to_string());
+        let period = if self.kind.has_days() {
+            read_period(text)
+        } else {
+            None
+        };
+        let day =
+            period.map(|(first, last)| if end == End::Min { first } else { last }.to_string());
         self.read_with(day.as_deref().unwrap_or(text), Naming::Url, calendar, put)
     }
 
     #[inline(always)]
-    pub(crate) fn check_order(&self, bounds: &Bounds<Value>, calendar: Calendar<'_>) -> Result<(), Refusal> {
+    pub(crate) fn check_order(
+        &self,
+        bounds: &Bounds<Value>,
+        calendar: Calendar<'_>,
+    ) -> Result<(), Refusal> {
         match (&bounds.min, &bounds.max) {
-            (Some(min), Some(max)) if self.is_after(min, max, calendar) => {
-                Err(Refusal::invalid(format!("the range from {min} to {max} is reversed; put the lesser end first")))
-            }
+            (Some(min), Some(max)) if self.is_after(min, max, calendar) => Err(Refusal::invalid(
+                format!("the range from {min} to {max} is reversed; put the lesser end first"),
+            )),
             _ => Ok(()),
         }
     }
@@ -129,10 +184,19 @@ impl FieldDef {
     /// Whether all of `a` lies after all of `b`, either of which may be a whole day.
     #[inline]
     pub(super) fn is_after(&self, a: &Value, b: &Value, calendar: Calendar<'_>) -> bool {
-        if self.kind.has_days() { calendar.first(self.kind, a) > calendar.last(self.kind, b) } else { a > b }
+        if self.kind.has_days() {
+            calendar.first(self.kind, a) > calendar.last(self.kind, b)
+        } else {
+            a > b
+        }
     }
 
-    pub(crate) fn read_value(&self, text: &str, naming: Naming, calendar: Calendar<'_>) -> Result<Value, Refusal> {
+    pub(crate) fn read_value(
+        &self,
+        text: &str,
+        naming: Naming,
+        calendar: Calendar<'_>,
+    ) -> Result<Value, Refusal> {
         self.read_with(text, naming, calendar, |value| value)
     }
 
@@ -151,7 +215,8 @@ impl FieldDef {
             (Some(choices), _) => {
                 let is_plain = naming == Naming::Url || !choices.any_slug_shadows;
                 let choice = choices.spelled(text).filter(|_| is_plain);
-                let choice = choice.map_or_else(|| self.read_choice(choices, text, naming, calendar), Ok)?;
+                let choice =
+                    choice.map_or_else(|| self.read_choice(choices, text, naming, calendar), Ok)?;
                 Ok(put(choice.value.clone()))
             }
         }
@@ -167,11 +232,14 @@ impl FieldDef {
     ) -> Result<&'c ChoiceDef, Refusal> {
         // `007` is the choice `7`, and a transform may lead to a choice.
         let value = self.read_ruled(text, calendar).ok();
-        let choice = (value.as_ref().filter(|_| naming == Naming::App).and_then(|value| choices.with_value(value)))
-            .or_else(|| choices.spelled(text))
-            .or_else(|| choices.spelled(&value?.to_string()))
-            .or_else(|| choices.spelled_loosely(text))
-            .or_else(|| choices.walk(text));
+        let choice = (value
+            .as_ref()
+            .filter(|_| naming == Naming::App)
+            .and_then(|value| choices.with_value(value)))
+        .or_else(|| choices.spelled(text))
+        .or_else(|| choices.spelled(&value?.to_string()))
+        .or_else(|| choices.spelled_loosely(text))
+        .or_else(|| choices.walk(text));
         choice.ok_or_else(|| choices.refuse(text))
     }
 
@@ -191,19 +259,28 @@ impl FieldDef {
             return self.check(rules, &written, calendar).map(|()| written);
         }
         // The rules see a relative date resolved, and it stays relative unless a transform changes it.
-        let relative = matches!(written, Value::Relative(_)).then(|| (written.clone(), calendar.resolve(&written)));
-        let mut value = relative.as_ref().map_or(written, |(_, resolved)| resolved.clone());
+        let relative = matches!(written, Value::Relative(_))
+            .then(|| (written.clone(), calendar.resolve(&written)));
+        let mut value = relative
+            .as_ref()
+            .map_or(written, |(_, resolved)| resolved.clone());
         for transform in &rules.transforms {
             // Reading the result again holds it to the type, and to what a URL can carry.
             let was_blank = value.is_blank();
             let changed = transform(value).to_string();
             if trim(&changed).is_empty() && !was_blank {
-                return Err(Refusal::invalid("nothing is left of the value once it is cleaned up"));
+                return Err(Refusal::invalid(
+                    "nothing is left of the value once it is cleaned up",
+                ));
             }
-            value = self.kind.read(without_nul(trim(&changed))?, calendar.zone())?;
+            value = self
+                .kind
+                .read(without_nul(trim(&changed))?, calendar.zone())?;
         }
         self.check(rules, &value, calendar)?;
-        Ok(relative.filter(|(_, resolved)| *resolved == value).map_or(value, |(written, _)| written))
+        Ok(relative
+            .filter(|(_, resolved)| *resolved == value)
+            .map_or(value, |(written, _)| written))
     }
 
     #[inline(always)]
@@ -213,28 +290,54 @@ impl FieldDef {
         if let (Some((regex, source)), Some(text)) = (&rules.pattern, value.as_str())
             && !regex.is_match(text)
         {
-            return Err(Refusal::invalid(format!("{} does not match the pattern `{source}`", Echo(text))));
+            return Err(Refusal::invalid(format!(
+                "{} does not match the pattern `{source}`",
+                Echo(text)
+            )));
         }
-        rules.checks.iter().try_for_each(|check| check(value)).map_err(Refusal::invalid)
+        rules
+            .checks
+            .iter()
+            .try_for_each(|check| check(value))
+            .map_err(Refusal::invalid)
     }
 
-    fn check_bounds(&self, bounds: &Bounds<Value>, value: &Value, calendar: Calendar<'_>) -> Result<(), Refusal> {
-        let length = value.as_str().map(|text| Value::Integer(text.chars().count() as i64));
+    fn check_bounds(
+        &self,
+        bounds: &Bounds<Value>,
+        value: &Value,
+        calendar: Calendar<'_>,
+    ) -> Result<(), Refusal> {
+        let length = value
+            .as_str()
+            .map(|text| Value::Integer(text.chars().count() as i64));
         let measure = length.as_ref().unwrap_or(value);
         let (side, bound) = match bounds {
-            Bounds { min: Some(min), .. } if self.is_after(min, measure, calendar) => ("least", min),
+            Bounds { min: Some(min), .. } if self.is_after(min, measure, calendar) => {
+                ("least", min)
+            }
             Bounds { max: Some(max), .. } if self.is_after(measure, max, calendar) => ("most", max),
             _ => return Ok(()),
         };
         let text = value.to_string();
         Err(Refusal::invalid(match length {
-            Some(length) => format!("{} has {length} characters; expected at {side} {bound}", Echo(&text)),
-            None => format!("{} is out of bounds; expected at {side} {bound}", Echo(&text)),
+            Some(length) => format!(
+                "{} has {length} characters; expected at {side} {bound}",
+                Echo(&text)
+            ),
+            None => format!(
+                "{} is out of bounds; expected at {side} {bound}",
+                Echo(&text)
+            ),
         }))
     }
 
     /// Reads a scalar, or `{min, max}`, from the app. `None` if it is empty.
-    pub(crate) fn item_from(&self, input: &Input, calendar: Calendar<'_>) -> Result<Option<Item>, Refusal> {
+    pub(crate) fn item_from(
+        &self,
+        input: &Input,
+        calendar: Calendar<'_>,
+    ) -> Result<Option<Item>, Refusal> {
         let mut item = None;
         self.input_into(&mut item, input, calendar).map(|()| item)
     }
@@ -249,12 +352,22 @@ impl FieldDef {
         let scalar;
         let text = match input {
             Input::Text(text) => text,
-            Input::Map(entries) if self.range && entries.iter().all(|(key, _)| *key == "min" || *key == "max") => {
+            Input::Map(entries)
+                if self.range
+                    && entries
+                        .iter()
+                        .all(|(key, _)| *key == "min" || *key == "max") =>
+            {
                 let end = |name| match input.get(name) {
                     None | Some(Input::Null) => Ok(Text::default()),
                     Some(end) => end.text().ok_or_else(|| self.wrong_shape()),
                 };
-                return self.read_ends(item, without_nul(&end("min")?)?, without_nul(&end("max")?)?, calendar);
+                return self.read_ends(
+                    item,
+                    without_nul(&end("min")?)?,
+                    without_nul(&end("max")?)?,
+                    calendar,
+                );
             }
             Input::List(_) | Input::Map(_) => return Err(self.wrong_shape()),
             other => {
@@ -269,8 +382,15 @@ impl FieldDef {
     }
 
     /// The values, sorted unless the field is `ordered`, that one value or a list of them from the app stands for.
-    pub(crate) fn items_from(&self, input: &Input, calendar: Calendar<'_>) -> Result<Vec<Item>, Refusal> {
-        let items = input.as_list().iter().filter_map(|input| self.item_from(input, calendar).transpose());
+    pub(crate) fn items_from(
+        &self,
+        input: &Input,
+        calendar: Calendar<'_>,
+    ) -> Result<Vec<Item>, Refusal> {
+        let items = input
+            .as_list()
+            .iter()
+            .filter_map(|input| self.item_from(input, calendar).transpose());
         let mut items = items.collect::<Result<Vec<_>, _>>()?;
         if !self.ordered {
             items.sort();
@@ -292,5 +412,12 @@ impl FieldDef {
 
 pub(crate) fn conflict(first: &impl ToString, second: &impl ToString) -> Refusal {
     let (first, second) = (first.to_string(), second.to_string());
-    Refusal::new(Code::Conflict, format!("takes one value, but got {} and {}", Echo(&first), Echo(&second)))
+    Refusal::new(
+        Code::Conflict,
+        format!(
+            "takes one value, but got {} and {}",
+            Echo(&first),
+            Echo(&second)
+        ),
+    )
 }

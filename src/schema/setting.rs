@@ -78,7 +78,9 @@ impl Schema {
             Setting::Sort => self.sort.is_some(),
             Setting::Page | Setting::PerPage => self.paging.is_some(),
             Setting::Offset => self.paging.as_ref().is_some_and(|paging| paging.offset),
-            Setting::After | Setting::Before => self.paging.as_ref().is_some_and(|paging| paging.cursor),
+            Setting::After | Setting::Before => {
+                self.paging.as_ref().is_some_and(|paging| paging.cursor)
+            }
             Setting::Select => self.select.is_some(),
             Setting::Include => self.include.is_some(),
             Setting::Where => self.syntaxes.has_terms(),

@@ -48,11 +48,19 @@ impl SortDef {
 
     #[inline]
     pub(crate) fn key_from_url(&self, text: &str) -> Result<SortKey, Refusal> {
-        find(&self.by_url, text, self.options.iter().map(|option| option.url.as_str()))
+        find(
+            &self.by_url,
+            text,
+            self.options.iter().map(|option| option.url.as_str()),
+        )
     }
 
     pub(crate) fn key_from_app(&self, text: &str) -> Result<SortKey, Refusal> {
-        find(&self.by_name, text, self.options.iter().map(|option| option.name.as_str()))
+        find(
+            &self.by_name,
+            text,
+            self.options.iter().map(|option| option.name.as_str()),
+        )
     }
 
     /// As the app names it: `-price`.
@@ -74,10 +82,19 @@ impl SortDef {
 }
 
 #[inline]
-fn find<'a>(table: &Names<u32>, text: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<SortKey, Refusal> {
+fn find<'a>(
+    table: &Names<u32>,
+    text: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Result<SortKey, Refusal> {
     let (name, direction) = syntax::sort::key(text);
     let key = table.get(name).map(|option| SortKey { option, direction });
     // A name may itself end like a direction, as `best-desc`.
-    key.or_else(|| table.get(text).map(|option| SortKey { option, direction: Direction::Ascending }))
-        .ok_or_else(|| unknown_name("a sort", name, names))
+    key.or_else(|| {
+        table.get(text).map(|option| SortKey {
+            option,
+            direction: Direction::Ascending,
+        })
+    })
+    .ok_or_else(|| unknown_name("a sort", name, names))
 }

@@ -10,24 +10,36 @@ impl<'a> StateView<'a> {
     /// The sort, with named sorts expanded.
     pub(crate) fn ordering(self) -> Vec<Order> {
         let schema = self.schema;
-        let Some(sort) = &schema.sort else { return Vec::new() };
+        let Some(sort) = &schema.sort else {
+            return Vec::new();
+        };
         let mut ordering = Vec::new();
         for key in &self.state.sort {
             let option = sort.option(*key);
             let turned = |direction: Direction| {
-                if key.direction == Direction::Descending { direction.reversed() } else { direction }
+                if key.direction == Direction::Descending {
+                    direction.reversed()
+                } else {
+                    direction
+                }
             };
             match &option.by {
                 SortBy::Code => ordering.push(Order::Custom(option.name.clone(), key.direction)),
-                SortBy::Fields(fields) => ordering.extend(fields.iter().map(|(field, direction)| {
-                    Order::Attribute(schema.field(*field).attribute(None), turned(*direction))
-                })),
+                SortBy::Fields(fields) => {
+                    ordering.extend(fields.iter().map(|(field, direction)| {
+                        Order::Attribute(schema.field(*field).attribute(None), turned(*direction))
+                    }))
+                }
                 SortBy::Search(field) => {
                     let texts = self.state.items(&(*field).into()).filter_map(Item::value);
-                    let searches =
-                        texts.filter_map(|text| self.lower(|lowering| lowering.search(schema.field(*field), text)));
+                    let searches = texts.filter_map(|text| {
+                        self.lower(|lowering| lowering.search(schema.field(*field), text))
+                    });
                     let scoring = searches.filter(|search| search.scores().next().is_some());
-                    ordering.extend(scoring.map(|search| Order::Relevance(search, turned(Direction::Descending))));
+                    ordering.extend(
+                        scoring
+                            .map(|search| Order::Relevance(search, turned(Direction::Descending))),
+                    );
                 }
             }
         }
@@ -45,7 +57,10 @@ impl<'a> StateView<'a> {
         match self.schema.shared_item(self.schema.field(target.field)) {
             Some(path) => Condition::SameItem(
                 path.into(),
-                Box::new(Condition::all([self.item_condition(path, Some(target)), own])),
+                Box::new(Condition::all([
+                    self.item_condition(path, Some(target)),
+                    own,
+                ])),
             ),
             None => own,
         }
@@ -53,7 +68,9 @@ impl<'a> StateView<'a> {
 
     /// What one item under a `same_item` path must meet.
     pub(crate) fn item_condition(self, path: &str, without: Option<&Target>) -> Condition {
-        let is_under = |target: &Target| self.schema.shared_item(self.schema.field(target.field)) == Some(path);
+        let is_under = |target: &Target| {
+            self.schema.shared_item(self.schema.field(target.field)) == Some(path)
+        };
         Condition::all(
             self.value_conditions(|target| is_under(target) && without != Some(target))
                 .into_iter()
@@ -62,14 +79,21 @@ impl<'a> StateView<'a> {
     }
 
     /// The conditions of the fields' values, each with the `same_item` path that it falls under.
-    fn value_conditions(self, is_wanted: impl Fn(&Target) -> bool) -> Vec<(Option<&'a str>, Condition)> {
+    fn value_conditions(
+        self,
+        is_wanted: impl Fn(&Target) -> bool,
+    ) -> Vec<(Option<&'a str>, Condition)> {
         let schema = self.schema;
         let condition = |group: &[super::Entry]| {
             let target = &group[0].target;
             let field = schema.field(target.field);
             let items: Vec<_> = items(group).cloned().collect();
-            (!field.param && !items.is_empty() && is_wanted(target))
-                .then(|| (schema.shared_item(field), self.lower(|lowering| lowering.field(target, items))))
+            (!field.param && !items.is_empty() && is_wanted(target)).then(|| {
+                (
+                    schema.shared_item(field),
+                    self.lower(|lowering| lowering.field(target, items)),
+                )
+            })
         };
         self.state.groups().filter_map(condition).collect()
     }
@@ -78,16 +102,21 @@ impl<'a> StateView<'a> {
         let mut parts = Vec::new();
         let mut shared: Vec<(&str, Vec<Condition>)> = Vec::new();
         for (path, condition) in self.value_conditions(|target| without != Some(target)) {
-            match (path, shared.iter_mut().find(|(known, _)| Some(*known) == path)) {
+            match (
+                path,
+                shared.iter_mut().find(|(known, _)| Some(*known) == path),
+            ) {
                 (None, _) => parts.push(condition),
                 (Some(_), Some((_, conditions))) => conditions.push(condition),
                 (Some(path), None) => shared.push((path, vec![condition])),
             }
         }
-        parts.extend(
-            shared.into_iter().map(|(path, inner)| Condition::SameItem(path.into(), Box::new(Condition::all(inner)))),
-        );
-        self.lower(|lowering| parts.extend(self.state.terms.iter().map(|term| lowering.expr(term))));
+        parts.extend(shared.into_iter().map(|(path, inner)| {
+            Condition::SameItem(path.into(), Box::new(Condition::all(inner)))
+        }));
+        self.lower(|lowering| {
+            parts.extend(self.state.terms.iter().map(|term| lowering.expr(term)))
+        });
         Condition::all(parts)
     }
 }

@@ -41,7 +41,9 @@ pub(crate) struct Cursor {
 
 /// FNV-1a, since a stored cursor needs a hash that never changes. It finds damage, and is no signature.
 fn hash(bytes: &[u8]) -> u32 {
-    bytes.iter().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193))
+    bytes.iter().fold(0x811c_9dc5, |hash, byte| {
+        (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193)
+    })
 }
 
 /// By the app's names, so that a cursor holds in every language.
@@ -52,7 +54,14 @@ fn fingerprint(order: &[Order]) -> u32 {
             Order::Custom(name, _) => format!("code {name}"),
             Order::Relevance(search, _) => format!("search {} {}", search.field, search.text),
         };
-        format!("{name} {}\0", if step.direction() == Direction::Ascending { "asc" } else { "desc" })
+        format!(
+            "{name} {}\0",
+            if step.direction() == Direction::Ascending {
+                "asc"
+            } else {
+                "desc"
+            }
+        )
     };
     hash(order.iter().map(step).collect::<String>().as_bytes())
 }
@@ -60,16 +69,24 @@ fn fingerprint(order: &[Order]) -> u32 {
 impl Cursor {
     /// `None` if the values would not read back: they are too long, hold a NUL, or are finer than a microsecond.
     pub(crate) fn new(order: &[Order], offset: u64, place: Place) -> Option<Self> {
-        let (order, offset) = (fingerprint(order), u32::try_from(offset).unwrap_or(u32::MAX));
+        let (order, offset) = (
+            fingerprint(order),
+            u32::try_from(offset).unwrap_or(u32::MAX),
+        );
         let mut body = [order.to_be_bytes(), offset.to_be_bytes()].concat();
         for value in &place {
             if let Some(value) = value {
-                let (letter, _) = LETTERS.iter().find(|(_, kind)| value.value_type() == Some(*kind))?;
+                let (letter, _) = LETTERS
+                    .iter()
+                    .find(|(_, kind)| value.value_type() == Some(*kind))?;
                 body.extend(format!("{letter}{value}").bytes());
             }
             body.push(0);
         }
-        let text = format!("{VERSION}{}", URL_SAFE_NO_PAD.encode([&hash(&body).to_be_bytes(), &*body].concat()));
+        let text = format!(
+            "{VERSION}{}",
+            URL_SAFE_NO_PAD.encode([&hash(&body).to_be_bytes(), &*body].concat())
+        );
         Self::decode(&text, &Zone::UTC).filter(|cursor| cursor.place == place)
     }
 
@@ -83,17 +100,36 @@ impl Cursor {
     }
 
     fn decode(text: &str, zone: &Zone) -> Option<Self> {
-        let bytes = URL_SAFE_NO_PAD.decode(text.strip_prefix(VERSION).filter(|_| text.len() <= MAX_CHARS)?).ok()?;
-        let (_, body) = bytes.split_first_chunk().filter(|(sum, body)| hash(body).to_be_bytes() == **sum)?;
+        let bytes = URL_SAFE_NO_PAD
+            .decode(
+                text.strip_prefix(VERSION)
+                    .filter(|_| text.len() <= MAX_CHARS)?,
+            )
+            .ok()?;
+        let (_, body) = bytes
+            .split_first_chunk()
+            .filter(|(sum, body)| hash(body).to_be_bytes() == **sum)?;
         let (order, rest) = body.split_first_chunk()?;
         let (offset, values) = rest.split_first_chunk()?;
-        let value =
-            |text: &str| match LETTERS.iter().find_map(|(letter, kind)| Some((text.strip_prefix(*letter)?, kind))) {
-                Some((text, kind)) => kind.read_stored(text, zone).ok().map(Some),
-                None => text.is_empty().then_some(None),
-            };
-        let place = str::from_utf8(values).ok()?.strip_suffix('\0')?.split('\0').map(value).collect::<Option<_>>()?;
-        Some(Self { text: text.into(), order: u32::from_be_bytes(*order), offset: u32::from_be_bytes(*offset), place })
+        let value = |text: &str| match LETTERS
+            .iter()
+            .find_map(|(letter, kind)| Some((text.strip_prefix(*letter)?, kind)))
+        {
+            Some((text, kind)) => kind.read_stored(text, zone).ok().map(Some),
+            None => text.is_empty().then_some(None),
+        };
+        let place = str::from_utf8(values)
+            .ok()?
+            .strip_suffix('\0')?
+            .split('\0')
+            .map(value)
+            .collect::<Option<_>>()?;
+        Some(Self {
+            text: text.into(),
+            order: u32::from_be_bytes(*order),
+            offset: u32::from_be_bytes(*offset),
+            place,
+        })
     }
 
     /// For a cursor that does not fit the order, or the backend's key.
@@ -105,14 +141,22 @@ impl Cursor {
 impl StateView<'_> {
     #[inline]
     pub(crate) fn check_cursor(self) -> Result<(), Refusal> {
-        let Some(cursor) = self.state.start.cursor() else { return Ok(()) };
+        let Some(cursor) = self.state.start.cursor() else {
+            return Ok(());
+        };
         let order = self.ordering();
         let suits = |(step, value): (&Order, &Option<Value>)| match (step, value) {
-            (Order::Attribute(attribute, _), Some(value)) => value.value_type() == Some(attribute.kind),
+            (Order::Attribute(attribute, _), Some(value)) => {
+                value.value_type() == Some(attribute.kind)
+            }
             (Order::Relevance(..), value) => matches!(value, Some(Value::Integer(_))),
             _ => true,
         };
         let fits = cursor.order == fingerprint(&order) && cursor.place.len() > order.len();
-        if fits && order.iter().zip(&cursor.place).all(suits) { Ok(()) } else { Err(Cursor::mismatch()) }
+        if fits && order.iter().zip(&cursor.place).all(suits) {
+            Ok(())
+        } else {
+            Err(Cursor::mismatch())
+        }
     }
 }

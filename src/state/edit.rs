@@ -62,10 +62,18 @@ impl Edit {
 }
 
 impl State {
-    pub(crate) fn edit(&mut self, schema: &Schema, edit: Edit, name: &str, input: &Input) -> Result<(), FilterError> {
+    pub(crate) fn edit(
+        &mut self,
+        schema: &Schema,
+        edit: Edit,
+        name: &str,
+        input: &Input,
+    ) -> Result<(), FilterError> {
         let mistake = |refusal: Refusal| FilterError::from_app(refusal.of(name));
         if let Some(setting) = schema.setting(name) {
-            return self.edit_setting(schema, edit, setting, input).map_err(mistake);
+            return self
+                .edit_setting(schema, edit, setting, input)
+                .map_err(mistake);
         }
         if let Some((list, part)) = schema.list_of_objects(name) {
             return self.edit_objects(list, edit, part, input);
@@ -77,7 +85,9 @@ impl State {
                     field,
                     &target,
                     edit,
-                    &field.items_from(input, schema.calendar(&self.now)).map_err(mistake)?,
+                    &field
+                        .items_from(input, schema.calendar(&self.now))
+                        .map_err(mistake)?,
                 );
                 if let Some(other) = field.opposite {
                     let taken: Vec<_> = self.items(&target).cloned().collect();
@@ -87,7 +97,10 @@ impl State {
             }
             Ok(family) => {
                 let entries = &self.entries[self.span(family.field)];
-                entries.iter().map(|entry| entry.target.under(name)).collect()
+                entries
+                    .iter()
+                    .map(|entry| entry.target.under(name))
+                    .collect()
             }
             Err(unknown) => {
                 let stem = schema.stem(name).ok_or(unknown)?;
@@ -99,16 +112,18 @@ impl State {
             }
         };
         if edit.replaces(false) {
-            members.iter().try_for_each(|member| self.edit(schema, edit, member, &Input::Null))?;
+            members
+                .iter()
+                .try_for_each(|member| self.edit(schema, edit, member, &Input::Null))?;
         }
         match input {
-            Input::Map(entries) => {
-                entries.iter().try_for_each(|(key, value)| self.edit(schema, edit, &format!("{name}.{key}"), value))
-            }
+            Input::Map(entries) => entries.iter().try_for_each(|(key, value)| {
+                self.edit(schema, edit, &format!("{name}.{key}"), value)
+            }),
             input if input.is_empty() => Ok(()),
-            _ => {
-                Err(mistake(Refusal::invalid(format!("expected a map, or one of its parts by name, as `{name}.part`"))))
-            }
+            _ => Err(mistake(Refusal::invalid(format!(
+                "expected a map, or one of its parts by name, as `{name}.part`"
+            )))),
         }
     }
 
@@ -118,10 +133,16 @@ impl State {
         let mut mistake = None;
         self.settle(schema, |field, origin| {
             if origin == Origin::Edit {
-                mistake = Some(FilterError::from_app(inactive(schema, field).of(&field.name)));
+                mistake = Some(FilterError::from_app(
+                    inactive(schema, field).of(&field.name),
+                ));
             }
         });
-        for entry in self.entries.iter_mut().filter(|entry| entry.origin == Origin::Edit) {
+        for entry in self
+            .entries
+            .iter_mut()
+            .filter(|entry| entry.origin == Origin::Edit)
+        {
             entry.origin = Origin::Query;
         }
         mistake.map_or(Ok(()), Err)
@@ -131,7 +152,13 @@ impl State {
     /// The field's own entries then mean nothing.
     pub(crate) fn with_another_value(&self, schema: &Schema, target: &Target) -> Cow<'_, Self> {
         let field = schema.field(target.field);
-        if field.many || !schema.fields.iter().flat_map(|other| &other.when).any(|(other, _)| *other == field.id) {
+        if field.many
+            || !schema
+                .fields
+                .iter()
+                .flat_map(|other| &other.when)
+                .any(|(other, _)| *other == field.id)
+        {
             return Cow::Borrowed(self);
         }
         let mut state = self.clone();
@@ -145,13 +172,16 @@ impl State {
         let span = self.span_of(target);
         let before: Vec<_> = super::items(&self.entries[span.clone()]).cloned().collect();
         let replaces = edit.replaces(!given.is_empty());
-        let mut after: smallvec::SmallVec<[Item; 4]> = before.iter().filter(|_| !replaces).cloned().collect();
+        let mut after: smallvec::SmallVec<[Item; 4]> =
+            before.iter().filter(|_| !replaces).cloned().collect();
         if field.ordered {
             let mut list = before.clone();
             edit.apply_to_list(&mut list, given.to_vec());
             after = list.into();
         } else {
-            given.iter().for_each(|item| edit.apply(&mut after, item.clone(), field.many));
+            given
+                .iter()
+                .for_each(|item| edit.apply(&mut after, item.clone(), field.many));
         }
         if !replaces && *after == *before {
             return;
@@ -163,32 +193,58 @@ impl State {
                 Origin::Query
             }
         };
-        let entry = |origin, item| Entry { target: target.clone(), item, origin };
-        let mut entries: Vec<_> = after.into_iter().map(|item| entry(origin(&item), Some(item))).collect();
+        let entry = |origin, item| Entry {
+            target: target.clone(),
+            item,
+            origin,
+        };
+        let mut entries: Vec<_> = after
+            .into_iter()
+            .map(|item| entry(origin(&item), Some(item)))
+            .collect();
         match edit {
             // Later edits of the same link must see the default.
-            Edit::Reset => entries.extend(field.default.iter().map(|item| entry(Origin::Default, Some(item.clone())))),
+            Edit::Reset => entries.extend(
+                field
+                    .default
+                    .iter()
+                    .map(|item| entry(Origin::Default, Some(item.clone()))),
+            ),
             _ if entries.is_empty() => entries.push(entry(Origin::Edit, None)),
             _ => {}
         }
         self.entries.splice(span, entries);
     }
 
-    fn edit_setting(&mut self, schema: &Schema, edit: Edit, setting: Setting, input: &Input) -> Result<(), Refusal> {
+    fn edit_setting(
+        &mut self,
+        schema: &Schema,
+        edit: Edit,
+        setting: Setting,
+        input: &Input,
+    ) -> Result<(), Refusal> {
         let texts = input
             .as_list()
             .iter()
             .filter(|input| !input.is_empty())
-            .map(|input| input.text().ok_or_else(|| Refusal::invalid("expected a value or a list of values")));
+            .map(|input| {
+                input
+                    .text()
+                    .ok_or_else(|| Refusal::invalid("expected a value or a list of values"))
+            });
         let texts = texts.collect::<Result<Vec<Text>, _>>()?;
-        let words = texts.iter().flat_map(|text| split(text, b',')).map(trim).filter(|word| !word.is_empty());
+        let words = texts
+            .iter()
+            .flat_map(|text| split(text, b','))
+            .map(trim)
+            .filter(|word| !word.is_empty());
         match (setting, &schema.sort, &schema.select, &schema.include) {
             _ if texts.is_empty() && !edit.replaces(false) => Ok(()),
             (Setting::Select, _, Some(list), _) => edit_names(&mut self.select, list, edit, words),
             (Setting::Include, .., Some(list)) => edit_names(&mut self.include, list, edit, words),
-            _ if matches!(edit, Edit::Remove | Edit::Toggle) => {
-                Err(Refusal::invalid("it cannot be removed from or toggled; use `set` or `clear`"))
-            }
+            _ if matches!(edit, Edit::Remove | Edit::Toggle) => Err(Refusal::invalid(
+                "it cannot be removed from or toggled; use `set` or `clear`",
+            )),
             (Setting::Sort, Some(sort), ..) => {
                 self.sort.clear();
                 words
@@ -200,11 +256,18 @@ impl State {
                 if edit != Edit::Add {
                     self.terms.clear();
                 }
-                texts.iter().try_for_each(|text| self.add_text(schema, text))
+                texts
+                    .iter()
+                    .try_for_each(|text| self.add_text(schema, text))
             }
             (Setting::After | Setting::Before, ..) => {
-                let cursor = texts.first().map(|text| Cursor::read(trim(text), &schema.time.zone)).transpose()?;
-                self.start = cursor.map_or(PageStart::FIRST, |cursor| PageStart::beside(cursor, setting));
+                let cursor = texts
+                    .first()
+                    .map(|text| Cursor::read(trim(text), &schema.time.zone))
+                    .transpose()?;
+                self.start = cursor.map_or(PageStart::FIRST, |cursor| {
+                    PageStart::beside(cursor, setting)
+                });
                 Ok(())
             }
             _ => self.set_paging(schema, setting, &texts),
@@ -225,8 +288,15 @@ impl State {
         Ok(())
     }
 
-    fn set_paging(&mut self, schema: &Schema, setting: Setting, texts: &[Text]) -> Result<(), Refusal> {
-        let Some(paging) = &schema.paging else { return Ok(()) };
+    fn set_paging(
+        &mut self,
+        schema: &Schema,
+        setting: Setting,
+        texts: &[Text],
+    ) -> Result<(), Refusal> {
+        let Some(paging) = &schema.paging else {
+            return Ok(());
+        };
         let (least, most) = match setting {
             Setting::Page => (1, paging.max_page.into()),
             Setting::PerPage => (0, paging.max_per_page.into()),
@@ -234,16 +304,32 @@ impl State {
         };
         let number = match texts {
             [] => least,
-            [text] => ValueType::Integer.read(trim(text), &schema.time.zone)?.as_i64().unwrap_or(least),
+            [text] => ValueType::Integer
+                .read(trim(text), &schema.time.zone)?
+                .as_i64()
+                .unwrap_or(least),
             [first, second, ..] => return Err(crate::schema::conflict(first, second)),
         };
         if number < least || number > most {
-            let code = if number < least { Code::InvalidValue } else { Code::Limit };
-            return Err(Refusal::new(code, format!("{number} is out of bounds; expected {least} to {most}")));
+            let code = if number < least {
+                Code::InvalidValue
+            } else {
+                Code::Limit
+            };
+            return Err(Refusal::new(
+                code,
+                format!("{number} is out of bounds; expected {least} to {most}"),
+            ));
         }
         match setting {
             Setting::Page => self.start = PageStart::Number(number as u32),
-            Setting::PerPage => self.per_page = if number == 0 { paging.per_page } else { number as u32 },
+            Setting::PerPage => {
+                self.per_page = if number == 0 {
+                    paging.per_page
+                } else {
+                    number as u32
+                }
+            }
             _ => self.start = PageStart::checked(number.unsigned_abs(), self.per_page, paging)?,
         }
         Ok(())
@@ -254,8 +340,16 @@ impl State {
     pub(crate) fn disown_defaults(&mut self, schema: &Schema) {
         for field in schema.dependency_order.iter().map(|id| schema.field(*id)) {
             let span = self.span(field.id);
-            if self.to_write(field, &items(&self.entries[span.clone()]).collect::<Items<'_>>()).is_none() {
-                let unedited = self.entries[span].iter_mut().filter(|entry| entry.origin != Origin::Edit);
+            if self
+                .to_write(
+                    field,
+                    &items(&self.entries[span.clone()]).collect::<Items<'_>>(),
+                )
+                .is_none()
+            {
+                let unedited = self.entries[span]
+                    .iter_mut()
+                    .filter(|entry| entry.origin != Origin::Edit);
                 unedited.for_each(|entry| entry.origin = Origin::Default);
             }
         }
@@ -268,7 +362,11 @@ fn edit_names<'a>(
     edit: Edit,
     words: impl Iterator<Item = &'a str>,
 ) -> Result<(), Refusal> {
-    let kept = if edit.replaces(true) { &[] } else { chosen.as_slice() };
+    let kept = if edit.replaces(true) {
+        &[]
+    } else {
+        chosen.as_slice()
+    };
     let mut set = smallvec::SmallVec::<[usize; 4]>::from_slice(kept);
     for word in words {
         edit.apply(&mut set, list.find(word)?, true);

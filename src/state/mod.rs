@@ -78,13 +78,26 @@ impl State {
     }
 
     #[inline]
-    fn span_by(&self, before: impl Fn(&Target) -> bool, inside: impl Fn(&Target) -> bool) -> Range<usize> {
+    fn span_by(
+        &self,
+        before: impl Fn(&Target) -> bool,
+        inside: impl Fn(&Target) -> bool,
+    ) -> Range<usize> {
         // A plain loop is the faster over the few entries of most URLs.
         let start = match self.entries.len() {
-            ..16 => self.entries.iter().take_while(|entry| before(&entry.target)).count(),
+            ..16 => self
+                .entries
+                .iter()
+                .take_while(|entry| before(&entry.target))
+                .count(),
             _ => self.entries.partition_point(|entry| before(&entry.target)),
         };
-        start..start + self.entries[start..].iter().take_while(|entry| inside(&entry.target)).count()
+        start
+            ..start
+                + self.entries[start..]
+                    .iter()
+                    .take_while(|entry| inside(&entry.target))
+                    .count()
     }
 
     #[inline]
@@ -117,13 +130,19 @@ impl State {
     /// Whether the field's `when` is met.
     pub(crate) fn is_active(&self, schema: &Schema, field: FieldId) -> bool {
         schema.field(field).when.iter().all(|(other, allowed)| {
-            self.items(&(*other).into()).filter_map(Item::value).any(|value| allowed.binary_search(value).is_ok())
+            self.items(&(*other).into())
+                .filter_map(Item::value)
+                .any(|value| allowed.binary_search(value).is_ok())
         })
     }
 
     /// What a URL must say for the field to have these values. `None` if it need say nothing.
     #[inline]
-    pub(crate) fn to_write<'a>(&self, field: &FieldDef, items: &'a [&'a Item]) -> Option<&'a [&'a Item]> {
+    pub(crate) fn to_write<'a>(
+        &self,
+        field: &FieldDef,
+        items: &'a [&'a Item],
+    ) -> Option<&'a [&'a Item]> {
         let default_applies = !field.default.is_empty() && !self.mentions(field.id);
         let is_implied = match items {
             [] => !default_applies || field.param,

@@ -41,14 +41,21 @@ impl PageStart {
     /// As [`Self::at`], unless that is past `max_page`.
     pub(crate) fn checked(offset: u64, per_page: u32, paging: &Paging) -> Result<Self, Refusal> {
         if offset / u64::from(per_page.max(1)) >= paging.max_page.into() {
-            let detail = format!("row {offset} is past the last page allowed, {}", paging.max_page);
+            let detail = format!(
+                "row {offset} is past the last page allowed, {}",
+                paging.max_page
+            );
             return Err(Refusal::new(Code::Limit, detail));
         }
         Ok(Self::at(offset, per_page))
     }
 
     pub(crate) fn beside(cursor: Cursor, setting: Setting) -> Self {
-        if setting == Setting::Before { Self::Before(cursor.into()) } else { Self::After(cursor.into()) }
+        if setting == Setting::Before {
+            Self::Before(cursor.into())
+        } else {
+            Self::After(cursor.into())
+        }
     }
 
     pub(crate) fn is_numbered(&self) -> bool {
@@ -56,19 +63,31 @@ impl PageStart {
     }
 
     pub(crate) fn cursor(&self) -> Option<&Cursor> {
-        if let Self::After(cursor) | Self::Before(cursor) = self { Some(cursor) } else { None }
+        if let Self::After(cursor) | Self::Before(cursor) = self {
+            Some(cursor)
+        } else {
+            None
+        }
     }
 
     /// The cursor, if it is that of `after` or of `before`.
     pub(crate) fn cursor_of(&self, setting: Setting) -> Option<&str> {
-        self.cursor().filter(|_| self.parameter().0 == setting).map(|cursor| cursor.text.as_str())
+        self.cursor()
+            .filter(|_| self.parameter().0 == setting)
+            .map(|cursor| cursor.text.as_str())
     }
 
     /// What a URL says for it. The first page needs no value.
     pub(crate) fn parameter(&self) -> (Setting, Option<Value>) {
         match self {
-            Self::Number(number) => (Setting::Page, (*number > 1).then(|| i64::from(*number).into())),
-            Self::Offset(offset) => (Setting::Offset, i64::try_from(*offset).ok().map(Value::from)),
+            Self::Number(number) => (
+                Setting::Page,
+                (*number > 1).then(|| i64::from(*number).into()),
+            ),
+            Self::Offset(offset) => (
+                Setting::Offset,
+                i64::try_from(*offset).ok().map(Value::from),
+            ),
             Self::After(cursor) => (Setting::After, Some(Value::Text(cursor.text.clone()))),
             Self::Before(cursor) => (Setting::Before, Some(Value::Text(cursor.text.clone()))),
         }
@@ -90,7 +109,8 @@ impl State {
     pub(crate) fn page(&self) -> u32 {
         match self.start {
             PageStart::Number(number) => number,
-            _ => u32::try_from(self.offset() / u64::from(self.per_page.max(1)) + 1).unwrap_or(u32::MAX),
+            _ => u32::try_from(self.offset() / u64::from(self.per_page.max(1)) + 1)
+                .unwrap_or(u32::MAX),
         }
     }
 }

@@ -18,25 +18,49 @@ pub(crate) enum Section {
 
 /// What `filter[part]` is.
 pub(crate) fn section(part: &str) -> Option<Section> {
-    keyword(part, &[("param", Section::Param), ("binding", Section::Binding), ("order", Section::Order)])
+    keyword(
+        part,
+        &[
+            ("param", Section::Param),
+            ("binding", Section::Binding),
+            ("order", Section::Order),
+        ],
+    )
 }
 
 /// The operator and the alias that may follow the field in `filter[param][price][lt][cheap]`.
-pub(crate) fn operator_and_alias<'a>(parts: &[&'a str]) -> Result<(&'a str, Option<&'a str>), Refusal> {
+pub(crate) fn operator_and_alias<'a>(
+    parts: &[&'a str],
+) -> Result<(&'a str, Option<&'a str>), Refusal> {
     match *parts {
         [] => Ok(("eq", None)),
         [operator] if !is_index(operator) => Ok((operator, None)),
         [operator, alias] if !alias.is_empty() => Ok((operator, Some(alias))),
-        _ => Err(Refusal::syntax("expected `filter[param][field]`, then at most `[operator]` and `[alias]`")),
+        _ => Err(Refusal::syntax(
+            "expected `filter[param][field]`, then at most `[operator]` and `[alias]`",
+        )),
     }
 }
 
 /// Reads a binding. `lookup` gets each name with its byte position, and adds that name's terms.
-pub(crate) fn read<T, F>(text: &str, depth: usize, parts: &mut Parts<T>, lookup: F) -> Result<(), Refusal>
+pub(crate) fn read<T, F>(
+    text: &str,
+    depth: usize,
+    parts: &mut Parts<T>,
+    lookup: F,
+) -> Result<(), Refusal>
 where
     F: FnMut(&str, usize, &mut Parts<T>) -> Result<(), Refusal>,
 {
-    grammar::whole(&mut Binding { scanner: Scanner::new(text), lookup, term: PhantomData }, depth, parts)
+    grammar::whole(
+        &mut Binding {
+            scanner: Scanner::new(text),
+            lookup,
+            term: PhantomData,
+        },
+        depth,
+        parts,
+    )
 }
 
 struct Binding<'a, T, F> {
@@ -45,7 +69,9 @@ struct Binding<'a, T, F> {
     lookup: F,
 }
 
-impl<'a, T, F: FnMut(&str, usize, &mut Parts<T>) -> Result<(), Refusal>> Grammar<'a> for Binding<'a, T, F> {
+impl<'a, T, F: FnMut(&str, usize, &mut Parts<T>) -> Result<(), Refusal>> Grammar<'a>
+    for Binding<'a, T, F>
+{
     type Term = T;
 
     const JOINERS: &'static str = "`&`, `|`";

@@ -16,7 +16,10 @@ impl<'a> Pair<'a> {
     #[inline(always)]
     pub(crate) fn take(rest: &mut &'a str, mark: u8, separator: u8) -> Self {
         let (text, bytes) = (*rest, rest.as_bytes());
-        let key_end = bytes.iter().position(|byte| *byte == mark || *byte == separator).unwrap_or(bytes.len());
+        let key_end = bytes
+            .iter()
+            .position(|byte| *byte == mark || *byte == separator)
+            .unwrap_or(bytes.len());
         let start = key_end + usize::from(bytes.get(key_end) == Some(&mark));
         let (mut end, mut may_be_escaped) = (start, false);
         while let Some(&byte) = bytes.get(end) {
@@ -31,7 +34,14 @@ impl<'a> Pair<'a> {
         }
         let (whole, after) = text.split_at(end);
         *rest = after.get(1..).unwrap_or_default();
-        Self { whole, key: &whole[..key_end], value: Raw { text: &whole[start..], may_be_escaped } }
+        Self {
+            whole,
+            key: &whole[..key_end],
+            value: Raw {
+                text: &whole[start..],
+                may_be_escaped,
+            },
+        }
     }
 
     pub(crate) fn has_mark(self) -> bool {

@@ -19,7 +19,13 @@ pub(crate) enum UrlPart {
 }
 
 impl UrlPart {
-    const ALL: [Self; 5] = [Self::Segment, Self::CompactValue, Self::Query, Self::RawPath, Self::RawQuery];
+    const ALL: [Self; 5] = [
+        Self::Segment,
+        Self::CompactValue,
+        Self::Query,
+        Self::RawPath,
+        Self::RawQuery,
+    ];
 
     /// What may stand there unescaped, besides letters and digits.
     const fn marks(self) -> &'static [u8] {
@@ -65,7 +71,11 @@ pub(crate) fn needs_no_escape(text: &str, place: UrlPart) -> bool {
 
 #[inline(always)]
 pub(crate) fn encode(text: &str, place: UrlPart, out: &mut String) {
-    if needs_no_escape(text, place) { out.push_str(text) } else { escape(text, place, out) }
+    if needs_no_escape(text, place) {
+        out.push_str(text)
+    } else {
+        escape(text, place, out)
+    }
 }
 
 #[inline(never)]
@@ -105,7 +115,10 @@ pub(crate) struct Buffer {
 impl Buffer {
     #[inline]
     pub(crate) fn new() -> Self {
-        Self { short: ArrayString::new(), long: None }
+        Self {
+            short: ArrayString::new(),
+            long: None,
+        }
     }
 }
 
@@ -127,7 +140,10 @@ pub(crate) struct Raw<'a> {
 impl<'a> Raw<'a> {
     #[inline]
     pub(crate) fn of(text: &'a str) -> Self {
-        Self { text, may_be_escaped: text.bytes().any(|byte| byte <= b'+') }
+        Self {
+            text,
+            may_be_escaped: text.bytes().any(|byte| byte <= b'+'),
+        }
     }
 
     /// As [`decode`], with no copy where there is nothing to decode.
@@ -136,17 +152,26 @@ impl<'a> Raw<'a> {
     where
         'a: 'b,
     {
-        if self.may_be_escaped { decode(self.text, plus, buffer) } else { Ok(self.text) }
+        if self.may_be_escaped {
+            decode(self.text, plus, buffer)
+        } else {
+            Ok(self.text)
+        }
     }
 }
 
 /// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
-pub(crate) fn decode<'a>(raw: &str, plus: Plus, buffer: &'a mut Buffer) -> Result<&'a str, Refusal> {
+pub(crate) fn decode<'a>(
+    raw: &str,
+    plus: Plus,
+    buffer: &'a mut Buffer,
+) -> Result<&'a str, Refusal> {
     buffer.short.clear();
     if raw.len() <= buffer.short.capacity() {
         // ASCII needs no check of its UTF-8, and nearly all text is ASCII.
-        let is_ascii =
-            decoded(raw, plus).all(|byte| (1..128).contains(&byte) && buffer.short.try_push(char::from(byte)).is_ok());
+        let is_ascii = decoded(raw, plus).all(|byte| {
+            (1..128).contains(&byte) && buffer.short.try_push(char::from(byte)).is_ok()
+        });
         if is_ascii {
             return Ok(&buffer.short);
         }
@@ -162,7 +187,13 @@ fn decode_any(raw: &str, plus: Plus) -> Result<String, Refusal> {
         return Err(Refusal::nul());
     }
     String::from_utf8(bytes).map_err(|_| {
-        Refusal::new(Code::Encoding, format!("{} is not UTF-8; escape the UTF-8 bytes, as `%C3%A9` for `é`", Echo(raw)))
+        Refusal::new(
+            Code::Encoding,
+            format!(
+                "{} is not UTF-8; escape the UTF-8 bytes, as `%C3%A9` for `é`",
+                Echo(raw)
+            ),
+        )
     })
 }
 
@@ -176,10 +207,12 @@ fn decoded(raw: &str, plus: Plus) -> impl Iterator<Item = u8> {
         let byte = *rest.split_off_first()?;
         Some(match (byte, rest) {
             (b'+', _) => for_plus,
-            (b'%', [high, low, after @ ..]) => digit(high).zip(digit(low)).map_or(byte, |(high, low)| {
-                rest = after;
-                (high * 16 + low) as u8
-            }),
+            (b'%', [high, low, after @ ..]) => {
+                digit(high).zip(digit(low)).map_or(byte, |(high, low)| {
+                    rest = after;
+                    (high * 16 + low) as u8
+                })
+            }
             _ => byte,
         })
     })
@@ -195,13 +228,17 @@ pub(crate) fn same_path(a: &str, b: &str) -> bool {
     let (a, b) = (a.trim_end_matches('/'), b.trim_end_matches('/'));
     a == b
         || a.split('/').count() == b.split('/').count()
-            && a.split('/').zip(b.split('/')).all(|(a, b)| percent_decode_str(a).eq(percent_decode_str(b)))
+            && a.split('/')
+                .zip(b.split('/'))
+                .all(|(a, b)| percent_decode_str(a).eq(percent_decode_str(b)))
 }
 
 /// Escapes a URL's last character, if mail and chat programs would take it for the sentence's punctuation.
 #[inline]
 pub(crate) fn guard_last_character(url: &mut String) {
-    if let Some(last @ (b'.' | b',' | b':' | b';' | b'!' | b'?' | b'*' | b'~' | b'\'' | b')')) = url.bytes().last() {
+    if let Some(last @ (b'.' | b',' | b':' | b';' | b'!' | b'?' | b'*' | b'~' | b'\'' | b')')) =
+        url.bytes().last()
+    {
         url.pop();
         url.push_str(percent_encode_byte(last));
     }
@@ -212,7 +249,11 @@ pub(crate) fn with_escape_case(text: &str, case: fn(&char) -> char) -> String {
     let mut since_percent = 3;
     let each = |c: char| {
         since_percent = if c == '%' { 0 } else { since_percent + 1 };
-        if since_percent <= 2 && c.is_ascii_hexdigit() { case(&c) } else { c }
+        if since_percent <= 2 && c.is_ascii_hexdigit() {
+            case(&c)
+        } else {
+            c
+        }
     };
     text.chars().map(each).collect()
 }

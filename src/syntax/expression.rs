@@ -41,7 +41,11 @@ pub(crate) trait Terms {
     /// Called for each literal, so that a limit stops the reading at once.
     fn count_value(&mut self) -> Result<(), Refusal>;
 
-    fn compare(&mut self, comparison: Comparison<'_, '_>, parts: &mut Parts<Self::Term>) -> Result<(), Refusal>;
+    fn compare(
+        &mut self,
+        comparison: Comparison<'_, '_>,
+        parts: &mut Parts<Self::Term>,
+    ) -> Result<(), Refusal>;
 
     fn call(
         &mut self,
@@ -50,7 +54,12 @@ pub(crate) trait Terms {
         parts: &mut Parts<Self::Term>,
     ) -> Result<(), Refusal>;
 
-    fn same_item(&mut self, name: Located<&str>, inner: Logic<Self::Term>, parts: &mut Parts<Self::Term>);
+    fn same_item(
+        &mut self,
+        name: Located<&str>,
+        inner: Logic<Self::Term>,
+        parts: &mut Parts<Self::Term>,
+    );
 }
 
 pub(crate) fn read<T: Terms>(
@@ -59,7 +68,15 @@ pub(crate) fn read<T: Terms>(
     terms: &mut T,
     parts: &mut Parts<T::Term>,
 ) -> Result<(), Refusal> {
-    grammar::whole(&mut Expression { scanner: Scanner::new(text), terms, within: None }, depth, parts)
+    grammar::whole(
+        &mut Expression {
+            scanner: Scanner::new(text),
+            terms,
+            within: None,
+        },
+        depth,
+        parts,
+    )
 }
 
 struct Expression<'a, 't, T> {
@@ -108,7 +125,16 @@ impl<'a, T: Terms> Grammar<'a> for Expression<'a, '_, T> {
                 &several
             }
         };
-        self.terms.compare(Comparison { within: self.within, name, operator, built_in, literals }, parts)
+        self.terms.compare(
+            Comparison {
+                within: self.within,
+                name,
+                operator,
+                built_in,
+                literals,
+            },
+            parts,
+        )
     }
 }
 
@@ -117,11 +143,19 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
     fn name(&mut self, what: &str) -> Result<Located<&'a str>, Refusal> {
         match self.scanner.word() {
             "" => Err(self.scanner.expected(what)),
-            item => Ok(Located { item, position: self.scanner.position - item.len() }),
+            item => Ok(Located {
+                item,
+                position: self.scanner.position - item.len(),
+            }),
         }
     }
 
-    fn same_item(&mut self, name: Located<&'a str>, depth: Depth, parts: &mut Parts<T::Term>) -> Result<(), Refusal> {
+    fn same_item(
+        &mut self,
+        name: Located<&'a str>,
+        depth: Depth,
+        parts: &mut Parts<T::Term>,
+    ) -> Result<(), Refusal> {
         let start = parts.len();
         self.scanner.position += 1;
         self.within = Some(name.item);
@@ -133,9 +167,18 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
         Ok(())
     }
 
-    fn call(&mut self, name: Located<&str>, depth: Depth, parts: &mut Parts<T::Term>) -> Result<(), Refusal> {
+    fn call(
+        &mut self,
+        name: Located<&str>,
+        depth: Depth,
+        parts: &mut Parts<T::Term>,
+    ) -> Result<(), Refusal> {
         self.scanner.position += 1;
-        let arguments = if self.scanner.eat(b')') { Vec::new() } else { self.list(b')', depth)? };
+        let arguments = if self.scanner.eat(b')') {
+            Vec::new()
+        } else {
+            self.list(b')', depth)?
+        };
         self.terms.call(name, &arguments, parts)
     }
 
@@ -168,7 +211,14 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
         while self.scanner.eat(b',') {
             literals.push(self.literal(depth)?);
         }
-        self.scanner.expect(closer, if closer == b')' { "`,` or `)`" } else { "`,` or `]`" })?;
+        self.scanner.expect(
+            closer,
+            if closer == b')' {
+                "`,` or `)`"
+            } else {
+                "`,` or `]`"
+            },
+        )?;
         Ok(literals)
     }
 
@@ -191,7 +241,9 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
                 word if is_unquoted_value(word) => Literal::Text(word.into()),
                 _ => {
                     self.scanner.position = position;
-                    return Err(self.scanner.expected("a number, `true`, `false`, `null` or text in quotes"));
+                    return Err(self
+                        .scanner
+                        .expected("a number, `true`, `false`, `null` or text in quotes"));
                 }
             },
         };
@@ -202,7 +254,9 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
 
 /// Numbers, dates and times start with a digit. A UUID may not, but is no word either.
 fn is_unquoted_value(word: &str) -> bool {
-    word.chars().find(|c| !matches!(c, '-' | '−' | '+' | '.')).is_some_and(char::is_numeric)
+    word.chars()
+        .find(|c| !matches!(c, '-' | '−' | '+' | '.'))
+        .is_some_and(char::is_numeric)
         || starts_like_relative_date(word)
         || word.eq_ignore_ascii_case("true")
         || word.eq_ignore_ascii_case("false")
@@ -251,9 +305,13 @@ fn escape(scanner: &mut Scanner<'_>) -> Result<char, Refusal> {
 
 fn unicode_escape(scanner: &mut Scanner<'_>) -> Result<char, Refusal> {
     let unit = |scanner: &mut Scanner<'_>| {
-        let digits = scanner.rest().get(1..5).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let digits = scanner
+            .rest()
+            .get(1..5)
+            .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
         let unit = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok());
-        unit.inspect(|_| scanner.position += 5).ok_or_else(|| scanner.expected("`u` and four hexadecimal digits"))
+        unit.inspect(|_| scanner.position += 5)
+            .ok_or_else(|| scanner.expected("`u` and four hexadecimal digits"))
     };
     let first = unit(scanner)?;
     let mut second = None;
@@ -264,6 +322,9 @@ fn unicode_escape(scanner: &mut Scanner<'_>) -> Result<char, Refusal> {
     match char::decode_utf16([first].into_iter().chain(second)).next() {
         Some(Ok('\0')) => Err(scanner.here(Refusal::nul())),
         Some(Ok(c)) => Ok(c),
-        _ => Err(scanner.here(Refusal::new(Code::Encoding, "half of a surrogate pair is not a character"))),
+        _ => Err(scanner.here(Refusal::new(
+            Code::Encoding,
+            "half of a surrogate pair is not a character",
+        ))),
     }
 }

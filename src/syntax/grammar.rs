@@ -44,10 +44,16 @@ pub(super) struct Depth {
 impl Depth {
     pub(super) fn deeper(self, scanner: &Scanner<'_>) -> Result<Self, Refusal> {
         let too_deep = || {
-            let detail = format!("parentheses and negations nest more than {} deep", self.limit);
+            let detail = format!(
+                "parentheses and negations nest more than {} deep",
+                self.limit
+            );
             scanner.here(Refusal::new(Code::Limit, detail))
         };
-        Ok(Self { left: self.left.checked_sub(1).ok_or_else(too_deep)?, ..self })
+        Ok(Self {
+            left: self.left.checked_sub(1).ok_or_else(too_deep)?,
+            ..self
+        })
     }
 }
 
@@ -57,10 +63,19 @@ pub(super) fn whole<'a, G: Grammar<'a>>(
     parts: &mut Parts<G::Term>,
 ) -> Result<(), Refusal> {
     parts.reserve(8);
-    alternatives(grammar, Depth { left: depth, limit: depth }, parts)?;
+    alternatives(
+        grammar,
+        Depth {
+            left: depth,
+            limit: depth,
+        },
+        parts,
+    )?;
     match grammar.scanner().peek() {
         None => Ok(()),
-        Some(_) => Err(grammar.scanner().expected(&format!("{} or the end", G::JOINERS))),
+        Some(_) => Err(grammar
+            .scanner()
+            .expected(&format!("{} or the end", G::JOINERS))),
     }
 }
 
@@ -76,11 +91,17 @@ pub(super) fn enclosed<'a, G: Grammar<'a>>(
     if grammar.scanner().eat(closer) {
         Ok(())
     } else {
-        Err(grammar.scanner().expected(&format!("{} or `{}`", G::JOINERS, char::from(closer))))
+        Err(grammar
+            .scanner()
+            .expected(&format!("{} or `{}`", G::JOINERS, char::from(closer))))
     }
 }
 
-fn alternatives<'a, G: Grammar<'a>>(grammar: &mut G, depth: Depth, parts: &mut Parts<G::Term>) -> Result<(), Refusal> {
+fn alternatives<'a, G: Grammar<'a>>(
+    grammar: &mut G,
+    depth: Depth,
+    parts: &mut Parts<G::Term>,
+) -> Result<(), Refusal> {
     let start = parts.len();
     let mut alternatives = Vec::new();
     loop {
@@ -102,7 +123,11 @@ fn alternatives<'a, G: Grammar<'a>>(grammar: &mut G, depth: Depth, parts: &mut P
     }
 }
 
-fn unary<'a, G: Grammar<'a>>(grammar: &mut G, depth: Depth, parts: &mut Parts<G::Term>) -> Result<(), Refusal> {
+fn unary<'a, G: Grammar<'a>>(
+    grammar: &mut G,
+    depth: Depth,
+    parts: &mut Parts<G::Term>,
+) -> Result<(), Refusal> {
     if grammar.eat(Connective::Not) {
         let (start, depth) = (parts.len(), depth.deeper(grammar.scanner())?);
         unary(grammar, depth, parts)?;

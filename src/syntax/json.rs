@@ -15,18 +15,23 @@ pub(crate) fn looks_like_array(text: &str) -> bool {
 
 /// The text of each scalar. A number keeps its digits, so that it never passes through a float.
 pub(crate) fn array(text: &str) -> Result<Vec<String>, Refusal> {
-    let items: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| not_json(text, "list", &error))?;
+    let items: Vec<&RawValue> =
+        serde_json::from_str(text).map_err(|error| not_json(text, "list", &error))?;
     items.into_iter().map(scalar).collect()
 }
 
 /// Each key with the text of its scalars.
 pub(crate) fn object(text: &str) -> Result<Vec<(String, Vec<String>)>, Refusal> {
-    let Entries(entries) = serde_json::from_str(text).map_err(|error| not_json(text, "object", &error))?;
+    let Entries(entries) =
+        serde_json::from_str(text).map_err(|error| not_json(text, "object", &error))?;
     let values = |raw: &RawValue| match raw.get() {
         list if looks_like_array(list) => array(list),
         _ => Ok(vec![scalar(raw)?]),
     };
-    entries.into_iter().map(|(key, raw)| Ok((key, values(raw)?))).collect()
+    entries
+        .into_iter()
+        .map(|(key, raw)| Ok((key, values(raw)?)))
+        .collect()
 }
 
 /// The two ends of `[20,50]`, where `null` is an open one. `None` for any other text.
@@ -38,7 +43,8 @@ pub(crate) fn pair(text: &str) -> Option<[String; 2]> {
 
 /// Whether the `json` syntax takes the text: a string, a list or an object, well formed.
 pub(crate) fn is_json(text: &str) -> bool {
-    text.trim_start().starts_with(['"', '[', '{']) && serde_json::from_str::<&RawValue>(text).is_ok()
+    text.trim_start().starts_with(['"', '[', '{'])
+        && serde_json::from_str::<&RawValue>(text).is_ok()
 }
 
 /// Text that [`is_json`], as a payload's value.
@@ -50,21 +56,33 @@ pub(crate) fn input(text: &str) -> Result<Input, Refusal> {
         let text = raw.get();
         let malformed = |error| not_json(text, "value", &error);
         match text.as_bytes().first() {
-            _ if depth > MAX_DEPTH => Err(Refusal::new(Code::Limit, format!("JSON nests more than {MAX_DEPTH} deep"))),
+            _ if depth > MAX_DEPTH => Err(Refusal::new(
+                Code::Limit,
+                format!("JSON nests more than {MAX_DEPTH} deep"),
+            )),
             Some(b'[') => {
                 let items: Vec<&RawValue> = serde_json::from_str(text).map_err(malformed)?;
-                items.into_iter().map(|item| read(item, depth + 1)).collect::<Result<_, _>>().map(Input::List)
+                items
+                    .into_iter()
+                    .map(|item| read(item, depth + 1))
+                    .collect::<Result<_, _>>()
+                    .map(Input::List)
             }
             Some(b'{') => {
                 let Entries(entries) = serde_json::from_str(text).map_err(malformed)?;
-                let entries = entries.into_iter().map(|(key, value)| Ok((key.into(), read(value, depth + 1)?)));
+                let entries = entries
+                    .into_iter()
+                    .map(|(key, value)| Ok((key.into(), read(value, depth + 1)?)));
                 entries.collect::<Result<_, _>>().map(Input::Map)
             }
             Some(b'n') => Ok(Input::Null),
             _ => scalar(raw).map(|text| Input::Text(text.into())),
         }
     }
-    read(serde_json::from_str(text).map_err(|error| not_json(text, "value", &error))?, 0)
+    read(
+        serde_json::from_str(text).map_err(|error| not_json(text, "value", &error))?,
+        0,
+    )
 }
 
 /// An object's entries. A map would lose all but the last under a key.
@@ -84,7 +102,9 @@ impl<'de> Visitor<'de> for Entries<'de> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Self)
+        std::iter::from_fn(|| map.next_entry().transpose())
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 }
 
@@ -92,20 +112,29 @@ fn scalar(raw: &RawValue) -> Result<String, Refusal> {
     let text = raw.get();
     match text.as_bytes().first() {
         Some(b'"') => {
-            let string: String = serde_json::from_str(text)
-                .map_err(|_| Refusal::new(Code::Encoding, format!("{} holds half of a surrogate pair", Echo(text))))?;
+            let string: String = serde_json::from_str(text).map_err(|_| {
+                Refusal::new(
+                    Code::Encoding,
+                    format!("{} holds half of a surrogate pair", Echo(text)),
+                )
+            })?;
             without_nul(&string).map(str::to_owned)
         }
-        Some(b'[' | b'{') => {
-            Err(Refusal::invalid(format!("{} is nested too deep; expected a single value", Echo(text))))
-        }
-        Some(b'n') => {
-            Err(Refusal::invalid("`null` is no value; only an operator or an expression asks for a missing one"))
-        }
+        Some(b'[' | b'{') => Err(Refusal::invalid(format!(
+            "{} is nested too deep; expected a single value",
+            Echo(text)
+        ))),
+        Some(b'n') => Err(Refusal::invalid(
+            "`null` is no value; only an operator or an expression asks for a missing one",
+        )),
         _ => Ok(text.to_owned()),
     }
 }
 
 fn not_json(text: &str, expected: &str, error: &serde_json::Error) -> Refusal {
-    Refusal::invalid(format!("{} is not a JSON {expected}: it goes wrong at column {}", Echo(text), error.column()))
+    Refusal::invalid(format!(
+        "{} is not a JSON {expected}: it goes wrong at column {}",
+        Echo(text),
+        error.column()
+    ))
 }

@@ -20,7 +20,9 @@ pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
     let mut rest = Some(text);
     std::iter::from_fn(move || {
         let text = rest.take()?;
-        let Some((piece, after)) = split_once(text, separator) else { return Some(text) };
+        let Some((piece, after)) = split_once(text, separator) else {
+            return Some(text);
+        };
         rest = Some(after);
         Some(piece)
     })
@@ -33,7 +35,13 @@ pub(crate) fn split_by<'a>(text: &'a str, separator: &str) -> impl Iterator<Item
     std::iter::from_fn(move || {
         let text = rest.take()?;
         let is_separator = |bytes: &[u8]| bytes[0] == separator[0] && bytes == separator;
-        let Some(at) = text.as_bytes().windows(separator.len()).position(is_separator) else { return Some(text) };
+        let Some(at) = text
+            .as_bytes()
+            .windows(separator.len())
+            .position(is_separator)
+        else {
+            return Some(text);
+        };
         rest = Some(&text[at + separator.len()..]);
         Some(&text[..at])
     })

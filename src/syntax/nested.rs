@@ -10,7 +10,10 @@ pub(crate) fn inner<'p, 'a>(parts: &'p [&'a str], value: &str) -> Result<&'p [&'
         [_, name, ..] if !name.is_empty() => Ok(&parts[1..]),
         _ => {
             let key = parts.first().unwrap_or(&KEYS[0]);
-            Err(Refusal::syntax(format!("{} names no field; expected `{key}[name]=value`", Echo(value))))
+            Err(Refusal::syntax(format!(
+                "{} names no field; expected `{key}[name]=value`",
+                Echo(value)
+            )))
         }
     }
 }

@@ -26,47 +26,68 @@ impl Default for Pairs {
 impl Pairs {
     /// Reads pairs under `key`, with the usual separators.
     pub fn new(key: impl Into<String>) -> Self {
-        Self { key: key.into(), between_pairs: ",".into(), after_name: ":".into(), between_values: "|".into() }
+        Self {
+            key: key.into(),
+            between_pairs: ",".into(),
+            after_name: ":".into(),
+            between_values: "|".into(),
+        }
     }
 
     /// Replaces `,`.
     pub fn between_pairs(self, separator: impl Into<String>) -> Self {
-        Self { between_pairs: separator.into(), ..self }
+        Self {
+            between_pairs: separator.into(),
+            ..self
+        }
     }
 
     /// Replaces `:`.
     pub fn after_name(self, separator: impl Into<String>) -> Self {
-        Self { after_name: separator.into(), ..self }
+        Self {
+            after_name: separator.into(),
+            ..self
+        }
     }
 
     /// Replaces `|`.
     pub fn between_values(self, separator: impl Into<String>) -> Self {
-        Self { between_values: separator.into(), ..self }
+        Self {
+            between_values: separator.into(),
+            ..self
+        }
     }
 
     /// Each pair's name and values. `None` asks for a missing value.
     pub(crate) fn read<'a>(
         &'a self,
         text: &'a str,
-    ) -> impl Iterator<Item = Result<(&'a str, impl Iterator<Item = Option<&'a str>>), Refusal>> {
+    ) -> impl Iterator<Item = Result<(&'a str, impl Iterator<Item = Option<&'a str>>), Refusal>>
+    {
         let mut next_start = 0;
-        text.split(self.between_pairs.as_str()).filter_map(move |pair| {
-            let start = next_start;
-            next_start += pair.len() + self.between_pairs.len();
-            if trim(pair).is_empty() {
-                return None;
-            }
-            Some(match pair.split_once(self.after_name.as_str()) {
-                Some((name, values)) if !trim(name).is_empty() => {
-                    Ok((trim(name), values.split(self.between_values.as_str()).map(unless_null)))
+        text.split(self.between_pairs.as_str())
+            .filter_map(move |pair| {
+                let start = next_start;
+                next_start += pair.len() + self.between_pairs.len();
+                if trim(pair).is_empty() {
+                    return None;
                 }
-                _ => Err(self.not_a_pair(pair).at(text, start)),
+                Some(match pair.split_once(self.after_name.as_str()) {
+                    Some((name, values)) if !trim(name).is_empty() => Ok((
+                        trim(name),
+                        values.split(self.between_values.as_str()).map(unless_null),
+                    )),
+                    _ => Err(self.not_a_pair(pair).at(text, start)),
+                })
             })
-        })
     }
 
     fn not_a_pair(&self, pair: &str) -> Refusal {
-        let Self { after_name, between_values, .. } = self;
+        let Self {
+            after_name,
+            between_values,
+            ..
+        } = self;
         Refusal::syntax(format!(
             "{} is not a pair; expected `name{after_name}value`, with `{between_values}` between several values",
             Echo(pair)
@@ -75,6 +96,8 @@ impl Pairs {
 }
 
 fn unless_null(value: &str) -> Option<&str> {
-    let is_null = ["null", "nil"].iter().any(|word| word.eq_ignore_ascii_case(trim(value)));
+    let is_null = ["null", "nil"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(trim(value)));
     (!is_null).then_some(value)
 }

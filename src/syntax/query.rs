@@ -27,11 +27,18 @@ pub(crate) type KeyParts<'a> = SmallVec<[&'a str; 6]>;
 
 /// Cuts a decoded key. Where the brackets do not pair up, the name is the error.
 pub(crate) fn key_parts(key: &str) -> Result<KeyParts<'_>, &str> {
-    let (name, mut rest) = key.split_at(key.bytes().position(|byte| byte == b'[').unwrap_or(key.len()));
+    let (name, mut rest) = key.split_at(
+        key.bytes()
+            .position(|byte| byte == b'[')
+            .unwrap_or(key.len()),
+    );
     let mut parts = KeyParts::new();
     parts.push(name);
     while !rest.is_empty() {
-        let (part, after) = rest.strip_prefix('[').and_then(|rest| split_once(rest, b']')).ok_or(name)?;
+        let (part, after) = rest
+            .strip_prefix('[')
+            .and_then(|rest| split_once(rest, b']'))
+            .ok_or(name)?;
         parts.push(part);
         rest = after;
     }
@@ -66,7 +73,10 @@ pub(crate) fn without_second_mark(query: &str) -> Cow<'_, str> {
     let is_tracking = |rest: &str| {
         let key = rest.split_once('=').map_or("", |(key, _)| key);
         matches!(key, "gclid" | "fbclid")
-            || key.starts_with("utm_") && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            || key.starts_with("utm_")
+                && key
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };
     let mut mended = String::with_capacity(query.len());
     for (index, piece) in query.split('?').enumerate() {

@@ -36,7 +36,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expect(&mut self, byte: u8, what: &str) -> Result<(), Refusal> {
-        if self.eat(byte) { Ok(()) } else { Err(self.expected(what)) }
+        if self.eat(byte) {
+            Ok(())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     /// Takes a name. It may be empty.
@@ -53,7 +57,9 @@ impl<'a> Scanner<'a> {
         let start = self.position - value.len();
         // The plus of an offset, an exponent or `today+1d` arrives as a space, and nothing else that follows starts with a digit.
         if matches!(self.rest().as_bytes(), [b' ', b'0'..=b'9', ..])
-            && (value.contains(':') || is_before_exponent(value) || starts_like_relative_date(value))
+            && (value.contains(':')
+                || is_before_exponent(value)
+                || starts_like_relative_date(value))
         {
             self.take_while(belongs);
         }
@@ -65,7 +71,10 @@ impl<'a> Scanner<'a> {
         self.peek();
         let start = self.position;
         let rest = &self.text.as_bytes()[start..];
-        self.position += rest.iter().position(|byte| !belongs(*byte)).unwrap_or(rest.len());
+        self.position += rest
+            .iter()
+            .position(|byte| !belongs(*byte))
+            .unwrap_or(rest.len());
         &self.text[start..self.position]
     }
 
@@ -73,8 +82,12 @@ impl<'a> Scanner<'a> {
     pub(super) fn eat_keyword(&mut self, keyword: &str) -> bool {
         self.peek();
         let rest = &self.text.as_bytes()[self.position..];
-        let found = rest.get(..keyword.len()).is_some_and(|word| word.eq_ignore_ascii_case(keyword.as_bytes()))
-            && !rest.get(keyword.len()).is_some_and(|byte| is_name_byte(*byte));
+        let found = rest
+            .get(..keyword.len())
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword.as_bytes()))
+            && !rest
+                .get(keyword.len())
+                .is_some_and(|byte| is_name_byte(*byte));
         self.position += if found { keyword.len() } else { 0 };
         found
     }
@@ -104,7 +117,8 @@ fn is_name_byte(byte: u8) -> bool {
     static TABLE: [bool; 256] = {
         let (mut table, mut byte) = ([true; 256], 0u8);
         while byte.is_ascii() {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | b'$');
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | b'$');
             byte += 1;
         }
         table

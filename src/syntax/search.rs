@@ -13,17 +13,24 @@ pub(crate) fn words(mut text: &str) -> Vec<Word> {
         if text.is_empty() {
             return words;
         }
-        let after_minus = text.strip_prefix('-').filter(|rest| rest.starts_with(|c: char| !c.is_whitespace()));
+        let after_minus = text
+            .strip_prefix('-')
+            .filter(|rest| rest.starts_with(|c: char| !c.is_whitespace()));
         let start = after_minus.unwrap_or(text);
         // A quote that nothing closes is left out, and one inside a word, as in `15"`, is a part of it.
         let unquoted = start.strip_prefix(QUOTES);
-        let (word, rest) = unquoted.and_then(|rest| rest.split_once(QUOTES)).unwrap_or_else(|| {
-            let rest = unquoted.unwrap_or(start);
-            rest.split_once(char::is_whitespace).unwrap_or((rest, ""))
-        });
+        let (word, rest) = unquoted
+            .and_then(|rest| rest.split_once(QUOTES))
+            .unwrap_or_else(|| {
+                let rest = unquoted.unwrap_or(start);
+                rest.split_once(char::is_whitespace).unwrap_or((rest, ""))
+            });
         let word = word.split_whitespace().collect::<Vec<_>>().join(" ");
         if !plain_text(&word).is_empty() {
-            words.push(Word { text: word.into(), is_excluded: after_minus.is_some() });
+            words.push(Word {
+                text: word.into(),
+                is_excluded: after_minus.is_some(),
+            });
         }
         text = rest;
     }

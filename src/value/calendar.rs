@@ -25,8 +25,15 @@ impl Zone {
 
     /// The instants within a time at which the clocks change.
     #[cfg(feature = "sql")]
-    pub(crate) fn changes(&self, within: std::ops::Range<DateTime>) -> impl Iterator<Item = DateTime> {
-        let following = self.0.following(Offset::UTC.to_timestamp(within.start).unwrap_or(Timestamp::MIN));
+    pub(crate) fn changes(
+        &self,
+        within: std::ops::Range<DateTime>,
+    ) -> impl Iterator<Item = DateTime> {
+        let following = self.0.following(
+            Offset::UTC
+                .to_timestamp(within.start)
+                .unwrap_or(Timestamp::MIN),
+        );
         following
             .map(|change| Offset::UTC.to_datetime(change.timestamp()))
             .take_while(move |instant| *instant < within.end)
@@ -36,10 +43,18 @@ impl Zone {
         if name.eq_ignore_ascii_case("UTC") {
             Ok(Self::UTC)
         } else if cfg!(feature = "time-zones") {
-            let unknown = |_| format!("{} is not a time zone; expected an IANA name, as `Europe/Berlin`", Echo(name));
+            let unknown = |_| {
+                format!(
+                    "{} is not a time zone; expected an IANA name, as `Europe/Berlin`",
+                    Echo(name)
+                )
+            };
             TimeZone::get(name).map(Self).map_err(unknown)
         } else {
-            Err(format!("{} needs the `time-zones` feature of axum-filters", Echo(name)))
+            Err(format!(
+                "{} needs the `time-zones` feature of axum-filters",
+                Echo(name)
+            ))
         }
     }
 
@@ -47,7 +62,8 @@ impl Zone {
     pub(super) fn offset(&self, local: DateTime) -> SignedDuration {
         let (AmbiguousOffset::Unambiguous { offset }
         | AmbiguousOffset::Gap { before: offset, .. }
-        | AmbiguousOffset::Fold { before: offset, .. }) = self.0.to_ambiguous_timestamp(local).offset();
+        | AmbiguousOffset::Fold { before: offset, .. }) =
+            self.0.to_ambiguous_timestamp(local).offset();
         SignedDuration::from_secs(offset.seconds().into())
     }
 
@@ -55,7 +71,9 @@ impl Zone {
     pub(crate) fn local(&self, instant: DateTime) -> DateTime {
         let timestamp = Offset::UTC.to_timestamp(instant).unwrap_or(Timestamp::MAX);
         instant
-            .saturating_add(SignedDuration::from_secs(self.0.to_offset(timestamp).seconds().into()))
+            .saturating_add(SignedDuration::from_secs(
+                self.0.to_offset(timestamp).seconds().into(),
+            ))
             .clamp(FIRST, LAST)
     }
 
@@ -75,9 +93,10 @@ impl Zone {
     /// The last microsecond of a whole day. Other values stay as they are.
     pub(crate) fn last_instant(&self, value: &Value) -> Value {
         match value {
-            Value::Date(day) => Value::DateTime(
-                day.tomorrow().map_or(LAST, |next| self.midnight(next).saturating_sub(SignedDuration::from_micros(1))),
-            ),
+            Value::Date(day) => Value::DateTime(day.tomorrow().map_or(LAST, |next| {
+                self.midnight(next)
+                    .saturating_sub(SignedDuration::from_micros(1))
+            })),
             other => other.clone(),
         }
     }
@@ -118,9 +137,17 @@ impl<'a> Calendar<'a> {
     /// In UTC, to the microsecond.
     pub(crate) fn now(self) -> DateTime {
         *self.now.0.get_or_init(|| {
-            let time = self.source.clock.as_ref().map_or_else(SystemTime::now, |clock| clock());
-            let micros = Timestamp::try_from(time).unwrap_or(Timestamp::MAX).as_microsecond();
-            Offset::UTC.to_datetime(Timestamp::from_microsecond(micros).unwrap_or(Timestamp::MAX)).clamp(FIRST, LAST)
+            let time = self
+                .source
+                .clock
+                .as_ref()
+                .map_or_else(SystemTime::now, |clock| clock());
+            let micros = Timestamp::try_from(time)
+                .unwrap_or(Timestamp::MAX)
+                .as_microsecond();
+            Offset::UTC
+                .to_datetime(Timestamp::from_microsecond(micros).unwrap_or(Timestamp::MAX))
+                .clamp(FIRST, LAST)
         })
     }
 
@@ -135,12 +162,20 @@ impl<'a> Calendar<'a> {
     /// The first value of type `kind` that `value` covers: of a whole day among datetimes, its first instant.
     pub(crate) fn first(self, kind: ValueType, value: &Value) -> Value {
         let value = self.resolve(value);
-        if kind == ValueType::DateTime { self.zone().first_instant(&value) } else { value }
+        if kind == ValueType::DateTime {
+            self.zone().first_instant(&value)
+        } else {
+            value
+        }
     }
 
     /// As [`Self::first`], for the last.
     pub(crate) fn last(self, kind: ValueType, value: &Value) -> Value {
         let value = self.resolve(value);
-        if kind == ValueType::DateTime { self.zone().last_instant(&value) } else { value }
+        if kind == ValueType::DateTime {
+            self.zone().last_instant(&value)
+        } else {
+            value
+        }
     }
 }

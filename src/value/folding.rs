@@ -36,7 +36,9 @@ pub(crate) fn plain_char(c: char) -> char {
 
 /// Stored text as it is searched. One character gives at most one, so that SQL can do the same.
 fn plain_chars(text: &str) -> impl Iterator<Item = char> {
-    text.chars().filter(|c| !(('\u{300}'..='\u{345}').contains(c) && ACCENTS.contains(*c))).map(plain_char)
+    text.chars()
+        .filter(|c| !(('\u{300}'..='\u{345}').contains(c) && ACCENTS.contains(*c)))
+        .map(plain_char)
 }
 
 pub(crate) fn push_plain(text: &str, out: &mut String) {
@@ -51,7 +53,11 @@ pub(crate) fn push_plain(text: &str, out: &mut String) {
 
 /// A visitor's text as it is searched for. It is composed first, since `й` is a letter of its own.
 pub(crate) fn plain_text(text: &str) -> String {
-    if text.is_ascii() { text.to_ascii_lowercase() } else { plain_chars(&text.nfc().collect::<String>()).collect() }
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        plain_chars(&text.nfc().collect::<String>()).collect()
+    }
 }
 
 /// What orders text without case and accents, and runs of digits by their number: `8 mm` before `10 mm`.

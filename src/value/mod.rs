@@ -74,7 +74,12 @@ impl ValueType {
 
     /// Hands the value to `put`, which then builds it in its place.
     #[inline(always)]
-    pub(crate) fn read_with<T>(self, text: &str, zone: &Zone, put: impl FnOnce(Value) -> T) -> Result<T, Refusal> {
+    pub(crate) fn read_with<T>(
+        self,
+        text: &str,
+        zone: &Zone,
+        put: impl FnOnce(Value) -> T,
+    ) -> Result<T, Refusal> {
         Ok(match self {
             Self::Text => put(Value::Text(text.into())),
             Self::Integer => put(Value::Integer(number::read_integer(text)?)),
@@ -100,7 +105,9 @@ impl ValueType {
     pub(crate) fn read_stored(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         match self {
             Self::Date => temporal::read_date(text).map(Value::Date),
-            Self::DateTime => temporal::read_datetime(text, zone).map(|value| zone.first_instant(&value)),
+            Self::DateTime => {
+                temporal::read_datetime(text, zone).map(|value| zone.first_instant(&value))
+            }
             Self::Decimal => number::stored_decimal(text).map(Value::Decimal),
             Self::Integer => number::stored_integer(text).map(Value::Integer),
             _ => self.read(text, zone),
@@ -127,13 +134,20 @@ pub(crate) fn read_boolean(text: &str) -> Result<bool, Refusal> {
         ("t", true),
         ("f", false),
     ];
-    keyword(text, WORDS)
-        .ok_or_else(|| Refusal::invalid(format!("{} is not a boolean; expected `true` or `false`", Echo(text))))
+    keyword(text, WORDS).ok_or_else(|| {
+        Refusal::invalid(format!(
+            "{} is not a boolean; expected `true` or `false`",
+            Echo(text)
+        ))
+    })
 }
 
 fn read_uuid(text: &str) -> Result<Uuid, Refusal> {
     Uuid::try_parse(text).map_err(|_| {
-        Refusal::invalid(format!("{} is not a UUID; expected 32 hexadecimal digits, grouped 8-4-4-4-12", Echo(text)))
+        Refusal::invalid(format!(
+            "{} is not a UUID; expected 32 hexadecimal digits, grouped 8-4-4-4-12",
+            Echo(text)
+        ))
     })
 }
 

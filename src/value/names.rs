@@ -20,7 +20,11 @@ pub(crate) fn name_key(name: &str) -> String {
         return name.to_ascii_lowercase();
     }
     // The capitals of `weiß` are `WEISS`.
-    name.nfd().map(fold).nfc().collect::<String>().replace('ß', "ss")
+    name.nfd()
+        .map(fold)
+        .nfc()
+        .collect::<String>()
+        .replace('ß', "ss")
 }
 
 /// A name of up to 16 bytes as two overlapping words, which hash and compare with no loop.
@@ -34,16 +38,24 @@ impl ShortName {
             Some((*bytes.first_chunk()?, *bytes.last_chunk()?))
         }
         let bytes = name.as_bytes();
-        let (head, tail) =
-            match bytes.len() {
-                17.. => return None,
-                8.. => ends(bytes).map(|(head, tail)| (u64::from_le_bytes(head), u64::from_le_bytes(tail)))?,
-                4.. => ends(bytes)
-                    .map(|(head, tail)| (u32::from_le_bytes(head).into(), u32::from_le_bytes(tail).into()))?,
-                2.. => ends(bytes)
-                    .map(|(head, tail)| (u16::from_le_bytes(head).into(), u16::from_le_bytes(tail).into()))?,
-                _ => ((*bytes.first()?).into(), 0),
-            };
+        let (head, tail) = match bytes.len() {
+            17.. => return None,
+            8.. => ends(bytes)
+                .map(|(head, tail)| (u64::from_le_bytes(head), u64::from_le_bytes(tail)))?,
+            4.. => ends(bytes).map(|(head, tail)| {
+                (
+                    u32::from_le_bytes(head).into(),
+                    u32::from_le_bytes(tail).into(),
+                )
+            })?,
+            2.. => ends(bytes).map(|(head, tail)| {
+                (
+                    u16::from_le_bytes(head).into(),
+                    u16::from_le_bytes(tail).into(),
+                )
+            })?,
+            _ => ((*bytes.first()?).into(), 0),
+        };
         Some(Self(head, tail, NonZeroU8::new(bytes.len() as u8)?))
     }
 }
@@ -63,14 +75,21 @@ pub(crate) struct Exact<T> {
 impl<T> Default for Exact<T> {
     fn default() -> Self {
         let random = RandomState::default();
-        Self { short: Vec::new(), short_count: 0, seeds: [1, 2].map(|n| random.hash_one(n)), long: HashMap::default() }
+        Self {
+            short: Vec::new(),
+            short_count: 0,
+            seeds: [1, 2].map(|n| random.hash_one(n)),
+            long: HashMap::default(),
+        }
     }
 }
 
 impl<T: Copy> Exact<T> {
     /// Returns what the name stood for before.
     pub(crate) fn insert(&mut self, name: &str, value: T) -> Option<T> {
-        let Some(short) = ShortName::of(name) else { return self.long.insert(name.into(), value) };
+        let Some(short) = ShortName::of(name) else {
+            return self.long.insert(name.into(), value);
+        };
         self.reserve_short(1);
         let (at, earlier) = self.slot(short);
         self.short[at] = Some((short, value));
@@ -82,7 +101,10 @@ impl<T: Copy> Exact<T> {
         // A large table is at most three quarters full, and a small one is sparse.
         let slots = ((self.short_count + more) * 4 / 3 + 24).next_power_of_two();
         if slots > self.short.len() {
-            for (name, value) in std::mem::replace(&mut self.short, vec![None; slots]).into_iter().flatten() {
+            for (name, value) in std::mem::replace(&mut self.short, vec![None; slots])
+                .into_iter()
+                .flatten()
+            {
                 let (at, _) = self.slot(name);
                 self.short[at] = Some((name, value));
             }
@@ -134,7 +156,13 @@ impl<T: Copy> Names<T> {
     /// Makes room for these names.
     pub(crate) fn reserve<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
         let (mut short, mut long) = (0, 0);
-        names.for_each(|name| if ShortName::of(name).is_some() { short += 1 } else { long += 1 });
+        names.for_each(|name| {
+            if ShortName::of(name).is_some() {
+                short += 1
+            } else {
+                long += 1
+            }
+        });
         self.0.reserve_short(short);
         self.0.long.reserve(long);
     }
@@ -169,8 +197,14 @@ impl<T: Copy> Names<T> {
 
     #[inline(never)]
     fn get_folded(&self, name: &str) -> Option<T> {
-        let is_folded = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
-        if is_folded { None } else { self.0.get(&name_key(name)) }
+        let is_folded = name
+            .bytes()
+            .all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+        if is_folded {
+            None
+        } else {
+            self.0.get(&name_key(name))
+        }
     }
 }
 
@@ -179,10 +213,19 @@ impl<T: Copy> Names<T> {
 pub(crate) fn keyword<T: Copy>(word: &str, keywords: &[(&str, T)]) -> Option<T> {
     // The list is a constant, so the exact comparisons compile to a few on whole words.
     let exact = keywords.iter().find(|(keyword, _)| *keyword == word);
-    exact.or_else(|| keywords.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word))).map(|(_, value)| *value)
+    exact
+        .or_else(|| {
+            keywords
+                .iter()
+                .find(|(keyword, _)| keyword.eq_ignore_ascii_case(word))
+        })
+        .map(|(_, value)| *value)
 }
 
 /// As [`name_key`], and blind to what keyboards differ in: the dots of Turkish `İ` and `ı`, and the kind of apostrophe.
 pub(crate) fn loose_key(name: &str) -> String {
-    name_key(name).replace("i\u{307}", "i").replace('ı', "i").replace(['’', '‘', 'ʼ'], "'")
+    name_key(name)
+        .replace("i\u{307}", "i")
+        .replace('ı', "i")
+        .replace(['’', '‘', 'ʼ'], "'")
 }

@@ -29,15 +29,23 @@ pub(crate) fn ascii_digits(text: &str) -> Cow<'_, str> {
         let digit = zero.and_then(|zero| char::from_digit(u32::from(c) - zero, 10));
         if c == '−' { '-' } else { digit.unwrap_or(c) }
     };
-    if text.is_ascii() { text.into() } else { text.chars().map(ascii).collect() }
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.chars().map(ascii).collect()
+    }
 }
 
 /// Whether a list of numbers has a comma that is surely a thousands separator, as in `1,000`.
 pub(crate) fn check_thousands(list: &str) -> Result<(), Refusal> {
-    let is_group = |after: &str| after.starts_with('0') && after.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let is_group = |after: &str| {
+        after.starts_with('0') && after.bytes().take_while(u8::is_ascii_digit).count() == 3
+    };
     if ascii_digits(list).split(',').skip(1).any(is_group) {
-        let detail =
-            format!("{} seems to have a thousands separator; write numbers without one, as `1000`", Echo(list));
+        let detail = format!(
+            "{} seems to have a thousands separator; write numbers without one, as `1000`",
+            Echo(list)
+        );
         return Err(Refusal::invalid(detail));
     }
     Ok(())
@@ -56,9 +64,15 @@ fn read_any_integer(text: &str) -> Result<i64, Refusal> {
                 format!("{} does not fit in a whole number of 64 bits", Echo(text))
             }
             _ if text.contains(',') => {
-                format!("{} is not a whole number; expected digits with no thousands separator", Echo(text))
+                format!(
+                    "{} is not a whole number; expected digits with no thousands separator",
+                    Echo(text)
+                )
             }
-            _ => format!("{} is not a whole number; expected digits, as `42` or `-15`", Echo(text)),
+            _ => format!(
+                "{} is not a whole number; expected digits, as `42` or `-15`",
+                Echo(text)
+            ),
         })
     })
 }
@@ -66,24 +80,37 @@ fn read_any_integer(text: &str) -> Result<i64, Refusal> {
 /// Takes any script's digits, and a fraction of zeros, as sliders send.
 pub(crate) fn parse_integer(text: &str) -> Result<i64, IntErrorKind> {
     let text = ascii_digits(text);
-    let is_zeros = |fraction: &str| !fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0');
-    let whole = text.split_once('.').filter(|(_, fraction)| is_zeros(fraction)).map_or(&*text, |(whole, _)| whole);
-    whole.parse().map_err(|error: std::num::ParseIntError| *error.kind())
+    let is_zeros =
+        |fraction: &str| !fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0');
+    let whole = text
+        .split_once('.')
+        .filter(|(_, fraction)| is_zeros(fraction))
+        .map_or(&*text, |(whole, _)| whole);
+    whole
+        .parse()
+        .map_err(|error: std::num::ParseIntError| *error.kind())
 }
 
 /// `Decimal`'s own reader takes underscores, and rounds what it cannot hold.
 #[inline]
 pub(super) fn read_decimal(text: &str) -> Result<Decimal, Refusal> {
-    text.parse::<u32>().map_or_else(|_| read_any_decimal(text), |whole| Ok(whole.into()))
+    text.parse::<u32>()
+        .map_or_else(|_| read_any_decimal(text), |whole| Ok(whole.into()))
 }
 
 #[inline(never)]
 fn read_any_decimal(text: &str) -> Result<Decimal, Refusal> {
     // The plus of an exponent arrives as a space.
     let ascii = ascii_digits(text);
-    let ascii = if ascii.contains(' ') { ascii.replace("e ", "e+").replace("E ", "E+").into() } else { ascii };
+    let ascii = if ascii.contains(' ') {
+        ascii.replace("e ", "e+").replace("E ", "E+").into()
+    } else {
+        ascii
+    };
     let digits = Digits::of(&ascii).ok_or_else(|| not_a_decimal(text))?;
-    digits.exact().ok_or_else(|| Refusal::invalid(format!("{} has more than {MAX_DIGITS} digits", Echo(text))))
+    digits.exact().ok_or_else(|| {
+        Refusal::invalid(format!("{} has more than {MAX_DIGITS} digits", Echo(text)))
+    })
 }
 
 /// A number in ASCII, cut into its parts.
@@ -103,31 +130,51 @@ impl<'a> Digits<'a> {
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
         let is_well_formed = unsigned.ends_with(|c: char| c.is_ascii_digit())
-            && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
-        is_well_formed.then_some(Self { is_negative: text.starts_with('-'), whole, fraction, exponent })
+            && whole
+                .bytes()
+                .chain(fraction.bytes())
+                .all(|byte| byte.is_ascii_digit());
+        is_well_formed.then_some(Self {
+            is_negative: text.starts_with('-'),
+            whole,
+            fraction,
+            exponent,
+        })
     }
 
     /// `None` if it has too many digits, once it is written out.
     fn exact(&self) -> Option<Decimal> {
         let all = || self.whole.bytes().chain(self.fraction.bytes());
-        let Some(leading) = all().position(|digit| digit != b'0') else { return Some(Decimal::ZERO) };
+        let Some(leading) = all().position(|digit| digit != b'0') else {
+            return Some(Decimal::ZERO);
+        };
         let trailing = all().rev().take_while(|digit| *digit == b'0').count();
         let length = self.whole.len() + self.fraction.len() - leading - trailing;
         let power = self.exponent + trailing as i64 - self.fraction.len() as i64;
         if (length as i64 + power.max(0)).max(-power) > MAX_DIGITS as i64 {
             return None;
         }
-        let mantissa = all().skip(leading).take(length).fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0'));
-        let mantissa = mantissa * 10_i128.pow(power.max(0) as u32) * if self.is_negative { -1 } else { 1 };
+        let mantissa = all()
+            .skip(leading)
+            .take(length)
+            .fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0'));
+        let mantissa =
+            mantissa * 10_i128.pow(power.max(0) as u32) * if self.is_negative { -1 } else { 1 };
         Decimal::try_from_i128_with_scale(mantissa, (-power).max(0) as u32).ok()
     }
 }
 
 fn not_a_decimal(text: &str) -> Refusal {
     Refusal::invalid(if text.contains(',') {
-        format!("{} has a comma; write a point before the decimals and no thousands separator, as `1234.5`", Echo(text))
+        format!(
+            "{} has a comma; write a point before the decimals and no thousands separator, as `1234.5`",
+            Echo(text)
+        )
     } else {
-        format!("{} is not a number; expected digits, as `19.90`", Echo(text))
+        format!(
+            "{} is not a number; expected digits, as `19.90`",
+            Echo(text)
+        )
     })
 }
 
@@ -137,13 +184,26 @@ pub(super) fn stored_decimal(text: &str) -> Result<Decimal, Refusal> {
         0 => text.parse::<Decimal>().ok(),
         _ => text.parse::<f64>().ok()?.to_string().parse().ok(),
     };
-    let number = Digits::of(text).and_then(|digits| digits.exact().or_else(|| Some(rounded(digits)?.normalize())));
+    let number = Digits::of(text).and_then(|digits| {
+        digits
+            .exact()
+            .or_else(|| Some(rounded(digits)?.normalize()))
+    });
     number.ok_or_else(|| not_a_decimal(text))
 }
 
 pub(super) fn stored_integer(text: &str) -> Result<i64, Refusal> {
-    let whole = || Digits::of(text)?.exact().filter(Decimal::is_integer)?.try_into().ok();
-    text.parse().ok().or_else(whole).ok_or_else(|| Refusal::invalid(format!("{} is not a whole number", Echo(text))))
+    let whole = || {
+        Digits::of(text)?
+            .exact()
+            .filter(Decimal::is_integer)?
+            .try_into()
+            .ok()
+    };
+    text.parse()
+        .ok()
+        .or_else(whole)
+        .ok_or_else(|| Refusal::invalid(format!("{} is not a whole number", Echo(text))))
 }
 
 pub(super) fn write_decimal(number: Decimal, out: &mut impl Write) -> fmt::Result {

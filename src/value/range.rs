@@ -27,17 +27,26 @@ pub struct Bounds<T> {
 impl<T> Bounds<T> {
     /// From `min` to `max`.
     pub fn between(min: T, max: T) -> Self {
-        Self { min: Some(min), max: Some(max) }
+        Self {
+            min: Some(min),
+            max: Some(max),
+        }
     }
 
     /// From `min` upward.
     pub fn at_least(min: T) -> Self {
-        Self { min: Some(min), max: None }
+        Self {
+            min: Some(min),
+            max: None,
+        }
     }
 
     /// Up to `max`.
     pub fn at_most(max: T) -> Self {
-        Self { min: None, max: Some(max) }
+        Self {
+            min: None,
+            max: Some(max),
+        }
     }
 
     /// Whether `value` is in the range.
@@ -45,14 +54,18 @@ impl<T> Bounds<T> {
     where
         T: PartialOrd,
     {
-        self.min.as_ref().is_none_or(|min| min <= value) && self.max.as_ref().is_none_or(|max| value <= max)
+        self.min.as_ref().is_none_or(|min| min <= value)
+            && self.max.as_ref().is_none_or(|max| value <= max)
     }
 }
 
 /// Open at both ends.
 impl<T> Default for Bounds<T> {
     fn default() -> Self {
-        Self { min: None, max: None }
+        Self {
+            min: None,
+            max: None,
+        }
     }
 }
 
@@ -93,7 +106,10 @@ impl Item {
     pub(crate) fn write(&self, style: RangeStyle, out: &mut impl Write) -> fmt::Result {
         let (min, max) = match self {
             Self::One(value) => return value.write(out),
-            Self::Range(Bounds { min: Some(min), max: Some(max) }) if min == max => return min.write(out),
+            Self::Range(Bounds {
+                min: Some(min),
+                max: Some(max),
+            }) if min == max => return min.write(out),
             Self::Range(Bounds { min, max }) => (min.as_ref(), max.as_ref()),
         };
         let (left, mark, right) = match (style, min, max) {
@@ -125,7 +141,11 @@ pub(crate) fn cut_range(text: &str, is_number: bool) -> Option<(&str, &str)> {
         return None;
     }
     // The first byte may be a sign, and so may that of an exponent.
-    match bytes.windows(2).position(|pair| pair[1] == b'-' && !matches!(pair[0], b'e' | b'E')).map(|at| at + 1) {
+    match bytes
+        .windows(2)
+        .position(|pair| pair[1] == b'-' && !matches!(pair[0], b'e' | b'E'))
+        .map(|at| at + 1)
+    {
         Some(at) if at + 1 == bytes.len() => Some(("", &text[..at])),
         Some(at) => Some((&text[..at], &text[at + 1..])),
         None => text.strip_suffix('+').map(|min| (min, "")),

@@ -50,7 +50,10 @@ const UNITS: &[(&str, Unit)] = &[
 
 /// The anchor, and what follows it.
 fn anchor(text: &str) -> Option<(Anchor, &str)> {
-    let (word, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let (word, rest) = text.split_at(
+        text.find(|c: char| !c.is_ascii_alphabetic())
+            .unwrap_or(text.len()),
+    );
     Some((keyword(word, ANCHORS)?, rest))
 }
 
@@ -62,25 +65,58 @@ impl RelativeDate {
     /// `None` if the text does not start like one.
     pub(super) fn read(text: &str, kind: ValueType) -> Option<Result<Self, Refusal>> {
         let (anchor, rest) = anchor(text)?;
-        let refuse = |expected| Refusal::invalid(format!("{} is not a {kind}; expected {expected}", Echo(text)));
+        let refuse = |expected| {
+            Refusal::invalid(format!(
+                "{} is not a {kind}; expected {expected}",
+                Echo(text)
+            ))
+        };
         let moved = || {
             // A space is a plus that went through a query unescaped.
             let shift = rest.strip_prefix(['-', '+', ' '])?;
             let (digits, unit) = shift.split_at(shift.find(|c: char| !c.is_ascii_digit())?);
             let amount = digits.parse::<i32>().ok()?;
-            Some((keyword(unit, UNITS)?, if rest.starts_with('-') { -amount } else { amount }))
+            Some((
+                keyword(unit, UNITS)?,
+                if rest.starts_with('-') {
+                    -amount
+                } else {
+                    amount
+                },
+            ))
         };
-        Some(match if rest.is_empty() { Some((Unit::Day, 0)) } else { moved() } {
-            None => Err(refuse("one like `today-7d`, with `min`, `h`, `d`, `w`, `mo` or `y`")),
-            Some((unit, _)) if kind == ValueType::Date && (anchor == Anchor::Now || unit < Unit::Day) => {
-                Err(refuse("`today`, moved by `d`, `w`, `mo` or `y`"))
-            }
-            Some((_, 0)) => Ok(Self { anchor, unit: Unit::Day, amount: 0 }),
-            Some((unit, amount)) => {
-                let relative = Self { anchor, unit, amount };
-                relative.span().map(|_| relative).ok_or_else(|| refuse("a move within the years 1 to 9999"))
-            }
-        })
+        Some(
+            match if rest.is_empty() {
+                Some((Unit::Day, 0))
+            } else {
+                moved()
+            } {
+                None => Err(refuse(
+                    "one like `today-7d`, with `min`, `h`, `d`, `w`, `mo` or `y`",
+                )),
+                Some((unit, _))
+                    if kind == ValueType::Date && (anchor == Anchor::Now || unit < Unit::Day) =>
+                {
+                    Err(refuse("`today`, moved by `d`, `w`, `mo` or `y`"))
+                }
+                Some((_, 0)) => Ok(Self {
+                    anchor,
+                    unit: Unit::Day,
+                    amount: 0,
+                }),
+                Some((unit, amount)) => {
+                    let relative = Self {
+                        anchor,
+                        unit,
+                        amount,
+                    };
+                    relative
+                        .span()
+                        .map(|_| relative)
+                        .ok_or_else(|| refuse("a move within the years 1 to 9999"))
+                }
+            },
+        )
     }
 
     fn span(self) -> Option<Span> {
@@ -104,7 +140,9 @@ impl RelativeDate {
             Anchor::Today if self.unit >= Unit::Day => {
                 return Value::Date(local.date().saturating_add(span).max(FIRST.date()));
             }
-            Anchor::Today => in_utc(local.date().to_datetime(Time::midnight())).saturating_add(span),
+            Anchor::Today => {
+                in_utc(local.date().to_datetime(Time::midnight())).saturating_add(span)
+            }
             Anchor::Now if self.unit < Unit::Day || self.amount == 0 => now.saturating_add(span),
             Anchor::Now => in_utc(local.saturating_add(span)),
         };
@@ -115,6 +153,10 @@ impl RelativeDate {
 impl fmt::Display for RelativeDate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(ANCHORS[self.anchor as usize].0)?;
-        if self.amount == 0 { Ok(()) } else { write!(f, "{:+}{}", self.amount, UNITS[self.unit as usize].0) }
+        if self.amount == 0 {
+            Ok(())
+        } else {
+            write!(f, "{:+}{}", self.amount, UNITS[self.unit as usize].0)
+        }
     }
 }

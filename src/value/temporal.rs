@@ -15,7 +15,10 @@ struct DateScanner<'a>(&'a [u8]);
 
 impl DateScanner<'_> {
     fn eat(&mut self, any_of: &[u8]) -> Option<u8> {
-        let (first, rest) = self.0.split_first().filter(|(first, _)| any_of.contains(first))?;
+        let (first, rest) = self
+            .0
+            .split_first()
+            .filter(|(first, _)| any_of.contains(first))?;
         self.0 = rest;
         Some(*first)
     }
@@ -26,7 +29,8 @@ impl DateScanner<'_> {
 
     fn number(&mut self, digits: RangeInclusive<usize>) -> Option<i32> {
         let found = std::iter::from_fn(|| self.digit()).take(*digits.end());
-        let (count, number) = found.fold((0, 0), |(count, sum), digit| (count + 1, sum * 10 + digit));
+        let (count, number) =
+            found.fold((0, 0), |(count, sum), digit| (count + 1, sum * 10 + digit));
         digits.contains(&count).then_some(number)
     }
 
@@ -37,7 +41,11 @@ impl DateScanner<'_> {
         let month = self.number(1..=2)?;
         self.eat(&[separator])?;
         let day = self.number(1..=2)?;
-        Some(Date::new(year as i16, month as i8, day as i8).ok().filter(|_| year > 0))
+        Some(
+            Date::new(year as i16, month as i8, day as i8)
+                .ok()
+                .filter(|_| year > 0),
+        )
     }
 
     fn time(&mut self, last_second: i32) -> Option<Time> {
@@ -46,7 +54,10 @@ impl DateScanner<'_> {
         let minute = self.number(2..=2)?;
         let (mut second, mut micros) = (0, 0);
         if self.eat(b":").is_some() {
-            second = self.number(2..=2).filter(|second| *second <= last_second)?.min(59);
+            second = self
+                .number(2..=2)
+                .filter(|second| *second <= last_second)?
+                .min(59);
             if self.eat(b".").is_some() {
                 micros = self.digit()?;
                 for _ in 1..6 {
@@ -70,14 +81,23 @@ impl DateScanner<'_> {
             self.eat(b":");
             minutes = self.number(2..=2).filter(|minutes| *minutes < 60)?;
         }
-        Some(SignedDuration::from_mins((sign * (hours * 60 + minutes)).into()))
+        Some(SignedDuration::from_mins(
+            (sign * (hours * 60 + minutes)).into(),
+        ))
     }
 }
 
-fn read_day(scanner: &mut DateScanner<'_>, text: &str, malformed: impl Fn() -> Refusal) -> Result<Date, Refusal> {
+fn read_day(
+    scanner: &mut DateScanner<'_>,
+    text: &str,
+    malformed: impl Fn() -> Refusal,
+) -> Result<Date, Refusal> {
     match scanner.date() {
         Some(Some(day)) => Ok(day),
-        Some(None) => Err(Refusal::invalid(format!("{} is not a day of the calendar, years 1 to 9999", Echo(text)))),
+        Some(None) => Err(Refusal::invalid(format!(
+            "{} is not a day of the calendar, years 1 to 9999",
+            Echo(text)
+        ))),
         None if has_year_last(text) => Err(Refusal::invalid(format!(
             "{} is ambiguous, since day and month could be either way round; write the year first, as `2024-03-05`",
             Echo(text)
@@ -93,10 +113,19 @@ fn has_year_last(text: &str) -> bool {
 }
 
 pub(super) fn read_date(text: &str) -> Result<Date, Refusal> {
-    let malformed = || Refusal::invalid(format!("{} is not a date; expected one like `2024-03-05`", Echo(text)));
+    let malformed = || {
+        Refusal::invalid(format!(
+            "{} is not a date; expected one like `2024-03-05`",
+            Echo(text)
+        ))
+    };
     let mut scanner = DateScanner(text.as_bytes());
     let day = read_day(&mut scanner, text, malformed)?;
-    if scanner.0.is_empty() { Ok(day) } else { Err(malformed()) }
+    if scanner.0.is_empty() {
+        Ok(day)
+    } else {
+        Err(malformed())
+    }
 }
 
 /// The first and the last day of `2024-03` or `2024`.
@@ -108,14 +137,23 @@ pub(crate) fn read_period(text: &str) -> Option<(Date, Date)> {
         None => [1, 12],
     };
     let [first, last] = months.map(|month| Date::new(year, month, 1).ok());
-    scanner.0.is_empty().then_some((first?, last?.last_of_month()))
+    scanner
+        .0
+        .is_empty()
+        .then_some((first?, last?.last_of_month()))
 }
 
 pub(super) fn read_time(text: &str) -> Result<Time, Refusal> {
     let mut scanner = DateScanner(text.as_bytes());
-    scanner.time(59).filter(|_| scanner.0.is_empty()).ok_or_else(|| {
-        Refusal::invalid(format!("{} is not a time of day; expected one like `09:30` or `21:30:15`", Echo(text)))
-    })
+    scanner
+        .time(59)
+        .filter(|_| scanner.0.is_empty())
+        .ok_or_else(|| {
+            Refusal::invalid(format!(
+                "{} is not a time of day; expected one like `09:30` or `21:30:15`",
+                Echo(text)
+            ))
+        })
 }
 
 pub(super) fn read_datetime(text: &str, zone: &Zone) -> Result<Value, Refusal> {
@@ -131,13 +169,24 @@ pub(super) fn read_datetime(text: &str, zone: &Zone) -> Result<Value, Refusal> {
         return Ok(Value::Date(day));
     }
     // RFC 3339 allows a leap second. It is read as the second before it.
-    let local = day.to_datetime(scanner.eat(b"Tt ").and_then(|_| scanner.time(60)).ok_or_else(malformed)?);
+    let local = day.to_datetime(
+        scanner
+            .eat(b"Tt ")
+            .and_then(|_| scanner.time(60))
+            .ok_or_else(malformed)?,
+    );
     let offset = match scanner.0 {
         [] => zone.offset(local),
-        _ => scanner.offset().filter(|_| scanner.0.is_empty()).ok_or_else(malformed)?,
+        _ => scanner
+            .offset()
+            .filter(|_| scanner.0.is_empty())
+            .ok_or_else(malformed)?,
     };
     match local.checked_sub(offset) {
         Ok(instant) if instant >= FIRST => Ok(Value::DateTime(instant)),
-        _ => Err(Refusal::invalid(format!("{} is outside the years 1 to 9999 in UTC", Echo(text)))),
+        _ => Err(Refusal::invalid(format!(
+            "{} is outside the years 1 to 9999 in UTC",
+            Echo(text)
+        ))),
     }
 }

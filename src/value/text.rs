@@ -46,7 +46,11 @@ impl From<&str> for Text {
     #[inline(always)]
     fn from(text: &str) -> Self {
         // `new` does the same, but behind a call whose result must be copied.
-        Self(if text.len() <= 23 { SmolStr::new_inline(text) } else { SmolStr::new(text) })
+        Self(if text.len() <= 23 {
+            SmolStr::new_inline(text)
+        } else {
+            SmolStr::new(text)
+        })
     }
 }
 
@@ -92,7 +96,11 @@ pub(crate) fn trim(text: &str) -> &str {
 /// A URL's text is checked as it is decoded. Text from anywhere else passes through here.
 #[inline]
 pub(crate) fn without_nul(text: &str) -> Result<&str, Refusal> {
-    if text.bytes().any(|byte| byte == 0) { Err(Refusal::nul()) } else { Ok(text) }
+    if text.bytes().any(|byte| byte == 0) {
+        Err(Refusal::nul())
+    } else {
+        Ok(text)
+    }
 }
 
 /// One character for one, as the databases lower text. `str::to_lowercase` heeds context.

@@ -40,17 +40,28 @@ impl<T> Results<T> {
             (2, "next", next),
             (1, "prev", previous),
             (0, "first", end(1)),
-            (3, "last", end(last).filter(|_| self.counts().total_is_exact())),
+            (
+                3,
+                "last",
+                end(last).filter(|_| self.counts().total_is_exact()),
+            ),
         ] {
-            let url = start.map(|start| self.filters().url().start_at(start).build()).transpose();
+            let url = start
+                .map(|start| self.filters().url().start_at(start).build())
+                .transpose();
             // Filters from a payload may be too long for any link.
-            let Some(url) = unless_too_long(url)?.flatten() else { continue };
+            let Some(url) = unless_too_long(url)?.flatten() else {
+                continue;
+            };
             let link = format!("<{url}>; rel=\"{rel}\"");
             length += link.len() + ", ".len();
             links[place] = (length <= MAX_LINK_BYTES).then_some(link);
         }
         let links: Vec<_> = links.into_iter().flatten().collect();
-        Ok((!links.is_empty()).then_some((LINK, header_value(links.join(", "))?)).into_iter().collect())
+        Ok((!links.is_empty())
+            .then_some((LINK, header_value(links.join(", "))?))
+            .into_iter()
+            .collect())
     }
 
     /// The headers for an answer whose body is a bare array: [`Link`](Self::link_header),
@@ -73,7 +84,8 @@ impl<T> Results<T> {
     ///
     /// As [`link_header`](Self::link_header).
     pub fn headers(&self) -> Result<HeaderMap, FilterError> {
-        let (mut headers, first, total) = (self.link_header()?, self.filters().offset(), self.total());
+        let (mut headers, first, total) =
+            (self.link_header()?, self.filters().offset(), self.total());
         let rows = match self.rows().len() as u64 {
             0 => "*".into(),
             count => format!("{first}-{}", first + count - 1),
@@ -81,12 +93,19 @@ impl<T> Results<T> {
         let total = self.counts().total_is_exact().then_some(total);
         headers.extend(total.map(|total| (HeaderName::from_static("x-total-count"), total.into())));
         let total = total.map_or_else(|| "*".into(), |total| total.to_string());
-        headers.insert(CONTENT_RANGE, header_value(format!("items {rows}/{total}"))?);
-        headers.insert(ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("Content-Range, Link, X-Total-Count"));
+        headers.insert(
+            CONTENT_RANGE,
+            header_value(format!("items {rows}/{total}"))?,
+        );
+        headers.insert(
+            ACCESS_CONTROL_EXPOSE_HEADERS,
+            HeaderValue::from_static("Content-Range, Link, X-Total-Count"),
+        );
         Ok(headers)
     }
 }
 
 fn header_value(text: String) -> Result<HeaderValue, FilterError> {
-    HeaderValue::try_from(text).map_err(|error| FilterError::app("", Code::Encoding, error.to_string()))
+    HeaderValue::try_from(text)
+        .map_err(|error| FilterError::app("", Code::Encoding, error.to_string()))
 }

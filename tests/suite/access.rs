@@ -34,7 +34,8 @@ fn all_fields_as_the_apps_struct() {
         sort: Vec<String>,
         page: u32,
     }
-    let filters = shop("/search/shoes/color-red/color-navy/temp--5+/page-2?in_stock=on&sort=-price");
+    let filters =
+        shop("/search/shoes/color-red/color-navy/temp--5+/page-2?in_stock=on&sort=-price");
     let wanted = Search {
         category: "shoes",
         color: vec![Color::Navy, Color::Red],
@@ -54,9 +55,21 @@ fn all_fields_as_the_apps_struct() {
 fn dates_and_decimals_in_the_crate_of_the_apps_choice() {
     let filters = shop("/search/price-0.1-19.90?released=2024/3/5..&seen=2024-03-31&opens=09:30");
     assert_eq!(filters.get("price"), Ok(Some(0.1..=19.9)));
-    assert_eq!(filters.get("price"), Ok(Some((rust_decimal::Decimal::new(1, 1), rust_decimal::Decimal::new(199, 1)))));
-    assert_eq!(filters.get("released"), Ok(Some(Bounds::at_least(jiff::civil::date(2024, 3, 5)))));
-    assert_eq!(filters.get("opens"), Ok(Some(jiff::civil::time(9, 30, 0, 0))));
+    assert_eq!(
+        filters.get("price"),
+        Ok(Some((
+            rust_decimal::Decimal::new(1, 1),
+            rust_decimal::Decimal::new(199, 1)
+        )))
+    );
+    assert_eq!(
+        filters.get("released"),
+        Ok(Some(Bounds::at_least(jiff::civil::date(2024, 3, 5))))
+    );
+    assert_eq!(
+        filters.get("opens"),
+        Ok(Some(jiff::civil::time(9, 30, 0, 0)))
+    );
 
     // In Berlin this day has 23 hours.
     let day: Bounds<jiff::Timestamp> = filters.get("seen").unwrap().unwrap();
@@ -71,20 +84,40 @@ fn families_and_dotted_names_are_maps() {
         name: Option<String>,
         age: u8,
     }
-    let filters = named_config("schema").parse("/search?name=x&spec[fit]=slim&spec_fit=wide&owner[age]=30").unwrap();
-    assert_eq!(filters.get("spec"), Ok(Some(BTreeMap::from([("fit", vec!["slim", "wide"])]))));
+    let filters = named_config("schema")
+        .parse("/search?name=x&spec[fit]=slim&spec_fit=wide&owner[age]=30")
+        .unwrap();
+    assert_eq!(
+        filters.get("spec"),
+        Ok(Some(BTreeMap::from([("fit", vec!["slim", "wide"])])))
+    );
     assert_eq!(filters.get("spec.fit"), Ok(Some(vec!["slim", "wide"])));
     assert_eq!(filters.get::<Vec<&str>>("spec.other"), Ok(None));
-    assert_eq!(filters.get("owner"), Ok(Some(Owner { name: None, age: 30 })));
+    assert_eq!(
+        filters.get("owner"),
+        Ok(Some(Owner {
+            name: None,
+            age: 30
+        }))
+    );
 }
 
 #[test]
 fn the_apps_mistake_is_a_500_and_the_visitors_a_400() {
     let filters = shop("/search/size-eu-300?q=boot");
-    assert_eq!(outcome(filters.get::<String>("colour")), "500 colour:unknown_field");
-    assert_holds(filters.get::<String>("colour").unwrap_err(), "did you mean `color`?");
+    assert_eq!(
+        outcome(filters.get::<String>("colour")),
+        "500 colour:unknown_field"
+    );
+    assert_holds(
+        filters.get::<String>("colour").unwrap_err(),
+        "did you mean `color`?",
+    );
     assert_eq!(filters.get::<bool>("size_eu").unwrap_err().status(), 500);
-    assert_eq!(outcome(filters.get::<u8>("size_eu")), "400 size-eu:invalid_value");
+    assert_eq!(
+        outcome(filters.get::<u8>("size_eu")),
+        "400 size-eu:invalid_value"
+    );
 }
 
 #[test]
@@ -105,9 +138,15 @@ fn undeclared_parameters_as_a_serde_type() {
     let read = |url| shop(url).undeclared::<Tracking>();
     assert_eq!(
         read("/search?q=a&utm_source=news+letter"),
-        Ok(Tracking { utm_source: "news letter".into(), visit: None })
+        Ok(Tracking {
+            utm_source: "news letter".into(),
+            visit: None
+        })
     );
-    assert_eq!(outcome(read("/search?utm_source=a&visit=x")), "400 :invalid_value");
+    assert_eq!(
+        outcome(read("/search?utm_source=a&visit=x")),
+        "400 :invalid_value"
+    );
 }
 
 #[test]
@@ -124,7 +163,10 @@ fn a_description_has_the_current_values_and_no_hidden_field() {
         ("/0/label", json!("Kind")),
         ("/0/meta/widget", json!("radio")),
         ("/0/value", json!("hat")),
-        ("/0/choices/0", json!({"value": "shoe", "slug": "shoes", "label": "shoe", "ticked": false})),
+        (
+            "/0/choices/0",
+            json!({"value": "shoe", "slug": "shoes", "label": "shoe", "ticked": false}),
+        ),
         ("/0/choices/1/ticked", json!(true)),
         ("/1/type", json!("integer")),
         ("/1/default", json!(3)),

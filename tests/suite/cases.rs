@@ -15,7 +15,9 @@ const ABOUT_THE_CASE: &[&str] = &["id", "note", "config", "rows", "table", "exce
 
 fn cases(name: &str) -> Vec<Value> {
     let text = std::fs::read_to_string(file(&format!("cases/{name}.jsonl"))).unwrap();
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 /// One case, with what it has found amiss.
@@ -30,7 +32,8 @@ impl Trial<'_> {
         let mut request = self.case.as_object().unwrap().clone();
         request.retain(|key, _| !ABOUT_THE_CASE.contains(&key.as_str()));
         let answer = self.ask(request.into()).await;
-        self.failures.extend(shortfalls(&answer, &self.case["expect"]));
+        self.failures
+            .extend(shortfalls(&answer, &self.case["expect"]));
         self.follow_written_urls(&answer).await;
         self.click_options(&answer).await;
         if let Some(ids) = self.case["expect"].get("walk") {
@@ -49,8 +52,11 @@ impl Trial<'_> {
     async fn follow(&mut self, url: &Value, expectations: &[&Value]) {
         let answer = self.ask(json!({"url": url})).await;
         for expected in [&json!({"status": 200})].iter().chain(expectations) {
-            self.failures
-                .extend(shortfalls(&answer, expected).iter().map(|shortfall| format!("at {url}: {shortfall}")));
+            self.failures.extend(
+                shortfalls(&answer, expected)
+                    .iter()
+                    .map(|shortfall| format!("at {url}: {shortfall}")),
+            );
         }
     }
 
@@ -58,14 +64,20 @@ impl Trial<'_> {
     async fn follow_written_urls(&mut self, answer: &Value) {
         let then = &self.case["expect"]["then"];
         if let Some(url) = answer.get("canonical") {
-            self.follow(url, &[&json!({"filters": answer["filters"], "canonical": url, "ids": answer["ids"]})]).await;
+            self.follow(
+                url,
+                &[&json!({"filters": answer["filters"], "canonical": url, "ids": answer["ids"]})],
+            )
+            .await;
         }
         match (answer.get("location"), answer.get("link")) {
             (Some(url), _) => self.follow(url, &[then]).await,
             // A link may carry undeclared parameters, and then the case says what is canonical.
             (_, Some(url)) if then.get("canonical").is_some() => self.follow(url, &[then]).await,
             (_, Some(url)) => self.follow(url, &[then, &json!({"canonical": url})]).await,
-            _ => self.failures.extend((!then.is_null()).then(|| format!("no URL was written: {answer}"))),
+            _ => self
+                .failures
+                .extend((!then.is_null()).then(|| format!("no URL was written: {answer}"))),
         }
     }
 
@@ -76,9 +88,13 @@ impl Trial<'_> {
             if block["many"] == true && options.iter().any(|option| option["ticked"] == true) {
                 continue;
             }
-            for option in options.iter().filter(|option| option["ticked"] != true && option["excluded"] != true) {
+            for option in options
+                .iter()
+                .filter(|option| option["ticked"] != true && option["excluded"] != true)
+            {
                 if let Some(url) = option["link"].get("href") {
-                    self.follow(url, &[&json!({"total": option["count"]})]).await;
+                    self.follow(url, &[&json!({"total": option["count"]})])
+                        .await;
                 }
             }
         }
@@ -92,12 +108,18 @@ impl Trial<'_> {
             pages.push(answer["ids"].clone());
         }
         if !pages.iter().flat_map(list).eq(ids) {
-            self.failures.push(format!("`next` leads through {}", json!(pages)));
+            self.failures
+                .push(format!("`next` leads through {}", json!(pages)));
         }
         for page in pages.iter().rev().skip(1) {
-            answer = self.ask(json!({"url": page_link(&answer, "previous"), "view": true})).await;
+            answer = self
+                .ask(json!({"url": page_link(&answer, "previous"), "view": true}))
+                .await;
             if answer["ids"] != *page {
-                return self.failures.push(format!("`previous` leads to {} and not to {page}", answer["ids"]));
+                return self.failures.push(format!(
+                    "`previous` leads to {} and not to {page}",
+                    answer["ids"]
+                ));
             }
         }
     }
@@ -112,11 +134,16 @@ enum Store<'a> {
 
 /// In a snapshot or a database, only the cases that have rows.
 async fn run(name: &str, store: Store<'_>) {
-    let db = if let Store::Database(url) = store { Some(url) } else { None };
+    let db = if let Store::Database(url) = store {
+        Some(url)
+    } else {
+        None
+    };
     let engine = json!(db.and_then(|url| url.split(':').next()).unwrap_or("memory"));
     let mut cases = cases(name);
     cases.retain(|case| {
-        (store == Store::Memory || case["rows"].is_string()) && !list(&case["except"]).contains(&engine)
+        (store == Store::Memory || case["rows"].is_string())
+            && !list(&case["except"]).contains(&engine)
     });
     assert!(!cases.is_empty());
     let (mut explainers, mut failures) = (BTreeMap::new(), Vec::new());
@@ -125,7 +152,9 @@ async fn run(name: &str, store: Store<'_>) {
         if let Entry::Vacant(entry) = explainers.entry(key) {
             let config = named_config(config);
             let backend = match rows {
-                Some(rows) if store == Store::Snapshot => Some(Backend::snapshot(&config, named_rows(rows)).unwrap()),
+                Some(rows) if store == Store::Snapshot => {
+                    Some(Backend::snapshot(&config, named_rows(rows)).unwrap())
+                }
                 Some(rows) => Some(Backend::new(&config, named_rows(rows), db).await.unwrap()),
                 None => None,
             };
@@ -137,19 +166,34 @@ async fn run(name: &str, store: Store<'_>) {
 }
 
 async fn failures_of(case: &Value, explainer: &Explainer) -> Vec<String> {
-    let mut trial = Trial { explainer, case, failures: Vec::new() };
+    let mut trial = Trial {
+        explainer,
+        case,
+        failures: Vec::new(),
+    };
     trial.run().await;
-    trial.failures.iter().map(|failure| format!("{} {:.100}: {failure}", case["id"], case["url"].to_string())).collect()
+    trial
+        .failures
+        .iter()
+        .map(|failure| format!("{} {:.100}: {failure}", case["id"], case["url"].to_string()))
+        .collect()
 }
 
 async fn tables(url: &str) {
     let (engine, database) = (url.split(':').next().unwrap(), Database::new(url).await);
-    database.execute(&std::fs::read_to_string(file(&format!("data/lending.{engine}.sql"))).unwrap()).await;
+    database
+        .execute(&std::fs::read_to_string(file(&format!("data/lending.{engine}.sql"))).unwrap())
+        .await;
     let (schema, mut failures) = (database.pick(["", "lending.", ""]), Vec::new());
-    for case in cases("tables").iter().filter(|case| !list(&case["except"]).contains(&json!(engine))) {
+    for case in cases("tables")
+        .iter()
+        .filter(|case| !list(&case["except"]).contains(&json!(engine)))
+    {
         let table = format!("{schema}{}", case["table"].as_str().unwrap());
         let config = named_config(case["config"].as_str().unwrap());
-        let (backend, config) = Backend::existing(&config, &table, &database.url).await.unwrap();
+        let (backend, config) = Backend::existing(&config, &table, &database.url)
+            .await
+            .unwrap();
         failures.extend(failures_of(case, &Explainer::new(config, Some(backend)).unwrap()).await);
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));

@@ -10,29 +10,61 @@ use crate::support::catalogue::Catalogue;
 use crate::support::laws;
 
 fn flat(options: &[FacetOption]) -> Vec<&FacetOption> {
-    options.iter().flat_map(|option| [option].into_iter().chain(flat(&option.children))).collect()
+    options
+        .iter()
+        .flat_map(|option| [option].into_iter().chain(flat(&option.children)))
+        .collect()
 }
 
 /// The rows on all pages of a link, however far `paging.total` counts.
 fn rows_at(shop: &Catalogue, url: &str) -> u64 {
     let filters = shop.config.parse(url).unwrap();
     assert_eq!(filters.canonical().unwrap(), url);
-    Memory::new().filter(&shop.config, &filters.condition(), &shop.rows).unwrap().len() as u64
+    Memory::new()
+        .filter(&shop.config, &filters.condition(), &shop.rows)
+        .unwrap()
+        .len() as u64
 }
 
 /// Returns how many of the block's links had rows.
 ///
 /// Every value is tried and not only those listed, since a wrong count of 0 hides its option.
 fn check_options(shop: &Catalogue, filters: &Filters, block: &FacetView) -> usize {
-    let field = shop.config.describe().fields.into_iter().find(|field| field.name == block.name).unwrap();
-    let stated = shop.source["fields"].as_array().unwrap().iter().find(|stated| stated["name"] == block.name).unwrap();
+    let field = shop
+        .config
+        .describe()
+        .fields
+        .into_iter()
+        .find(|field| field.name == block.name)
+        .unwrap();
+    let stated = shop.source["fields"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|stated| stated["name"] == block.name)
+        .unwrap();
     let (options, mut with_rows) = (flat(&block.options), 0);
     // Another tick widens such a field, so its link leads to more rows than the option has.
-    if block.many && !field.all && field.excludes.is_none() && options.iter().any(|option| option.ticked) {
+    if block.many
+        && !field.all
+        && field.excludes.is_none()
+        && options.iter().any(|option| option.ticked)
+    {
         return 0;
     }
-    for value in &shop.facets.iter().find(|(name, _)| *name == block.name).unwrap().1 {
-        let place = || format!("{}={value} at {filters:?}, under {}", block.name, shop.source);
+    for value in &shop
+        .facets
+        .iter()
+        .find(|(name, _)| *name == block.name)
+        .unwrap()
+        .1
+    {
+        let place = || {
+            format!(
+                "{}={value} at {filters:?}, under {}",
+                block.name, shop.source
+            )
+        };
         let toggled = || filters.url().toggle(&block.name, value).build();
         let (count, url) = match options.iter().find(|option| json!(option.value) == *value) {
             Some(option) if option.excluded => {
@@ -43,22 +75,45 @@ fn check_options(shop: &Catalogue, filters: &Filters, block: &FacetView) -> usiz
             Some(option) if option.count > 0 => (option.count, option.link.clone().unwrap().href),
             listed => {
                 // A node is listed only below one that is open, and a limit leaves out those with the fewest rows.
-                let choice = field.choices.iter().find(|choice| json!(choice.value) == *value);
+                let choice = field
+                    .choices
+                    .iter()
+                    .find(|choice| json!(choice.value) == *value);
                 let parent = choice.and_then(|choice| choice.parent.as_ref());
-                let is_open = |node: &FacetOption| flat(std::slice::from_ref(node)).iter().any(|node| node.ticked);
+                let is_open = |node: &FacetOption| {
+                    flat(std::slice::from_ref(node))
+                        .iter()
+                        .any(|node| node.ticked)
+                };
                 let siblings = match parent {
-                    Some(parent) => {
-                        options.iter().find(|node| node.value == *parent && is_open(node)).map(|node| &node.children)
-                    }
+                    Some(parent) => options
+                        .iter()
+                        .find(|node| node.value == *parent && is_open(node))
+                        .map(|node| &node.children),
                     None => Some(&block.options),
                 };
-                let (Some(siblings), Ok(url)) = (siblings, toggled()) else { continue };
-                let is_opposite = |node: &FacetOption| {
-                    node.excluded || field.excludes.iter().any(|other| filters.contains(other, &node.value).unwrap())
+                let (Some(siblings), Ok(url)) = (siblings, toggled()) else {
+                    continue;
                 };
-                let others: Vec<_> = siblings.iter().filter(|node| !is_opposite(node) && !is_open(node)).collect();
+                let is_opposite = |node: &FacetOption| {
+                    node.excluded
+                        || field
+                            .excludes
+                            .iter()
+                            .any(|other| filters.contains(other, &node.value).unwrap())
+                };
+                let others: Vec<_> = siblings
+                    .iter()
+                    .filter(|node| !is_opposite(node) && !is_open(node))
+                    .collect();
                 if listed.is_none() && stated["facet"]["limit"] == others.len() {
-                    assert!(others.iter().all(|other| other.count >= rows_at(shop, &url)), "{}", place());
+                    assert!(
+                        others
+                            .iter()
+                            .all(|other| other.count >= rows_at(shop, &url)),
+                        "{}",
+                        place()
+                    );
                     continue;
                 }
                 (0, url)
@@ -74,12 +129,35 @@ fn check_options(shop: &Catalogue, filters: &Filters, block: &FacetView) -> usiz
 async fn check_page(shop: &Catalogue, backend: &Backend, filters: &Filters) -> usize {
     laws::round_trip(filters);
     laws::condition_reads_back(filters);
-    let view = backend.run(filters, &shop.facet_names()).await.unwrap().unwrap().view().unwrap();
-    let bars = view.facets.iter().flat_map(|block| &block.range).flat_map(|range| &range.bars);
-    for (bar, link) in bars.filter(|bar| !bar.ticked).filter_map(|bar| Some((bar, bar.link.as_ref()?))) {
-        assert_eq!(bar.count, rows_at(shop, &link.href), "{} from {filters:?}, under {}", link.href, shop.source);
+    let view = backend
+        .run(filters, &shop.facet_names())
+        .await
+        .unwrap()
+        .unwrap()
+        .view()
+        .unwrap();
+    let bars = view
+        .facets
+        .iter()
+        .flat_map(|block| &block.range)
+        .flat_map(|range| &range.bars);
+    for (bar, link) in bars
+        .filter(|bar| !bar.ticked)
+        .filter_map(|bar| Some((bar, bar.link.as_ref()?)))
+    {
+        assert_eq!(
+            bar.count,
+            rows_at(shop, &link.href),
+            "{} from {filters:?}, under {}",
+            link.href,
+            shop.source
+        );
     }
-    view.facets.iter().filter(|block| block.range.is_none()).map(|block| check_options(shop, filters, block)).sum()
+    view.facets
+        .iter()
+        .filter(|block| block.range.is_none())
+        .map(|block| check_options(shop, filters, block))
+        .sum()
 }
 
 async fn check_shops(shops: u64, pages: u64, db: Option<&str>) {
@@ -87,12 +165,17 @@ async fn check_shops(shops: u64, pages: u64, db: Option<&str>) {
     for seed in 0..shops {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
-        let backend = Backend::new(&shop.config, shop.rows.clone(), db).await.unwrap();
+        let backend = Backend::new(&shop.config, shop.rows.clone(), db)
+            .await
+            .unwrap();
         for _ in 0..pages {
             with_rows += check_page(&shop, &backend, &shop.filters(&mut rng)).await as u64;
         }
     }
-    assert!(with_rows > 4 * shops * pages, "only {with_rows} links led to any rows");
+    assert!(
+        with_rows > 4 * shops * pages,
+        "only {with_rows} links led to any rows"
+    );
 }
 
 #[tokio::test]

@@ -23,8 +23,12 @@ fn counted<const N: usize>(counts: [(&str, u64); N]) -> [(Value, u64); N] {
 fn values_are_ordered_and_ticked() {
     let filters = shop("/?brand=b&brand=gone");
     let brands = counted([("b", 2), ("none", 0), ("", 9), ("c", 5), ("a", 2)]);
-    let counts = Counts::new(2).with_values(&filters, "brand", brands).unwrap();
-    let counts = counts.with_values(&filters, "size", counted([("l", 7), ("s", 1)])).unwrap();
+    let counts = Counts::new(2)
+        .with_values(&filters, "brand", brands)
+        .unwrap();
+    let counts = counts
+        .with_values(&filters, "size", counted([("l", 7), ("s", 1)]))
+        .unwrap();
     let count = |value, count, ticked| json!({"value": value, "count": count, "ticked": ticked});
     let facets = json!({
         "brand": [count("c", 5, false), count("a", 2, false), count("b", 2, true), count("gone", 0, true)],
@@ -36,14 +40,23 @@ fn values_are_ordered_and_ticked() {
 #[test]
 fn results_are_those_of_a_built_in_backend() {
     let filters = shop("/?brand=a");
-    let rows =
-        [("a", 10), ("a", 30), ("b", 99)].map(|(brand, price)| json!({"id": price, "brand": brand, "price": price}));
-    let built_in = axum_filters::Memory::new().facets(["price", "brand"]).run(&filters, &rows).unwrap();
-    let counts = (Counts::new(2).with_range("price", Bounds::between(Value::Integer(10), Value::Integer(30))))
-        .with_values(&filters, "brand", counted([("b", 1), ("a", 2)]))
+    let rows = [("a", 10), ("a", 30), ("b", 99)]
+        .map(|(brand, price)| json!({"id": price, "brand": brand, "price": price}));
+    let built_in = axum_filters::Memory::new()
+        .facets(["price", "brand"])
+        .run(&filters, &rows)
         .unwrap();
+    let counts = (Counts::new(2).with_range(
+        "price",
+        Bounds::between(Value::Integer(10), Value::Integer(30)),
+    ))
+    .with_values(&filters, "brand", counted([("b", 1), ("a", 2)]))
+    .unwrap();
     assert_eq!(&counts, built_in.counts());
-    assert_eq!(counts.facets().map(|(name, _)| name).collect::<Vec<_>>(), ["price", "brand"]);
+    assert_eq!(
+        counts.facets().map(|(name, _)| name).collect::<Vec<_>>(),
+        ["price", "brand"]
+    );
     let own = Results::new(&filters, built_in.rows().to_vec(), counts);
     assert_eq!(json!(own.view().unwrap()), json!(built_in.view().unwrap()));
 }

@@ -20,19 +20,44 @@ impl Drop for Server {
 
 /// Cargo tells a test of no example, and may not have built it.
 fn program() -> String {
-    let arguments = "build --all-features --example database --message-format=json-render-diagnostics".split(' ');
-    let built = Command::new(env!("CARGO")).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let arguments =
+        "build --all-features --example database --message-format=json-render-diagnostics"
+            .split(' ');
+    let built = Command::new(env!("CARGO"))
+        .args(arguments)
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .output()
+        .unwrap();
+    assert!(
+        built.status.success(),
+        "{}",
+        String::from_utf8_lossy(&built.stderr)
+    );
     let mut messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter::<Value>();
-    messages.find_map(|message| message.unwrap()["executable"].as_str().map(String::from)).unwrap()
+    messages
+        .find_map(|message| message.unwrap()["executable"].as_str().map(String::from))
+        .unwrap()
 }
 
 /// With what requests a URL from it, and gives the whole response.
 fn start(command: &mut Command) -> (Server, impl Fn(&str) -> String + use<>) {
-    let mut server = Server(command.env("ADDRESS", "127.0.0.1:0").stdout(Stdio::piped()).spawn().unwrap());
-    let greeting = BufReader::new(server.0.stdout.take().unwrap()).lines().next().expect("it has started").unwrap();
+    let mut server = Server(
+        command
+            .env("ADDRESS", "127.0.0.1:0")
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    let greeting = BufReader::new(server.0.stdout.take().unwrap())
+        .lines()
+        .next()
+        .expect("it has started")
+        .unwrap();
     let get = move |url: &str| {
-        let (mut stream, mut answer) = (TcpStream::connect(&greeting["http://".len()..]).unwrap(), String::new());
+        let (mut stream, mut answer) = (
+            TcpStream::connect(&greeting["http://".len()..]).unwrap(),
+            String::new(),
+        );
         write!(stream, "GET {url} HTTP/1.0\r\n\r\n").unwrap();
         stream.read_to_string(&mut answer).unwrap();
         answer
@@ -47,10 +72,17 @@ fn it_has_at_most_forty_lines() {
 
 #[test]
 fn it_serves_faceted_searchable_indexable_pages() {
-    let (program, folder) = (program(), Path::new(env!("CARGO_TARGET_TMPDIR")).join("database-example"));
+    let (program, folder) = (
+        program(),
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("database-example"),
+    );
     _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder).unwrap();
-    let (server, get) = start(Command::new(&program).env("TMPDIR", &folder).env("TMP", &folder));
+    let (server, get) = start(
+        Command::new(&program)
+            .env("TMPDIR", &folder)
+            .env("TMP", &folder),
+    );
     let pages: [(_, &[_]); 8] = [
         (
             "/",
@@ -61,7 +93,10 @@ fn it_serves_faceted_searchable_indexable_pages() {
                 ">Ash &amp; Elm<",
             ],
         ),
-        ("/page-2", &["<li>The Last Ferry</li>", "<title>Books · Page 2</title>"]),
+        (
+            "/page-2",
+            &["<li>The Last Ferry</li>", "<title>Books · Page 2</title>"],
+        ),
         (
             "/fiction/crime",
             &[
@@ -71,10 +106,29 @@ fn it_serves_faceted_searchable_indexable_pages() {
                 r#"content="index"#,
             ],
         ),
-        ("/?author=ada-moen&genre=fiction", &["location: /fiction/author-ada-moen\r\n"]),
-        ("/fiction/author-ada-moen", &["3 results", "<title>Books · Genre: Fiction · Author: Ada Moen</title>"]),
-        ("/?q=cafe+rojas", &["1 result<", "<li>Death at the Café</li>", r#"content="noindex"#]),
-        ("/?sort=-stars&stars=4.6..4.8", &["<ul><li>Bread &amp; Salt</li><li>Death at the Café</li><li>An Atlas"]),
+        (
+            "/?author=ada-moen&genre=fiction",
+            &["location: /fiction/author-ada-moen\r\n"],
+        ),
+        (
+            "/fiction/author-ada-moen",
+            &[
+                "3 results",
+                "<title>Books · Genre: Fiction · Author: Ada Moen</title>",
+            ],
+        ),
+        (
+            "/?q=cafe+rojas",
+            &[
+                "1 result<",
+                "<li>Death at the Café</li>",
+                r#"content="noindex"#,
+            ],
+        ),
+        (
+            "/?sort=-stars&stars=4.6..4.8",
+            &["<ul><li>Bread &amp; Salt</li><li>Death at the Café</li><li>An Atlas"],
+        ),
         ("/poetry", &["404 Not Found"]),
     ];
     for (url, parts) in pages {
@@ -85,7 +139,11 @@ fn it_serves_faceted_searchable_indexable_pages() {
 
     let own = folder.join("own.db");
     std::fs::rename(folder.join("axum-filters-books.db"), &own).unwrap();
-    let (_server, get) = start(Command::new(&program).arg(format!("sqlite:{}", own.display())).env("TMPDIR", &folder));
+    let (_server, get) = start(
+        Command::new(&program)
+            .arg(format!("sqlite:{}", own.display()))
+            .env("TMPDIR", &folder),
+    );
     assert_holds(get("/facts"), "7 results");
     assert!(!folder.join("axum-filters-books.db").exists());
 }

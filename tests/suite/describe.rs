@@ -35,15 +35,28 @@ fn shop(language: &str) -> FilterConfig {
 
 #[test]
 fn a_description_has_each_feature() {
-    let filters = shop("en").parse("/shop/green/olive?band=cheap&without=Norda&released=today-7d..&q=a+-b").unwrap();
+    let filters = shop("en")
+        .parse("/shop/green/olive?band=cheap&without=Norda&released=today-7d..&q=a+-b")
+        .unwrap();
     let described = json!(filters.describe());
-    let field = |name| described["fields"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap();
+    let field = |name| {
+        described["fields"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["name"] == name)
+            .unwrap()
+    };
     let olive = json!({"value": "olive", "slug": "green/olive", "parent": "teal", "label": "olive", "ticked": true});
     assert_eq!(field("color")["choices"][1], olive);
     for (name, key, wanted) in [
         ("band", "buckets", json!(["50", "100"])),
         ("band", "value", json!(["50-"])),
-        ("brand", "facet", json!({"order": "label", "zeros": true, "limit": 5, "interval": null})),
+        (
+            "brand",
+            "facet",
+            json!({"order": "label", "zeros": true, "limit": 5, "interval": null}),
+        ),
         ("brand", "excludes", Value::Null),
         ("no_brand", "excludes", json!("brand")),
         ("no_brand", "many", json!(true)),
@@ -55,9 +68,18 @@ fn a_description_has_each_feature() {
     ] {
         assert_eq!(field(name)[key], wanted, "{name}.{key}");
     }
-    assert_eq!(["price", "released"].map(|name| &field(name)["facet"]["interval"]), ["25", "month"]);
-    assert_eq!([0, 1].map(|at| described["sort"]["options"][at]["search"].as_str()), [None, Some("q")]);
-    assert_eq!(json!([described["paging"]["cursor"], described["paging"]["total"]]), json!([true, 10]));
+    assert_eq!(
+        ["price", "released"].map(|name| &field(name)["facet"]["interval"]),
+        ["25", "month"]
+    );
+    assert_eq!(
+        [0, 1].map(|at| described["sort"]["options"][at]["search"].as_str()),
+        [None, Some("q")]
+    );
+    assert_eq!(
+        json!([described["paging"]["cursor"], described["paging"]["total"]]),
+        json!([true, 10])
+    );
 }
 
 #[test]
@@ -65,14 +87,45 @@ fn each_feature_is_written_in_another_language() {
     let (english, german) = (shop("en"), shop("de"));
     for (there, here) in [
         ("/shop/green/olive", "/laden/gruen/oliv"),
-        ("/shop?band=100%2B&band=cheap&pick=plain", "/laden?band=100%2B&band=billig&pick=schlicht"),
-        ("/shop?brand=Alpina&without=Norda", "/laden?brand=Alpina&ohne=Norda"),
-        ("/shop?released=today-7d..today%2B1mo", "/laden?seit=today-7d..today%2B1mo"),
-        ("/shop?filter=released+gt+%27today-1y%27", "/laden?filter=seit+gt+%27today-1y%27"),
-        ("/shop?q=%22rain+coat%22+-hat&sort=best", "/laden?sort=beste&suche=%22rain+coat%22+-hat"),
+        (
+            "/shop?band=100%2B&band=cheap&pick=plain",
+            "/laden?band=100%2B&band=billig&pick=schlicht",
+        ),
+        (
+            "/shop?brand=Alpina&without=Norda",
+            "/laden?brand=Alpina&ohne=Norda",
+        ),
+        (
+            "/shop?released=today-7d..today%2B1mo",
+            "/laden?seit=today-7d..today%2B1mo",
+        ),
+        (
+            "/shop?filter=released+gt+%27today-1y%27",
+            "/laden?filter=seit+gt+%27today-1y%27",
+        ),
+        (
+            "/shop?q=%22rain+coat%22+-hat&sort=best",
+            "/laden?sort=beste&suche=%22rain+coat%22+-hat",
+        ),
     ] {
-        assert_eq!(english.parse(there).unwrap().url_in(&german).build().unwrap(), here);
-        assert_eq!(german.parse(here).unwrap().url_in(&english).build().unwrap(), there);
+        assert_eq!(
+            english
+                .parse(there)
+                .unwrap()
+                .url_in(&german)
+                .build()
+                .unwrap(),
+            here
+        );
+        assert_eq!(
+            german
+                .parse(here)
+                .unwrap()
+                .url_in(&english)
+                .build()
+                .unwrap(),
+            there
+        );
     }
 }
 
@@ -80,13 +133,22 @@ fn each_feature_is_written_in_another_language() {
 fn a_cursor_holds_in_another_language() {
     let (english, german, rows) = (shop("en"), shop("de"), named_rows("products"));
     for url in ["/shop?sort=-price&page=2", "/shop?q=a&sort=best&page=2"] {
-        let pager = english.parse(url).unwrap().apply(&rows).unwrap().pager(0).unwrap();
+        let pager = english
+            .parse(url)
+            .unwrap()
+            .apply(&rows)
+            .unwrap()
+            .pager(0)
+            .unwrap();
         for (link, key) in [(pager.previous, "before="), (pager.next, "after=")] {
             let filters = english.parse(&link.unwrap().href).unwrap();
             let translated = filters.url_in(&german).build().unwrap();
             assert!(translated.contains(key), "{translated}");
             let found = german.parse(&translated).unwrap().apply(&rows).unwrap();
-            assert_eq!((found.rows(), found.rows().len()), (filters.apply(&rows).unwrap().rows(), 2));
+            assert_eq!(
+                (found.rows(), found.rows().len()),
+                (filters.apply(&rows).unwrap().rows(), 2)
+            );
         }
     }
 }

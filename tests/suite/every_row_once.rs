@@ -10,11 +10,19 @@ use crate::support::laws;
 
 fn page(filters: &Filters, rows: &[Value]) -> (Vec<u64>, Pager) {
     let results = filters.apply(rows).unwrap();
-    (results.rows().iter().map(|row| row["id"].as_u64().unwrap()).collect(), results.pager(0).unwrap())
+    (
+        results
+            .rows()
+            .iter()
+            .map(|row| row["id"].as_u64().unwrap())
+            .collect(),
+        results.pager(0).unwrap(),
+    )
 }
 
 fn follow(shop: &Catalogue, link: &Link) -> Filters {
-    let filters = laws::of_url(&shop.config, &link.href).unwrap_or_else(|| panic!("{} is refused", link.href));
+    let filters = laws::of_url(&shop.config, &link.href)
+        .unwrap_or_else(|| panic!("{} is refused", link.href));
     assert_eq!(filters.canonical().unwrap(), link.href);
     filters
 }
@@ -29,11 +37,21 @@ fn for_each_list(check: impl Fn(&mut Rng, &Catalogue, Filters, Vec<u64>) -> usiz
         for _ in 0..6 {
             let filters = shop.filters(&mut rng).url().sort(shop.sort(&mut rng));
             let first = filters.set("per_page", rng.u8(..4)).filters().unwrap();
-            let (all, _) = page(&first.url().set("per_page", shop.rows.len()).filters().unwrap(), &shop.rows);
+            let (all, _) = page(
+                &first
+                    .url()
+                    .set("per_page", shop.rows.len())
+                    .filters()
+                    .unwrap(),
+                &shop.rows,
+            );
             turned += check(&mut rng, &shop, first, all);
         }
     }
-    assert!(turned > 3 * SHOPS as usize, "only {turned} pages were turned");
+    assert!(
+        turned > 3 * SHOPS as usize,
+        "only {turned} pages were turned"
+    );
 }
 
 #[test]
@@ -43,16 +61,27 @@ fn next_gives_each_row_once_and_previous_retraces_the_way() {
         let (mut pages, mut next) = (Vec::new(), Some(first));
         while let Some(filters) = next.filter(|_| pages.len() <= all.len()) {
             let (ids, pager) = page(&filters, &shop.rows);
-            assert!(pager.page as usize == pages.len() + 1 && (!ids.is_empty() || all.is_empty()), "{place}");
+            assert!(
+                pager.page as usize == pages.len() + 1 && (!ids.is_empty() || all.is_empty()),
+                "{place}"
+            );
             next = pager.next.as_ref().map(|link| follow(shop, link));
             pages.push((ids, pager));
         }
-        assert_eq!(Vec::from_iter(pages.iter().flat_map(|(ids, _)| ids.clone())), all, "{place}");
+        assert_eq!(
+            Vec::from_iter(pages.iter().flat_map(|(ids, _)| ids.clone())),
+            all,
+            "{place}"
+        );
 
         let mut previous = pages.pop().unwrap().1.previous;
         for (wanted, on_the_way) in pages.iter().rev() {
             let (ids, pager) = page(&follow(shop, &previous.expect(&place)), &shop.rows);
-            assert_eq!((&ids, pager.page, &pager.next), (wanted, on_the_way.page, &on_the_way.next), "{place}");
+            assert_eq!(
+                (&ids, pager.page, &pager.next),
+                (wanted, on_the_way.page, &on_the_way.next),
+                "{place}"
+            );
             previous = pager.previous;
         }
         assert_eq!(previous, None, "{place}");
@@ -70,19 +99,49 @@ fn rows_that_come_and_go_between_pages_neither_repeat_nor_hide_others() {
         let size = filters.per_page().unwrap() as usize;
         let (mut ahead, mut is_backward, mut turned) = (&all[..], false, 0);
         while turned < 12 {
-            let rows: Vec<_> = shop.rows.iter().filter(|_| rng.u8(..4) > 0).cloned().collect();
-            let there: Vec<_> = ahead.iter().copied().filter(|id| rows.iter().any(|row| row["id"] == *id)).collect();
-            let wanted = if is_backward { there.rchunks(size).next() } else { there.chunks(size).next() };
+            let rows: Vec<_> = shop
+                .rows
+                .iter()
+                .filter(|_| rng.u8(..4) > 0)
+                .cloned()
+                .collect();
+            let there: Vec<_> = ahead
+                .iter()
+                .copied()
+                .filter(|id| rows.iter().any(|row| row["id"] == *id))
+                .collect();
+            let wanted = if is_backward {
+                there.rchunks(size).next()
+            } else {
+                there.chunks(size).next()
+            };
             let (ids, pager) = page(&filters, &rows);
             let place = format!("at {filters:?}, under {}", shop.source);
             assert_eq!(ids, wanted.unwrap_or_default(), "{place}");
-            let onward = if is_backward { &pager.previous } else { &pager.next };
-            assert!(ids.is_empty() || onward.is_some() == (there.len() > size), "{place}");
+            let onward = if is_backward {
+                &pager.previous
+            } else {
+                &pager.next
+            };
+            assert!(
+                ids.is_empty() || onward.is_some() == (there.len() > size),
+                "{place}"
+            );
 
             is_backward = pager.next.is_none() || pager.previous.is_some() && rng.u8(..4) == 0;
-            let (link, edge) = if is_backward { (pager.previous, ids.first()) } else { (pager.next, ids.last()) };
-            let (Some(link), Some(at)) = (link, all.iter().position(|id| Some(id) == edge)) else { break };
-            ahead = if is_backward { &all[..at] } else { &all[at + 1..] };
+            let (link, edge) = if is_backward {
+                (pager.previous, ids.first())
+            } else {
+                (pager.next, ids.last())
+            };
+            let (Some(link), Some(at)) = (link, all.iter().position(|id| Some(id) == edge)) else {
+                break;
+            };
+            ahead = if is_backward {
+                &all[..at]
+            } else {
+                &all[at + 1..]
+            };
             filters = follow(shop, &link);
             turned += 1;
         }

@@ -17,13 +17,28 @@ struct Shoe {
 
 fn shoes() -> Vec<Shoe> {
     let shoe = |id, name, tags: &[&'static str], price, variants: &[(&str, &str)]| {
-        let variants = variants.iter().map(|(color, size)| json!({"color": color, "size": size})).collect();
-        Shoe { id, name, tags: tags.into(), price, variants }
+        let variants = variants
+            .iter()
+            .map(|(color, size)| json!({"color": color, "size": size}))
+            .collect();
+        Shoe {
+            id,
+            name,
+            tags: tags.into(),
+            price,
+            variants,
+        }
     };
     vec![
         shoe(4, None, &[], 0.3, &[]),
         shoe(3, Some("Élan"), &["eco", "eco"], 19.9, &[("red", "xl")]),
-        shoe(2, Some("boot"), &["eco", "new"], 19.9, &[("red", "m"), ("blue", "xl")]),
+        shoe(
+            2,
+            Some("boot"),
+            &["eco", "new"],
+            19.9,
+            &[("red", "m"), ("blue", "xl")],
+        ),
         shoe(1, Some("Clog"), &["new", ""], 80.0, &[("blue", "m")]),
     ]
 }
@@ -44,7 +59,13 @@ fn shop() -> FilterConfig {
 }
 
 fn ids(memory: &Memory<Shoe>, config: &FilterConfig, url: &str) -> Vec<u32> {
-    memory.run(&config.parse(url).unwrap(), &shoes()).unwrap().rows().iter().map(|shoe| shoe.id).collect()
+    memory
+        .run(&config.parse(url).unwrap(), &shoes())
+        .unwrap()
+        .rows()
+        .iter()
+        .map(|shoe| shoe.id)
+        .collect()
 }
 
 #[test]
@@ -66,21 +87,43 @@ fn attributes_may_be_missing_or_hold_lists() {
         assert_eq!(ids(&Memory::new(), &shop(), url), wanted, "{url}");
     }
     let one_variant = shop().extend().same_item(["variants"]).build().unwrap();
-    assert_eq!(ids(&Memory::new(), &one_variant, "/?color=red&size=xl"), [3]);
+    assert_eq!(
+        ids(&Memory::new(), &one_variant, "/?color=red&size=xl"),
+        [3]
+    );
 }
 
 #[test]
 fn a_facet_uses_every_condition_but_its_own_value() {
     let facets = |url| {
         let (shoes, memory) = (shoes(), Memory::new().facets(["tag", "each", "price"]));
-        json!(memory.run(&shop().parse(url).unwrap(), &shoes).unwrap().counts())["facets"].take()
+        json!(
+            memory
+                .run(&shop().parse(url).unwrap(), &shoes)
+                .unwrap()
+                .counts()
+        )["facets"]
+            .take()
     };
     let count = |value, count, ticked| json!({"value": value, "count": count, "ticked": ticked});
     let ticked = facets("/?tag=eco&tag=old&price=..50");
-    assert_eq!(ticked["tag"], json!([count("eco", 2, true), count("new", 1, false), count("old", 0, true)]));
+    assert_eq!(
+        ticked["tag"],
+        json!([
+            count("eco", 2, true),
+            count("new", 1, false),
+            count("old", 0, true)
+        ])
+    );
     assert_eq!(ticked["price"], json!({"min": "19.9", "max": "19.9"}));
-    assert_eq!(facets("/?price=..50")["price"], json!({"min": "0.3", "max": "80"}));
-    assert_eq!(facets("/?each=new")["each"], json!([count("new", 2, true), count("eco", 1, false)]));
+    assert_eq!(
+        facets("/?price=..50")["price"],
+        json!({"min": "0.3", "max": "80"})
+    );
+    assert_eq!(
+        facets("/?each=new")["each"],
+        json!([count("new", 2, true), count("eco", 1, false)])
+    );
 }
 
 #[test]
@@ -91,24 +134,41 @@ fn scopes_operators_and_sorts_can_be_code() {
         .sort(Sort::new([SortOption::new("tags").custom()]))
         .build()
         .unwrap();
-    assert_holds(Memory::<Shoe>::new().checked(&config).unwrap_err(), "add `.scope(\"variants_above\"");
+    assert_holds(
+        Memory::<Shoe>::new().checked(&config).unwrap_err(),
+        "add `.scope(\"variants_above\"",
+    );
     let memory = Memory::<Shoe>::new()
-        .scope("variants_above", |shoe, arguments| Some(shoe.variants.len() as i64) > arguments[0].as_i64())
-        .operator("longer", |value, operand| Some(value.to_string().len() as i64) > operand.as_i64())
+        .scope("variants_above", |shoe, arguments| {
+            Some(shoe.variants.len() as i64) > arguments[0].as_i64()
+        })
+        .operator("longer", |value, operand| {
+            Some(value.to_string().len() as i64) > operand.as_i64()
+        })
         .sort("tags", |shoe, _| shoe.tags.last().map(|tag| (*tag).into()))
         .checked(&config)
         .unwrap();
 
     assert_eq!(ids(&memory, &config, "/?filter=variants_above(1)"), [2]);
-    assert_eq!(ids(&memory, &config, "/?filter=not+name+longer+4"), [1, 2, 4]);
+    assert_eq!(
+        ids(&memory, &config, "/?filter=not+name+longer+4"),
+        [1, 2, 4]
+    );
     assert_eq!(ids(&memory, &config, "/?sort=-tags"), [2, 3, 1, 4]);
-    assert_eq!(outcome(config.parse("/?filter=variants_above('x')")), "400 filter:invalid_value");
+    assert_eq!(
+        outcome(config.parse("/?filter=variants_above('x')")),
+        "400 filter:invalid_value"
+    );
 }
 
 #[test]
 fn data_that_does_not_fit_the_config_is_named() {
-    let config = config(json!({"fields": [{"name": "name", "type": "integer"}, {"name": "weight"}]}));
+    let config =
+        config(json!({"fields": [{"name": "name", "type": "integer"}, {"name": "weight"}]}));
     let error = |url| config.parse(url).unwrap().apply(&shoes()).unwrap_err();
-    assert_holds(error("/?name=1"), "a row's `name` is not of the type integer");
+    assert_holds(
+        error("/?name=1"),
+        "a row's `name` is not of the type integer",
+    );
     assert_holds(error("/?weight=1"), "the rows have no attribute `weight`");
 }

@@ -45,7 +45,10 @@ fn few_filters(rng: &mut Rng, config: &FilterConfig, fields: &[FieldDescription]
 /// A canonical URL with up to two small changes.
 fn nearly(rng: &mut Rng, canonical: &str, route: &str) -> String {
     let (path, query) = canonical.split_once('?').unwrap_or((canonical, ""));
-    let mut segments: Vec<_> = path[route.len()..].split('/').filter(|segment| !segment.is_empty()).collect();
+    let mut segments: Vec<_> = path[route.len()..]
+        .split('/')
+        .filter(|segment| !segment.is_empty())
+        .collect();
     let mut pairs: Vec<_> = query.split('&').collect();
     for _ in 0..rng.u8(..3) {
         let at = rng.usize(..=segments.len());
@@ -63,7 +66,9 @@ fn nearly(rng: &mut Rng, canonical: &str, route: &str) -> String {
 
 fn decoded_segments(url: &str) -> Vec<Vec<u8>> {
     let path = url.split('?').next().unwrap().trim_end_matches('/');
-    path.split('/').map(|segment| percent_decode_str(segment).collect()).collect()
+    path.split('/')
+        .map(|segment| percent_decode_str(segment).collect())
+        .collect()
 }
 
 #[test]
@@ -72,19 +77,36 @@ fn a_url_is_redirected_exactly_if_its_path_is_not_the_one_written() {
     for seed in 0..100 {
         let mut rng = Rng::with_seed(seed);
         let (config, source) = config(&mut rng);
-        let (fields, route) = (config.describe().fields, config.route().unwrap().trim_end_matches('/'));
+        let (fields, route) = (
+            config.describe().fields,
+            config.route().unwrap().trim_end_matches('/'),
+        );
         for _ in 0..10 {
             let canonical = few_filters(&mut rng, &config, &fields).canonical().unwrap();
             for _ in 0..10 {
                 let url = nearly(&mut rng, &canonical, route);
-                let Some(filters) = config.parse(&url).ok().filter(|it| it.warnings().is_empty()) else { continue };
-                let differs = decoded_segments(&url) != decoded_segments(&filters.canonical().unwrap());
-                assert_eq!(laws::redirect(&config, &url).is_some(), differs, "{url}, seed {seed}, under {source}");
+                let Some(filters) = config
+                    .parse(&url)
+                    .ok()
+                    .filter(|it| it.warnings().is_empty())
+                else {
+                    continue;
+                };
+                let differs =
+                    decoded_segments(&url) != decoded_segments(&filters.canonical().unwrap());
+                assert_eq!(
+                    laws::redirect(&config, &url).is_some(),
+                    differs,
+                    "{url}, seed {seed}, under {source}"
+                );
                 *if differs { &mut moved } else { &mut kept } += 1;
             }
         }
     }
-    assert!(kept > 1000 && moved > 1000, "{kept} were kept and {moved} moved");
+    assert!(
+        kept > 1000 && moved > 1000,
+        "{kept} were kept and {moved} moved"
+    );
 }
 
 #[test]
@@ -97,6 +119,9 @@ fn a_hook_that_changes_a_canonical_path_redirects_it() {
         .after_resolve(|draft| draft.set("color", "red"))
         .build()
         .unwrap();
-    assert_eq!(laws::redirect(&config, "/search/color-blue").as_deref(), Some("/search/color-red"));
+    assert_eq!(
+        laws::redirect(&config, "/search/color-blue").as_deref(),
+        Some("/search/color-red")
+    );
     assert_eq!(laws::redirect(&config, "/search/color-red"), None);
 }

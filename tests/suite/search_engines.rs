@@ -37,8 +37,13 @@ fn robots_and_status_follow_from_the_index_and_the_results() {
         ("/s?per_page=5", 5, 200, "noindex, follow"),
         ("/s?filter=price+pr", 5, 200, "noindex, follow"),
     ] {
-        let results = Results::<()>::new(&shop().parse(url).unwrap(), Vec::new(), Counts::new(total));
-        assert_eq!((results.status().as_u16(), results.robots()), (status, robots), "{url}");
+        let results =
+            Results::<()>::new(&shop().parse(url).unwrap(), Vec::new(), Counts::new(total));
+        assert_eq!(
+            (results.status().as_u16(), results.robots()),
+            (status, robots),
+            "{url}"
+        );
         assert_eq!(results.view().unwrap().canonical.as_deref(), Some(url));
     }
 }
@@ -47,11 +52,27 @@ fn robots_and_status_follow_from_the_index_and_the_results() {
 fn a_link_is_nofollow_where_its_page_is_not_indexable() {
     let config = shop();
     let mut seen = [0, 0];
-    for from in ["/s", "/s/color-red", "/s/color-blue/color-red/page-2", "/s/shoe/heel-true", "/s?price=1"] {
+    for from in [
+        "/s",
+        "/s/color-red",
+        "/s/color-blue/color-red/page-2",
+        "/s/shoe/heel-true",
+        "/s?price=1",
+    ] {
         let url = || config.parse(from).unwrap().url();
-        for to in [url().toggle("color", "red"), url().set("kind", "hat"), url().clear("price"), url().page(3)] {
+        for to in [
+            url().toggle("color", "red"),
+            url().set("kind", "hat"),
+            url().clear("price"),
+            url().page(3),
+        ] {
             let link = to.link().unwrap();
-            assert_eq!(link.nofollow, !config.parse(&link.href).unwrap().is_indexable(), "{from} to {}", link.href);
+            assert_eq!(
+                link.nofollow,
+                !config.parse(&link.href).unwrap().is_indexable(),
+                "{from} to {}",
+                link.href
+            );
             seen[usize::from(link.nofollow)] += 1;
         }
     }
@@ -60,7 +81,10 @@ fn a_link_is_nofollow_where_its_page_is_not_indexable() {
 
 #[test]
 fn the_sitemap_lists_each_indexable_url_once() {
-    let urls: Vec<_> = shop().indexable_pages().map(|filters| filters.canonical().unwrap()).collect();
+    let urls: Vec<_> = shop()
+        .indexable_pages()
+        .map(|filters| filters.canonical().unwrap())
+        .collect();
     let wanted = "/s /s/hat /s/shoe /s/color-blue /s/color-red /s/hat/color-blue /s/hat/color-red \
         /s/shoe/color-blue /s/shoe/color-red /s/shoe/heel-false /s/shoe/heel-true";
     assert_eq!(urls.join(" "), wanted);
@@ -77,8 +101,14 @@ fn the_sitemap_leaves_out_values_that_only_the_query_can_carry() {
             "paging": {},
             "index": {"fields": indexed, "max_values": 1},
         }));
-        let pages = config.indexable_pages().values("brand", ["acme", "all", "page-one", "why?"]).unwrap();
-        pages.map(|filters| filters.url().base("/en/s").build().unwrap()).collect::<Vec<_>>().join(" ")
+        let pages = config
+            .indexable_pages()
+            .values("brand", ["acme", "all", "page-one", "why?"])
+            .unwrap();
+        pages
+            .map(|filters| filters.url().base("/en/s").build().unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(listed(&["brand"]), "/en/s /en/s/acme /en/s/why%3F");
     // A site that has queries indexed does not block them.
@@ -95,19 +125,50 @@ fn max_per_field_bounds_the_values_of_one_field() {
         let fields = json!([{"name": "kind", "choices": ["hat", "shoe"]}, color]);
         config(json!({"route": "/s", "fields": fields, "path": ["kind", "color"], "index": index}))
     };
-    let from_file = source(json!({"fields": ["kind", "color"], "max_values": 3, "max_per_field": 2}));
-    let index = Indexing::new(["kind", "color"]).max_values(3).max_per_field(2);
-    for config in [from_file, source(json!({"fields": ["kind"]})).extend().index(index).build().unwrap()] {
-        let urls: Vec<_> = config.indexable_pages().map(|filters| filters.canonical().unwrap()).collect();
+    let from_file =
+        source(json!({"fields": ["kind", "color"], "max_values": 3, "max_per_field": 2}));
+    let index = Indexing::new(["kind", "color"])
+        .max_values(3)
+        .max_per_field(2);
+    for config in [
+        from_file,
+        source(json!({"fields": ["kind"]}))
+            .extend()
+            .index(index)
+            .build()
+            .unwrap(),
+    ] {
+        let urls: Vec<_> = config
+            .indexable_pages()
+            .map(|filters| filters.canonical().unwrap())
+            .collect();
         // No kind or one of two, with no colour, one of three or one of three pairs.
         assert_eq!(urls.len(), 3 * 7, "{urls:?}");
-        for (url, is_indexable) in
-            [("/s/color-b/color-r", true), ("/s/kind-hat/color-b/color-r", true), ("/s/color-b/color-g/color-r", false)]
-        {
-            assert_eq!(config.parse(url).unwrap().is_indexable(), is_indexable, "{url}");
-            assert_eq!(urls.iter().any(|listed| listed == url), is_indexable, "{url}");
+        for (url, is_indexable) in [
+            ("/s/color-b/color-r", true),
+            ("/s/kind-hat/color-b/color-r", true),
+            ("/s/color-b/color-g/color-r", false),
+        ] {
+            assert_eq!(
+                config.parse(url).unwrap().is_indexable(),
+                is_indexable,
+                "{url}"
+            );
+            assert_eq!(
+                urls.iter().any(|listed| listed == url),
+                is_indexable,
+                "{url}"
+            );
         }
-        let toggle = |color| config.parse("/s/color-b/color-r").unwrap().url().toggle("color", color).link().unwrap();
+        let toggle = |color| {
+            config
+                .parse("/s/color-b/color-r")
+                .unwrap()
+                .url()
+                .toggle("color", color)
+                .link()
+                .unwrap()
+        };
         assert_eq!([toggle("g").nofollow, toggle("r").nofollow], [true, false]);
     }
 }
@@ -117,7 +178,9 @@ fn the_sitemap_is_lazy_and_bounded() {
     let names = ["a", "b", "c", "d", "e", "f"];
     let fields = names.map(|name| json!({"name": name, "type": "integer"}));
     let config = config(json!({"fields": fields, "index": {"fields": names, "max_values": 6}}));
-    let pages = names.iter().fold(config.indexable_pages(), |pages, name| pages.values(name, 0..1000).unwrap());
+    let pages = names.iter().fold(config.indexable_pages(), |pages, name| {
+        pages.values(name, 0..1000).unwrap()
+    });
     assert_eq!(pages.clone().nth(2).unwrap().canonical().unwrap(), "/?a=1");
     assert_eq!(pages.limit(500).count(), 500);
 }
@@ -136,12 +199,37 @@ fn the_same_filters_under_another_config() {
         "syntaxes": ["expression"],
     }));
     for (english, wanted) in [
-        ("/s/color-blue/page-2?price=1..&sort=-price", "/de/suche/farbe-blau/seite-2?preis=1..&sort=-preis"),
+        (
+            "/s/color-blue/page-2?price=1..&sort=-price",
+            "/de/suche/farbe-blau/seite-2?preis=1..&sort=-preis",
+        ),
         ("/s", "/de/suche?farbe="),
-        ("/s?filter=color+ne+%27red%27", "/de/suche?filter=farbe+ne+%27rot%27"),
+        (
+            "/s?filter=color+ne+%27red%27",
+            "/de/suche?filter=farbe+ne+%27rot%27",
+        ),
     ] {
-        assert_eq!(shop().parse(english).unwrap().url_in(&german).build().unwrap(), wanted);
-        assert_eq!(german.parse(wanted).unwrap().url_in(&shop()).build().unwrap(), english);
+        assert_eq!(
+            shop()
+                .parse(english)
+                .unwrap()
+                .url_in(&german)
+                .build()
+                .unwrap(),
+            wanted
+        );
+        assert_eq!(
+            german
+                .parse(wanted)
+                .unwrap()
+                .url_in(&shop())
+                .build()
+                .unwrap(),
+            english
+        );
     }
-    assert_eq!(outcome(shop().parse("/s/hat").unwrap().url_in(&german).build()), "500 kind:unknown_field");
+    assert_eq!(
+        outcome(shop().parse("/s/hat").unwrap().url_in(&german).build()),
+        "500 kind:unknown_field"
+    );
 }

@@ -17,11 +17,19 @@ fn assert_alike(spellings: fn(&mut Rng, &Description) -> Option<Spellings>) {
         let mut rng = Rng::with_seed(seed);
         let (config, source) = generate::config(&mut rng);
         let description = config.describe();
-        let read = |query: &str| config.parse(&format!("{}?{query}", config.route().unwrap())).ok();
+        let read = |query: &str| {
+            config
+                .parse(&format!("{}?{query}", config.route().unwrap()))
+                .ok()
+        };
         for (plain, others) in (0..20).filter_map(|_| spellings(&mut rng, &description)) {
             let wanted = read(&plain);
             for other in others {
-                assert_eq!(read(&other), wanted, "{other} is not {plain}, under {source}");
+                assert_eq!(
+                    read(&other),
+                    wanted,
+                    "{other} is not {plain}, under {source}"
+                );
                 accepted += usize::from(wanted.is_some());
             }
         }
@@ -34,13 +42,24 @@ fn operators_after_a_dot_or_as_a_suffix() {
     assert_alike(|rng, config| {
         let field = pick(rng, &config.fields);
         // `_like` is `contains`, as json-server has it.
-        let operator = rng.choice(&field.operators).filter(|operator| !field.family && *operator != "like")?;
+        let operator = rng
+            .choice(&field.operators)
+            .filter(|operator| !field.family && *operator != "like")?;
         let value = generate::scalar(rng, field.value_type);
-        let marks = if config.syntaxes.contains(&Syntax::Suffixes) { &[".", "_", "__"][..] } else { &["."] };
-        let keys = marks.iter().map(|mark| format!("{}{mark}{operator}", field.url));
+        let marks = if config.syntaxes.contains(&Syntax::Suffixes) {
+            &[".", "_", "__"][..]
+        } else {
+            &["."]
+        };
+        let keys = marks
+            .iter()
+            .map(|mark| format!("{}{mark}{operator}", field.url));
         let others = keys.filter(|key| config.fields.iter().all(|field| field.url != *key));
         let plain = format!("{}[{operator}]", field.url);
-        Some((query(&[(&plain, &value)]), others.map(|key| query(&[(&key, &value)])).collect()))
+        Some((
+            query(&[(&plain, &value)]),
+            others.map(|key| query(&[(&key, &value)])).collect(),
+        ))
     });
 }
 
@@ -61,7 +80,10 @@ fn values_as_json() {
             query(&[(&field.url, &json!([text]).to_string())]),
             query(&[("filter", &json!({&field.url: [text]}).to_string())]),
         ];
-        Some((query(&[(&format!("{}[]", field.url), &text)]), others.into()))
+        Some((
+            query(&[(&format!("{}[]", field.url), &text)]),
+            others.into(),
+        ))
     });
 }
 
@@ -75,8 +97,17 @@ fn offsets() {
             format!("page[offset]={start}&page.limit={size}"),
             format!("_end={end}&_start={start}"),
         ];
-        others.extend(config.syntaxes.contains(&Syntax::Json).then(|| format!("range=[{start},{}]", end - 1)));
-        config.paging.as_ref()?.offset.then(|| (format!("page={page}&per_page={size}"), others))
+        others.extend(
+            config
+                .syntaxes
+                .contains(&Syntax::Json)
+                .then(|| format!("range=[{start},{}]", end - 1)),
+        );
+        config
+            .paging
+            .as_ref()?
+            .offset
+            .then(|| (format!("page={page}&per_page={size}"), others))
     });
 }
 
@@ -85,11 +116,19 @@ fn directions_apart() {
     assert_alike(|rng, config| {
         let sort = config.sort.as_ref()?;
         let [first, second] = [(); 2].map(|()| pick(rng, &sort.options).url);
-        let [(sign, way), (next_sign, next_way)] = [(); 2].map(|()| pick(rng, &[("", "asc"), ("-", "DESC")]));
+        let [(sign, way), (next_sign, next_way)] =
+            [(); 2].map(|()| pick(rng, &[("", "asc"), ("-", "DESC")]));
         let mut others = vec![format!("sort[{first}]={way}&sort.{second}={next_way}")];
-        others.extend(sort.direction.iter().map(|key| format!("{key}={way},{next_way}&sort={first},{second}")));
+        others.extend(
+            sort.direction
+                .iter()
+                .map(|key| format!("{key}={way},{next_way}&sort={first},{second}")),
+        );
         if config.syntaxes.contains(&Syntax::Json) {
-            others.push(query(&[("sort", &json!([[first, way], [second, next_way]]).to_string())]));
+            others.push(query(&[(
+                "sort",
+                &json!([[first, way], [second, next_way]]).to_string(),
+            )]));
         }
         Some((format!("sort={sign}{first},{next_sign}{second}"), others))
     });

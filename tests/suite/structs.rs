@@ -27,7 +27,11 @@ impl TryFrom<String> for Email {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        if text.contains('@') { Ok(Self(text)) } else { Err("it has no @") }
+        if text.contains('@') {
+            Ok(Self(text))
+        } else {
+            Err("it has no @")
+        }
     }
 }
 
@@ -61,14 +65,24 @@ struct Everything {
 /// Each field as its name, its type and what else it is.
 fn summary(config: &FilterConfig) -> Vec<String> {
     let line = |field: &Value| {
-        let flags = ["many", "range", "family", "required"].into_iter().filter(|flag| field[flag] == true);
-        [field["name"].as_str().unwrap(), field["type"].as_str().unwrap()]
+        let flags = ["many", "range", "family", "required"]
             .into_iter()
-            .chain(flags)
-            .collect::<Vec<_>>()
-            .join(" ")
+            .filter(|flag| field[flag] == true);
+        [
+            field["name"].as_str().unwrap(),
+            field["type"].as_str().unwrap(),
+        ]
+        .into_iter()
+        .chain(flags)
+        .collect::<Vec<_>>()
+        .join(" ")
     };
-    json!(config.describe())["fields"].as_array().unwrap().iter().map(line).collect()
+    json!(config.describe())["fields"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(line)
+        .collect()
 }
 
 fn mistake<T: DeserializeOwned + 'static>(fields: Value) -> String {
@@ -81,7 +95,10 @@ fn mistake<T: DeserializeOwned + 'static>(fields: Value) -> String {
 
 #[test]
 fn a_struct_declares_its_fields() {
-    let config = FilterConfig::builder().fields_of::<Everything>().build().unwrap();
+    let config = FilterConfig::builder()
+        .fields_of::<Everything>()
+        .build()
+        .unwrap();
     let wanted = [
         "shop text required",
         "color text many",
@@ -102,10 +119,28 @@ fn a_struct_declares_its_fields() {
 
     let url = "/?shop=x&colour=navy-blue&contact=a@b&n=3,1&price=..9.5&weight=1..2&day=2024-03&spec.fit=slim&owner.age=7&rooms.0.age=2&page=4";
     let read: Everything = config.parse(url).unwrap().deserialize().unwrap();
-    assert_eq!((read.color, read.contact, read.in_stock), (vec![Color::NavyBlue], Some(Email("a@b".into())), false));
-    assert_eq!((read.numbers, read.weight, read.page), ([1, 3].into(), Some(1.0..=2.0), 4));
-    assert_eq!(read.day, Some((jiff::civil::date(2024, 3, 1), jiff::civil::date(2024, 3, 31))));
-    assert_eq!((read.owner, read.rooms), (Some(Owner { name: None, age: 7 }), vec![Owner { name: None, age: 2 }]));
+    assert_eq!(
+        (read.color, read.contact, read.in_stock),
+        (vec![Color::NavyBlue], Some(Email("a@b".into())), false)
+    );
+    assert_eq!(
+        (read.numbers, read.weight, read.page),
+        ([1, 3].into(), Some(1.0..=2.0), 4)
+    );
+    assert_eq!(
+        read.day,
+        Some((
+            jiff::civil::date(2024, 3, 1),
+            jiff::civil::date(2024, 3, 31)
+        ))
+    );
+    assert_eq!(
+        (read.owner, read.rooms),
+        (
+            Some(Owner { name: None, age: 7 }),
+            vec![Owner { name: None, age: 2 }]
+        )
+    );
     for (query, wanted) in [
         ("", "400 shop:required"),
         ("shop=x&color=mauve", "400 color:invalid_value"),
@@ -116,7 +151,11 @@ fn a_struct_declares_its_fields() {
         ("shop=x&owner.name=a", "400 owner.age:required"),
     ] {
         assert_eq!(
-            outcome(config.parse(&format!("/?{query}")).and_then(|filters| filters.deserialize::<Everything>())),
+            outcome(
+                config
+                    .parse(&format!("/?{query}"))
+                    .and_then(|filters| filters.deserialize::<Everything>())
+            ),
             wanted,
             "{query}"
         );
@@ -131,15 +170,34 @@ fn declared_fields_are_kept_and_can_be_changed() {
         stock: Option<i64>,
         sort: Vec<String>,
     }
-    let builder = FilterConfig::builder().field(Field::integer("size")).fields_of::<Search>();
-    assert_holds(builder.clone().build().unwrap_err(), "`sort` is not in the config; turn it on under `sort`");
+    let builder = FilterConfig::builder()
+        .field(Field::integer("size"))
+        .fields_of::<Search>();
+    assert_holds(
+        builder.clone().build().unwrap_err(),
+        "`sort` is not in the config; turn it on under `sort`",
+    );
 
     let builder = builder.sort(Sort::new(["stock"]));
-    let config = builder.clone().change_field("stock", |field| field.url("n").max(5)).build().unwrap();
-    let read: Search = config.parse("/?size=007&n=5&sort=-n").unwrap().deserialize().unwrap();
-    assert_eq!((read.size.unwrap(), read.stock, read.sort), ("7".into(), Some(5), vec!["-stock".into()]));
+    let config = builder
+        .clone()
+        .change_field("stock", |field| field.url("n").max(5))
+        .build()
+        .unwrap();
+    let read: Search = config
+        .parse("/?size=007&n=5&sort=-n")
+        .unwrap()
+        .deserialize()
+        .unwrap();
+    assert_eq!(
+        (read.size.unwrap(), read.stock, read.sort),
+        ("7".into(), Some(5), vec!["-stock".into()])
+    );
     assert_holds(
-        builder.change_field("stock", Field::many).build().unwrap_err(),
+        builder
+            .change_field("stock", Field::many)
+            .build()
+            .unwrap_err(),
         "stock: the app's type does not suit",
     );
 }
@@ -148,28 +206,48 @@ fn declared_fields_are_kept_and_can_be_changed() {
 fn a_struct_that_does_not_fit_is_a_mistake() {
     let age = json!({"name": "age", "type": "integer", "default": 1});
     assert_eq!(mistake::<Owner>(json!([{"name": "name"}, age])), "ok");
-    assert_holds(mistake::<Owner>(json!([{"name": "nmae"}, age])), "`name` is not in the config; did you mean `nmae`?");
-    assert_holds(mistake::<Owner>(json!([{"name": "name", "hidden": true}, age])), "`name` is hidden");
+    assert_holds(
+        mistake::<Owner>(json!([{"name": "nmae"}, age])),
+        "`name` is not in the config; did you mean `nmae`?",
+    );
+    assert_holds(
+        mistake::<Owner>(json!([{"name": "name", "hidden": true}, age])),
+        "`name` is hidden",
+    );
     assert_holds(
         mistake::<Owner>(json!([{"name": "name"}, {"name": "age", "type": "integer"}])),
         "`age` has no value; make it an `Option`",
     );
-    assert_holds(mistake::<Owner>(json!([{"name": "name"}, {"name": "age", "required": true}])), "expected u8");
-    let only_with_a_name = json!({"name": "age", "type": "integer", "default": 1, "when": {"name": "x"}});
-    assert_holds(mistake::<Owner>(json!([{"name": "name"}, only_with_a_name])), "`age` has no value");
+    assert_holds(
+        mistake::<Owner>(json!([{"name": "name"}, {"name": "age", "required": true}])),
+        "expected u8",
+    );
+    let only_with_a_name =
+        json!({"name": "age", "type": "integer", "default": 1, "when": {"name": "x"}});
+    assert_holds(
+        mistake::<Owner>(json!([{"name": "name"}, only_with_a_name])),
+        "`age` has no value",
+    );
 
     #[derive(Deserialize)]
     struct Painted {
         #[serde(rename = "color")]
         _color: Option<Color>,
     }
-    assert_holds(mistake::<Painted>(json!([{"name": "color", "choices": ["red", "teal"]}])), "`teal` is not allowed");
+    assert_holds(
+        mistake::<Painted>(json!([{"name": "color", "choices": ["red", "teal"]}])),
+        "`teal` is not allowed",
+    );
 }
 
 #[test]
 fn what_no_field_can_be_is_named() {
     fn refusal<T: DeserializeOwned + 'static>() -> String {
-        FilterConfig::builder().fields_of::<T>().build().unwrap_err().to_string()
+        FilterConfig::builder()
+            .fields_of::<T>()
+            .build()
+            .unwrap_err()
+            .to_string()
     }
     #[derive(Deserialize)]
     struct One<T> {
@@ -202,13 +280,29 @@ struct Flat {
 
 #[test]
 fn flatten_keeps_settings_empty_lists_and_floats() {
-    let builder = FilterConfig::builder().field(Field::text("q")).sort(Sort::new(["price"])).paging(Paging::new(5));
-    let config = builder.fields_of::<Common>().read_as::<Flat>().build().unwrap();
-    let read: Flat = config.parse("/?q=a&page=3&sort=-price&price=1.5..").unwrap().deserialize().unwrap();
+    let builder = FilterConfig::builder()
+        .field(Field::text("q"))
+        .sort(Sort::new(["price"]))
+        .paging(Paging::new(5));
+    let config = builder
+        .fields_of::<Common>()
+        .read_as::<Flat>()
+        .build()
+        .unwrap();
+    let read: Flat = config
+        .parse("/?q=a&page=3&sort=-price&price=1.5..")
+        .unwrap()
+        .deserialize()
+        .unwrap();
     assert_eq!(read.q.as_deref(), Some("a"));
     assert_eq!(
         read.common,
-        Common { page: Some(3), sort: vec!["-price".into()], tag: Vec::new(), price: Some(Bounds::at_least(1.5)) }
+        Common {
+            page: Some(3),
+            sort: vec!["-price".into()],
+            tag: Vec::new(),
+            price: Some(Bounds::at_least(1.5))
+        }
     );
 
     #[derive(Deserialize)]
@@ -217,19 +311,35 @@ fn flatten_keeps_settings_empty_lists_and_floats() {
         rest: HashMap<String, String>,
     }
     let filters = config.parse("/?q=a&page=3").unwrap();
-    assert_eq!(filters.deserialize::<Rest>().unwrap().rest, [("q".into(), "a".into())].into());
-    assert_eq!(filters.deserialize::<HashMap<String, Value>>().unwrap().len(), 1);
+    assert_eq!(
+        filters.deserialize::<Rest>().unwrap().rest,
+        [("q".into(), "a".into())].into()
+    );
+    assert_eq!(
+        filters
+            .deserialize::<HashMap<String, Value>>()
+            .unwrap()
+            .len(),
+        1
+    );
 }
 
 #[tokio::test]
 async fn a_handler_takes_a_struct_that_was_checked() {
     let handler = || get(async |Typed(owner): Typed<Owner>| owner.age.to_string());
-    let checked = FilterConfig::builder().fields_of::<Owner>().build().unwrap();
-    let app = Router::new().route("/", handler()).layer(FilterLayer::new(checked));
+    let checked = FilterConfig::builder()
+        .fields_of::<Owner>()
+        .build()
+        .unwrap();
+    let app = Router::new()
+        .route("/", handler())
+        .layer(FilterLayer::new(checked));
     assert_eq!(fetch(&app, "/?age=7").await.body, "7");
 
     let unchecked = config(json!({"fields": [{"name": "age", "type": "integer"}]}));
-    let app = Router::new().route("/", handler()).layer(FilterLayer::new(unchecked));
+    let app = Router::new()
+        .route("/", handler())
+        .layer(FilterLayer::new(unchecked));
     assert_holds(fetch(&app, "/?age=7").await.body, "add `.read_as::<");
 }
 
@@ -239,14 +349,23 @@ fn two_configs_merge() {
         "fields": [{"name": "q", "url": "text"}, {"name": "added", "type": "date"}],
         "sort": {"fields": ["added"], "default": ["-added"]}, "paging": {"per_page": 5}, "path": ["page"],
     }));
-    let hooked = common.extend().after_resolve(|draft| draft.clear("added")).build().unwrap();
+    let hooked = common
+        .extend()
+        .after_resolve(|draft| draft.clear("added"))
+        .build()
+        .unwrap();
     let own = config(json!({
         "route": "/shoes", "unknown": "reject", "path": ["size"],
         "fields": [{"name": "q"}, {"name": "size", "type": "integer"}], "sort": {"fields": ["size"]},
     }));
     let merged = own.extend().merge(&hooked).build().unwrap();
-    let filters = merged.parse("/shoes?page=2&size=42&text=a&added=2024-01-01&sort=size").unwrap();
-    assert_eq!(filters.canonical().unwrap(), "/shoes/size-42/page-2?sort=size&text=a");
+    let filters = merged
+        .parse("/shoes?page=2&size=42&text=a&added=2024-01-01&sort=size")
+        .unwrap();
+    assert_eq!(
+        filters.canonical().unwrap(),
+        "/shoes/size-42/page-2?sort=size&text=a"
+    );
     assert_eq!(merged.parse("/shoes").unwrap().sort(), ["-added"]);
     assert_eq!(outcome(merged.parse("/shoes?q=a")), "400 q:unknown_field");
 }

@@ -16,7 +16,11 @@ fn every_syntax_gives_the_same_condition() {
         "filter[param][price][lt][cheap]=20&filter[param][color]=teal&filter[binding]=color%26cheap",
     ] {
         let filters = laws::of_url(&config, &format!("/search?{query}")).unwrap();
-        assert_eq!(filters.condition().to_string(), "color eq 'teal' and price lt 20", "{query}");
+        assert_eq!(
+            filters.condition().to_string(),
+            "color eq 'teal' and price lt 20",
+            "{query}"
+        );
     }
 }
 
@@ -25,7 +29,11 @@ fn a_syntax_error_gives_the_offset_and_what_was_expected() {
     for (text, offset, expected) in [
         ("name", 4, "expected an operator"),
         ("name eq boot", 8, "text in quotes, found `boot`"),
-        ("name eq 'é' and", 15, "expected a field, `not` or `(`, found the end"),
+        (
+            "name eq 'é' and",
+            15,
+            "expected a field, `not` or `(`, found the end",
+        ),
         ("(name pr", 8, "expected `and`, `or` or `)`"),
         ("name pr)", 7, "expected `and`, `or` or the end"),
         ("name eq 'a", 10, "the closing `'`"),
@@ -33,9 +41,17 @@ fn a_syntax_error_gives_the_offset_and_what_was_expected() {
         ("id in (1 2)", 9, "expected `,` or `)`"),
         ("by()", 0, "expected `by(text)`"),
     ] {
-        let error = named_config("api").parse(&format!("/search?{}", query(&[("filter", text)]))).unwrap_err();
-        let [fault] = error.faults() else { panic!("{text}: {error}") };
-        assert_eq!((fault.code().as_str(), fault.offset()), ("syntax", Some(offset)), "{text}");
+        let error = named_config("api")
+            .parse(&format!("/search?{}", query(&[("filter", text)])))
+            .unwrap_err();
+        let [fault] = error.faults() else {
+            panic!("{text}: {error}")
+        };
+        assert_eq!(
+            (fault.code().as_str(), fault.offset()),
+            ("syntax", Some(offset)),
+            "{text}"
+        );
         assert_holds(fault.detail(), expected);
     }
 }
@@ -43,9 +59,16 @@ fn a_syntax_error_gives_the_offset_and_what_was_expected() {
 #[test]
 fn a_value_is_never_spliced_into_the_text_of_means() {
     let value = "x' or name pr or name eq '$1";
-    let filters = named_config("api").parse(&format!("/search?{}", query(&[("in_colors", value)]))).unwrap();
-    let Condition::Compare(attribute, test) = filters.condition() else { panic!("{}", filters.condition()) };
-    assert_eq!((attribute.column(), test), ("color", Test::Eq(value.into())));
+    let filters = named_config("api")
+        .parse(&format!("/search?{}", query(&[("in_colors", value)])))
+        .unwrap();
+    let Condition::Compare(attribute, test) = filters.condition() else {
+        panic!("{}", filters.condition())
+    };
+    assert_eq!(
+        (attribute.column(), test),
+        ("color", Test::Eq(value.into()))
+    );
     laws::condition_reads_back(&filters);
 }
 
@@ -74,18 +97,33 @@ fn a_url_reaches_only_what_the_config_allows() {
         ("filter=cheap+eq+'maybe'", "400 filter:invalid_value"),
         ("filter=mail+eq+$1", "400 filter:syntax"),
     ] {
-        assert_eq!(outcome(config.parse(&format!("/?{query}"))), wanted, "{query}");
+        assert_eq!(
+            outcome(config.parse(&format!("/?{query}"))),
+            wanted,
+            "{query}"
+        );
     }
-    assert_eq!(config.parse("/?cheap=no&cost=1").unwrap().condition().to_string(), "not cost lt 5");
+    assert_eq!(
+        config
+            .parse("/?cheap=no&cost=1")
+            .unwrap()
+            .condition()
+            .to_string(),
+        "not cost lt 5"
+    );
 }
 
 #[test]
 fn pairs_take_another_key_and_other_separators() {
     let pairs = json!({"key": "q", "between_pairs": ";", "after_name": "=", "between_values": ","});
-    let config =
-        config(json!({"fields": [{"name": "a", "many": true}, {"name": "b"}], "syntaxes": ["pairs"], "pairs": pairs}));
+    let config = config(
+        json!({"fields": [{"name": "a", "many": true}, {"name": "b"}], "syntaxes": ["pairs"], "pairs": pairs}),
+    );
     let filters = laws::of_url(&config, "/?q=a=x:1,y;b=nil").unwrap();
-    assert_eq!(filters.condition().to_string(), "a in ('x:1', 'y') and b eq null");
+    assert_eq!(
+        filters.condition().to_string(),
+        "a in ('x:1', 'y') and b eq null"
+    );
 }
 
 #[test]
@@ -97,9 +135,14 @@ fn corners_where_syntaxes_meet() {
         {"name": "color", "many": true, "choices": ["red", "weiß"]},
         {"name": "spec", "family": true},
     ]);
-    let with = |syntaxes: &[&str], invalid| config(json!({"fields": fields, "syntaxes": syntaxes, "invalid": invalid}));
-    let (keys, pairs, lenient) =
-        (with(&["operators"], "reject"), with(&["pairs"], "reject"), with(&["operators", "pairs"], "ignore"));
+    let with = |syntaxes: &[&str], invalid| {
+        config(json!({"fields": fields, "syntaxes": syntaxes, "invalid": invalid}))
+    };
+    let (keys, pairs, lenient) = (
+        with(&["operators"], "reject"),
+        with(&["pairs"], "reject"),
+        with(&["operators", "pairs"], "ignore"),
+    );
     for (config, query, wanted) in [
         (&keys, "n[ge]=5&n[le]=7", "n between (5, 7)"),
         (&keys, "n[gte][]=5", "n ge 5"),
@@ -109,17 +152,27 @@ fn corners_where_syntaxes_meet() {
         (&keys, r#"spec={"a":null}"#, "400 spec:invalid_value"),
         (&keys, "color[in]=red,pink", "400 color:invalid_value"),
         (&lenient, "color[in]=red,pink", "color eq 'red'"),
-        (&lenient, "color[nin][]=pink&color[nin][]=red&color[in]=pink", "not color eq 'red'"),
+        (
+            &lenient,
+            "color[nin][]=pink&color[nin][]=red&color[in]=pink",
+            "not color eq 'red'",
+        ),
         (&lenient, "where=color:pink|null", "color eq null"),
         (&pairs, "where=ok:true|false", "400 ok:conflict"),
         (&pairs, "where=n:10+|null", "400 n:invalid_value"),
         (&pairs, "where=n:10+", "400 n:invalid_value"),
         (&pairs, "where=n:10%20,ok:1", "n eq 10 and ok eq true"),
-        (&pairs, "filter=at+gt+2024-03-15T09:30:00+02:00+and+ok+pr", "ok pr and at gt '2024-03-15T07:30:00Z'"),
+        (
+            &pairs,
+            "filter=at+gt+2024-03-15T09:30:00+02:00+and+ok+pr",
+            "ok pr and at gt '2024-03-15T07:30:00Z'",
+        ),
     ] {
         let url = format!("/?{query}");
-        let got =
-            laws::of_url(config, &url).map_or_else(|| outcome(config.parse(&url)), |it| it.condition().to_string());
+        let got = laws::of_url(config, &url).map_or_else(
+            || outcome(config.parse(&url)),
+            |it| it.condition().to_string(),
+        );
         assert_eq!(got, wanted, "{query}");
     }
 }
@@ -127,7 +180,13 @@ fn corners_where_syntaxes_meet() {
 /// The forms of RFC 7644, section 3.4.2.2.
 #[test]
 fn scim_filters() {
-    let names = ["userName", "title", "name.familyName", "emails.type", "emails.value"];
+    let names = [
+        "userName",
+        "title",
+        "name.familyName",
+        "emails.type",
+        "emails.value",
+    ];
     let mut fields = names.map(|name| json!({"name": name})).to_vec();
     fields.push(json!({"name": "meta.lastModified", "type": "datetime"}));
     let config = config(json!({"fields": fields, "syntaxes": ["expression"]}));
@@ -139,22 +198,52 @@ fn scim_filters() {
         (r#"USERNAME Eq "kim""#, json!([1])),
         (r#"name.familyName co "o'd""#, json!([1])),
         ("title pr", json!([2])),
-        (r#"meta.lastModified ge "2024-05-13T06:42:34+02:00""#, json!([2])),
-        (r#"emails.type eq "work" and emails.value ew ".com""#, json!([1, 2])),
+        (
+            r#"meta.lastModified ge "2024-05-13T06:42:34+02:00""#,
+            json!([2]),
+        ),
+        (
+            r#"emails.type eq "work" and emails.value ew ".com""#,
+            json!([1, 2]),
+        ),
         (r#"emails[type eq "work" and value ew ".com"]"#, json!([2])),
-        (r#"emails[not (type eq "work")] or userName eq "x""#, json!([1])),
+        (
+            r#"emails[not (type eq "work")] or userName eq "x""#,
+            json!([1]),
+        ),
     ] {
-        let filters = laws::of_url(&config, &format!("/?{}", query(&[("filter", text)]))).expect(text);
-        assert_eq!(json!(filters.apply(&users).unwrap().map(|user| &user["id"]).rows()), ids, "{text}");
+        let filters =
+            laws::of_url(&config, &format!("/?{}", query(&[("filter", text)]))).expect(text);
+        assert_eq!(
+            json!(
+                filters
+                    .apply(&users)
+                    .unwrap()
+                    .map(|user| &user["id"])
+                    .rows()
+            ),
+            ids,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_search_box_keeps_its_quotes_under_every_key() {
-    let fields =
-        json!([{"name": "name"}, {"name": "q", "search": ["name"]}, {"name": "in_text.q", "search": ["name"]}]);
+    let fields = json!([{"name": "name"}, {"name": "q", "search": ["name"]}, {"name": "in_text.q", "search": ["name"]}]);
     for (syntax, keys) in [
-        ("suffixes", &["q", "q[ne]", "q_ne", "q[in]", "in_text.q", "in_text[q]", "in_text.q[ne]"][..]),
+        (
+            "suffixes",
+            &[
+                "q",
+                "q[ne]",
+                "q_ne",
+                "q[in]",
+                "in_text.q",
+                "in_text[q]",
+                "in_text.q[ne]",
+            ][..],
+        ),
         ("nested", &["filter[q]", "filters[in_text][q]", "filter.q"]),
         ("binding", &["filter[param][q][ne]"]),
     ] {
@@ -163,7 +252,11 @@ fn a_search_box_keeps_its_quotes_under_every_key() {
         for key in keys {
             let url = format!("/?{}", query(&[(key, r#""rain coat""#)]));
             let filters = with.parse(&url).unwrap();
-            assert_eq!(filters.condition(), without.parse(&url).unwrap().condition(), "{url}");
+            assert_eq!(
+                filters.condition(),
+                without.parse(&url).unwrap().condition(),
+                "{url}"
+            );
             assert_holds(filters.condition(), "rain coat");
             laws::round_trip(&filters);
         }

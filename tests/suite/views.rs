@@ -21,9 +21,20 @@ fn shop() -> FilterConfig {
 }
 
 fn view(url: &str) -> ListView {
-    let rows = [("blue", "Norda", 5), ("blue", " Norda", 7), ("red", "Norda", 9), ("pink", "Norda", 1)];
-    let rows = rows.map(|(color, brand, price)| json!({"color": color, "brand": brand, "price": price}));
-    Memory::new().facets(["color", "brand", "price"]).run(&shop().parse(url).unwrap(), &rows).unwrap().view().unwrap()
+    let rows = [
+        ("blue", "Norda", 5),
+        ("blue", " Norda", 7),
+        ("red", "Norda", 9),
+        ("pink", "Norda", 1),
+    ];
+    let rows =
+        rows.map(|(color, brand, price)| json!({"color": color, "brand": brand, "price": price}));
+    Memory::new()
+        .facets(["color", "brand", "price"])
+        .run(&shop().parse(url).unwrap(), &rows)
+        .unwrap()
+        .view()
+        .unwrap()
 }
 
 fn href(link: &Option<Link>) -> &str {
@@ -31,14 +42,22 @@ fn href(link: &Option<Link>) -> &str {
 }
 
 fn on_page(page: u32, total: u64) -> Results<()> {
-    Results::new(&shop().parse(&format!("/s/page-{page}")).unwrap(), Vec::new(), Counts::new(total))
+    Results::new(
+        &shop().parse(&format!("/s/page-{page}")).unwrap(),
+        Vec::new(),
+        Counts::new(total),
+    )
 }
 
 #[test]
 fn options_have_labels_counts_and_links_that_lead_to_those_counts() {
     let view = view("/s/color-blue/color-teal/page-2");
     let options = |facet: usize| -> Vec<_> {
-        view.facets[facet].options.iter().map(|o| (o.label.as_str(), o.count, o.ticked, href(&o.link))).collect()
+        view.facets[facet]
+            .options
+            .iter()
+            .map(|o| (o.label.as_str(), o.count, o.ticked, href(&o.link)))
+            .collect()
     };
     // No URL can ask for pink, which is no choice, or for a brand with a space before it.
     let colors = [
@@ -47,19 +66,48 @@ fn options_have_labels_counts_and_links_that_lead_to_those_counts() {
         ("teal", 0, true, "/s/color-blue"),
     ];
     assert_eq!(options(0), colors);
-    assert_eq!(options(1), [("Norda", 1, false, "/s/color-blue/color-teal?brand=Norda")]);
-    assert_eq!((view.facets[0].label.as_str(), href(&view.facets[0].clear)), ("Colour", "/s"));
-    assert_eq!(json!(view.facets[2].range.as_ref().unwrap().available), json!({"min": 5, "max": 7}));
+    assert_eq!(
+        options(1),
+        [("Norda", 1, false, "/s/color-blue/color-teal?brand=Norda")]
+    );
+    assert_eq!(
+        (view.facets[0].label.as_str(), href(&view.facets[0].clear)),
+        ("Colour", "/s")
+    );
+    assert_eq!(
+        json!(view.facets[2].range.as_ref().unwrap().available),
+        json!({"min": 5, "max": 7})
+    );
 }
 
 #[test]
 fn chips_remove_one_value_and_sort_links_know_their_direction() {
     let view = view("/s/color-red?price=5..9&sort=price");
-    let chips: Vec<_> = view.active.iter().map(|chip| (chip.text.as_str(), href(&chip.link))).collect();
-    assert_eq!(chips, [("Red", "/s?price=5..9&sort=price"), ("5 – 9", "/s/color-red?sort=price")]);
+    let chips: Vec<_> = view
+        .active
+        .iter()
+        .map(|chip| (chip.text.as_str(), href(&chip.link)))
+        .collect();
+    assert_eq!(
+        chips,
+        [
+            ("Red", "/s?price=5..9&sort=price"),
+            ("5 – 9", "/s/color-red?sort=price")
+        ]
+    );
     assert_eq!(href(&view.clear_all), "/s?sort=price");
-    let sorts: Vec<_> = view.sorts.iter().map(|sort| (sort.direction, href(&sort.link))).collect();
-    assert_eq!(sorts[0], (Some(Direction::Ascending), "/s/color-red?price=5..9&sort=-price"));
+    let sorts: Vec<_> = view
+        .sorts
+        .iter()
+        .map(|sort| (sort.direction, href(&sort.link)))
+        .collect();
+    assert_eq!(
+        sorts[0],
+        (
+            Some(Direction::Ascending),
+            "/s/color-red?price=5..9&sort=-price"
+        )
+    );
     assert_eq!(sorts[1], (None, "/s/color-red?price=5..9&sort=brand"));
 }
 
@@ -74,11 +122,28 @@ fn the_window_of_pages() {
         (30, 200, "1 … 19 20"),
         (50, 9000, "1 … 49 [50]"),
     ] {
-        let window = on_page(page, total).pager(1).unwrap().window.into_iter().map(|link| {
-            let number = if link.is_current { format!("[{}]", link.number) } else { link.number.to_string() };
-            if link.follows_gap { format!("… {number}") } else { number }
-        });
-        assert_eq!(window.collect::<Vec<_>>().join(" "), wanted, "page {page} of {total} rows");
+        let window = on_page(page, total)
+            .pager(1)
+            .unwrap()
+            .window
+            .into_iter()
+            .map(|link| {
+                let number = if link.is_current {
+                    format!("[{}]", link.number)
+                } else {
+                    link.number.to_string()
+                };
+                if link.follows_gap {
+                    format!("… {number}")
+                } else {
+                    number
+                }
+            });
+        assert_eq!(
+            window.collect::<Vec<_>>().join(" "),
+            wanted,
+            "page {page} of {total} rows"
+        );
     }
 }
 
@@ -100,9 +165,16 @@ fn page_information_and_the_link_header() {
 
 #[test]
 fn a_hidden_field_is_counted_but_not_shown() {
-    let config = shop().extend().change_field("brand", |brand| brand.hidden()).build().unwrap();
+    let config = shop()
+        .extend()
+        .change_field("brand", |brand| brand.hidden())
+        .build()
+        .unwrap();
     let rows = [json!({"brand": "Norda"})];
-    let results = Memory::new().facets(["brand"]).run(&config.parse("/s").unwrap(), &rows).unwrap();
+    let results = Memory::new()
+        .facets(["brand"])
+        .run(&config.parse("/s").unwrap(), &rows)
+        .unwrap();
     assert_eq!(json!(results.facet("brand"))[0]["count"], 1);
     assert!(results.view().unwrap().facets.is_empty());
 }

@@ -14,7 +14,10 @@ pub(crate) struct Work<'a> {
 }
 
 pub(crate) fn work<'a, T>(name: &'a str, mut once: impl FnMut() -> T + 'a) -> Work<'a> {
-    Work { name, run: Box::new(move |times| (0..times).for_each(|_| drop(black_box(once())))) }
+    Work {
+        name,
+        run: Box::new(move |times| (0..times).for_each(|_| drop(black_box(once())))),
+    }
 }
 
 impl Work<'_> {
@@ -41,24 +44,41 @@ pub(crate) fn compare(title: &str, mut works: Vec<Work<'_>>) -> Vec<f64> {
     }
     let batch = |work: &mut Work<'_>| {
         // The least of three, since one may be interrupted.
-        let each = (0..3).map(|_| work.nanoseconds_each(7)).fold(f64::MAX, f64::min);
+        let each = (0..3)
+            .map(|_| work.nanoseconds_each(7))
+            .fold(f64::MAX, f64::min);
         (BATCH.as_nanos() as f64 / each).max(1.0) as u32
     };
     let sizes: Vec<_> = works.iter_mut().map(batch).collect();
     let (start, mut rounds) = (Instant::now(), Vec::<Vec<f64>>::new());
     while rounds.len() < LEAST_ROUNDS || start.elapsed() < LEAST_TIME {
-        rounds.push(works.iter_mut().zip(&sizes).map(|(work, size)| work.nanoseconds_each(*size)).collect());
+        rounds.push(
+            works
+                .iter_mut()
+                .zip(&sizes)
+                .map(|(work, size)| work.nanoseconds_each(*size))
+                .collect(),
+        );
     }
-    let memory: Vec<_> = works.iter_mut().map(|work| allocation_counter::measure(|| (work.run)(1))).collect();
+    let memory: Vec<_> = works
+        .iter_mut()
+        .map(|work| allocation_counter::measure(|| (work.run)(1)))
+        .collect();
 
-    println!("\n{title}\n  {:<44}{:>10}{:>8}{:>8}{:>12}{:>8}", "", "ns", "ratio", "allocs", "peak bytes", "ratio");
+    println!(
+        "\n{title}\n  {:<44}{:>10}{:>8}{:>8}{:>12}{:>8}",
+        "", "ns", "ratio", "allocs", "peak bytes", "ratio"
+    );
     let mut ratios = Vec::new();
     for (index, work) in works.iter().enumerate() {
         let time = median(rounds.iter().map(|round| round[index]).collect());
         let ratio = median(rounds.iter().map(|round| round[index] / round[0]).collect());
         let (count, peak) = (memory[index].count_total, memory[index].bytes_max);
         let peak_ratio = peak as f64 / memory[0].bytes_max.max(1) as f64;
-        println!("  {:<44}{time:>10.0}{ratio:>8.2}{count:>8}{peak:>12}{peak_ratio:>8.1}", work.name);
+        println!(
+            "  {:<44}{time:>10.0}{ratio:>8.2}{count:>8}{peak:>12}{peak_ratio:>8.1}",
+            work.name
+        );
         ratios.push(ratio);
     }
     ratios

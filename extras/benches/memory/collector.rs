@@ -30,8 +30,13 @@ impl Tally {
         let Some(terms) = terms.get(self.facet) else {
             return page.prices = Some(self.ends).filter(|(min, max)| min <= max);
         };
-        let counted = terms.iter().zip(self.counts).filter(|(_, count)| *count > 0);
-        page.values[self.facet] = counted.map(|(term, count)| (term.clone(), count.into())).collect();
+        let counted = terms
+            .iter()
+            .zip(self.counts)
+            .filter(|(_, count)| *count > 0);
+        page.values[self.facet] = counted
+            .map(|(term, count)| (term.clone(), count.into()))
+            .collect();
     }
 }
 
@@ -46,7 +51,12 @@ impl Collector for FacetCollector {
                 Some(texts) => (texts.ords().clone(), texts.num_terms()),
                 None => (segment.fast_fields().u64(FACETS[facet])?, 0),
             };
-            tallies.each.push(Tally { facet, column, counts: vec![0; terms], ends: (u64::MAX, 0) });
+            tallies.each.push(Tally {
+                facet,
+                column,
+                counts: vec![0; terms],
+                ends: (u64::MAX, 0),
+            });
         }
         Ok(tallies)
     }
@@ -69,7 +79,13 @@ impl SegmentCollector for Tallies {
     }
 
     fn collect_block(&mut self, documents: &[DocId]) {
-        for Tally { column, counts, ends, .. } in &mut self.each {
+        for Tally {
+            column,
+            counts,
+            ends,
+            ..
+        } in &mut self.each
+        {
             let mut positions = documents;
             if column.get_cardinality() != Cardinality::Full {
                 self.owners.clear();
@@ -80,9 +96,13 @@ impl SegmentCollector for Tallies {
             self.values.resize(positions.len(), 0);
             column.values.get_vals(positions, &mut self.values);
             if counts.is_empty() {
-                *ends = self.values.iter().fold(*ends, |(min, max), price| (min.min(*price), max.max(*price)));
+                *ends = self.values.iter().fold(*ends, |(min, max), price| {
+                    (min.min(*price), max.max(*price))
+                });
             } else {
-                self.values.iter().for_each(|ordinal| counts[*ordinal as usize] += 1);
+                self.values
+                    .iter()
+                    .for_each(|ordinal| counts[*ordinal as usize] += 1);
             }
         }
     }

@@ -28,15 +28,23 @@ pub(crate) enum Counting {
 impl Engine {
     pub(crate) fn new(rows: &[Product], has_search: bool) -> tantivy::Result<Self> {
         let indexed = |tokenizer| {
-            let indexing = TextFieldIndexing::default().set_tokenizer(tokenizer).set_fieldnorms(false);
-            TextOptions::default().set_indexing_options(indexing.set_index_option(IndexRecordOption::Basic))
+            let indexing = TextFieldIndexing::default()
+                .set_tokenizer(tokenizer)
+                .set_fieldnorms(false);
+            TextOptions::default()
+                .set_indexing_options(indexing.set_index_option(IndexRecordOption::Basic))
         };
         let mut schema = Schema::builder();
-        let [category, color, brand, tag, in_stock] =
-            std::array::from_fn(|facet| schema.add_text_field(FACETS[facet], indexed("raw") | FAST));
-        let (price, title) = (schema.add_u64_field("price", FAST), schema.add_text_field("title", indexed("default")));
-        let mut writer =
-            Index::builder().schema(schema.build()).single_segment_index_writer(RamDirectory::create(), 1 << 30)?;
+        let [category, color, brand, tag, in_stock] = std::array::from_fn(|facet| {
+            schema.add_text_field(FACETS[facet], indexed("raw") | FAST)
+        });
+        let (price, title) = (
+            schema.add_u64_field("price", FAST),
+            schema.add_text_field("title", indexed("default")),
+        );
+        let mut writer = Index::builder()
+            .schema(schema.build())
+            .single_segment_index_writer(RamDirectory::create(), 1 << 30)?;
         for row in rows {
             let mut document = TantivyDocument::new();
             document.add_text(category, &row.category);
@@ -66,15 +74,27 @@ impl Engine {
     fn filters(&self, request: &Request) -> Vec<(&'static str, Box<dyn Query>)> {
         let field = |name| self.searcher.schema().get_field(name).unwrap();
         let term = |name, text: &str| -> Box<dyn Query> {
-            Box::new(TermQuery::new(Term::from_field_text(field(name), text), IndexRecordOption::Basic))
+            Box::new(TermQuery::new(
+                Term::from_field_text(field(name), text),
+                IndexRecordOption::Basic,
+            ))
         };
-        let mut filters = Vec::from_iter(request.words.iter().map(|word| ("title", term("title", word))));
+        let mut filters = Vec::from_iter(
+            request
+                .words
+                .iter()
+                .map(|word| ("title", term("title", word))),
+        );
         if !request.colors.is_empty() {
             let colors = request.colors.iter().map(|color| term("color", color));
             filters.push(("color", Box::new(BooleanQuery::union(colors.collect()))));
         }
         filters.extend(request.tag.map(|tag| ("tag", term("tag", tag))));
-        filters.extend(request.in_stock.map(|in_stock| ("in_stock", term("in_stock", &in_stock.to_string()))));
+        filters.extend(
+            request
+                .in_stock
+                .map(|in_stock| ("in_stock", term("in_stock", &in_stock.to_string()))),
+        );
         if let Some((min, max)) = request.price {
             let bound = |price| Bound::Included(Term::from_field_u64(field("price"), price));
             filters.push(("price", Box::new(RangeQuery::new(bound(min), bound(max)))));
@@ -85,9 +105,11 @@ impl Engine {
     /// One search gives the rows and the facets that have no filter. Each other facet takes one more.
     pub(crate) fn page(&self, request: &Request, counting: Counting) -> tantivy::Result<Page> {
         let (filters, mut page) = (self.filters(request), Page::default());
-        let (filtered, others): (Vec<_>, Vec<_>) =
-            (0..FACETS.len()).partition(|facet| filters.iter().any(|(name, _)| *name == FACETS[*facet]));
-        let searches = filtered.into_iter().map(|facet| (Some(FACETS[facet]), vec![facet]));
+        let (filtered, others): (Vec<_>, Vec<_>) = (0..FACETS.len())
+            .partition(|facet| filters.iter().any(|(name, _)| *name == FACETS[*facet]));
+        let searches = filtered
+            .into_iter()
+            .map(|facet| (Some(FACETS[facet]), vec![facet]));
         for (without, facets) in searches.chain([(None, others)]) {
             let kept = filters.iter().filter(|(name, _)| Some(*name) != without);
             let mut kept: Vec<_> = kept.map(|(_, query)| query.box_clone()).collect();
@@ -96,24 +118,36 @@ impl Engine {
                 1 => kept.remove(0),
                 _ => Box::new(BooleanQuery::intersection(kept)),
             };
-            let cheapest = TopDocs::with_limit(PER_PAGE).order_by_fast_field::<u64>("price", Order::Asc);
+            let cheapest =
+                TopDocs::with_limit(PER_PAGE).order_by_fast_field::<u64>("price", Order::Asc);
             let rows = without.is_none().then_some((Count, cheapest));
             let rows = match counting {
                 Counting::Collector => {
-                    let (rows, tallies) = self.searcher.search(&query, &(rows, FacetCollector(facets)))?;
-                    tallies.into_iter().for_each(|tally| tally.write(&self.terms, &mut page));
+                    let (rows, tallies) = self
+                        .searcher
+                        .search(&query, &(rows, FacetCollector(facets)))?;
+                    tallies
+                        .into_iter()
+                        .for_each(|tally| tally.write(&self.terms, &mut page));
                     rows
                 }
                 Counting::Aggregations => {
-                    let (rows, results) = self.searcher.search(&query, &(rows, aggregations(&facets)))?;
+                    let (rows, results) = self
+                        .searcher
+                        .search(&query, &(rows, aggregations(&facets)))?;
                     let results = json!(results);
-                    facets.into_iter().for_each(|facet| write(facet, &results[FACETS[facet]], &mut page));
+                    facets
+                        .into_iter()
+                        .for_each(|facet| write(facet, &results[FACETS[facet]], &mut page));
                     rows
                 }
             };
             if let Some((total, cheapest)) = rows {
                 // The documents are in the order of the ids, which start at 0.
-                (page.total, page.ids) = (total as u64, cheapest.iter().map(|(_, at)| at.doc_id.into()).collect());
+                (page.total, page.ids) = (
+                    total as u64,
+                    cheapest.iter().map(|(_, at)| at.doc_id.into()).collect(),
+                );
             }
         }
         Ok(page)
@@ -125,7 +159,10 @@ fn aggregations(facets: &[usize]) -> AggregationCollector {
         "price" => ("price", json!({"stats": {"field": "price"}})),
         name => (name, json!({"terms": {"field": name, "size": 500}})),
     });
-    AggregationCollector::from_aggs(serde_json::from_value(each.collect()).unwrap(), Default::default())
+    AggregationCollector::from_aggs(
+        serde_json::from_value(each.collect()).unwrap(),
+        Default::default(),
+    )
 }
 
 fn write(facet: usize, result: &serde_json::Value, page: &mut Page) {
@@ -133,6 +170,11 @@ fn write(facet: usize, result: &serde_json::Value, page: &mut Page) {
         let end = |name: &str| result[name].as_f64().map(|price| price as u64);
         return page.prices = end("min").zip(end("max"));
     };
-    let pair = |it: &serde_json::Value| (it["key"].as_str().unwrap().into(), it["doc_count"].as_u64().unwrap());
+    let pair = |it: &serde_json::Value| {
+        (
+            it["key"].as_str().unwrap().into(),
+            it["doc_count"].as_u64().unwrap(),
+        )
+    };
     page.values[facet] = buckets.iter().map(pair).collect();
 }

@@ -33,8 +33,14 @@ fn requests() -> Vec<(&'static str, Request)> {
         price: Some((5_000, 30_000)),
         ..Request::default()
     };
-    let half = Request { in_stock: Some(true), ..Request::default() };
-    let search = |ranks: [usize; 2], others: &Request| Request { words: ranks.map(word).into(), ..others.clone() };
+    let half = Request {
+        in_stock: Some(true),
+        ..Request::default()
+    };
+    let search = |ranks: [usize; 2], others: &Request| Request {
+        words: ranks.map(word).into(),
+        ..others.clone()
+    };
     vec![
         ("no filter", Request::default()),
         ("three filters", three.clone()),
@@ -56,31 +62,62 @@ fn pages(rows: &[Product]) {
     for (name, request) in &requests() {
         let filters = config.parse(&request.url()).unwrap();
         let wanted = LazyCell::new(|| by_hand::page(rows, request));
-        let page = |snapshot: &Snapshot<&Product>| Page::of(&snapshot.run(&filters).unwrap().map(|row| *row));
+        let page = |snapshot: &Snapshot<&Product>| {
+            Page::of(&snapshot.run(&filters).unwrap().map(|row| *row))
+        };
 
         let title = format!("A page: {name}");
         if is_chosen(&title) {
             assert!(wanted.total > 0, "{name}");
             assert_eq!(page(&whole), *wanted, "{name}");
-            assert_eq!(engine.page(request, Counting::Collector).unwrap(), *wanted, "{name}");
-            assert_eq!(engine.page(request, Counting::Aggregations).unwrap(), *wanted, "{name}");
+            assert_eq!(
+                engine.page(request, Counting::Collector).unwrap(),
+                *wanted,
+                "{name}"
+            );
+            assert_eq!(
+                engine.page(request, Counting::Aggregations).unwrap(),
+                *wanted,
+                "{name}"
+            );
             let works = [
-                work("tantivy, with a collector for these facets", || engine.page(request, Counting::Collector)),
-                work("tantivy, with aggregations", || engine.page(request, Counting::Aggregations)),
+                work("tantivy, with a collector for these facets", || {
+                    engine.page(request, Counting::Collector)
+                }),
+                work("tantivy, with aggregations", || {
+                    engine.page(request, Counting::Aggregations)
+                }),
                 work("Snapshot::run", || whole.run(&filters)),
             ];
             compare(&format!("{title} ({} rows)", wanted.total), &works);
         }
         let title = format!("Ten times the rows: {name}");
         if is_chosen(&title) {
-            assert_eq!((page(&small), &page(&whole)), (by_hand::page(tenth, request), &*wanted), "{name}");
-            compare(&title, &[work("100,000", || small.run(&filters)), work("1,000,000", || whole.run(&filters))]);
+            assert_eq!(
+                (page(&small), &page(&whole)),
+                (by_hand::page(tenth, request), &*wanted),
+                "{name}"
+            );
+            compare(
+                &title,
+                &[
+                    work("100,000", || small.run(&filters)),
+                    work("1,000,000", || whole.run(&filters)),
+                ],
+            );
         }
         let title = format!("A scan: {name}");
         if is_chosen(&title) && !name.contains(" and ") {
-            assert_eq!(Page::of(&memory.run(&filters, rows).unwrap()), *wanted, "{name}");
+            assert_eq!(
+                Page::of(&memory.run(&filters, rows).unwrap()),
+                *wanted,
+                "{name}"
+            );
             let by_hand = work("a loop by hand", || by_hand::page(rows, request));
-            compare(&title, &[by_hand, work("Memory::run", || memory.run(&filters, rows))]);
+            compare(
+                &title,
+                &[by_hand, work("Memory::run", || memory.run(&filters, rows))],
+            );
         }
     }
 }
@@ -91,15 +128,29 @@ fn building(title: &str, rows: &[Product], has_search: bool) {
     }
     let (config, tenth) = (config(has_search), &rows[..rows.len() / 10]);
     let whole = || work("Memory::snapshot", || snapshot(&config, rows));
-    compare(title, &[work("tantivy", || Engine::new(rows, has_search)), whole()]);
-    compare("The same, ten times the rows", &[work("of 100,000", || snapshot(&config, tenth)), whole()]);
+    compare(
+        title,
+        &[work("tantivy", || Engine::new(rows, has_search)), whole()],
+    );
+    compare(
+        "The same, ten times the rows",
+        &[work("of 100,000", || snapshot(&config, tenth)), whole()],
+    );
     for rows in [tenth, rows] {
         let mut kept = None;
-        let bytes = allocation_counter::measure(|| kept = Some(snapshot(&config, rows))).bytes_current as usize;
+        let bytes = allocation_counter::measure(|| kept = Some(snapshot(&config, rows)))
+            .bytes_current as usize;
         let bytes = bytes - rows.len() * size_of::<&Product>();
-        let text: usize = rows.iter().filter(|_| has_search).map(|row| row.title.len()).sum();
+        let text: usize = rows
+            .iter()
+            .filter(|_| has_search)
+            .map(|row| row.title.len())
+            .sum();
         let each = (bytes - text) as f64 / rows.len() as f64;
-        println!("  {} rows: {bytes} bytes, or {each:.1} a row beyond the searched text", rows.len());
+        println!(
+            "  {} rows: {bytes} bytes, or {each:.1} a row beyond the searched text",
+            rows.len()
+        );
     }
 }
 

@@ -16,7 +16,9 @@ pub(crate) fn work<'a, T>(name: &'a str, once: impl Fn() -> T + 'a) -> Work<'a> 
 }
 
 pub(crate) fn is_chosen(title: &str) -> bool {
-    std::env::args().skip(1).all(|word| word.starts_with('-') || title.to_lowercase().contains(&word.to_lowercase()))
+    std::env::args()
+        .skip(1)
+        .all(|word| word.starts_with('-') || title.to_lowercase().contains(&word.to_lowercase()))
 }
 
 fn seconds_each((_, once): &Work<'_>) -> f64 {
@@ -37,12 +39,21 @@ fn median(numbers: impl Iterator<Item = f64>) -> f64 {
 /// Prints each piece of work as a ratio to the first. They take turns, and each figure is the median of the rounds.
 pub(crate) fn compare(title: &str, works: &[Work<'_>]) {
     let (start, mut rounds) = (ThreadTime::now(), Vec::<Vec<_>>::new());
-    while rounds.len() < if start.elapsed().as_secs_f64() < TABLE_SECONDS { ROUNDS.end } else { ROUNDS.start } {
+    while rounds.len()
+        < if start.elapsed().as_secs_f64() < TABLE_SECONDS {
+            ROUNDS.end
+        } else {
+            ROUNDS.start
+        }
+    {
         rounds.push(works.iter().map(seconds_each).collect());
     }
     println!("\n{title:<62}{:>10}{:>8}", "ms", "ratio");
     for (index, (name, _)) in works.iter().enumerate() {
         let time = median(rounds.iter().map(|round| round[index] * 1e3));
-        println!("  {name:<60}{time:>10.3}{:>8.2}", median(rounds.iter().map(|round| round[index] / round[0])));
+        println!(
+            "  {name:<60}{time:>10.3}{:>8.2}",
+            median(rounds.iter().map(|round| round[index] / round[0]))
+        );
     }
 }

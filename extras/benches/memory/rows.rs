@@ -26,15 +26,21 @@ pub(crate) struct Product {
 /// All have one length, so that none is a part of another. An index of whole words then finds what a search box does.
 pub(crate) fn word(rank: usize) -> String {
     let number = (rank as u64 + 1) * 2_654_435_761;
-    (0..7).map(|place| char::from(b'a' + (number / 26_u64.pow(place) % 26) as u8)).collect()
+    (0..7)
+        .map(|place| char::from(b'a' + (number / 26_u64.pow(place) % 26) as u8))
+        .collect()
 }
 
 pub(crate) fn products(count: u64) -> Vec<Product> {
     let (mut rng, words) = (Rng::with_seed(1), Vec::from_iter((0..WORDS).map(word)));
     let product = |id| {
         // By Zipf's law, as in real text.
-        let title = [(); 5].map(|()| &*words[(WORDS as f64).powf(rng.f64()) as usize - 1]).join(" ");
-        let mut tag: Vec<_> = (0..rng.u8(..4)).map(|_| format!("tag{}", rng.u8(..30))).collect();
+        let title = [(); 5]
+            .map(|()| &*words[(WORDS as f64).powf(rng.f64()) as usize - 1])
+            .join(" ");
+        let mut tag: Vec<_> = (0..rng.u8(..4))
+            .map(|_| format!("tag{}", rng.u8(..30)))
+            .collect();
         tag.sort();
         tag.dedup();
         Product {
@@ -52,11 +58,18 @@ pub(crate) fn products(count: u64) -> Vec<Product> {
 }
 
 pub(crate) fn config(has_search: bool) -> FilterConfig {
-    let mut fields = Vec::from_iter(FACETS[..4].iter().map(|name| json!({"name": name, "many": true})));
+    let mut fields = Vec::from_iter(
+        FACETS[..4]
+            .iter()
+            .map(|name| json!({"name": name, "many": true})),
+    );
     fields.push(json!({"name": "in_stock", "type": "boolean"}));
     fields.push(json!({"name": "price", "type": "integer", "range": true}));
     if has_search {
-        fields.extend([json!({"name": "title", "hidden": true}), json!({"name": "q", "search": ["title"]})]);
+        fields.extend([
+            json!({"name": "title", "hidden": true}),
+            json!({"name": "q", "search": ["title"]}),
+        ]);
     }
     let config = json!({"fields": fields, "sort": {"fields": ["price"], "default": ["price"]}, "paging": {"per_page": PER_PAGE}});
     FilterConfig::from_json(&config.to_string()).unwrap()
@@ -96,8 +109,14 @@ pub(crate) struct Page {
 impl Page {
     pub(crate) fn of(results: &Results<&Product>) -> Self {
         let values = |index: usize| {
-            let Some(Facet::Values(values)) = results.facet(FACETS[index]) else { panic!("no values") };
-            values.iter().filter(|it| it.count > 0).map(|it| (it.value.to_string(), it.count)).collect()
+            let Some(Facet::Values(values)) = results.facet(FACETS[index]) else {
+                panic!("no values")
+            };
+            values
+                .iter()
+                .filter(|it| it.count > 0)
+                .map(|it| (it.value.to_string(), it.count))
+                .collect()
         };
         let ends = json!(results.facet("price"));
         Self {

@@ -44,12 +44,16 @@ pub(crate) fn measure<P: Page>() {
     let works = vec![
         work("serde_urlencoded", read),
         work("parse", parse),
-        work("parse and deserialize", || drop(black_box(P::fill(&parse())))),
+        work("parse and deserialize", || {
+            drop(black_box(P::fill(&parse())))
+        }),
     ];
     compare(&format!("{}: parse", P::NAME), works);
 
     let works = vec![
-        work("serde_urlencoded, reading and writing", || their_link::<P>(&toggled::<P>(read()))),
+        work("serde_urlencoded, reading and writing", || {
+            their_link::<P>(&toggled::<P>(read()))
+        }),
         work("parse and the first link", || our_link::<P>(&parse())),
     ];
     compare(&format!("{}: the first link", P::NAME), works);
@@ -59,23 +63,47 @@ pub(crate) fn measure<P: Page>() {
     let works = vec![
         work("serde_urlencoded, writing", || their_link::<P>(&theirs)),
         work("a toggle link", || our_link::<P>(&filters)),
-        work("a link with two edits", || filters.url().toggle("color", P::TOGGLED).clear("price").build().unwrap()),
+        work("a link with two edits", || {
+            filters
+                .url()
+                .toggle("color", P::TOGGLED)
+                .clear("price")
+                .build()
+                .unwrap()
+        }),
     ];
     compare(&format!("{}: a later link", P::NAME), works);
 
-    let theirs = |handler| caller(Router::new().route("/search", handler), &format!("/search?{}", P::QUERY));
+    let theirs = |handler| {
+        caller(
+            Router::new().route("/search", handler),
+            &format!("/search?{}", P::QUERY),
+        )
+    };
     let ours = |handler: MethodRouter| {
-        caller(Router::new().filter_route("/search", handler).layer(FilterLayer::new(cfg.clone())), P::URL)
+        caller(
+            Router::new()
+                .filter_route("/search", handler)
+                .layer(FilterLayer::new(cfg.clone())),
+            P::URL,
+        )
     };
     let fills = async |filters: Extension<Filters>| drop(black_box(P::fill(&filters)));
     let works = vec![
-        work("axum's Query<T>", theirs(get(async |query: Query<P::Theirs>| drop(black_box(query))))),
+        work(
+            "axum's Query<T>",
+            theirs(get(async |query: Query<P::Theirs>| drop(black_box(query)))),
+        ),
         work("redirect and a struct", ours(get(fills))),
     ];
     compare(&format!("{}: a request", P::NAME), works);
 
-    let their_handler = async |Query(query): Query<P::Theirs>| drop(black_box(their_link::<P>(&toggled::<P>(query))));
-    let our_handler = async |filters: Extension<Filters>| drop(black_box((P::fill(&filters), our_link::<P>(&filters))));
+    let their_handler = async |Query(query): Query<P::Theirs>| {
+        drop(black_box(their_link::<P>(&toggled::<P>(query))))
+    };
+    let our_handler = async |filters: Extension<Filters>| {
+        drop(black_box((P::fill(&filters), our_link::<P>(&filters))))
+    };
     let works = vec![
         work("axum's Query<T>, and writing", theirs(get(their_handler))),
         work("redirect, a struct and a link", ours(get(our_handler))),
@@ -84,7 +112,11 @@ pub(crate) fn measure<P: Page>() {
 }
 
 fn our_link<P: Page>(filters: &Filters) -> String {
-    filters.url().toggle(black_box("color"), black_box(P::TOGGLED)).build().unwrap()
+    filters
+        .url()
+        .toggle(black_box("color"), black_box(P::TOGGLED))
+        .build()
+        .unwrap()
 }
 
 /// In place, which spares the peer the copy that a page of several links would need.
@@ -104,7 +136,8 @@ fn caller(app: Router, url: &str) -> impl FnMut() + use<> {
     let (mut app, uri) = (app.with_state(()), url.parse::<Uri>().unwrap());
     move || {
         let response = pin!(app.call(Request::get(uri.clone()).body(Body::empty()).unwrap()));
-        let Poll::Ready(Ok(response)) = response.poll(&mut Context::from_waker(Waker::noop())) else {
+        let Poll::Ready(Ok(response)) = response.poll(&mut Context::from_waker(Waker::noop()))
+        else {
             panic!("no handler here waits")
         };
         assert_eq!(response.status(), StatusCode::OK);

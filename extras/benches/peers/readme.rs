@@ -19,7 +19,11 @@ impl Page for Readme {
         FilterConfig::builder()
             .route("/search")
             .field(Field::text("category"))
-            .field(Field::text("color").many().choices(["black", "red", "white"]))
+            .field(
+                Field::text("color")
+                    .many()
+                    .choices(["black", "red", "white"]),
+            )
             .field(Field::decimal("price").range().min(0))
             .positional(["category"])
             .path(["color", "price", "page"])

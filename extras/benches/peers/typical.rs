@@ -1,6 +1,8 @@
 //! The typical request, for us and in each peer's own best form.
 
-use axum_filters::{Bounds, Field, FilterConfig, FilterConfigBuilder, Filters, Paging, Sort, Syntax};
+use axum_filters::{
+    Bounds, Field, FilterConfig, FilterConfigBuilder, Filters, Paging, Sort, Syntax,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::page::{Commas, Page};
@@ -13,7 +15,10 @@ pub(crate) const INDEXES: &str = "color[0]=black&color[1]=red&size[0]=m&brand[0]
 
 /// The peer's time depends much on the nesting.
 pub(crate) const EXPRESSIONS: [(&str, &str); 3] = [
-    ("flat", r#"q sw "Rain" and price gt 80 and brand eq "Fox Fern" and color eq "red" or in_stock eq true"#),
+    (
+        "flat",
+        r#"q sw "Rain" and price gt 80 and brand eq "Fox Fern" and color eq "red" or in_stock eq true"#,
+    ),
     (
         "with a group",
         r#"q sw "Rain" and not (price gt 80 or brand eq "Fox Fern") and color eq "red" and in_stock eq true"#,
@@ -49,10 +54,19 @@ impl Page for Typical {
 
 /// Ten fields.
 pub(crate) fn builder(colors: usize) -> FilterConfigBuilder {
-    let named = ["black", "red", "blue", "green", "white", "grey", "navy", "olive"].map(String::from);
+    let named = [
+        "black", "red", "blue", "green", "white", "grey", "navy", "olive",
+    ]
+    .map(String::from);
     FilterConfig::builder()
         .route("/search")
-        .field(Field::text("color").many().choices(named.into_iter().chain((8..colors).map(|n| format!("shade-{n}")))))
+        .field(
+            Field::text("color").many().choices(
+                named
+                    .into_iter()
+                    .chain((8..colors).map(|n| format!("shade-{n}"))),
+            ),
+        )
         .field(Field::text("size").many())
         .field(Field::text("brand").many())
         .field(Field::decimal("price").range())
@@ -71,12 +85,22 @@ pub(crate) fn builder(colors: usize) -> FilterConfigBuilder {
 /// 200 fields and 5,000 choices. The request's own fields have 250 of them, and a quarter of the rest are in the path.
 pub(crate) fn large() -> FilterConfig {
     let names: Vec<_> = (0..190).map(|n| format!("feature_{n}")).collect();
-    let with_choices = |name| Field::text(name).many().choices((0..25).map(|n| format!("option-{n}")));
+    let with_choices = |name| {
+        Field::text(name)
+            .many()
+            .choices((0..25).map(|n| format!("option-{n}")))
+    };
     let path = ["color", "size", "brand", "price"]
         .into_iter()
         .chain(names.iter().step_by(4).map(String::as_str))
         .chain(["page"]);
-    names.iter().map(with_choices).fold(builder(250), FilterConfigBuilder::field).path(path).build().unwrap()
+    names
+        .iter()
+        .map(with_choices)
+        .fold(builder(250), FilterConfigBuilder::field)
+        .path(path)
+        .build()
+        .unwrap()
 }
 
 #[derive(Deserialize)]

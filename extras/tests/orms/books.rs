@@ -34,10 +34,14 @@ pub(crate) fn config() -> FilterConfig {
 }
 
 /// `search` gives the ids of the listed books.
-pub(crate) async fn check(cfg: &FilterConfig, mut search: impl AsyncFnMut(Filters) -> Results<i32>) {
+pub(crate) async fn check(
+    cfg: &FilterConfig,
+    mut search: impl AsyncFnMut(Filters) -> Results<i32>,
+) {
     let first = search(cfg.parse("/?author=emile-zola&sort=-price").unwrap()).await;
     assert_eq!((first.rows(), first.total()), (&[2, 1][..], 4));
-    let bars = json!([{"from": "0", "count": 2}, {"from": "10", "count": 0}, {"from": "20", "count": 1}]);
+    let bars =
+        json!([{"from": "0", "count": 2}, {"from": "10", "count": 0}, {"from": "20", "count": 1}]);
     let facets = json!({
         "author": [
             {"value": 1, "label": "Émile Zola", "slug": "emile-zola", "count": 4, "ticked": true},
@@ -55,16 +59,29 @@ pub(crate) async fn check(cfg: &FilterConfig, mut search: impl AsyncFnMut(Filter
     assert!(pager.next.is_none());
 
     // A link to the first page needs no cursor, so the way back is asked for as an API's client does.
-    let before = json!(second)["cursors"]["before"].as_str().unwrap().to_owned();
-    let back = search(cfg.parse(&format!("/?author=emile-zola&sort=-price&before={before}")).unwrap()).await;
+    let before = json!(second)["cursors"]["before"]
+        .as_str()
+        .unwrap()
+        .to_owned();
+    let back = search(
+        cfg.parse(&format!("/?author=emile-zola&sort=-price&before={before}"))
+            .unwrap(),
+    )
+    .await;
     assert_eq!(back.rows(), [2, 1]);
 
     assert_eq!(search(cfg.parse("/?country=GB").unwrap()).await.rows(), [3]);
     let numbered = cfg.extend().paging(Paging::new(2)).build().unwrap();
-    assert_eq!(search(numbered.parse("/?page=2").unwrap()).await.rows(), [3, 4]);
+    assert_eq!(
+        search(numbered.parse("/?page=2").unwrap()).await.rows(),
+        [3, 4]
+    );
 }
 
 pub(crate) fn assert_in_manual(code: &str) {
     let block = format!("```rust,ignore\n{code}```\n");
-    assert!(include_str!("../../../docs/orms.md").contains(&block), "docs/orms.md must have this block:\n{block}");
+    assert!(
+        include_str!("../../../docs/orms.md").contains(&block),
+        "docs/orms.md must have this block:\n{block}"
+    );
 }

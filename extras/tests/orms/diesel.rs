@@ -18,8 +18,12 @@ async fn finds_rows_facets_bars_and_cursors() {
     let mut db = SqliteConnection::establish(":memory:").unwrap();
     db.batch_execute(books::SCRIPT).unwrap();
     let (table, cfg) = manual::load(&mut db, &books::config()).unwrap();
-    books::check(&cfg, async |filters| manual::search(&mut db, &table, &filters).unwrap().map(|book| book.book_id))
-        .await;
+    books::check(&cfg, async |filters| {
+        manual::search(&mut db, &table, &filters)
+            .unwrap()
+            .map(|book| book.book_id)
+    })
+    .await;
 }
 
 #[test]

@@ -27,8 +27,13 @@ async fn finds_rows_facets_bars_and_cursors() {
     let db = Database::connect("sqlite::memory:").await.unwrap();
     db.execute_unprepared(books::SCRIPT).await.unwrap();
     let (table, cfg) = manual::load(&db, &books::config()).await.unwrap();
-    books::check(&cfg, async |filters| manual::search(&db, &table, &filters).await.unwrap().map(|book| book.book_id))
-        .await;
+    books::check(&cfg, async |filters| {
+        manual::search(&db, &table, &filters)
+            .await
+            .unwrap()
+            .map(|book| book.book_id)
+    })
+    .await;
 }
 
 #[test]

@@ -37,8 +37,15 @@ pub(crate) enum Scripts {
 }
 
 async fn chromium(scripts: Scripts) -> (Driver, Client) {
-    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let driver = Command::new("chromedriver").arg(format!("--port={port}")).stdout(Stdio::null()).spawn();
+    let port = TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port();
+    let driver = Command::new("chromedriver")
+        .arg(format!("--port={port}"))
+        .stdout(Stdio::null())
+        .spawn();
     let driver = Driver(driver.expect("chromedriver is on PATH"));
     let mut flags = vec![
         "--headless",
@@ -52,15 +59,26 @@ async fn chromium(scripts: Scripts) -> (Driver, Client) {
         "--disable-sync",
     ];
     // Chromium will not start its sandbox as root.
-    if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0") {
+    if Command::new("id")
+        .arg("-u")
+        .output()
+        .is_ok_and(|id| id.stdout.trim_ascii() == b"0")
+    {
         flags.push("--no-sandbox");
     }
-    let options =
-        json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": scripts as u8}});
+    let options = json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": scripts as u8}});
     let mut builder = ClientBuilder::new(HttpConnector::new());
-    builder.capabilities([("goog:chromeOptions".into(), options)].into_iter().collect());
-    let connect =
-        async || builder.connect(&format!("http://127.0.0.1:{port}")).await.map_err(|error| error.to_string());
+    builder.capabilities(
+        [("goog:chromeOptions".into(), options)]
+            .into_iter()
+            .collect(),
+    );
+    let connect = async || {
+        builder
+            .connect(&format!("http://127.0.0.1:{port}"))
+            .await
+            .map_err(|error| error.to_string())
+    };
     (driver, eventually("a browser", connect).await)
 }
 
@@ -79,12 +97,24 @@ impl Visitor {
     }
 
     pub(crate) async fn click(&self, selector: &str, url: &str) {
-        self.browser.find(Locator::Css(selector)).await.expect(selector).click().await.expect(selector);
+        self.browser
+            .find(Locator::Css(selector))
+            .await
+            .expect(selector)
+            .click()
+            .await
+            .expect(selector);
         self.arrive(url).await;
     }
 
     pub(crate) async fn write(&self, selector: &str, text: &str) {
-        self.browser.find(Locator::Css(selector)).await.unwrap().send_keys(text).await.unwrap();
+        self.browser
+            .find(Locator::Css(selector))
+            .await
+            .unwrap()
+            .send_keys(text)
+            .await
+            .unwrap();
     }
 
     /// An attribute of each match, or with none its text.
@@ -114,7 +144,12 @@ pub(crate) async fn visit<F: Future<Output = ()> + 'static>(
 
     // In a task of its own, so that the browser is closed after a failure too.
     let tasks = tokio::task::LocalSet::new();
-    let outcome = tasks.run_until(tasks.spawn_local(steps(Visitor { browser: browser.clone(), origin }))).await;
+    let outcome = tasks
+        .run_until(tasks.spawn_local(steps(Visitor {
+            browser: browser.clone(),
+            origin,
+        })))
+        .await;
     browser.close().await.unwrap();
     outcome.unwrap();
 }

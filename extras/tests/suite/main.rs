@@ -2,7 +2,10 @@
 
 #[path = "../../../tests/suite/support/engines.rs"]
 mod engines;
-#[expect(dead_code, reason = "only the main package's tests read an answer's headers")]
+#[expect(
+    dead_code,
+    reason = "only the main package's tests read an answer's headers"
+)]
 #[path = "../../../tests/suite/support/common.rs"]
 mod support;
 

@@ -16,7 +16,11 @@ impl FilterConfig {
     /// Every attribute that a condition or an ordering can name, for a backend of your own to check
     /// at start-up. Those of hidden fields count. A family's has the key `*`.
     pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
-        let fields = self.schema().fields.iter().filter(|field| field.has_column());
+        let fields = self
+            .schema()
+            .fields
+            .iter()
+            .filter(|field| field.has_column());
         fields.map(|field| field.attribute(field.family.then(|| Arc::new("*".into())).as_ref()))
     }
 
@@ -26,8 +30,13 @@ impl FilterConfig {
     /// # Errors
     ///
     /// A 500 if the data is not a value of that type.
-    pub fn stored_value(&self, value_type: ValueType, data: &impl Serialize) -> Result<Option<Value>, FilterError> {
-        let value = Input::of(data).and_then(|input| input.stored_as(value_type, &self.schema().time.zone));
+    pub fn stored_value(
+        &self,
+        value_type: ValueType,
+        data: &impl Serialize,
+    ) -> Result<Option<Value>, FilterError> {
+        let value =
+            Input::of(data).and_then(|input| input.stored_as(value_type, &self.schema().time.zone));
         value.map_err(|refusal| FilterError::from_app(refusal.of("")))
     }
 
@@ -54,12 +63,19 @@ impl FilterConfig {
     pub fn parse_condition(&self, text: &str) -> Result<Condition, FilterError> {
         let refused = |faults| FilterError::new(StatusCode::BAD_REQUEST, faults);
         let now = Now::default();
-        let Some(expr) = expr::read_text(self.schema(), text, Author::App, &now).map_err(refused)? else {
+        let Some(expr) =
+            expr::read_text(self.schema(), text, Author::App, &now).map_err(refused)?
+        else {
             return Ok(Condition::ALWAYS);
         };
         if let Some((by, needed)) = expr::needs(self.schema(), &expr).first() {
-            let detail = format!("`{by}` needs this field's value, which only a URL or a payload has");
-            return Err(refused(vec![Fault::new(&self.schema().field(*needed).name, Code::Required, detail)]));
+            let detail =
+                format!("`{by}` needs this field's value, which only a URL or a payload has");
+            return Err(refused(vec![Fault::new(
+                &self.schema().field(*needed).name,
+                Code::Required,
+                detail,
+            )]));
         }
         Ok(Lowering::new(self.schema(), &now, &|_| Vec::new()).expr(&expr))
     }

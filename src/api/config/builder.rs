@@ -6,8 +6,8 @@ use super::Compiled;
 use crate::api::{Draft, FilterConfig};
 use crate::error::{ConfigError, FilterError, suggestion};
 use crate::schema::stated::{
-    CustomOperator, Field, Hook, Indexing, Invalid, Limits, ListStyle, Paging, PathStyle, Positional, Scope, Sort,
-    Stated, Syntax, Unknown, strings,
+    CustomOperator, Field, Hook, Indexing, Invalid, Limits, ListStyle, Paging, PathStyle,
+    Positional, Scope, Sort, Stated, Syntax, Unknown, strings,
 };
 use crate::syntax::pairs::Pairs;
 use crate::url::RawUrl;
@@ -65,32 +65,53 @@ impl FilterConfigBuilder {
     ///
     /// See [`FilterConfig::extend`] for an example.
     pub fn without_field(mut self, name: &str) -> Self {
-        let Some(index) = self.position_of(name) else { return self };
+        let Some(index) = self.position_of(name) else {
+            return self;
+        };
         drop(self.stated.fields.remove(index));
-        self.stated.positional.retain(|position| position.field != name);
+        self.stated
+            .positional
+            .retain(|position| position.field != name);
         let lists = [
             Some(&mut self.stated.path),
             self.stated.select.as_mut(),
             self.stated.index.as_mut().map(|index| &mut index.fields),
         ];
-        lists.into_iter().flatten().for_each(|names| names.retain(|other| other != name));
+        lists
+            .into_iter()
+            .flatten()
+            .for_each(|names| names.retain(|other| other != name));
         if let Some(sort) = &mut self.stated.sort {
             let before = sort.fields.len();
             sort.fields.retain(|option| {
-                option.name != name || option.custom || option.search.is_some() || !option.by.is_empty()
+                option.name != name
+                    || option.custom
+                    || option.search.is_some()
+                    || !option.by.is_empty()
             });
             if sort.fields.len() < before {
-                sort.default.retain(|key| key.trim_start_matches('-') != name);
+                sort.default
+                    .retain(|key| key.trim_start_matches('-') != name);
             }
         }
         self
     }
 
     fn position_of(&mut self, name: &str) -> Option<usize> {
-        let position = self.stated.fields.iter().position(|field| field.name == name);
+        let position = self
+            .stated
+            .fields
+            .iter()
+            .position(|field| field.name == name);
         if position.is_none() {
-            let hint = suggestion(name, self.stated.fields.iter().map(|field| field.name.as_str()));
-            self.mistake.get_or_insert(ConfigError::field(name, format!("there is no such field to change; {hint}")));
+            let hint = suggestion(
+                name,
+                self.stated.fields.iter().map(|field| field.name.as_str()),
+            );
+            self.mistake.get_or_insert(ConfigError::field(
+                name,
+                format!("there is no such field to change; {hint}"),
+            ));
         }
         position
     }
@@ -130,7 +151,10 @@ impl FilterConfigBuilder {
     /// The leading segments that have no prefix, in order: fields' names, or [`Positional`]s.
     ///
     /// See [`path`](Self::path) for an example.
-    pub fn positional(mut self, positions: impl IntoIterator<Item = impl Into<Positional>>) -> Self {
+    pub fn positional(
+        mut self,
+        positions: impl IntoIterator<Item = impl Into<Positional>>,
+    ) -> Self {
         self.stated.positional = positions.into_iter().map(Into::into).collect();
         self
     }
@@ -338,7 +362,10 @@ impl FilterConfigBuilder {
     /// assert_eq!(cfg.parse("/?day=today-1d")?.get::<String>("day")?.unwrap(), "1969-12-31");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn clock(mut self, clock: impl Fn() -> std::time::SystemTime + Send + Sync + 'static) -> Self {
+    pub fn clock(
+        mut self,
+        clock: impl Fn() -> std::time::SystemTime + Send + Sync + 'static,
+    ) -> Self {
         self.stated.clock = Some(Hook(Arc::new(clock)));
         self
     }
@@ -401,8 +428,16 @@ impl FilterConfigBuilder {
     ///
     /// For the first mistake, with its place and the mend.
     pub fn build(self) -> Result<FilterConfig, ConfigError> {
-        let schema = self.mistake.clone().map_or_else(|| self.stated.build(), Err)?;
-        self.read_as.iter().try_for_each(|(_, check)| check(&schema))?;
-        Ok(FilterConfig(Arc::new(Compiled { schema, builder: self })))
+        let schema = self
+            .mistake
+            .clone()
+            .map_or_else(|| self.stated.build(), Err)?;
+        self.read_as
+            .iter()
+            .try_for_each(|(_, check)| check(&schema))?;
+        Ok(FilterConfig(Arc::new(Compiled {
+            schema,
+            builder: self,
+        })))
     }
 }

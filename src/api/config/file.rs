@@ -35,7 +35,8 @@ impl FilterConfigBuilder {
     /// If the text is malformed, or is not shaped as a config. Other mistakes wait for [`build`](Self::build).
     #[cfg(feature = "toml")]
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
-        toml::from_str(&as_typed(text)).map_err(|error| ConfigError::new(error.to_string().trim_end()))
+        toml::from_str(&as_typed(text))
+            .map_err(|error| ConfigError::new(error.to_string().trim_end()))
     }
 
     /// Reads a `.json` or `.toml` file, in UTF-8, or in UTF-16 with a byte-order mark.
@@ -49,13 +50,21 @@ impl FilterConfigBuilder {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
         let path = path.as_ref();
         let read = || {
-            let text = decode(&std::fs::read(path).map_err(|error| ConfigError::new(error.to_string()))?)?;
-            match path.extension().map(|extension| extension.to_ascii_lowercase()).as_ref().and_then(|e| e.to_str()) {
+            let text =
+                decode(&std::fs::read(path).map_err(|error| ConfigError::new(error.to_string()))?)?;
+            match path
+                .extension()
+                .map(|extension| extension.to_ascii_lowercase())
+                .as_ref()
+                .and_then(|e| e.to_str())
+            {
                 Some("json") => Self::from_json(&text),
                 #[cfg(feature = "toml")]
                 Some("toml") => Self::from_toml(&text),
                 #[cfg(not(feature = "toml"))]
-                Some("toml") => Err(ConfigError::new("TOML needs the `toml` feature of axum-filters")),
+                Some("toml") => Err(ConfigError::new(
+                    "TOML needs the `toml` feature of axum-filters",
+                )),
                 _ => Err(ConfigError::new("the name must end in `.json` or `.toml`")),
             }
         };
@@ -71,8 +80,11 @@ fn as_typed(text: &str) -> String {
 fn decode(bytes: &[u8]) -> Result<String, ConfigError> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = bytes.as_chunks();
-        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok();
-        text.filter(|_| odd.is_empty()).ok_or_else(|| not_utf8("the file is damaged UTF-16"))
+        let text = char::decode_utf16(pairs.iter().copied().map(unit))
+            .collect::<Result<String, _>>()
+            .ok();
+        text.filter(|_| odd.is_empty())
+            .ok_or_else(|| not_utf8("the file is damaged UTF-16"))
     };
     let text = match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
@@ -80,11 +92,15 @@ fn decode(bytes: &[u8]) -> Result<String, ConfigError> {
         _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
             let good = &bytes[..error.utf8_error().valid_up_to()];
             let line = good.iter().filter(|byte| **byte == b'\n').count() + 1;
-            not_utf8(&format!("line {line} is not UTF-8, and its code page cannot be told from the file"))
+            not_utf8(&format!(
+                "line {line} is not UTF-8, and its code page cannot be told from the file"
+            ))
         })?,
     };
     if text.contains('\0') {
-        return Err(not_utf8("the file holds NUL bytes, as UTF-32 or UTF-16 without a byte-order mark does"));
+        return Err(not_utf8(
+            "the file holds NUL bytes, as UTF-32 or UTF-16 without a byte-order mark does",
+        ));
     }
     Ok(text)
 }

@@ -44,7 +44,9 @@ fn merged(own: Stated, other: Stated) -> Stated {
         fields: joined(own.fields, other.fields, |field| field.name.clone()),
         path: names(own.path, other.path),
         path_style: unless_default(own.path_style, other.path_style),
-        positional: joined(own.positional, other.positional, |position| position.field.clone()),
+        positional: joined(own.positional, other.positional, |position| {
+            position.field.clone()
+        }),
         list_style: unless_default(own.list_style, other.list_style),
         sort: both(own.sort, other.sort, |own, other| Sort {
             fields: joined(own.fields, other.fields, |option| option.name.clone()),
@@ -71,7 +73,9 @@ fn merged(own: Stated, other: Stated) -> Stated {
             max_values: other.max_values.or(own.max_values),
             max_per_field: other.max_per_field.or(own.max_per_field),
         }),
-        operators: joined(own.operators, other.operators, |operator| operator.name.clone()),
+        operators: joined(own.operators, other.operators, |operator| {
+            operator.name.clone()
+        }),
         clock: other.clock.or(own.clock),
     }
 }

@@ -122,12 +122,17 @@ impl FilterConfig {
     ///
     /// As [`FilterConfigBuilder::from_file`] and [`FilterConfigBuilder::build`]. The message names the file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
-        FilterConfigBuilder::from_file(&path)?.build().map_err(|error| ConfigError::in_file(path.as_ref(), &error))
+        FilterConfigBuilder::from_file(&path)?
+            .build()
+            .map_err(|error| ConfigError::in_file(path.as_ref(), &error))
     }
 
     /// The route before the tail, as `/search`.
     pub fn route(&self) -> Option<&str> {
-        self.schema().route.as_deref().map(|route| if route.is_empty() { "/" } else { route })
+        self.schema()
+            .route
+            .as_deref()
+            .map(|route| if route.is_empty() { "/" } else { route })
     }
 
     /// The unique column that ends every ordering, or the first of several.
@@ -158,13 +163,23 @@ impl FilterConfig {
 
 impl<'de> Deserialize<'de> for FilterConfig {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        FilterConfigBuilder::deserialize(deserializer)?.build().map_err(serde::de::Error::custom)
+        FilterConfigBuilder::deserialize(deserializer)?
+            .build()
+            .map_err(serde::de::Error::custom)
     }
 }
 
 impl fmt::Debug for FilterConfig {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fields: Vec<_> = self.schema().fields.iter().map(|field| &field.name).collect();
-        f.debug_struct("FilterConfig").field("route", &self.route()).field("fields", &fields).finish_non_exhaustive()
+        let fields: Vec<_> = self
+            .schema()
+            .fields
+            .iter()
+            .map(|field| &field.name)
+            .collect();
+        f.debug_struct("FilterConfig")
+            .field("route", &self.route())
+            .field("fields", &fields)
+            .finish_non_exhaustive()
     }
 }

@@ -47,7 +47,10 @@ impl FilterConfig {
     pub fn parse_at(&self, base: &str, url: &str) -> Result<Filters, FilterError> {
         let (path, query) = path_and_query(url);
         let base = base.trim_end_matches('/');
-        match path.strip_prefix(base).filter(|tail| tail.is_empty() || tail.starts_with('/')) {
+        match path
+            .strip_prefix(base)
+            .filter(|tail| tail.is_empty() || tail.starts_with('/'))
+        {
             Some(tail) => self.read(base, tail, query, None),
             None => Err(outside(path, base)),
         }
@@ -94,17 +97,27 @@ impl FilterConfig {
             return Err(self.with_nearest(error.into(), base));
         }
         if self.0.builder.before.is_empty() {
-            self.accept(base, |after, reading| read::url(schema, tail, query, after, reading, is_canonical))
+            self.accept(base, |after, reading| {
+                read::url(schema, tail, query, after, reading, is_canonical)
+            })
         } else {
             self.read_raw(RawUrl::new(tail, query), base)
         }
     }
 
     fn read_raw(&self, mut raw: RawUrl, base: Option<Text>) -> Result<Filters, FilterError> {
-        if let Err(error) = self.0.builder.before.iter().try_for_each(|hook| hook(&mut raw)) {
+        if let Err(error) = self
+            .0
+            .builder
+            .before
+            .iter()
+            .try_for_each(|hook| hook(&mut raw))
+        {
             return Err(self.with_nearest(error.into(), base));
         }
-        self.accept(base, |after, reading| read::raw(self.schema(), &raw, after, reading))
+        self.accept(base, |after, reading| {
+            read::raw(self.schema(), &raw, after, reading)
+        })
     }
 
     #[inline(always)]
@@ -114,13 +127,26 @@ impl FilterConfig {
         read: impl FnOnce(AfterHooks<'_>, Reading<'_>) -> Result<(), Refused>,
     ) -> Result<Filters, FilterError> {
         let hooks = |state| {
-            let mut draft = Draft { config: self.clone(), state };
+            let mut draft = Draft {
+                config: self.clone(),
+                state,
+            };
             draft.run_hooks().map(|()| draft.state)
         };
         let mut inner = Inner::new(self.clone(), State::default(), base);
-        let reading =
-            Reading { state: &mut inner.state, warnings: &mut inner.warnings, undeclared: &mut inner.undeclared };
-        match read(if self.has_after_hooks() { Some(&hooks) } else { None }, reading) {
+        let reading = Reading {
+            state: &mut inner.state,
+            warnings: &mut inner.warnings,
+            undeclared: &mut inner.undeclared,
+        };
+        match read(
+            if self.has_after_hooks() {
+                Some(&hooks)
+            } else {
+                None
+            },
+            reading,
+        ) {
             Ok(()) => Ok(inner.shared()),
             Err(refused) => Err(self.with_nearest(refused, inner.base)),
         }
@@ -129,13 +155,27 @@ impl FilterConfig {
     /// Where what is left is refused too, the nearest page is the one with no filters.
     #[cold]
     fn with_nearest(&self, Refused { error, rest }: Refused, base: Option<Text>) -> FilterError {
-        let first_page = |state| Inner::new(self.clone(), state, base.clone()).shared().url().merge(&()).build().ok();
-        error.with_nearest(rest.and_then(|state| first_page(*state)).or_else(|| first_page(State::default())))
+        let first_page = |state| {
+            Inner::new(self.clone(), state, base.clone())
+                .shared()
+                .url()
+                .merge(&())
+                .build()
+                .ok()
+        };
+        error.with_nearest(
+            rest.and_then(|state| first_page(*state))
+                .or_else(|| first_page(State::default())),
+        )
     }
 }
 
 #[cold]
 fn outside(path: &str, base: &str) -> FilterError {
-    let fault = Fault::new(path, Code::UnknownSegment, format!("{} does not start with `{base}`", Echo(path)));
+    let fault = Fault::new(
+        path,
+        Code::UnknownSegment,
+        format!("{} does not start with `{base}`", Echo(path)),
+    );
     FilterError::new(StatusCode::NOT_FOUND, vec![fault])
 }

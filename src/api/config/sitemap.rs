@@ -11,10 +11,24 @@ impl FilterConfig {
     /// The first page of every list that `index` admits, for a sitemap.
     pub fn indexable_pages(&self) -> IndexablePages {
         let schema = self.schema();
-        let known_values = |field: &FieldDef| field.known_values().into_iter().flatten().map(Item::One).collect();
+        let known_values = |field: &FieldDef| {
+            field
+                .known_values()
+                .into_iter()
+                .flatten()
+                .map(Item::One)
+                .collect()
+        };
         let fields = schema.index.iter().flat_map(|index| &index.fields);
-        let values = fields.map(|field| (*field, known_values(schema.field(*field)))).collect();
-        IndexablePages { config: self.clone(), values, picks: None, left: 50_000 }
+        let values = fields
+            .map(|field| (*field, known_values(schema.field(*field))))
+            .collect();
+        IndexablePages {
+            config: self.clone(),
+            values,
+            picks: None,
+            left: 50_000,
+        }
     }
 }
 
@@ -62,10 +76,18 @@ impl IndexablePages {
     /// # Errors
     ///
     /// If the field is not among those of `index`, or does not take one of the values.
-    pub fn values(mut self, name: &str, values: impl IntoIterator<Item = impl Serialize>) -> Result<Self, FilterError> {
+    pub fn values(
+        mut self,
+        name: &str,
+        values: impl IntoIterator<Item = impl Serialize>,
+    ) -> Result<Self, FilterError> {
         let schema = self.config.schema();
         let field = schema.field(schema.valued(name)?.field);
-        let Some((_, items)) = self.values.iter_mut().find(|(listed, _)| *listed == field.id) else {
+        let Some((_, items)) = self
+            .values
+            .iter_mut()
+            .find(|(listed, _)| *listed == field.id)
+        else {
             return Err(FilterError::app(
                 name,
                 Code::UnknownField,
@@ -85,21 +107,35 @@ impl IndexablePages {
 
     /// Tries at most this many combinations, in place of 50,000.
     pub fn limit(self, combinations: usize) -> Self {
-        Self { left: combinations, ..self }
+        Self {
+            left: combinations,
+            ..self
+        }
     }
 
     /// Adds the earliest picks from `next` on, until there are `size`. False if there are too few.
     fn fill(&self, picks: &mut Vec<Pick>, mut next: Pick, size: usize) -> bool {
         let schema = self.config.schema();
         while picks.len() < size {
-            let Some((field, items)) = self.values.get(next.field) else { return false };
+            let Some((field, items)) = self.values.get(next.field) else {
+                return false;
+            };
             let most = schema.index.as_ref().map_or(0, |index| index.max_per_field);
-            let most = if schema.field(*field).many { most } else { most.min(1) };
-            if next.value < items.len() && picks.iter().filter(|pick| pick.field == next.field).count() < most {
+            let most = if schema.field(*field).many {
+                most
+            } else {
+                most.min(1)
+            };
+            if next.value < items.len()
+                && picks.iter().filter(|pick| pick.field == next.field).count() < most
+            {
                 picks.push(next);
                 next.value += 1;
             } else {
-                next = Pick { field: next.field + 1, value: 0 };
+                next = Pick {
+                    field: next.field + 1,
+                    value: 0,
+                };
             }
         }
         true
@@ -109,7 +145,14 @@ impl IndexablePages {
         let size = picks.len();
         while let Some(last) = picks.pop() {
             let mut next = picks.clone();
-            if self.fill(&mut next, Pick { value: last.value + 1, ..last }, size) {
+            if self.fill(
+                &mut next,
+                Pick {
+                    value: last.value + 1,
+                    ..last
+                },
+                size,
+            ) {
                 return Some(next);
             }
         }
@@ -129,9 +172,16 @@ impl IndexablePages {
             url = url.set(&schema.field(*field).name, &items);
             chosen.push((schema.field(*field), items));
         }
-        let filters = url.filters().ok().filter(Filters::is_indexable).filter(|filters| !strays_into_query(filters))?;
+        let filters = url
+            .filters()
+            .ok()
+            .filter(Filters::is_indexable)
+            .filter(|filters| !strays_into_query(filters))?;
         let is_written = |(field, items): &(&FieldDef, Vec<&Item>)| {
-            filters.state().items(&field.id.into()).eq(items.iter().copied())
+            filters
+                .state()
+                .items(&field.id.into())
+                .eq(items.iter().copied())
                 && filters.state().to_write(field, items).is_some()
         };
         chosen.iter().all(is_written).then_some(filters)
@@ -144,7 +194,11 @@ impl Iterator for IndexablePages {
     fn next(&mut self) -> Option<Filters> {
         loop {
             self.left = self.left.checked_sub(1)?;
-            let Some(picks) = self.picks.take().map_or(Some(Vec::new()), |last| self.after(last)) else {
+            let Some(picks) = self
+                .picks
+                .take()
+                .map_or(Some(Vec::new()), |last| self.after(last))
+            else {
                 self.left = 0;
                 return None;
             };
@@ -163,9 +217,20 @@ fn strays_into_query(filters: &Filters) -> bool {
     let schema = filters.schema();
     let is_in_path = |field: &FieldId| {
         schema.field(*field).placement.path_rank.is_some()
-            || schema.layout.positions.iter().any(|position| position.field == *field)
+            || schema
+                .layout
+                .positions
+                .iter()
+                .any(|position| position.field == *field)
     };
     // Any base will do, and a route with a parameter has none of its own.
-    schema.index.as_ref().is_some_and(|index| index.fields.iter().all(is_in_path))
-        && filters.url().base("/").build().is_ok_and(|url| url.contains('?'))
+    schema
+        .index
+        .as_ref()
+        .is_some_and(|index| index.fields.iter().all(is_in_path))
+        && filters
+            .url()
+            .base("/")
+            .build()
+            .is_ok_and(|url| url.contains('?'))
 }

@@ -17,7 +17,10 @@ use crate::value::{Bounds, Item, Value};
 const MAX_TRIED_CHOICES: usize = 1000;
 
 /// A type that the filters are read as, with its check.
-pub(super) type ReadAs = (TypeId, Hook<dyn Fn(&Schema) -> Result<(), ConfigError> + Send + Sync>);
+pub(super) type ReadAs = (
+    TypeId,
+    Hook<dyn Fn(&Schema) -> Result<(), ConfigError> + Send + Sync>,
+);
 
 impl FilterConfigBuilder {
     /// Adds a field for each of a struct's that the config does not have yet, and calls [`read_as`](Self::read_as).
@@ -63,13 +66,22 @@ impl FilterConfigBuilder {
         let (shape, mut fields) = (Shape::of::<T>(), Vec::new());
         let mut mistake = match shape {
             Shape::Unusable(reason) => Some(reason.to_owned()),
-            _ => shape.members().is_none().then(|| "it is no struct with named fields".into()),
+            _ => shape
+                .members()
+                .is_none()
+                .then(|| "it is no struct with named fields".into()),
         };
         for member in shape.members().unwrap_or_default() {
             match Setting::named(member.name) {
-                Some(Setting::Page | Setting::PerPage) => _ = self.stated.paging.get_or_insert_with(Paging::default),
+                Some(Setting::Page | Setting::PerPage) => {
+                    _ = self.stated.paging.get_or_insert_with(Paging::default)
+                }
                 Some(setting) if setting == Setting::Sort || self.stated.is_on(setting) => {}
-                _ if self.stated.fields.iter().any(|field| field.name == member.name) => {}
+                _ if self
+                    .stated
+                    .fields
+                    .iter()
+                    .any(|field| field.name == member.name) => {}
                 _ => {
                     mistake = mistake.or(member
                         .declare("", true, &mut fields)
@@ -78,9 +90,16 @@ impl FilterConfigBuilder {
                 }
             }
         }
-        fields.retain(|new| self.stated.fields.iter().all(|field| field.name != new.name));
+        fields.retain(|new| {
+            self.stated
+                .fields
+                .iter()
+                .all(|field| field.name != new.name)
+        });
         self.stated.fields.extend(fields);
-        self.mistake = self.mistake.or(mistake.map(|problem| misfit::<T>(&problem)));
+        self.mistake = self
+            .mistake
+            .or(mistake.map(|problem| misfit::<T>(&problem)));
         self.read_as::<T>()
     }
 
@@ -101,14 +120,19 @@ impl FilterConfigBuilder {
     /// assert!(mistake.to_string().ends_with("`colour` is not in the config; did you mean `color`?"));
     /// ```
     pub fn read_as<T: DeserializeOwned + 'static>(mut self) -> Self {
-        self.read_as.push((TypeId::of::<T>(), Hook(Arc::new(check::<T>))));
+        self.read_as
+            .push((TypeId::of::<T>(), Hook(Arc::new(check::<T>))));
         self
     }
 }
 
 impl FilterConfig {
     pub(crate) fn is_read_as<T: 'static>(&self) -> bool {
-        self.0.builder.read_as.iter().any(|(id, _)| *id == TypeId::of::<T>())
+        self.0
+            .builder
+            .read_as
+            .iter()
+            .any(|(id, _)| *id == TypeId::of::<T>())
     }
 }
 
@@ -118,13 +142,17 @@ fn misfit<T>(problem: &str) -> ConfigError {
 
 /// Reads the type from the least that a URL can say, and from that with each field's values.
 fn check<T: DeserializeOwned>(schema: &Schema) -> Result<(), ConfigError> {
-    check_names(schema, Shape::of::<T>().members().unwrap_or_default(), "").map_err(|problem| misfit::<T>(&problem))?;
+    check_names(schema, Shape::of::<T>().members().unwrap_or_default(), "")
+        .map_err(|problem| misfit::<T>(&problem))?;
     for state in sample_states(schema) {
         // A 400 is for a value that the type refuses, which is the visitor's to mend.
-        if let Some(error) = (StateView { schema, state: &state })
-            .deserialize::<T>()
-            .err()
-            .filter(|error| error.status().is_server_error())
+        if let Some(error) = (StateView {
+            schema,
+            state: &state,
+        })
+        .deserialize::<T>()
+        .err()
+        .filter(|error| error.status().is_server_error())
         {
             return Err(misfit::<T>(&error.to_string()));
         }
@@ -134,24 +162,46 @@ fn check<T: DeserializeOwned>(schema: &Schema) -> Result<(), ConfigError> {
 
 fn check_names(schema: &Schema, members: &[Member], prefix: &str) -> Result<(), String> {
     for member in members {
-        let names: Vec<_> = [member.name].iter().chain(&member.aliases).map(|name| format!("{prefix}{name}")).collect();
-        let field = names.iter().find_map(|name| schema.by_name.get(name)).map(|id| schema.field(id));
+        let names: Vec<_> = [member.name]
+            .iter()
+            .chain(&member.aliases)
+            .map(|name| format!("{prefix}{name}"))
+            .collect();
+        let field = names
+            .iter()
+            .find_map(|name| schema.by_name.get(name))
+            .map(|id| schema.field(id));
         match (field, names.iter().find_map(|name| schema.stem(name))) {
-            (Some(field), _) if field.hidden => return Err(format!("`{}` is hidden, so it has no value", field.name)),
+            (Some(field), _) if field.hidden => {
+                return Err(format!("`{}` is hidden, so it has no value", field.name));
+            }
             (Some(field), _) => {
-                let inner = if let Shape::Optional(inner) = &member.shape { inner } else { &member.shape };
+                let inner = if let Shape::Optional(inner) = &member.shape {
+                    inner
+                } else {
+                    &member.shape
+                };
                 if let (Some(objects), Shape::List(object)) = (&field.objects, inner) {
                     check_names(objects, object.members().unwrap_or_default(), "")
                         .map_err(|problem| format!("in `{}`, {problem}", field.name))?;
                 }
             }
-            (None, Some(stem)) => check_names(schema, member.shape.members().unwrap_or_default(), stem)?,
-            _ if names.iter().any(|name| schema.setting(name).is_some_and(|setting| setting != Setting::Where)) => {}
+            (None, Some(stem)) => {
+                check_names(schema, member.shape.members().unwrap_or_default(), stem)?
+            }
+            _ if names.iter().any(|name| {
+                schema
+                    .setting(name)
+                    .is_some_and(|setting| setting != Setting::Where)
+            }) => {}
             _ => {
-                let hint = match Setting::named(&names[0]).filter(|setting| *setting != Setting::Where) {
-                    Some(setting) => format!("turn it on under `{}`", setting.config_key()),
-                    None => suggestion(&names[0], schema.visible().map(|field| field.name.as_str())),
-                };
+                let hint =
+                    match Setting::named(&names[0]).filter(|setting| *setting != Setting::Where) {
+                        Some(setting) => format!("turn it on under `{}`", setting.config_key()),
+                        None => {
+                            suggestion(&names[0], schema.visible().map(|field| field.name.as_str()))
+                        }
+                    };
                 return Err(format!("`{}` is not in the config; {hint}", names[0]));
             }
         }
@@ -165,11 +215,16 @@ fn sample_states(schema: &Schema) -> Vec<State> {
     least.settle(schema, |_, _| {});
     for field in schema.dependency_order.iter().map(|id| schema.field(*id)) {
         if field.required && !least.has_value(field.id) && least.is_active(schema, field.id) {
-            least = with_each_value(schema, &least, field).into_iter().next().unwrap_or(least);
+            least = with_each_value(schema, &least, field)
+                .into_iter()
+                .next()
+                .unwrap_or(least);
             least.settle(schema, |_, _| {});
         }
     }
-    let others = schema.visible().flat_map(|field| with_each_value(schema, &least, field));
+    let others = schema
+        .visible()
+        .flat_map(|field| with_each_value(schema, &least, field));
     [least.clone()].into_iter().chain(others).collect()
 }
 
@@ -185,12 +240,28 @@ fn with_each_value(schema: &Schema, state: &State, field: &FieldDef) -> Vec<Stat
             .map(|object| changed(&|state| state.set_objects(field, vec![object.clone()])))
             .collect();
     }
-    let target = Target { field: field.id, key: field.family.then(|| Arc::new("1".into())) };
-    let values = field
-        .known_values()
-        .unwrap_or_else(|| field.kind.read(sample(field.kind), &schema.time.zone).into_iter().collect());
-    let item =
-        |value: Value| if field.range { Item::Range(Bounds::between(value.clone(), value)) } else { Item::One(value) };
+    let target = Target {
+        field: field.id,
+        key: field.family.then(|| Arc::new("1".into())),
+    };
+    let values = field.known_values().unwrap_or_else(|| {
+        field
+            .kind
+            .read(sample(field.kind), &schema.time.zone)
+            .into_iter()
+            .collect()
+    });
+    let item = |value: Value| {
+        if field.range {
+            Item::Range(Bounds::between(value.clone(), value))
+        } else {
+            Item::One(value)
+        }
+    };
     let items = values.into_iter().take(MAX_TRIED_CHOICES).map(item);
-    items.map(|item| changed(&|state| state.change(field, &target, Edit::Set, std::slice::from_ref(&item)))).collect()
+    items
+        .map(|item| {
+            changed(&|state| state.change(field, &target, Edit::Set, std::slice::from_ref(&item)))
+        })
+        .collect()
 }

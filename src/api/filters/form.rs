@@ -48,8 +48,13 @@ impl Filters {
     /// # Errors
     ///
     /// As [`FilterUrl::build`](crate::FilterUrl::build), but a required field may be among `names`.
-    pub fn form(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Form, FilterError> {
-        let mut url = names.into_iter().fold(self.url().merge(&()), |url, name| url.reset(name.as_ref()));
+    pub fn form(
+        &self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Form, FilterError> {
+        let mut url = names
+            .into_iter()
+            .fold(self.url().merge(&()), |url, name| url.reset(name.as_ref()));
         // The form's own inputs may be what a required field gets its value from.
         let href = url.rewrite(false, false)?.href;
         let (action, query) = href.split_once('?').unwrap_or((&href, ""));
@@ -57,7 +62,10 @@ impl Filters {
             .map_err(|error| FilterError::app("", Code::Encoding, error.to_string()))?;
         Ok(Form {
             action: action.into(),
-            hidden: pairs.into_iter().map(|(name, value)| HiddenInput { name, value }).collect(),
+            hidden: pairs
+                .into_iter()
+                .map(|(name, value)| HiddenInput { name, value })
+                .collect(),
         })
     }
 }

@@ -24,12 +24,23 @@ impl Filters {
     }
 
     fn write(&self, base: &str, undeclared: &str) -> Result<String, FilterError> {
-        self.written()?.on_page(self.schema(), UrlFrame { origin: "", base, undeclared }, &self.state().start)
+        self.written()?.on_page(
+            self.schema(),
+            UrlFrame {
+                origin: "",
+                base,
+                undeclared,
+            },
+            &self.state().start,
+        )
     }
 
     #[inline]
     pub(in crate::api) fn written(&self) -> Result<&CanonicalUrl, FilterError> {
-        let written = self.0.written.get_or_init(|| CanonicalUrl::of(self.schema(), self.state()));
+        let written = self
+            .0
+            .written
+            .get_or_init(|| CanonicalUrl::of(self.schema(), self.state()));
         written.as_deref().map_err(FilterError::clone)
     }
 
@@ -87,7 +98,10 @@ impl Filters {
         }
         for group in state.groups() {
             let target = &group[0].target;
-            url = url.set(&target.under(&schema.field(target.field).name), self.view().node(target));
+            url = url.set(
+                &target.under(&schema.field(target.field).name),
+                self.view().node(target),
+            );
         }
         let (select, include) = (self.select().join(","), self.include().join(","));
         let settings = [
@@ -102,7 +116,8 @@ impl Filters {
         match self.per_page() {
             Some(per_page) => {
                 let (setting, value) = state.start.parameter();
-                url.set(Setting::PerPage.name(), per_page).set(setting.name(), value)
+                url.set(Setting::PerPage.name(), per_page)
+                    .set(setting.name(), value)
             }
             None => url,
         }

@@ -95,7 +95,11 @@ impl Filters {
     pub(super) fn defaults(config: &FilterConfig) -> Self {
         let mut state = State::default();
         state.settle(config.schema(), |_, _| {});
-        Inner { is_complete: false, ..Inner::new(config.clone(), state, config.schema().fixed_base.clone()) }.shared()
+        Inner {
+            is_complete: false,
+            ..Inner::new(config.clone(), state, config.schema().fixed_base.clone())
+        }
+        .shared()
     }
 
     #[inline]
@@ -110,7 +114,10 @@ impl Filters {
 
     #[inline]
     pub(crate) fn view(&self) -> StateView<'_> {
-        StateView { schema: self.schema(), state: self.state() }
+        StateView {
+            schema: self.schema(),
+            state: self.state(),
+        }
     }
 
     /// Everything that a row must meet, as one tree.
@@ -162,7 +169,10 @@ impl Filters {
     }
 
     pub(crate) fn facet_search(&self) -> Option<(&str, &str)> {
-        self.0.facet_search.as_deref().map(|(name, text)| (name.as_str(), text.as_str()))
+        self.0
+            .facet_search
+            .as_deref()
+            .map(|(name, text)| (name.as_str(), text.as_str()))
     }
 
     /// The config that the URL was read by.
@@ -198,7 +208,10 @@ impl Filters {
     pub fn undeclared<T: DeserializeOwned>(&self) -> Result<T, FilterError> {
         serde_urlencoded::from_str(&self.0.undeclared).map_err(|error| {
             let detail = error.to_string();
-            let cut = detail.char_indices().nth(200).map_or(detail.len(), |(end, _)| end);
+            let cut = detail
+                .char_indices()
+                .nth(200)
+                .map_or(detail.len(), |(end, _)| end);
             FilterError::invalid("", &detail[..cut])
         })
     }
@@ -279,6 +292,10 @@ impl Eq for Filters {}
 
 impl fmt::Debug for Filters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Filters({})", serde_json::to_string(self).map_err(|_| fmt::Error)?)
+        write!(
+            f,
+            "Filters({})",
+            serde_json::to_string(self).map_err(|_| fmt::Error)?
+        )
     }
 }

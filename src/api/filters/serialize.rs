@@ -27,7 +27,10 @@ impl Serialize for Filters {
         if schema.is_on(Setting::Offset) {
             map.serialize_entry(Setting::Offset.name(), &self.offset())?;
         }
-        for setting in [Setting::After, Setting::Before].into_iter().filter(|setting| schema.is_on(*setting)) {
+        for setting in [Setting::After, Setting::Before]
+            .into_iter()
+            .filter(|setting| schema.is_on(*setting))
+        {
             map.serialize_entry(setting.name(), &self.state().start.cursor_of(setting))?;
         }
         if schema.select.is_some() {
@@ -43,7 +46,10 @@ impl Serialize for Filters {
 impl Filters {
     /// One value as it stands under `values`, or null. A setting is found by its name too.
     #[cfg(any(feature = "minijinja", feature = "tera"))]
-    pub(crate) fn value_as_json(&self, name: &str) -> Result<serde_json::Value, crate::error::FilterError> {
+    pub(crate) fn value_as_json(
+        &self,
+        name: &str,
+    ) -> Result<serde_json::Value, crate::error::FilterError> {
         let (view, part) = self.view().owner_of(name);
         match view.named(part) {
             Ok(node) => Ok(serde_json::json!(node)),
@@ -59,8 +65,10 @@ impl Filters {
             described.value = serde_json::json!(self.view().node(&field.id.into()));
             described.active = state.is_active(schema, field.id);
             for choice in &mut described.choices {
-                choice.ticked =
-                    state.items(&field.id.into()).filter_map(Item::value).any(|value| *value == choice.value);
+                choice.ticked = state
+                    .items(&field.id.into())
+                    .filter_map(Item::value)
+                    .any(|value| *value == choice.value);
             }
         }
         if let Some(sort) = &mut description.sort {

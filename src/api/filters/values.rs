@@ -66,8 +66,14 @@ impl Filters {
     pub fn is_given(&self, name: &str) -> Result<bool, FilterError> {
         let (view, name) = self.view().owner_of(name);
         let (target, state) = (view.schema.valued(name)?, view.state);
-        let span = if target.key.is_some() { state.span_of(&target) } else { state.span(target.field) };
-        Ok(state.entries[span].iter().any(|entry| entry.item.is_some() && entry.origin != Origin::Default))
+        let span = if target.key.is_some() {
+            state.span_of(&target)
+        } else {
+            state.span(target.field)
+        };
+        Ok(state.entries[span]
+            .iter()
+            .any(|entry| entry.item.is_some() && entry.origin != Origin::Default))
     }
 
     /// Whether `value` is among the field's values: whether its box is ticked.
@@ -84,8 +90,13 @@ impl Filters {
     pub(crate) fn contains_input(&self, name: &str, input: &Input) -> Result<bool, FilterError> {
         let (view, part) = self.view().owner_of(name);
         let (schema, target) = (view.schema, view.schema.valued(part)?);
-        let item = schema.field(target.field).item_from(input, self.view().calendar());
+        let item = schema
+            .field(target.field)
+            .item_from(input, self.view().calendar());
         let item = item.map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
-        Ok(view.state.items(&target).any(|other| Some(other) == item.as_ref()))
+        Ok(view
+            .state
+            .items(&target)
+            .any(|other| Some(other) == item.as_ref()))
     }
 }

@@ -46,12 +46,19 @@ impl FilterUrl {
     ///
     /// As [`build`](Self::build).
     pub fn link(mut self) -> Result<Link, FilterError> {
-        self.finish(true).map(|link| Link { href: self.with_fragment(link.href), ..link })
+        self.finish(true).map(|link| Link {
+            href: self.with_fragment(link.href),
+            ..link
+        })
     }
 
     #[inline]
     fn with_fragment(&self, mut href: String) -> String {
-        if let Some(options) = self.options.as_deref().filter(|options| !options.fragment.is_empty()) {
+        if let Some(options) = self
+            .options
+            .as_deref()
+            .filter(|options| !options.fragment.is_empty())
+        {
             href.push('#');
             encode(&options.fragment, UrlPart::Segment, &mut href);
             guard_last_character(&mut href);
@@ -73,9 +80,16 @@ impl FilterUrl {
     /// As [`build`](Self::build), but it needs no base, and the URL may have any length.
     pub fn filters(mut self) -> Result<Filters, FilterError> {
         let state = self.take_state(true)?;
-        let base = self.options.and_then(|options| options.base).or_else(|| self.from.0.base.clone());
+        let base = self
+            .options
+            .and_then(|options| options.base)
+            .or_else(|| self.from.0.base.clone());
         let undeclared = self.from.0.undeclared.clone();
-        Ok(Inner { undeclared, ..Inner::new(self.from.config().clone(), state, base) }.shared())
+        Ok(Inner {
+            undeclared,
+            ..Inner::new(self.from.config().clone(), state, base)
+        }
+        .shared())
     }
 
     #[inline]
@@ -86,7 +100,8 @@ impl FilterUrl {
                 let href = from.written()?.on_page(schema, self.frame()?, start)?;
                 Ok(Link {
                     href,
-                    nofollow: wants_rel && !(start.is_numbered() && from.state().is_indexable(schema, None)),
+                    nofollow: wants_rel
+                        && !(start.is_numbered() && from.state().is_indexable(schema, None)),
                 })
             }
             Change::Field(field, edit, item) if from.0.is_complete => {
@@ -97,7 +112,13 @@ impl FilterUrl {
     }
 
     #[inline]
-    fn splice(&self, id: FieldId, edit: Edit, item: Option<&Item>, wants_rel: bool) -> Result<Link, FilterError> {
+    fn splice(
+        &self,
+        id: FieldId,
+        edit: Edit,
+        item: Option<&Item>,
+        wants_rel: bool,
+    ) -> Result<Link, FilterError> {
         let (schema, state) = (self.from.schema(), self.from.state());
         let field = schema.field(id);
         let mut items = state.items_of(id);
@@ -112,16 +133,31 @@ impl FilterUrl {
         let href = self.from.written()?.with(
             schema,
             self.frame()?,
-            Swap { parameter: Parameter::Field(id), items, replaces },
+            Swap {
+                parameter: Parameter::Field(id),
+                items,
+                replaces,
+            },
         )?;
-        Ok(Link { href, nofollow: wants_rel && !state.is_indexable(schema, Some((id, items))) })
+        Ok(Link {
+            href,
+            nofollow: wants_rel && !state.is_indexable(schema, Some((id, items))),
+        })
     }
 
-    pub(in crate::api) fn rewrite(&mut self, must_be_complete: bool, wants_rel: bool) -> Result<Link, FilterError> {
+    pub(in crate::api) fn rewrite(
+        &mut self,
+        must_be_complete: bool,
+        wants_rel: bool,
+    ) -> Result<Link, FilterError> {
         let state = self.take_state(must_be_complete)?;
         let schema = self.from.schema();
-        let href = CanonicalUrl::of(schema, &state)?.on_page(schema, self.frame()?, &state.start)?;
-        Ok(Link { href, nofollow: wants_rel && !(state.start.is_numbered() && state.is_indexable(schema, None)) })
+        let href =
+            CanonicalUrl::of(schema, &state)?.on_page(schema, self.frame()?, &state.start)?;
+        Ok(Link {
+            href,
+            nofollow: wants_rel && !(state.start.is_numbered() && state.is_indexable(schema, None)),
+        })
     }
 
     fn take_state(&mut self, must_be_complete: bool) -> Result<State, FilterError> {
@@ -129,12 +165,23 @@ impl FilterUrl {
         let schema = self.from.schema();
         draft.state.settle_edits(schema)?;
         draft.run_hooks()?;
-        StateView { schema, state: &draft.state }
-            .check_cursor()
-            .map_err(|refusal| FilterError::from_app(refusal.of("")))?;
+        StateView {
+            schema,
+            state: &draft.state,
+        }
+        .check_cursor()
+        .map_err(|refusal| FilterError::from_app(refusal.of("")))?;
         draft.state.check_size(schema).map_err(beyond_limits)?;
-        match draft.state.missing(schema).into_iter().next().filter(|_| must_be_complete) {
-            Some((field, refusal)) => Err(FilterError::from_app(refusal.of(&schema.field(field).name))),
+        match draft
+            .state
+            .missing(schema)
+            .into_iter()
+            .next()
+            .filter(|_| must_be_complete)
+        {
+            Some((field, refusal)) => {
+                Err(FilterError::from_app(refusal.of(&schema.field(field).name)))
+            }
             None => Ok(draft.state),
         }
     }
@@ -142,11 +189,13 @@ impl FilterUrl {
     #[inline]
     fn frame(&self) -> Result<UrlFrame<'_>, FilterError> {
         let options = self.options.as_deref();
-        let keeps =
-            self.from.schema().unknown == Unknown::Keep && !options.is_some_and(|options| options.drops_undeclared);
+        let keeps = self.from.schema().unknown == Unknown::Keep
+            && !options.is_some_and(|options| options.drops_undeclared);
         Ok(UrlFrame {
             origin: options.map_or("", |options| &options.origin),
-            base: options.and_then(|options| options.base.as_deref()).map_or_else(|| self.from.base(), Ok)?,
+            base: options
+                .and_then(|options| options.base.as_deref())
+                .map_or_else(|| self.from.base(), Ok)?,
             undeclared: if keeps { &self.from.0.undeclared } else { "" },
         })
     }

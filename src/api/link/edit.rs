@@ -99,8 +99,17 @@ impl FilterUrl {
     ///
     /// See [`FilterUrl`] for an example.
     pub fn page(self, page: u32) -> Self {
-        let is_valid = self.from.schema().paging.as_ref().is_some_and(|paging| (1..=paging.max_page).contains(&page));
-        if is_valid { self.start_at(PageStart::Number(page)) } else { self.set(Setting::Page.name(), page) }
+        let is_valid = self
+            .from
+            .schema()
+            .paging
+            .as_ref()
+            .is_some_and(|paging| (1..=paging.max_page).contains(&page));
+        if is_valid {
+            self.start_at(PageStart::Number(page))
+        } else {
+            self.set(Setting::Page.name(), page)
+        }
     }
 
     pub(crate) fn start_at(mut self, start: PageStart) -> Self {
@@ -134,11 +143,25 @@ impl FilterUrl {
     /// ```
     pub fn toggle_sort(self, name: &str) -> Self {
         self.with_draft(|draft| {
-            let unknown = || FilterError::app(name, Code::UnknownField, "sorting is off; add `sort` to the config");
+            let unknown = || {
+                FilterError::app(
+                    name,
+                    Code::UnknownField,
+                    "sorting is off; add `sort` to the config",
+                )
+            };
             let sort = draft.config.schema().sort.as_ref().ok_or_else(unknown)?;
-            let named = sort.key_from_app(name).map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
-            let first = draft.state.sort.first().or(sort.default.first()).filter(|first| first.option == named.option);
-            let direction = first.map_or(sort.option(named).first, |first| first.direction.reversed());
+            let named = sort
+                .key_from_app(name)
+                .map_err(|refusal| FilterError::from_app(refusal.of(name)))?;
+            let first = draft
+                .state
+                .sort
+                .first()
+                .or(sort.default.first())
+                .filter(|first| first.option == named.option);
+            let direction =
+                first.map_or(sort.option(named).first, |first| first.direction.reversed());
             draft.state.sort = [SortKey { direction, ..named }].into_iter().collect();
             draft.state.start = PageStart::FIRST;
             Ok(())
@@ -160,11 +183,15 @@ impl FilterUrl {
     /// See [`FilterUrl`] for an example.
     pub fn origin(mut self, origin: &str) -> Self {
         let origin = origin.trim_end_matches('/');
-        let parts =
-            origin.parse::<http::Uri>().ok().and_then(|uri| Some(format!("{}://{}", uri.scheme()?, uri.authority()?)));
+        let parts = origin
+            .parse::<http::Uri>()
+            .ok()
+            .and_then(|uri| Some(format!("{}://{}", uri.scheme()?, uri.authority()?)));
         if !parts.is_some_and(|parts| parts.eq_ignore_ascii_case(origin)) {
-            let detail =
-                format!("{} is not an origin; expected a scheme and a host, as `https://example.com`", Echo(origin));
+            let detail = format!(
+                "{} is not an origin; expected a scheme and a host, as `https://example.com`",
+                Echo(origin)
+            );
             return self.with_draft(|_| Err(FilterError::app("", Code::InvalidValue, detail)));
         }
         self.options.get_or_insert_default().origin = origin.into();
@@ -180,7 +207,8 @@ impl FilterUrl {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fragment(mut self, fragment: &str) -> Self {
-        self.options.get_or_insert_default().fragment = fragment.strip_prefix('#').unwrap_or(fragment).into();
+        self.options.get_or_insert_default().fragment =
+            fragment.strip_prefix('#').unwrap_or(fragment).into();
         self
     }
 
@@ -215,23 +243,39 @@ impl FilterUrl {
         match values {
             Ok(Input::Map(mut entries)) => {
                 // The other edits would undo the page.
-                entries.sort_by_key(|(name, _)| self.from.schema().setting(name).is_some_and(Setting::is_page_start));
+                entries.sort_by_key(|(name, _)| {
+                    self.from
+                        .schema()
+                        .setting(name)
+                        .is_some_and(Setting::is_page_start)
+                });
                 let start = self.with_draft(|draft| {
                     draft.state.start = PageStart::FIRST;
                     Ok(())
                 });
-                entries.into_iter().fold(start, |url, (name, value)| url.edit(edit, &name, Ok(value)))
+                entries
+                    .into_iter()
+                    .fold(start, |url, (name, value)| url.edit(edit, &name, Ok(value)))
             }
             Ok(Input::Null) => self.edit_each(edit, Ok(Input::Map(Vec::new()))),
             Ok(_) => self.with_draft(|_| {
-                Err(FilterError::app("", Code::InvalidValue, "expected a map or a struct of names and values"))
+                Err(FilterError::app(
+                    "",
+                    Code::InvalidValue,
+                    "expected a map or a struct of names and values",
+                ))
             }),
             Err(error) => self.with_draft(|_| Err(error)),
         }
     }
 
     #[inline]
-    pub(crate) fn edit(mut self, edit: Edit, name: &str, value: Result<Input, FilterError>) -> Self {
+    pub(crate) fn edit(
+        mut self,
+        edit: Edit,
+        name: &str,
+        value: Result<Input, FilterError>,
+    ) -> Self {
         if let (Change::Page(_), Ok(input)) = (&self.change, &value)
             && self.change_alone(edit, name, input)
         {
@@ -247,14 +291,20 @@ impl FilterUrl {
     #[inline]
     fn change_alone(&mut self, edit: Edit, name: &str, input: &Input) -> bool {
         let schema = self.from.schema();
-        let may_splice = !matches!(edit, Edit::Reset | Edit::Fill) && !self.from.config().has_after_hooks();
+        let may_splice =
+            !matches!(edit, Edit::Reset | Edit::Fill) && !self.from.config().has_after_hooks();
         let field = schema.by_name.get(name).map(|id| schema.field(id));
-        let Some(field) = field.filter(|field| may_splice && field.is_independent && !field.hidden) else {
+        let Some(field) = field.filter(|field| may_splice && field.is_independent && !field.hidden)
+        else {
             return false;
         };
         self.change = Change::Field(field.id, edit, None);
-        let Change::Field(.., item) = &mut self.change else { return false };
-        let is_read = field.input_into(item, input, self.from.view().calendar()).is_ok();
+        let Change::Field(.., item) = &mut self.change else {
+            return false;
+        };
+        let is_read = field
+            .input_into(item, input, self.from.view().calendar())
+            .is_ok();
         if !is_read {
             self.change = Change::Page(PageStart::FIRST);
         }
@@ -262,14 +312,19 @@ impl FilterUrl {
     }
 
     fn with_draft(mut self, change: impl FnOnce(&mut Draft) -> Result<(), FilterError>) -> Self {
-        let changed = self.take_draft().and_then(|mut draft| change(&mut draft).map(|()| draft));
+        let changed = self
+            .take_draft()
+            .and_then(|mut draft| change(&mut draft).map(|()| draft));
         self.change = changed.map_or_else(Change::Failed, Change::Many);
         self
     }
 
     pub(super) fn take_draft(&mut self) -> Result<Box<Draft>, FilterError> {
         let copy = |start| {
-            let mut draft = Box::new(Draft { config: self.from.config().clone(), state: self.from.state().clone() });
+            let mut draft = Box::new(Draft {
+                config: self.from.config().clone(),
+                state: self.from.state().clone(),
+            });
             draft.state.start = start;
             draft
         };
@@ -277,7 +332,12 @@ impl FilterUrl {
             Change::Page(start) => Ok(copy(start)),
             Change::Field(field, edit, item) => {
                 let mut draft = copy(PageStart::FIRST);
-                draft.state.change(self.from.schema().field(field), &field.into(), edit, item.as_slice());
+                draft.state.change(
+                    self.from.schema().field(field),
+                    &field.into(),
+                    edit,
+                    item.as_slice(),
+                );
                 Ok(draft)
             }
             Change::Many(draft) => Ok(draft),

@@ -69,6 +69,10 @@ struct LinkOptions {
 impl FilterUrl {
     #[inline]
     pub(super) fn new(from: &Filters) -> Self {
-        Self { from: from.clone(), change: Change::Page(from.state().start.clone()), options: None }
+        Self {
+            from: from.clone(),
+            change: Change::Page(from.state().start.clone()),
+            options: None,
+        }
     }
 }

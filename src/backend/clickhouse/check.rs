@@ -26,27 +26,39 @@ impl TableBuilder {
         self.check_names(schema)?;
         let mut locations = HashMap::new();
         for attribute in config.attributes() {
-            let location =
-                self.locate(catalog, &attribute).map_err(|problem| ConfigError::field(attribute.field(), problem))?;
+            let location = self
+                .locate(catalog, &attribute)
+                .map_err(|problem| ConfigError::field(attribute.field(), problem))?;
             locations.insert(attribute.field.clone(), (attribute, location));
         }
         let key = self.key.clone().unwrap_or_else(|| strings(config.keys()));
-        let key_locations = self.locate_key(catalog, &key).map_err(|problem| ConfigError::key("key", problem))?;
+        let key_locations = self
+            .locate_key(catalog, &key)
+            .map_err(|problem| ConfigError::key("key", problem))?;
         for name in schema.select.iter().flat_map(|select| &select.names) {
-            self.selected(catalog, schema, name).map_err(|problem| ConfigError::key("select", problem))?;
+            self.selected(catalog, schema, name)
+                .map_err(|problem| ConfigError::key("select", problem))?;
         }
         CodeKind::Scope.check(schema, &self.scopes)?;
         CodeKind::Operator.check(schema, &self.operators)?;
         CodeKind::Sort.check(schema, &self.sorts)?;
-        if let Some((name, (kind, _))) =
-            self.sorts.iter().find(|(_, (kind, _))| !can_be_sorted(&Location::of_expression(kind, "")))
+        if let Some((name, (kind, _))) = self
+            .sorts
+            .iter()
+            .find(|(_, (kind, _))| !can_be_sorted(&Location::of_expression(kind, "")))
         {
             return Err(ConfigError::new(format!(
                 "the sort `{name}` is of type {kind}; give a number, a date or a String"
             )));
         }
         CountPlan::check_facets(config, &self.facets)?;
-        let table = Table(Arc::new(Mapped { mapping: self, catalog: catalog.clone(), key, key_locations, locations }));
+        let table = Table(Arc::new(Mapped {
+            mapping: self,
+            catalog: catalog.clone(),
+            key,
+            key_locations,
+            locations,
+        }));
         table.lookups(config).map(|_| table.clone())
     }
 
@@ -56,7 +68,9 @@ impl TableBuilder {
         }
         let locate = |name: &String| match Location::of_column(catalog, &self.name, name) {
             Ok(location) if can_be_sorted(&location) => Ok(location),
-            Ok(_) => Err(format!("a cursor cannot hold `{name}`; name columns of numbers, dates, UUIDs or text")),
+            Ok(_) => Err(format!(
+                "a cursor cannot hold `{name}`; name columns of numbers, dates, UUIDs or text"
+            )),
             Err(problem) => Err(format!(
                 "{problem} A primary key of ClickHouse need not be unique, so `key` must name columns that are"
             )),
@@ -65,30 +79,61 @@ impl TableBuilder {
     }
 
     /// The SQL of a mapped expression, a field's column, or the column of that name.
-    pub(super) fn selected(&self, catalog: &Catalog, schema: &Schema, name: &str) -> Result<String, String> {
-        let field = schema.by_name.get(name).map(|id| schema.field(id)).filter(|field| field.has_column());
+    pub(super) fn selected(
+        &self,
+        catalog: &Catalog,
+        schema: &Schema,
+        name: &str,
+    ) -> Result<String, String> {
+        let field = schema
+            .by_name
+            .get(name)
+            .map(|id| schema.field(id))
+            .filter(|field| field.has_column());
         Ok(match self.expressions.get(name) {
             Some((column_type, sql)) => Location::of_expression(column_type, sql).sql,
-            None => self.follow(catalog, field.map_or(name, |field| &field.column))?.sql,
+            None => {
+                self.follow(catalog, field.map_or(name, |field| &field.column))?
+                    .sql
+            }
         })
     }
 
     fn check_names(&self, schema: &Schema) -> Result<(), ConfigError> {
         let fields = || schema.fields.iter().filter(|field| field.has_column());
-        let selectable = schema.select.iter().flat_map(|select| &select.names).map(|name| name.as_str());
-        let texts = fields().filter(|field| field.kind == ValueType::Text).map(|field| field.name.as_str());
+        let selectable = schema
+            .select
+            .iter()
+            .flat_map(|select| &select.names)
+            .map(|name| name.as_str());
+        let texts = fields()
+            .filter(|field| field.kind == ValueType::Text)
+            .map(|field| field.name.as_str());
         let checks: [(&str, Vec<&String>, Vec<&str>); 2] = [
             (
                 "a field with a column",
                 self.expressions.keys().collect(),
-                fields().map(|field| field.name.as_str()).chain(selectable).collect(),
+                fields()
+                    .map(|field| field.name.as_str())
+                    .chain(selectable)
+                    .collect(),
             ),
-            ("a text field", self.sorted_as_stored.iter().collect(), texts.collect()),
+            (
+                "a text field",
+                self.sorted_as_stored.iter().collect(),
+                texts.collect(),
+            ),
         ];
         for (what, given, known) in checks {
-            if let Some(name) = given.into_iter().find(|name| !known.contains(&name.as_str())) {
+            if let Some(name) = given
+                .into_iter()
+                .find(|name| !known.contains(&name.as_str()))
+            {
                 let hint = suggestion(name, known.iter().copied());
-                return Err(ConfigError::new(format!("table `{}`: `{name}` is not {what}; {hint}", self.name)));
+                return Err(ConfigError::new(format!(
+                    "table `{}`: `{name}` is not {what}; {hint}",
+                    self.name
+                )));
             }
         }
         Ok(())
@@ -96,5 +141,7 @@ impl TableBuilder {
 }
 
 fn can_be_sorted(location: &Location) -> bool {
-    location.scalar(location.element.natural_kind(), &Zone::UTC).is_some()
+    location
+        .scalar(location.element.natural_kind(), &Zone::UTC)
+        .is_some()
 }

@@ -32,28 +32,39 @@ impl ColumnType {
     }
 
     fn known(text: &str) -> Option<Self> {
-        let (head, rest) = text.strip_suffix(')').and_then(|text| text.split_once('(')).unwrap_or((text, ""));
+        let (head, rest) = text
+            .strip_suffix(')')
+            .and_then(|text| text.split_once('('))
+            .unwrap_or((text, ""));
         let arguments = arguments(rest);
         let inner = |index: usize| arguments.get(index).map(|text| Box::new(Self::parse(text)));
         let number = |index: usize| arguments.get(index)?.parse::<u32>().ok();
         let decimal = |digits: u32, scale: u32| {
-            (digits <= 38 && scale <= digits).then_some(Self::Ticks(Ticks::Decimal { digits, scale }))
+            (digits <= 38 && scale <= digits)
+                .then_some(Self::Ticks(Ticks::Decimal { digits, scale }))
         };
         let elements = || Self::Tuple(arguments.iter().filter_map(|text| element(text)).collect());
         Some(match head {
             "String" => Self::String,
             "FixedString" | "IPv4" | "IPv6" => Self::FixedString,
-            "Enum8" | "Enum16" => Self::Enum(arguments.iter().map(|text| label(text)).collect::<Option<_>>()?),
+            "Enum8" | "Enum16" => Self::Enum(
+                arguments
+                    .iter()
+                    .map(|text| label(text))
+                    .collect::<Option<_>>()?,
+            ),
             "UUID" => Self::Uuid,
             "Bool" => Self::Bool,
             "Float32" => Self::Float(Precision::Single),
             "Float64" => Self::Float(Precision::Double),
-            "Int8" | "Int16" | "Int32" | "Int64" => {
-                Self::Ticks(Ticks::Integer { bits: head[3..].parse().ok()?, is_signed: true })
-            }
-            "UInt8" | "UInt16" | "UInt32" | "UInt64" => {
-                Self::Ticks(Ticks::Integer { bits: head[4..].parse().ok()?, is_signed: false })
-            }
+            "Int8" | "Int16" | "Int32" | "Int64" => Self::Ticks(Ticks::Integer {
+                bits: head[3..].parse().ok()?,
+                is_signed: true,
+            }),
+            "UInt8" | "UInt16" | "UInt32" | "UInt64" => Self::Ticks(Ticks::Integer {
+                bits: head[4..].parse().ok()?,
+                is_signed: false,
+            }),
             "Decimal" => decimal(number(0)?, number(1).unwrap_or(0))?,
             "Decimal32" => decimal(9, number(0)?)?,
             "Decimal64" => decimal(18, number(0)?)?,
@@ -61,7 +72,9 @@ impl ColumnType {
             "Date" => Self::Ticks(Ticks::Date),
             "Date32" => Self::Ticks(Ticks::Date32),
             "DateTime" => Self::Ticks(Ticks::DateTime),
-            "DateTime64" => Self::Ticks(Ticks::DateTime64 { scale: number(0).unwrap_or(3).min(9) }),
+            "DateTime64" => Self::Ticks(Ticks::DateTime64 {
+                scale: number(0).unwrap_or(3).min(9),
+            }),
             "Time" => Self::Time(0),
             "Time64" => Self::Time(number(0).unwrap_or(3)),
             "LowCardinality" => *inner(0)?,
@@ -82,7 +95,9 @@ impl ColumnType {
             Self::Uuid => ValueType::Uuid,
             Self::Bool => ValueType::Boolean,
             Self::Time(_) => ValueType::Time,
-            Self::Float(_) | Self::Ticks(Ticks::Decimal { .. } | Ticks::UINT64) => ValueType::Decimal,
+            Self::Float(_) | Self::Ticks(Ticks::Decimal { .. } | Ticks::UINT64) => {
+                ValueType::Decimal
+            }
             Self::Ticks(Ticks::Integer { .. }) => ValueType::Integer,
             Self::Ticks(Ticks::Date | Ticks::Date32) => ValueType::Date,
             Self::Ticks(_) => ValueType::DateTime,
@@ -106,19 +121,31 @@ fn arguments(text: &str) -> Vec<&str> {
         }
         false
     };
-    text.split(ends_one).map(str::trim).filter(|argument| !argument.is_empty()).collect()
+    text.split(ends_one)
+        .map(str::trim)
+        .filter(|argument| !argument.is_empty())
+        .collect()
 }
 
 /// `name Type`.
 fn element(text: &str) -> Option<(String, ColumnType)> {
-    let (name, rest) = text.strip_prefix('`').map_or_else(|| text.split_once(' '), |text| text.split_once('`'))?;
+    let (name, rest) = text
+        .strip_prefix('`')
+        .map_or_else(|| text.split_once(' '), |text| text.split_once('`'))?;
     Some((name.into(), ColumnType::parse(rest)))
 }
 
 /// `'label' = 1`.
 fn label(text: &str) -> Option<(String, i16)> {
     let (quoted, number) = text.rsplit_once('=')?;
-    let (mut chars, mut label) = (quoted.trim().strip_prefix('\'')?.strip_suffix('\'')?.chars(), String::new());
+    let (mut chars, mut label) = (
+        quoted
+            .trim()
+            .strip_prefix('\'')?
+            .strip_suffix('\'')?
+            .chars(),
+        String::new(),
+    );
     while let Some(c) = chars.next() {
         label.push(match (c == '\\').then(|| chars.next()).flatten() {
             Some('n') => '\n',

@@ -27,19 +27,28 @@ impl Scalar<'_> {
             Test::Lt(bound) => self.lies(Side::Below, bound),
             Test::Lte(bound) => self.lies(Side::AtMost, bound),
             Test::Between(min, max) => self.is_between(min, max),
-            Test::HalfOpen(min, max) => all([self.lies(Side::AtLeast, min), self.lies(Side::Below, max)]),
+            Test::HalfOpen(min, max) => {
+                all([self.lies(Side::AtLeast, min), self.lies(Side::Below, max)])
+            }
             Test::HasWord(word) => letters::has_word(&self.value, word),
             Test::Present if self.kind == ValueType::Text => letters::is_not_blank(&self.value),
             Test::Present => TRUE.into(),
-            text_test => Pattern::of(text_test).map_or(FALSE.into(), |pattern| letters::matches(&self.value, &pattern)),
+            text_test => Pattern::of(text_test).map_or(FALSE.into(), |pattern| {
+                letters::matches(&self.value, &pattern)
+            }),
         };
         all([self.is_there.clone(), passes])
     }
 
     /// How many of the edges are not above the value, by a binary search.
     pub(super) fn bucket(&self, edges: &[Value], first: usize) -> String {
-        let (below, [edge, above @ ..]) = edges.split_at(edges.len() / 2) else { return first.to_string() };
-        let (lower, upper) = (self.bucket(below, first), self.bucket(above, first + below.len() + 1));
+        let (below, [edge, above @ ..]) = edges.split_at(edges.len() / 2) else {
+            return first.to_string();
+        };
+        let (lower, upper) = (
+            self.bucket(below, first),
+            self.bucket(above, first + below.len() + 1),
+        );
         match self.lies(Side::Below, edge).as_str() {
             TRUE => lower,
             FALSE => upper,
@@ -63,7 +72,11 @@ impl Scalar<'_> {
                 None => others.push(self.is_between(value, value)),
             }
         }
-        let stored = if let Encoding::Label { stored, .. } = &self.encoding { stored } else { &self.value };
+        let stored = if let Encoding::Label { stored, .. } = &self.encoding {
+            stored
+        } else {
+            &self.value
+        };
         any([is_in(stored, &literals)].into_iter().chain(others))
     }
 
@@ -75,7 +88,9 @@ impl Scalar<'_> {
         };
         match &self.encoding {
             Encoding::Text | Encoding::Uuid => Some(string(&value.to_string())),
-            Encoding::Label { labels, .. } => rank(labels, value).map(|_| string(&value.to_string())),
+            Encoding::Label { labels, .. } => {
+                rank(labels, value).map(|_| string(&value.to_string()))
+            }
             Encoding::Rank(labels) => rank(labels, value).map(|rank| rank.to_string()),
             Encoding::Float(precision) => {
                 let (least, greatest) = precision.span(value.as_decimal()?);
@@ -103,22 +118,40 @@ impl Scalar<'_> {
                 let (least, greatest) = precision.span(number);
                 compare(format!("{:e}", if takes_last { greatest } else { least }))
             }),
-            Encoding::Ticks(ticks) | Encoding::Number(ticks) => ticks.span(bound, self.zone).map(|(first, last)| {
-                let (tick, (least, greatest)) = (if takes_last { last } else { first }, ticks.ends());
-                if !(least..=greatest).contains(&tick) {
-                    let is_upward = matches!(side, Side::AtLeast | Side::Above);
-                    return if is_upward == (tick < least) { TRUE } else { FALSE }.into();
-                }
-                match ticks.literal(tick).filter(|_| matches!(self.encoding, Encoding::Ticks(_))) {
-                    Some(literal) => compare(literal),
-                    None => format!("{} {operator} {}", self.printable().value, ticks.number_literal(tick)),
-                }
-            }),
+            Encoding::Ticks(ticks) | Encoding::Number(ticks) => {
+                ticks.span(bound, self.zone).map(|(first, last)| {
+                    let (tick, (least, greatest)) =
+                        (if takes_last { last } else { first }, ticks.ends());
+                    if !(least..=greatest).contains(&tick) {
+                        let is_upward = matches!(side, Side::AtLeast | Side::Above);
+                        return if is_upward == (tick < least) {
+                            TRUE
+                        } else {
+                            FALSE
+                        }
+                        .into();
+                    }
+                    match ticks
+                        .literal(tick)
+                        .filter(|_| matches!(self.encoding, Encoding::Ticks(_)))
+                    {
+                        Some(literal) => compare(literal),
+                        None => format!(
+                            "{} {operator} {}",
+                            self.printable().value,
+                            ticks.number_literal(tick)
+                        ),
+                    }
+                })
+            }
         };
         found.unwrap_or_else(|| FALSE.into())
     }
 }
 
 fn rank(labels: &[(String, i16)], value: &Value) -> Option<i16> {
-    labels.iter().find(|(label, _)| value.as_str() == Some(label)).map(|(_, rank)| *rank)
+    labels
+        .iter()
+        .find(|(label, _)| value.as_str() == Some(label))
+        .map(|(_, rank)| *rank)
 }

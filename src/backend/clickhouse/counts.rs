@@ -26,9 +26,23 @@ pub struct CountQuery {
 impl CountQuery {
     pub(super) fn new(query: &Query) -> Result<Self, FilterError> {
         let (table, translator) = (&query.table.0.mapping, query.translator());
-        let is_single = |attribute: &Attribute| translator.locate(attribute).is_ok_and(|location| location.depth == 0);
-        let settings = FacetSettings { max_values: table.max_facet_values, is_single: &is_single };
-        Self::of(query, CountPlan::of(&query.filters, query.facets.as_ref().unwrap_or(&table.facets), settings)?)
+        let is_single = |attribute: &Attribute| {
+            translator
+                .locate(attribute)
+                .is_ok_and(|location| location.depth == 0)
+        };
+        let settings = FacetSettings {
+            max_values: table.max_facet_values,
+            is_single: &is_single,
+        };
+        Self::of(
+            query,
+            CountPlan::of(
+                &query.filters,
+                query.facets.as_ref().unwrap_or(&table.facets),
+                settings,
+            )?,
+        )
     }
 
     fn of(query: &Query, plan: CountPlan) -> Result<Self, FilterError> {
@@ -37,15 +51,23 @@ impl CountQuery {
         // In one scan every group has ends of its own, which triples its time. Where no condition would be tested
         // twice, the ranges read their columns apart.
         let is_unfiltered = parts.iter().all(|part| part.conditions.is_empty());
-        let is_split = is_unfiltered && parts.iter().any(|part| matches!(part.work, Work::Groups(..)));
-        let (ranges, others): (Vec<_>, Vec<_>) =
-            parts.iter().enumerate().partition(|(_, part)| is_split && matches!(part.work, Work::Range { .. }));
+        let is_split = is_unfiltered
+            && parts
+                .iter()
+                .any(|part| matches!(part.work, Work::Groups(..)));
+        let (ranges, others): (Vec<_>, Vec<_>) = parts
+            .iter()
+            .enumerate()
+            .partition(|(_, part)| is_split && matches!(part.work, Work::Range { .. }));
         write(query, &others, &mut statements)?;
         write(query, &ranges, &mut statements)?;
         Ok(Self {
             query: query.clone(),
             plan,
-            parts: parts.iter().map(|part| (part.count, part.first_case)).collect(),
+            parts: parts
+                .iter()
+                .map(|part| (part.count, part.first_case))
+                .collect(),
             statements,
         })
     }
@@ -63,31 +85,64 @@ impl CountQuery {
     ///
     /// If a row is from another statement.
     pub fn read(&self, rows: impl IntoIterator<Item = Vec<String>>) -> Result<Counts, FilterError> {
-        let foreign = || FilterError::app("", Code::InvalidValue, "a row is not from this query's statements");
+        let foreign = || {
+            FilterError::app(
+                "",
+                Code::InvalidValue,
+                "a row is not from this query's statements",
+            )
+        };
         let translator = self.query.translator();
-        let attributes = self.plan.counts.iter().map(|count| count.measure.attribute());
-        let scalars = attributes
-            .map(|attribute| attribute.map(|attribute| Ok(counted(&translator.values(attribute, None)?))).transpose());
+        let attributes = self
+            .plan
+            .counts
+            .iter()
+            .map(|count| count.measure.attribute());
+        let scalars = attributes.map(|attribute| {
+            attribute
+                .map(|attribute| Ok(counted(&translator.values(attribute, None)?)))
+                .transpose()
+        });
         let scalars = scalars.collect::<Result<Vec<_>, FilterError>>()?;
-        let mut tallies: Vec<_> = self.plan.counts.iter().map(|count| count.measure.empty_tally()).collect();
+        let mut tallies: Vec<_> = self
+            .plan
+            .counts
+            .iter()
+            .map(|count| count.measure.empty_tally())
+            .collect();
         for row in rows {
             for fact in row.chunks(3) {
-                let [part, value, last] = fact else { return Err(foreign()) };
+                let [part, value, last] = fact else {
+                    return Err(foreign());
+                };
                 if part.is_empty() {
                     continue;
                 }
-                let &(count, first_case) =
-                    part.parse().ok().and_then(|part: usize| self.parts.get(part)).ok_or_else(foreign)?;
+                let &(count, first_case) = part
+                    .parse()
+                    .ok()
+                    .and_then(|part: usize| self.parts.get(part))
+                    .ok_or_else(foreign)?;
                 // What is stored but is no value of the type counts as missing.
                 let read = |text: &str| scalars[count].as_ref()?.read(text);
-                let (rows, number) =
-                    (last.parse::<u64>().map_err(|_| foreign()), value.parse::<usize>().map_err(|_| foreign()));
+                let (rows, number) = (
+                    last.parse::<u64>().map_err(|_| foreign()),
+                    value.parse::<usize>().map_err(|_| foreign()),
+                );
                 match (&self.plan.counts[count].measure, &mut tallies[count]) {
-                    (_, Tally::Range(ends)) => *ends = Bounds { min: read(value), max: read(last) },
+                    (_, Tally::Range(ends)) => {
+                        *ends = Bounds {
+                            min: read(value),
+                            max: read(last),
+                        }
+                    }
                     (_, Tally::Values(values)) => values.extend(read(value).zip(Some(rows?))),
                     (Measure::Cases(_), Tally::Rows(numbers)) => {
                         let (bits, rows) = (number?, rows?);
-                        let cases = numbers[first_case..].iter_mut().take(CASES_IN_A_PART).enumerate();
+                        let cases = numbers[first_case..]
+                            .iter_mut()
+                            .take(CASES_IN_A_PART)
+                            .enumerate();
                         cases
                             .filter(|(bit, _)| bits >> bit & 1 == 1)
                             .for_each(|(_, sum)| *sum = sum.saturating_add(rows));
@@ -111,17 +166,27 @@ impl CountQuery {
     ///
     /// As [`Query::counts`].
     pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
-        self.plan.follow_up(counts).map(|plan| Self::of(&self.query, plan)).transpose()
+        self.plan
+            .follow_up(counts)
+            .map(|plan| Self::of(&self.query, plan))
+            .transpose()
     }
 }
 
 /// Halves the parts until they fit.
-fn write(query: &Query, parts: &[(usize, &Part)], statements: &mut Vec<String>) -> Result<(), FilterError> {
+fn write(
+    query: &Query,
+    parts: &[(usize, &Part)],
+    statements: &mut Vec<String>,
+) -> Result<(), FilterError> {
     if parts.is_empty() {
         return Ok(());
     }
     let checked = |names_conditions| {
-        statement::checked(&scan::select(query, parts, names_conditions), query.table.0.mapping.seconds)
+        statement::checked(
+            &scan::select(query, parts, names_conditions),
+            query.table.0.mapping.seconds,
+        )
     };
     match checked(false) {
         _ if statements.len() == MAX_STATEMENTS => return Err(statement::oversized()),
@@ -131,13 +196,17 @@ fn write(query: &Query, parts: &[(usize, &Part)], statements: &mut Vec<String>) 
         }
         Ok(statement) => statements.push(statement),
         Err(error) if parts.len() == 1 => return Err(error),
-        Err(_) => parts.chunks(parts.len().div_ceil(2)).try_for_each(|half| write(query, half, statements))?,
+        Err(_) => parts
+            .chunks(parts.len().div_ceil(2))
+            .try_for_each(|half| write(query, half, statements))?,
     }
     Ok(())
 }
 
 impl fmt::Debug for CountQuery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("CountQuery").field("statements", &self.statements).finish_non_exhaustive()
+        f.debug_struct("CountQuery")
+            .field("statements", &self.statements)
+            .finish_non_exhaustive()
     }
 }

@@ -6,13 +6,19 @@ use std::sync::LazyLock;
 
 use super::catalog::Engine;
 use super::syntax::string;
-use crate::backend::database::letters::{LAST_CASED, WHITE_SPACE, case_variants, class, word_regex};
+use crate::backend::database::letters::{
+    LAST_CASED, WHITE_SPACE, case_variants, class, word_regex,
+};
 use crate::condition::{Pattern, Wild};
 use crate::value::folding::plain_text;
 use crate::value::text::lower;
 
 fn in_class(c: char) -> String {
-    if c.is_ascii() && !c.is_ascii_alphanumeric() { format!("\\x{:02x}", u32::from(c)) } else { c.into() }
+    if c.is_ascii() && !c.is_ascii_alphanumeric() {
+        format!("\\x{:02x}", u32::from(c))
+    } else {
+        c.into()
+    }
 }
 
 fn regex(text: &str, regex: &str) -> String {
@@ -24,33 +30,57 @@ pub(super) fn has_word(text: &str, word: &str) -> String {
 }
 
 pub(super) fn is_not_blank(text: &str) -> String {
-    regex(text, &class(WHITE_SPACE.chars(), in_class).replacen('[', "[^", 1))
+    regex(
+        text,
+        &class(WHITE_SPACE.chars(), in_class).replacen('[', "[^", 1),
+    )
 }
 
 pub(super) fn matches(text: &str, pattern: &Pattern) -> String {
-    let (start, parts) = pattern.0.strip_prefix(&[Wild::AnyRun]).map_or(("^", &*pattern.0), |rest| ("", rest));
-    let (end, parts) = parts.strip_suffix(&[Wild::AnyRun]).map_or(("$", parts), |rest| ("", rest));
+    let (start, parts) = pattern
+        .0
+        .strip_prefix(&[Wild::AnyRun])
+        .map_or(("^", &*pattern.0), |rest| ("", rest));
+    let (end, parts) = parts
+        .strip_suffix(&[Wild::AnyRun])
+        .map_or(("$", parts), |rest| ("", rest));
     let part = |part: &Wild| match *part {
         Wild::AnyRun => ".*".into(),
         Wild::AnyOne => ".".into(),
         Wild::Char(c) => {
             let capital = c.is_ascii_lowercase().then(|| c.to_ascii_uppercase());
-            class([c].into_iter().chain(capital).chain(case_variants(c).unwrap_or_default().chars()), in_class)
+            class(
+                [c].into_iter()
+                    .chain(capital)
+                    .chain(case_variants(c).unwrap_or_default().chars()),
+                in_class,
+            )
         }
     };
-    regex(text, &format!("(?s){start}{}{end}", parts.iter().map(part).collect::<String>()))
+    regex(
+        text,
+        &format!(
+            "(?s){start}{}{end}",
+            parts.iter().map(part).collect::<String>()
+        ),
+    )
 }
 
 /// What text sorts by. The capitals that `lowerUTF8` would get wrong are replaced first.
 pub(super) fn lowered(text: &str, engine: Engine) -> String {
-    static RESIZED: LazyLock<String> =
-        LazyLock::new(|| ('\u{80}'..=LAST_CASED).filter(|c| lower(*c).len_utf8() != c.len_utf8()).collect());
+    static RESIZED: LazyLock<String> = LazyLock::new(|| {
+        ('\u{80}'..=LAST_CASED)
+            .filter(|c| lower(*c).len_utf8() != c.len_utf8())
+            .collect()
+    });
     let wrong = match engine {
         // The first becomes two characters, and the second depends on its neighbours.
         Engine::Current => "İΣ",
         // It keeps a letter whose small form has more or fewer bytes.
         Engine::Old => &RESIZED,
     };
-    let mended = wrong.chars().fold(text.to_owned(), |text, c| format!("replaceAll({text}, '{c}', '{}')", lower(c)));
+    let mended = wrong.chars().fold(text.to_owned(), |text, c| {
+        format!("replaceAll({text}, '{c}', '{}')", lower(c))
+    });
     format!("lowerUTF8({mended})")
 }

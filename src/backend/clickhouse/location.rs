@@ -30,9 +30,19 @@ pub(super) enum Family {
 
 impl Location {
     fn new(sql: String, column_type: &str) -> Self {
-        let is_low_cardinality = column_type.trim_start_matches("Array(").starts_with("LowCardinality(");
+        let is_low_cardinality = column_type
+            .trim_start_matches("Array(")
+            .starts_with("LowCardinality(");
         let element = ColumnType::parse(column_type);
-        Self { sql, depth: 0, element, has_key: TRUE.into(), family: None, is_low_cardinality }.without_arrays()
+        Self {
+            sql,
+            depth: 0,
+            element,
+            has_key: TRUE.into(),
+            family: None,
+            is_low_cardinality,
+        }
+        .without_arrays()
     }
 
     /// The app's own SQL. The cast makes sure of the type that the app has stated.
@@ -46,7 +56,11 @@ impl Location {
 
     /// By its type, so that all of a facet's values can be fetched.
     pub(super) fn has_few_values(&self) -> bool {
-        let element = if let ColumnType::Nullable(inner) = &self.element { inner } else { &self.element };
+        let element = if let ColumnType::Nullable(inner) = &self.element {
+            inner
+        } else {
+            &self.element
+        };
         self.is_low_cardinality || matches!(element, ColumnType::Bool | ColumnType::Enum(_))
     }
 
@@ -63,20 +77,40 @@ impl Location {
             ColumnType::Tuple(elements) => {
                 let (_, element) = elements.iter().find(|(name, _)| name == step)?;
                 let sql = format!("tupleElement({}, {})", self.sql, string(step));
-                Some(Self { sql, element: element.clone(), ..self.clone() }.without_arrays())
+                Some(
+                    Self {
+                        sql,
+                        element: element.clone(),
+                        ..self.clone()
+                    }
+                    .without_arrays(),
+                )
             }
             _ => Some(self.map_family()?.under(step)),
         }
     }
 
     fn map_family(&self) -> Option<Self> {
-        let (ColumnType::Map(values), 0) = (&self.element, self.depth) else { return None };
-        Some(Self { element: (**values).clone(), family: Some(Family::Map), ..self.clone() }.without_arrays())
+        let (ColumnType::Map(values), 0) = (&self.element, self.depth) else {
+            return None;
+        };
+        Some(
+            Self {
+                element: (**values).clone(),
+                family: Some(Family::Map),
+                ..self.clone()
+            }
+            .without_arrays(),
+        )
     }
 
     fn array_family(keys: Self, values: Self) -> Option<Self> {
-        let suits = keys.depth == 1 && values.depth > 0 && matches!(keys.element, ColumnType::String);
-        suits.then_some(Self { family: Some(Family::Keys(keys.sql)), ..values })
+        let suits =
+            keys.depth == 1 && values.depth > 0 && matches!(keys.element, ColumnType::String);
+        suits.then_some(Self {
+            family: Some(Family::Keys(keys.sql)),
+            ..values
+        })
     }
 
     /// One key of a family.
@@ -84,13 +118,23 @@ impl Location {
         let (own, key) = (&self.sql, string(key));
         let (sql, has_key) = match &self.family {
             None => return self.clone(),
-            Some(Family::Map) => (format!("{own}[{key}]"), format!("mapContains({own}, {key})")),
+            Some(Family::Map) => (
+                format!("{own}[{key}]"),
+                format!("mapContains({own}, {key})"),
+            ),
             Some(Family::Keys(keys)) => (
-                format!("arrayFilter((filters_entry, filters_key) -> filters_key = {key}, {own}, {keys})"),
+                format!(
+                    "arrayFilter((filters_entry, filters_key) -> filters_key = {key}, {own}, {keys})"
+                ),
                 TRUE.into(),
             ),
         };
-        Self { sql, has_key: all([self.has_key.clone(), has_key]), family: None, ..self.clone() }
+        Self {
+            sql,
+            has_key: all([self.has_key.clone(), has_key]),
+            family: None,
+            ..self.clone()
+        }
     }
 
     /// Where it is no array.
@@ -101,7 +145,11 @@ impl Location {
 
 impl TableBuilder {
     /// For a family, where all its keys are.
-    pub(super) fn locate(&self, catalog: &Catalog, attribute: &Attribute) -> Result<Location, String> {
+    pub(super) fn locate(
+        &self,
+        catalog: &Catalog,
+        attribute: &Attribute,
+    ) -> Result<Location, String> {
         let (column, kind) = (attribute.column(), attribute.kind);
         let own = match self.expressions.get(attribute.field()) {
             Some((column_type, sql)) => Ok(Location::of_expression(column_type, sql)),
@@ -120,8 +168,13 @@ impl TableBuilder {
         if Scalar::new("", &location.element, kind, &Zone::UTC).is_some() {
             return Ok(location);
         }
-        let stated = self.expressions.get(attribute.field()).map(|(column_type, _)| column_type.as_str());
-        let found = stated.or_else(|| catalog.column(&self.name, column).ok()).unwrap_or("another type");
+        let stated = self
+            .expressions
+            .get(attribute.field())
+            .map(|(column_type, _)| column_type.as_str());
+        let found = stated
+            .or_else(|| catalog.column(&self.name, column).ok())
+            .unwrap_or("another type");
         Err(format!(
             "it is of type {kind}, which needs {}, and `{column}` has {found}; change the field's `type`, or convert it with `.expression`",
             Scalar::suitable(kind)

@@ -28,34 +28,58 @@ impl Table {
     ///
     /// If the catalog has no such table or column, or the values do not suit the field.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
-        let mut query = LookupQuery { config: config.clone(), fields: Vec::new(), statements: Vec::new() };
+        let mut query = LookupQuery {
+            config: config.clone(),
+            fields: Vec::new(),
+            statements: Vec::new(),
+        };
         for (field, stated) in config.schema().fields.iter().zip(config.stated_fields()) {
-            let Some(lookup) = &stated.lookup else { continue };
-            query
-                .add(self, field, lookup)
-                .map_err(|problem| ConfigError::field(&field.name, format!("`lookup`: {problem}")))?;
+            let Some(lookup) = &stated.lookup else {
+                continue;
+            };
+            query.add(self, field, lookup).map_err(|problem| {
+                ConfigError::field(&field.name, format!("`lookup`: {problem}"))
+            })?;
         }
         Ok(query)
     }
 }
 
 fn scalar<'a>(location: &'a Location, field: &FieldDef, zone: &'a Zone) -> Option<Scalar<'a>> {
-    location.scalar(field.kind, zone).map(|scalar| scalar.canonical())
+    location
+        .scalar(field.kind, zone)
+        .map(|scalar| scalar.canonical())
 }
 
 impl LookupQuery {
     fn add(&mut self, table: &Table, field: &FieldDef, lookup: &Lookup) -> Result<(), String> {
         let (catalog, zone) = (&table.0.catalog, &self.config.schema().time.zone);
         // A name with no database is looked for beside the main table first.
-        let beside = table.0.mapping.name.split_once('.').map(|(database, _)| format!("{database}.{}", lookup.table));
-        let source = beside.filter(|name| catalog.columns(name).is_ok()).unwrap_or_else(|| lookup.table.clone());
+        let beside = table
+            .0
+            .mapping
+            .name
+            .split_once('.')
+            .map(|(database, _)| format!("{database}.{}", lookup.table));
+        let source = beside
+            .filter(|name| catalog.columns(name).is_ok())
+            .unwrap_or_else(|| lookup.table.clone());
         let locate = |column: &String| Location::of_column(catalog, &source, column);
         let typed = |location: &Location| match scalar(location, field, zone) {
             Some(scalar) => Ok(scalar.cell()),
-            None => Err(format!("{} of `{source}` must be {}", location.sql, Scalar::suitable(field.kind))),
+            None => Err(format!(
+                "{} of `{source}` must be {}",
+                location.sql,
+                Scalar::suitable(field.kind)
+            )),
         };
-        let text = |column| locate(column).map(|location| format!("ifNull(toString({}), '')", location.sql));
-        let (value, parent) = (locate(&lookup.value)?, lookup.parent.as_ref().map(locate).transpose()?);
+        let text = |column| {
+            locate(column).map(|location| format!("ifNull(toString({}), '')", location.sql))
+        };
+        let (value, parent) = (
+            locate(&lookup.value)?,
+            lookup.parent.as_ref().map(locate).transpose()?,
+        );
         let none = || Ok("''".to_owned());
         let cells = [
             Ok(format!("'{}'", self.fields.len())),
@@ -63,14 +87,28 @@ impl LookupQuery {
             parent.as_ref().map_or_else(none, typed),
             lookup.slug.as_ref().map_or_else(none, text),
         ];
-        let cells = cells.into_iter().chain(lookup.label.iter().map(text)).collect::<Result<Vec<_>, _>>()?;
-        let mut select = format!("SELECT [{}] AS filters_fact FROM {}", cells.join(", "), table_name(&source));
+        let cells = cells
+            .into_iter()
+            .chain(lookup.label.iter().map(text))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut select = format!(
+            "SELECT [{}] AS filters_fact FROM {}",
+            cells.join(", "),
+            table_name(&source)
+        );
         if let Some(order) = &lookup.order {
-            let (column, direction) = order.strip_prefix('-').map_or((&**order, "ASC"), |column| (column, "DESC"));
+            let (column, direction) = order
+                .strip_prefix('-')
+                .map_or((&**order, "ASC"), |column| (column, "DESC"));
             catalog.column(&source, column)?;
-            select += &format!(" ORDER BY {} {direction} NULLS LAST, {}", name(column), value.sql);
+            select += &format!(
+                " ORDER BY {} {direction} NULLS LAST, {}",
+                name(column),
+                value.sql
+            );
         }
-        self.statements.push(statement::with_settings(&select, None));
+        self.statements
+            .push(statement::with_settings(&select, None));
         self.fields.push((field.id, value, parent));
         Ok(())
     }
@@ -86,19 +124,33 @@ impl LookupQuery {
     /// # Errors
     ///
     /// If a row is from another statement.
-    pub fn read(&self, rows: impl IntoIterator<Item = Vec<String>>) -> Result<FilterConfig, ConfigError> {
-        let (schema, mut entries) =
-            (self.config.schema(), Vec::from_iter(self.fields.iter().map(|(id, ..)| (*id, Vec::new()))));
+    pub fn read(
+        &self,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Result<FilterConfig, ConfigError> {
+        let (schema, mut entries) = (
+            self.config.schema(),
+            Vec::from_iter(self.fields.iter().map(|(id, ..)| (*id, Vec::new()))),
+        );
         for row in rows {
             let foreign = || ConfigError::new("a row is not from the statements of these lookups");
-            let [number, value, parent, slug, label @ ..] = row.as_slice() else { return Err(foreign()) };
-            let number = number.parse::<usize>().ok().filter(|number| *number < entries.len()).ok_or_else(foreign)?;
+            let [number, value, parent, slug, label @ ..] = row.as_slice() else {
+                return Err(foreign());
+            };
+            let number = number
+                .parse::<usize>()
+                .ok()
+                .filter(|number| *number < entries.len())
+                .ok_or_else(foreign)?;
             let (id, values, parents) = &self.fields[number];
             let read = |location, cell: &str| {
-                scalar(location, schema.field(*id), &schema.time.zone)?.read(cell.strip_prefix('=')?)
+                scalar(location, schema.field(*id), &schema.time.zone)?
+                    .read(cell.strip_prefix('=')?)
             };
             let parent = parents.as_ref().and_then(|parents| read(parents, parent));
-            entries[number].1.extend(read(values, value).map(|value| Entry::new(value, parent, slug, label)));
+            entries[number]
+                .1
+                .extend(read(values, value).map(|value| Entry::new(value, parent, slug, label)));
         }
         with_choices(&self.config, entries)
     }
@@ -106,6 +158,8 @@ impl LookupQuery {
 
 impl fmt::Debug for LookupQuery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LookupQuery").field("statements", &self.statements).finish_non_exhaustive()
+        f.debug_struct("LookupQuery")
+            .field("statements", &self.statements)
+            .finish_non_exhaustive()
     }
 }

@@ -20,16 +20,31 @@ pub(super) struct Ordering<'a> {
 impl<'a> Translator<'a> {
     /// The SQL of the custom sorts, in their order.
     pub(super) fn custom_sorts(&self, plan: &RowPlan) -> Result<Vec<Location>, FilterError> {
-        let names =
-            plan.order.iter().filter_map(|step| if let Order::Custom(name, _) = &step.by { Some(name) } else { None });
+        let names = plan.order.iter().filter_map(|step| {
+            if let Order::Custom(name, _) = &step.by {
+                Some(name)
+            } else {
+                None
+            }
+        });
         let found = names.map(|name| CodeKind::Sort.find(&self.table.mapping.sorts, name));
-        found.map(|sort| sort.map(|(kind, code)| Location::of_expression(kind, &code(&plan.filters)))).collect()
+        found
+            .map(|sort| {
+                sort.map(|(kind, code)| Location::of_expression(kind, &code(&plan.filters)))
+            })
+            .collect()
     }
 
-    pub(super) fn ordering(&self, plan: &'a RowPlan, custom: &'a [Location]) -> Result<Ordering<'a>, FilterError> {
+    pub(super) fn ordering(
+        &self,
+        plan: &'a RowPlan,
+        custom: &'a [Location],
+    ) -> Result<Ordering<'a>, FilterError> {
         let natural = |location: &'a Location| {
             // A key must tell all rows apart, so it is not cut to a microsecond.
-            location.scalar(location.element.natural_kind(), self.zone).map(|scalar| scalar.ordered())
+            location
+                .scalar(location.element.natural_kind(), self.zone)
+                .map(|scalar| scalar.ordered())
         };
         let (mut columns, mut custom) = (Vec::new(), custom.iter());
         for step in &plan.order {
@@ -40,9 +55,17 @@ impl<'a> Translator<'a> {
             };
             columns.extend(scalar.map(|scalar| (scalar, step.by.direction())));
         }
-        columns.extend(self.table.key_locations.iter().filter_map(natural).map(|key| (key, Direction::Ascending)));
+        columns.extend(
+            self.table
+                .key_locations
+                .iter()
+                .filter_map(natural)
+                .map(|key| (key, Direction::Ascending)),
+        );
         if plan.is_backward {
-            columns.iter_mut().for_each(|(_, direction)| *direction = direction.reversed());
+            columns
+                .iter_mut()
+                .for_each(|(_, direction)| *direction = direction.reversed());
         }
         Ok(Ordering { plan, columns })
     }
@@ -50,67 +73,139 @@ impl<'a> Translator<'a> {
     fn score(&self, search: &Search) -> Result<Scalar<'a>, FilterError> {
         let mut words = vec!["materialize(0)".to_owned()];
         for word in search.scores() {
-            let cases = word.iter().map(|(found, points)| Ok(format!("{}, {points}, ", self.condition(found)?)));
-            words.push(format!("multiIf({}0)", cases.collect::<Result<String, FilterError>>()?));
+            let cases = word
+                .iter()
+                .map(|(found, points)| Ok(format!("{}, {points}, ", self.condition(found)?)));
+            words.push(format!(
+                "multiIf({}0)",
+                cases.collect::<Result<String, FilterError>>()?
+            ));
         }
-        let (value, encoding) = (format!("arraySum([{}])", words.join(", ")), Encoding::Ticks(Ticks::INT64));
-        Ok(Scalar { value, is_there: TRUE.into(), encoding, kind: ValueType::Integer, zone: self.zone })
+        let (value, encoding) = (
+            format!("arraySum([{}])", words.join(", ")),
+            Encoding::Ticks(Ticks::INT64),
+        );
+        Ok(Scalar {
+            value,
+            is_there: TRUE.into(),
+            encoding,
+            kind: ValueType::Integer,
+            zone: self.zone,
+        })
     }
 
     /// A list sorts by the item that would come first.
-    fn first_value(&self, attribute: &Attribute, step: &SortStep) -> Result<Scalar<'a>, FilterError> {
+    fn first_value(
+        &self,
+        attribute: &Attribute,
+        step: &SortStep,
+    ) -> Result<Scalar<'a>, FilterError> {
         let values = self.values(attribute, step.items.as_ref())?;
-        let is_as_stored = self.table.mapping.sorted_as_stored.iter().any(|name| name == attribute.field());
+        let is_as_stored = self
+            .table
+            .mapping
+            .sorted_as_stored
+            .iter()
+            .any(|name| name == attribute.field());
         let key = values.scalar.canonical().ordered();
-        let key = if is_as_stored { key } else { key.lowered(self.table.catalog.engine) };
-        let Some(keys) = values.map(&key.value) else { return Ok(key) };
-        let first = if step.by.direction() == Direction::Ascending { "min" } else { "max" };
-        Ok(Scalar { value: format!("arrayReduce('{first}', {keys})"), is_there: format!("notEmpty({keys})"), ..key })
+        let key = if is_as_stored {
+            key
+        } else {
+            key.lowered(self.table.catalog.engine)
+        };
+        let Some(keys) = values.map(&key.value) else {
+            return Ok(key);
+        };
+        let first = if step.by.direction() == Direction::Ascending {
+            "min"
+        } else {
+            "max"
+        };
+        Ok(Scalar {
+            value: format!("arrayReduce('{first}', {keys})"),
+            is_there: format!("notEmpty({keys})"),
+            ..key
+        })
     }
 }
 
 impl Ordering<'_> {
     pub(super) fn clause(&self) -> String {
-        let nulls = if self.plan.is_backward { " NULLS FIRST" } else { " NULLS LAST" };
+        let nulls = if self.plan.is_backward {
+            " NULLS FIRST"
+        } else {
+            " NULLS LAST"
+        };
         let column = |(scalar, direction): &(Scalar<'_>, Direction)| {
-            let direction = if *direction == Direction::Ascending { "ASC" } else { "DESC" };
+            let direction = if *direction == Direction::Ascending {
+                "ASC"
+            } else {
+                "DESC"
+            };
             format!(
                 "{} {direction}{}",
                 or_null(&scalar.value, &scalar.is_there),
                 if scalar.is_there == TRUE { "" } else { nulls }
             )
         };
-        self.columns.iter().map(column).collect::<Vec<_>>().join(", ")
+        self.columns
+            .iter()
+            .map(column)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The condition for the rows past the plan's place.
     pub(super) fn past(&self) -> Result<String, FilterError> {
-        let Some(place) = &self.plan.past else { return Ok(TRUE.into()) };
+        let Some(place) = &self.plan.past else {
+            return Ok(TRUE.into());
+        };
         let suits = |((scalar, _), value): (&(Scalar<'_>, _), &Option<Value>)| match value {
             Some(Value::Integer(_)) => scalar.kind.is_number(),
-            other => other.as_ref().is_none_or(|value| value.value_type() == Some(scalar.kind)),
+            other => other
+                .as_ref()
+                .is_none_or(|value| value.value_type() == Some(scalar.kind)),
         };
         if place.len() != self.columns.len() || !self.columns.iter().zip(place).all(suits) {
             return Err(self.plan.bad_cursor());
         }
-        let past = |later: String, ((scalar, direction), value): (&(Scalar<'_>, Direction), &Option<Value>)| {
-            let missing = scalar.passes(&Test::Missing);
-            let Some(value) = value.clone() else {
-                return any([all([missing, later])]
+        let past =
+            |later: String,
+             ((scalar, direction), value): (&(Scalar<'_>, Direction), &Option<Value>)| {
+                let missing = scalar.passes(&Test::Missing);
+                let Some(value) = value.clone() else {
+                    return any([all([missing, later])]
+                        .into_iter()
+                        .chain(self.plan.is_backward.then(|| scalar.is_there.clone())));
+                };
+                let same = all([scalar.passes(&Test::Eq(value.clone())), later]);
+                let beyond = scalar.passes(&if *direction == Direction::Ascending {
+                    Test::Gt(value)
+                } else {
+                    Test::Lt(value)
+                });
+                any([beyond, same]
                     .into_iter()
-                    .chain(self.plan.is_backward.then(|| scalar.is_there.clone())));
+                    .chain((!self.plan.is_backward).then_some(missing)))
             };
-            let same = all([scalar.passes(&Test::Eq(value.clone())), later]);
-            let beyond =
-                scalar.passes(&if *direction == Direction::Ascending { Test::Gt(value) } else { Test::Lt(value) });
-            any([beyond, same].into_iter().chain((!self.plan.is_backward).then_some(missing)))
-        };
-        Ok(self.columns.iter().zip(place).rev().fold(FALSE.into(), past))
+        Ok(self
+            .columns
+            .iter()
+            .zip(place)
+            .rev()
+            .fold(FALSE.into(), past))
     }
 
     /// A row's place, as an array of strings.
     pub(super) fn place(&self) -> String {
-        format!("[{}]", self.columns.iter().map(|(scalar, _)| scalar.cell()).collect::<Vec<_>>().join(", "))
+        format!(
+            "[{}]",
+            self.columns
+                .iter()
+                .map(|(scalar, _)| scalar.cell())
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     }
 
     /// `None` if a value would not be compared as exactly what is stored, since rows would then be lost or come twice.
@@ -122,16 +217,33 @@ impl Ordering<'_> {
                 // Bytes that are no UTF-8 have been replaced on the way.
                 _ => !text.contains(char::REPLACEMENT_CHARACTER),
             };
-            let is_spelt = || scalar.spellings(&value).iter().any(|spelling| spelling == text);
-            let is_exact =
-                is_exact && (!scalar.is_number() || matches!(scalar.encoding, Encoding::Rank(_)) || is_spelt());
+            let is_spelt = || {
+                scalar
+                    .spellings(&value)
+                    .iter()
+                    .any(|spelling| spelling == text)
+            };
+            let is_exact = is_exact
+                && (!scalar.is_number()
+                    || matches!(scalar.encoding, Encoding::Rank(_))
+                    || is_spelt());
             // A `UInt64` of the key is read as a decimal, since it may be too large for an integer.
-            let whole = text.parse().ok().filter(|_| index >= self.plan.order.len() && scalar.kind.is_number());
+            let whole = text
+                .parse()
+                .ok()
+                .filter(|_| index >= self.plan.order.len() && scalar.kind.is_number());
             is_exact.then(|| whole.map_or(value, Value::Integer))
         };
-        let each = cells.iter().zip(&self.columns).enumerate().map(|(index, (cell, (scalar, _)))| {
-            cell.strip_prefix('=').map_or(Some(None), |text| value(index, text, scalar).map(Some))
-        });
-        each.collect::<Option<Place>>().filter(|place| place.len() == self.columns.len())
+        let each =
+            cells
+                .iter()
+                .zip(&self.columns)
+                .enumerate()
+                .map(|(index, (cell, (scalar, _)))| {
+                    cell.strip_prefix('=')
+                        .map_or(Some(None), |text| value(index, text, scalar).map(Some))
+                });
+        each.collect::<Option<Place>>()
+            .filter(|place| place.len() == self.columns.len())
     }
 }

@@ -56,8 +56,15 @@ impl Translator<'_> {
     pub(super) fn parts(&self, counts: &[Count]) -> Result<Vec<Part>, FilterError> {
         let mut parts = Vec::new();
         for (index, count) in counts.iter().enumerate() {
-            let each = if let Condition::And(each) = &count.rows { each } else { std::slice::from_ref(&count.rows) };
-            let mut conditions = each.iter().map(|part| self.condition(part)).collect::<Result<Vec<_>, _>>()?;
+            let each = if let Condition::And(each) = &count.rows {
+                each
+            } else {
+                std::slice::from_ref(&count.rows)
+            };
+            let mut conditions = each
+                .iter()
+                .map(|part| self.condition(part))
+                .collect::<Result<Vec<_>, _>>()?;
             conditions.retain(|condition| condition != TRUE);
             let part = |(chunk, work)| Part {
                 count: index,
@@ -74,17 +81,36 @@ impl Translator<'_> {
         let open = |attribute| self.values(attribute, count.items.as_ref());
         Ok(vec![match &count.measure {
             Measure::Total { .. } => Work::Total,
-            Measure::Cases(cases) => return cases.chunks(CASES_IN_A_PART).map(|cases| self.bits(cases)).collect(),
+            Measure::Cases(cases) => {
+                return cases
+                    .chunks(CASES_IN_A_PART)
+                    .map(|cases| self.bits(cases))
+                    .collect();
+            }
             Measure::Range(attribute) => range(&open(attribute)?),
             Measure::Buckets { attribute, edges } => {
                 let values = open(attribute)?;
-                Work::Groups(key(&values, format!("materialize({})", values.scalar.bucket(edges, 0))), None)
+                Work::Groups(
+                    key(
+                        &values,
+                        format!("materialize({})", values.scalar.bucket(edges, 0)),
+                    ),
+                    None,
+                )
             }
-            Measure::Values { attribute, ticked, limit, holding } => {
+            Measure::Values {
+                attribute,
+                ticked,
+                limit,
+                holding,
+            } => {
                 let values = open(attribute)?;
                 let scalar = counted(&values);
-                let spellings: Vec<_> =
-                    ticked.iter().flat_map(|value| scalar.spellings(value)).map(|text| string(&text)).collect();
+                let spellings: Vec<_> = ticked
+                    .iter()
+                    .flat_map(|value| scalar.spellings(value))
+                    .map(|text| string(&text))
+                    .collect();
                 let is_wanted = all(holding.iter().map(|word| letters::has_word(VALUE, word)));
                 let is_few = self.locate(attribute)?.has_few_values();
                 let limit = u32::try_from(*limit).ok().filter(|_| !is_few);
@@ -105,8 +131,17 @@ impl Translator<'_> {
             .iter()
             .enumerate()
             .map(|(bit, case)| Ok(format!("toUInt8({}) * {}", self.condition(case)?, 1 << bit)));
-        let value = format!("materialize(toUInt8({}))", bits.collect::<Result<Vec<_>, FilterError>>()?.join(" + "));
-        Ok(Work::Groups(Key::One { value, is_there: TRUE.into() }, None))
+        let value = format!(
+            "materialize(toUInt8({}))",
+            bits.collect::<Result<Vec<_>, FilterError>>()?.join(" + ")
+        );
+        Ok(Work::Groups(
+            Key::One {
+                value,
+                is_there: TRUE.into(),
+            },
+            None,
+        ))
     }
 }
 
@@ -118,18 +153,27 @@ pub(super) fn counted<'a>(values: &Values<'a>) -> Scalar<'a> {
 fn key(values: &Values<'_>, value: String) -> Key {
     match values.map(&format!("toString({value})")) {
         Some(texts) => Key::Several(format!("arrayDistinct({texts})")),
-        None => Key::One { value, is_there: values.scalar.is_there.clone() },
+        None => Key::One {
+            value,
+            is_there: values.scalar.is_there.clone(),
+        },
     }
 }
 
 fn range(values: &Values<'_>) -> Work {
-    let Scalar { value, is_there, .. } = counted(values);
+    let Scalar {
+        value, is_there, ..
+    } = counted(values);
     match values.map(&value) {
         Some(all) => Work::Range {
             least: format!("arrayReduce('min', {all})"),
             greatest: format!("arrayReduce('max', {all})"),
             is_there: format!("notEmpty({all})"),
         },
-        None => Work::Range { least: value.clone(), greatest: value, is_there },
+        None => Work::Range {
+            least: value.clone(),
+            greatest: value,
+            is_there,
+        },
     }
 }

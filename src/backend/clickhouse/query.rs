@@ -30,12 +30,18 @@ impl Query {
 
     /// The columns, fields or mapped expressions that each row has, in place of `*`.
     pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { columns: strings(names), ..self }
+        Self {
+            columns: strings(names),
+            ..self
+        }
     }
 
     /// The fields to count, in place of the table's.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { facets: Some(strings(names)), ..self }
+        Self {
+            facets: Some(strings(names)),
+            ..self
+        }
     }
 
     /// The statement for the rows of the page. `select=` narrows its columns to those and the key.
@@ -51,15 +57,32 @@ impl Query {
         let custom = translator.custom_sorts(&plan)?;
         let ordering = translator.ordering(&plan, &custom)?;
         let from = self.from([translator.condition(&plan.rows)?, ordering.past()?]);
-        let limit = plan.limit.map(|limit| format!(" LIMIT {}, {limit}", plan.offset.min(i64::MAX.unsigned_abs())));
-        let rest = format!("{from} ORDER BY {}{}", ordering.clause(), limit.unwrap_or_default());
+        let limit = plan.limit.map(|limit| {
+            format!(
+                " LIMIT {}, {limit}",
+                plan.offset.min(i64::MAX.unsigned_abs())
+            )
+        });
+        let rest = format!(
+            "{from} ORDER BY {}{}",
+            ordering.clause(),
+            limit.unwrap_or_default()
+        );
         let [place, place_again] = match plan.wants_places {
-            true => [format!(", {} AS {PLACE}", ordering.place()), format!(", {PLACE}")],
+            true => [
+                format!(", {} AS {PLACE}", ordering.place()),
+                format!(", {PLACE}"),
+            ],
             false => Default::default(),
         };
         let columns = self.selected()?;
         let list = |each: &dyn Fn(usize, &str, &str) -> String| {
-            columns.iter().enumerate().map(|(index, (sql, name))| each(index, sql, name)).collect::<Vec<_>>().join(", ")
+            columns
+                .iter()
+                .enumerate()
+                .map(|(index, (sql, name))| each(index, sql, name))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         let select = if columns.is_empty() {
             format!("SELECT *{place} {rest}")
@@ -81,11 +104,22 @@ impl Query {
             true => (&[][..], self.columns.iter().map(String::as_str).collect()),
             false => (&table.key[..], asked),
         };
-        let others = names.into_iter().filter(|own| keys.iter().all(|key| key != own)).map(|own| {
-            let sql = table.mapping.selected(&table.catalog, self.filters.schema(), own);
-            Ok((sql.map_err(|problem| FilterError::app(own, Code::UnknownField, problem))?, name(own)))
-        });
-        keys.iter().map(|key| Ok((name(key), name(key)))).chain(others).collect()
+        let others = names
+            .into_iter()
+            .filter(|own| keys.iter().all(|key| key != own))
+            .map(|own| {
+                let sql = table
+                    .mapping
+                    .selected(&table.catalog, self.filters.schema(), own);
+                Ok((
+                    sql.map_err(|problem| FilterError::app(own, Code::UnknownField, problem))?,
+                    name(own),
+                ))
+            });
+        keys.iter()
+            .map(|key| Ok((name(key), name(key))))
+            .chain(others)
+            .collect()
     }
 
     /// Puts together what another client found: each row of [`rows`](Self::rows) with its `filters_place`,
@@ -102,8 +136,14 @@ impl Query {
         let (plan, translator) = (RowPlan::new(&self.filters), self.translator());
         let custom = translator.custom_sorts(&plan)?;
         let ordering = translator.ordering(&plan, &custom)?;
-        let place = |cells: Option<Vec<String>>| ordering.read_place(&cells.filter(|_| plan.wants_places)?);
-        Ok(plan.finish(rows.into_iter().map(|(row, cells)| (row, place(cells))).collect(), counts))
+        let place =
+            |cells: Option<Vec<String>>| ordering.read_place(&cells.filter(|_| plan.wants_places)?);
+        Ok(plan.finish(
+            rows.into_iter()
+                .map(|(row, cells)| (row, place(cells)))
+                .collect(),
+            counts,
+        ))
     }
 
     /// The statement for the total and the facets, with the reader of its rows.

@@ -39,61 +39,111 @@ pub(super) enum Encoding<'a> {
 
 impl<'a> Scalar<'a> {
     /// `None` if such a column cannot hold such values.
-    pub(super) fn new(sql: &str, column: &'a ColumnType, kind: ValueType, zone: &'a Zone) -> Option<Self> {
+    pub(super) fn new(
+        sql: &str,
+        column: &'a ColumnType,
+        kind: ValueType,
+        zone: &'a Zone,
+    ) -> Option<Self> {
         use {ColumnType as Column, ValueType as Kind};
         let (column, stored, is_not_null) = match column {
-            Column::Nullable(inner) => (&**inner, format!("assumeNotNull({sql})"), format!("isNotNull({sql})")),
+            Column::Nullable(inner) => (
+                &**inner,
+                format!("assumeNotNull({sql})"),
+                format!("isNotNull({sql})"),
+            ),
             _ => (column, sql.to_owned(), TRUE.into()),
         };
         let plain = |encoding| (stored.clone(), encoding, TRUE.to_owned());
-        let shaped = |shape: &str| (stored.clone(), Encoding::Text, format!("match({stored}, {})", string(shape)));
+        let shaped = |shape: &str| {
+            (
+                stored.clone(),
+                Encoding::Text,
+                format!("match({stored}, {})", string(shape)),
+            )
+        };
         let integer = |sql: String| (sql, Encoding::Ticks(Ticks::INT64), TRUE.into());
         let (value, encoding, is_valid) = match (column, kind) {
             (Column::String, Kind::Text) => plain(Encoding::Text),
             (Column::String, Kind::Date) => shaped("^[0-9][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]$"),
-            (Column::String, Kind::Uuid) => {
-                (format!("lower({stored})"), Encoding::Text, format!("length({stored}) = 36"))
-            }
+            (Column::String, Kind::Uuid) => (
+                format!("lower({stored})"),
+                Encoding::Text,
+                format!("length({stored}) = 36"),
+            ),
             (Column::FixedString | Column::Uuid, Kind::Text) => {
                 (format!("toString({stored})"), Encoding::Text, TRUE.into())
             }
             (Column::Enum(labels), Kind::Text) => {
-                let (texts, numbers): (Vec<_>, Vec<_>) =
-                    labels.iter().map(|(text, number)| (string(text), number.to_string())).unzip();
+                let (texts, numbers): (Vec<_>, Vec<_>) = labels
+                    .iter()
+                    .map(|(text, number)| (string(text), number.to_string()))
+                    .unzip();
                 let label = match is_not_null.as_str() {
                     TRUE => format!("toString({sql})"),
                     // Under a NULL lies a number that may have no label, for which `toString` fails on 18.16.
-                    _ => format!("transform(toInt16({stored}), [{}], [{}], '')", numbers.join(", "), texts.join(", ")),
+                    _ => format!(
+                        "transform(toInt16({stored}), [{}], [{}], '')",
+                        numbers.join(", "),
+                        texts.join(", ")
+                    ),
                 };
-                (label, Encoding::Label { stored: stored.clone(), labels }, TRUE.into())
+                (
+                    label,
+                    Encoding::Label {
+                        stored: stored.clone(),
+                        labels,
+                    },
+                    TRUE.into(),
+                )
             }
             (Column::Uuid, Kind::Uuid) => plain(Encoding::Uuid),
             (Column::Bool, Kind::Boolean) => integer(format!("toUInt8({stored})")),
-            (Column::Ticks(Ticks::Integer { .. }), Kind::Boolean) => integer(format!("toUInt8({stored} != 0)")),
-            (Column::Float(precision), Kind::Decimal) => {
-                (stored.clone(), Encoding::Float(*precision), format!("abs({stored}) < {LARGEST}"))
+            (Column::Ticks(Ticks::Integer { .. }), Kind::Boolean) => {
+                integer(format!("toUInt8({stored} != 0)"))
             }
+            (Column::Float(precision), Kind::Decimal) => (
+                stored.clone(),
+                Encoding::Float(*precision),
+                format!("abs({stored}) < {LARGEST}"),
+            ),
             (Column::Time(0), Kind::Time) => integer(format!("toInt32({stored})")),
             (Column::Time(scale), Kind::Time) => (
                 format!("toDecimal64({stored}, {scale})"),
-                Encoding::Ticks(Ticks::Decimal { digits: 18, scale: *scale }),
+                Encoding::Ticks(Ticks::Decimal {
+                    digits: 18,
+                    scale: *scale,
+                }),
                 TRUE.into(),
             ),
-            (Column::Ticks(Ticks::UINT64), Kind::Integer) => {
-                (stored.clone(), Encoding::Ticks(Ticks::UINT64), format!("{stored} <= {}", i64::MAX))
-            }
+            (Column::Ticks(Ticks::UINT64), Kind::Integer) => (
+                stored.clone(),
+                Encoding::Ticks(Ticks::UINT64),
+                format!("{stored} <= {}", i64::MAX),
+            ),
             (Column::Ticks(ticks @ Ticks::Integer { .. }), Kind::Integer)
             | (
                 Column::Ticks(ticks @ (Ticks::Integer { .. } | Ticks::Decimal { .. })),
                 Kind::Decimal | Kind::Time | Kind::DateTime,
             )
             | (
-                Column::Ticks(ticks @ (Ticks::Date | Ticks::Date32 | Ticks::DateTime | Ticks::DateTime64 { .. })),
+                Column::Ticks(
+                    ticks @ (Ticks::Date
+                    | Ticks::Date32
+                    | Ticks::DateTime
+                    | Ticks::DateTime64 { .. }),
+                ),
                 Kind::Date | Kind::DateTime,
             ) => plain(Encoding::Ticks(*ticks)),
             _ => return None,
         };
-        Some(Self { value, is_there: all([is_not_null, is_valid]), encoding, kind, zone })
+        Some(Self {
+            value,
+            is_there: all([is_not_null, is_valid]),
+            encoding,
+            kind,
+            zone,
+        })
     }
 
     /// The columns that [`new`](Self::new) takes.
@@ -105,28 +155,44 @@ impl<'a> Scalar<'a> {
             ValueType::Boolean => "a Bool or an integer",
             ValueType::Date => "a Date, a DateTime, or a String like 2024-03-05",
             ValueType::Time => "a Time, or an integer or a Decimal of seconds",
-            ValueType::DateTime => "a DateTime, a Date, or an integer or a Decimal of seconds since 1970",
+            ValueType::DateTime => {
+                "a DateTime, a Date, or an integer or a Decimal of seconds since 1970"
+            }
             ValueType::Uuid => "a UUID or a String",
         }
     }
 
     fn with(&self, value: String, encoding: Encoding<'a>) -> Self {
-        Self { value, encoding, ..self.clone() }
+        Self {
+            value,
+            encoding,
+            ..self.clone()
+        }
     }
 
     /// In a form that is equal exactly where the field's values are.
     pub(super) fn canonical(&self) -> Self {
         let (value, zone) = (&self.value, || string(self.zone.name()));
         match (&self.encoding, self.kind) {
-            (Encoding::Ticks(Ticks::DateTime), ValueType::Date) => {
-                self.with(format!("toDate({value}, {})", zone()), Encoding::Ticks(Ticks::Date))
-            }
-            (Encoding::Ticks(Ticks::DateTime64 { .. }), ValueType::Date) => {
-                self.with(format!("toDate32({value}, {})", zone()), Encoding::Ticks(Ticks::Date32))
-            }
-            (Encoding::Ticks(ticks), ValueType::DateTime | ValueType::Time) if ticks.scale() > 6 => {
-                let micros = Ticks::Decimal { digits: 38, scale: 6 };
-                self.with(format!("toDecimal128(floor({}, 6), 6)", ticks.number(value)), Encoding::Ticks(micros))
+            (Encoding::Ticks(Ticks::DateTime), ValueType::Date) => self.with(
+                format!("toDate({value}, {})", zone()),
+                Encoding::Ticks(Ticks::Date),
+            ),
+            (Encoding::Ticks(Ticks::DateTime64 { .. }), ValueType::Date) => self.with(
+                format!("toDate32({value}, {})", zone()),
+                Encoding::Ticks(Ticks::Date32),
+            ),
+            (Encoding::Ticks(ticks), ValueType::DateTime | ValueType::Time)
+                if ticks.scale() > 6 =>
+            {
+                let micros = Ticks::Decimal {
+                    digits: 38,
+                    scale: 6,
+                };
+                self.with(
+                    format!("toDecimal128(floor({}, 6), 6)", ticks.number(value)),
+                    Encoding::Ticks(micros),
+                )
             }
             _ => self.clone(),
         }
@@ -144,14 +210,18 @@ impl<'a> Scalar<'a> {
     pub(super) fn ordered(&self) -> Self {
         match &self.encoding {
             Encoding::Uuid => self.with(format!("toString({})", self.value), Encoding::Text),
-            Encoding::Label { stored, labels } => self.with(format!("toInt16({stored})"), Encoding::Rank(labels)),
+            Encoding::Label { stored, labels } => {
+                self.with(format!("toInt16({stored})"), Encoding::Rank(labels))
+            }
             _ => self.clone(),
         }
     }
 
     pub(super) fn lowered(&self, engine: Engine) -> Self {
         match (&self.encoding, self.kind) {
-            (Encoding::Text, ValueType::Text) => self.with(letters::lowered(&self.value, engine), Encoding::Text),
+            (Encoding::Text, ValueType::Text) => {
+                self.with(letters::lowered(&self.value, engine), Encoding::Text)
+            }
             _ => self.clone(),
         }
     }
@@ -159,20 +229,30 @@ impl<'a> Scalar<'a> {
     /// Empty where it is missing, and otherwise its text after an `=`.
     pub(super) fn cell(&self) -> String {
         let text = format!("concat('=', toString({}))", self.printable().value);
-        if self.is_there == TRUE { text } else { format!("if({}, {text}, '')", self.is_there) }
+        if self.is_there == TRUE {
+            text
+        } else {
+            format!("if({}, {text}, '')", self.is_there)
+        }
     }
 
     pub(super) fn is_number(&self) -> bool {
-        !matches!(self.encoding, Encoding::Text | Encoding::Uuid | Encoding::Label { .. })
+        !matches!(
+            self.encoding,
+            Encoding::Text | Encoding::Uuid | Encoding::Label { .. }
+        )
     }
 
     /// `None` for what is no value of the type.
     pub(super) fn read(&self, text: &str) -> Option<Value> {
         match &self.encoding {
-            Encoding::Ticks(ticks) | Encoding::Number(ticks) => ticks.read(text, self.kind, self.zone),
-            Encoding::Rank(labels) => {
-                labels.iter().find(|(_, rank)| text.parse() == Ok(*rank)).map(|(label, _)| label.as_str().into())
+            Encoding::Ticks(ticks) | Encoding::Number(ticks) => {
+                ticks.read(text, self.kind, self.zone)
             }
+            Encoding::Rank(labels) => labels
+                .iter()
+                .find(|(_, rank)| text.parse() == Ok(*rank))
+                .map(|(label, _)| label.as_str().into()),
             _ => self.kind.read_stored(text, self.zone).ok(),
         }
     }
@@ -181,14 +261,22 @@ impl<'a> Scalar<'a> {
     pub(super) fn spellings(&self, value: &Value) -> Vec<String> {
         match (&self.encoding, value) {
             (Encoding::Ticks(ticks) | Encoding::Number(ticks), _) => {
-                let Some((first, _)) = ticks.span(value, self.zone) else { return Vec::new() };
+                let Some((first, _)) = ticks.span(value, self.zone) else {
+                    return Vec::new();
+                };
                 let full = ticks.digits(first);
-                let short = (ticks.scale() > 0).then(|| full.trim_end_matches('0').trim_end_matches('.').to_owned());
+                let short = (ticks.scale() > 0)
+                    .then(|| full.trim_end_matches('0').trim_end_matches('.').to_owned());
                 short.into_iter().chain([full]).collect()
             }
-            (Encoding::Float(_), Value::Decimal(number)) if number.is_zero() => vec!["0".into(), "-0".into()],
+            (Encoding::Float(_), Value::Decimal(number)) if number.is_zero() => {
+                vec!["0".into(), "-0".into()]
+            }
             (Encoding::Float(_), Value::Decimal(number)) => {
-                vec![number.normalize().to_string(), format!("{:e}", crate::value::nearest_float(*number))]
+                vec![
+                    number.normalize().to_string(),
+                    format!("{:e}", crate::value::nearest_float(*number)),
+                ]
             }
             _ => vec![value.to_string()],
         }

@@ -26,23 +26,42 @@ pub(super) fn select(query: &Query, parts: &[(usize, &Part)], names_conditions: 
     let groups = groups(query, parts, names_conditions);
     let tops: Vec<(usize, &Top)> = parts
         .iter()
-        .filter_map(
-            |(number, part)| if let Work::Groups(_, Some(top)) = &part.work { Some((*number, top)) } else { None },
-        )
+        .filter_map(|(number, part)| {
+            if let Work::Groups(_, Some(top)) = &part.work {
+                Some((*number, top))
+            } else {
+                None
+            }
+        })
         .collect();
     // A second level takes as long to plan as 200,000 rows take to scan.
     if tops.is_empty() {
         return groups;
     }
     let is_part = |wanted: &dyn Fn(&Top) -> bool| {
-        is_in(PART, &tops.iter().filter(|(_, top)| wanted(top)).map(|(number, _)| tag(*number)).collect::<Vec<_>>())
+        is_in(
+            PART,
+            &tops
+                .iter()
+                .filter(|(_, top)| wanted(top))
+                .map(|(number, _)| tag(*number))
+                .collect::<Vec<_>>(),
+        )
     };
     let where_part = |test: &dyn Fn(&Top) -> &String| {
-        any(tops.iter().map(|(number, top)| all([format!("{PART} = {}", tag(*number)), test(top).clone()])))
+        any(tops
+            .iter()
+            .map(|(number, top)| all([format!("{PART} = {}", tag(*number)), test(top).clone()])))
     };
-    let is_wanted = any([not(&is_part(&|top| top.is_wanted != TRUE)), where_part(&|top| &top.is_wanted)]);
+    let is_wanted = any([
+        not(&is_part(&|top| top.is_wanted != TRUE)),
+        where_part(&|top| &top.is_wanted),
+    ]);
     // A blank value would take the place of one that is listed.
-    let is_kept = any([not(&is_part(&|_| true)), all([letters::is_not_blank(VALUE), is_wanted])]);
+    let is_kept = any([
+        not(&is_part(&|_| true)),
+        all([letters::is_not_blank(VALUE), is_wanted]),
+    ]);
     let cut = tops.iter().filter_map(|(_, top)| top.limit).max().map(|limit| {
         let is_cut = all([is_part(&|top| top.limit.is_some()), not(&where_part(&|top| &top.is_ticked))]);
         // Of numbers with equal rows the least come first. Their text settles what a float cannot.
@@ -57,7 +76,10 @@ pub(super) fn select(query: &Query, parts: &[(usize, &Part)], names_conditions: 
             limit.max(1)
         )
     });
-    format!("SELECT filters_fact FROM ({groups}) WHERE {is_kept}{}", cut.unwrap_or_default())
+    format!(
+        "SELECT filters_fact FROM ({groups}) WHERE {is_kept}{}",
+        cut.unwrap_or_default()
+    )
 }
 
 fn tag(number: usize) -> String {
@@ -67,14 +89,25 @@ fn tag(number: usize) -> String {
 /// What the shards run.
 fn groups(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> String {
     let Conditions { with, shared, own } = Conditions::of(parts, names_conditions);
-    let (mut sets, mut pairs, mut lists, mut summary) =
-        (Vec::<(usize, String, &String)>::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut sets, mut pairs, mut lists, mut summary) = (
+        Vec::<(usize, String, &String)>::new(),
+        Vec::new(),
+        Vec::new(),
+        Vec::new(),
+    );
     let has_sets = query.table.0.catalog.engine == Engine::Current;
     for ((number, part), own) in parts.iter().zip(&own) {
         let tag = tag(*number);
         match &part.work {
-            Work::Total => summary.push(format!("{tag}, '', toString({})", aggregate("count", None, own))),
-            Work::Range { least, greatest, is_there } => {
+            Work::Total => summary.push(format!(
+                "{tag}, '', toString({})",
+                aggregate("count", None, own)
+            )),
+            Work::Range {
+                least,
+                greatest,
+                is_there,
+            } => {
                 let own = all([own.clone(), is_there.clone()]);
                 let end = |name, value| {
                     format!(
@@ -83,11 +116,18 @@ fn groups(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> St
                         aggregate(name, Some(value), &own)
                     )
                 };
-                summary.push(format!("{tag}, {}, {}", end("min", least), end("max", greatest)));
+                summary.push(format!(
+                    "{tag}, {}, {}",
+                    end("min", least),
+                    end("max", greatest)
+                ));
             }
             Work::Groups(Key::One { value, is_there }, _) => {
                 let key = or_null(value, is_there);
-                if has_sets && sets.len() < MAX_SETS && sets.iter().all(|(_, other, _)| *other != key) {
+                if has_sets
+                    && sets.len() < MAX_SETS
+                    && sets.iter().all(|(_, other, _)| *other != key)
+                {
                     sets.push((*number, key, own));
                 } else {
                     pairs.push(or_else(
@@ -111,9 +151,17 @@ fn groups(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> St
     let (mut cases, mut keys) = (String::new(), String::new());
     for (number, key, own) in &sets {
         // A row has been repeated for each of its pairs.
-        let once = all([(*own).clone()].into_iter().chain(is_joined.then(|| format!("{JOINED} = {SUMMARY}"))));
-        let (name, rows) = (format!("filters_key_{number}"), aggregate("count", None, &once));
-        cases += &format!("grouping({name}) = 0, [{}, ifNull(toString({name}), ''), toString({rows})], ", tag(*number));
+        let once = all([(*own).clone()]
+            .into_iter()
+            .chain(is_joined.then(|| format!("{JOINED} = {SUMMARY}"))));
+        let (name, rows) = (
+            format!("filters_key_{number}"),
+            aggregate("count", None, &once),
+        );
+        cases += &format!(
+            "grouping({name}) = 0, [{}, ifNull(toString({name}), ''), toString({rows})], ",
+            tag(*number)
+        );
         keys += &format!("({key} AS {name}), ");
     }
     let mut joined = String::new();
@@ -122,16 +170,29 @@ fn groups(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> St
         lists.insert(0, format!("materialize([{}])", single.join(", ")));
         joined = format!("arrayJoin(arrayConcat({})) AS {JOINED}", lists.join(", "));
         let value = format!("substring({JOINED}, {}, length({JOINED}) + 1)", DIGITS + 1);
-        cases += &format!("{JOINED} != {SUMMARY}, [substring({JOINED}, 1, {DIGITS}), {value}, toString(count())], ");
+        cases += &format!(
+            "{JOINED} != {SUMMARY}, [substring({JOINED}, 1, {DIGITS}), {value}, toString(count())], "
+        );
     }
     let group_by = match (sets.is_empty(), is_joined) {
         (true, false) => String::new(),
         (true, true) => format!(" GROUP BY {joined}"),
         (false, _) => format!(" GROUP BY GROUPING SETS ({keys}({joined}))"),
     };
-    let summary = if summary.is_empty() { "emptyArrayString()".into() } else { format!("[{}]", summary.join(", ")) };
-    let fact = if cases.is_empty() { summary } else { format!("multiIf({cases}{summary})") };
-    format!("{with}SELECT {fact} AS filters_fact {}{group_by}", query.from(shared))
+    let summary = if summary.is_empty() {
+        "emptyArrayString()".into()
+    } else {
+        format!("[{}]", summary.join(", "))
+    };
+    let fact = if cases.is_empty() {
+        summary
+    } else {
+        format!("multiIf({cases}{summary})")
+    };
+    format!(
+        "{with}SELECT {fact} AS filters_fact {}{group_by}",
+        query.from(shared)
+    )
 }
 
 fn aggregate(name: &str, value: Option<&String>, condition: &str) -> String {

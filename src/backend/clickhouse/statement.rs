@@ -15,8 +15,14 @@ const SETTINGS: &str = "skip_unavailable_shards = 0, timeout_overflow_mode = 'th
     group_by_overflow_mode = 'throw', sort_overflow_mode = 'throw', result_overflow_mode = 'throw'";
 
 pub(super) fn with_settings(select: &str, seconds: Option<u64>) -> String {
-    let time = seconds.map(|seconds| format!(", max_execution_time = {seconds}")).unwrap_or_default();
-    let room = if select.len() > LARGE_BYTES { ", max_query_size = 16777216, max_ast_elements = 500000" } else { "" };
+    let time = seconds
+        .map(|seconds| format!(", max_execution_time = {seconds}"))
+        .unwrap_or_default();
+    let room = if select.len() > LARGE_BYTES {
+        ", max_query_size = 16777216, max_ast_elements = 500000"
+    } else {
+        ""
+    };
     format!("{select} SETTINGS {SETTINGS}{time}{room}")
 }
 
@@ -32,7 +38,9 @@ pub(super) fn checked(select: &str, seconds: Option<u64>) -> Result<String, Filt
 }
 
 pub(super) fn oversized() -> FilterError {
-    too_large("the filters make a larger statement than the database takes; give fewer or shorter values")
+    too_large(
+        "the filters make a larger statement than the database takes; give fewer or shorter values",
+    )
 }
 
 /// At least as many as its syntax tree has: one for a word or a literal, and two for a call or an operator.
@@ -40,8 +48,16 @@ fn elements(statement: &str) -> usize {
     // No quote stands inside a string, since it is escaped by its number.
     let code = statement.split('\'').step_by(2);
     let of_code = |code: &str| {
-        let words = code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-        let weights = words.map(|word| if matches!(word, "AND" | "OR" | "IN") { 2 } else { 1 });
+        let words = code
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .filter(|word| !word.is_empty());
+        let weights = words.map(|word| {
+            if matches!(word, "AND" | "OR" | "IN") {
+                2
+            } else {
+                1
+            }
+        });
         1 + weights.sum::<usize>()
             + code.matches('(').count()
             + 2 * code.matches(['[', '=', '<', '>', '+', '*']).count()

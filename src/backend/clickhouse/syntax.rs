@@ -41,7 +41,10 @@ pub(super) fn name(text: &str) -> String {
 
 /// A table's name, which may have a database before a dot.
 pub(super) fn table_name(text: &str) -> String {
-    text.split_once('.').map_or_else(|| name(text), |(database, table)| format!("{}.{}", name(database), name(table)))
+    text.split_once('.').map_or_else(
+        || name(text),
+        |(database, table)| format!("{}.{}", name(database), name(table)),
+    )
 }
 
 /// Besides quotes, it escapes what clients put their own parameters in the place of: `?`, `{a}`, `$1`, `%s`, `@a`, `:a`.
@@ -66,7 +69,12 @@ pub(super) fn any(parts: impl IntoIterator<Item = String>) -> String {
     joined(parts, " OR ", FALSE, TRUE)
 }
 
-fn joined(parts: impl IntoIterator<Item = String>, word: &str, neutral: &str, decisive: &str) -> String {
+fn joined(
+    parts: impl IntoIterator<Item = String>,
+    word: &str,
+    neutral: &str,
+    decisive: &str,
+) -> String {
     let mut parts: Vec<_> = parts.into_iter().filter(|part| part != neutral).collect();
     match parts.len() {
         _ if parts.iter().any(|part| part == decisive) => decisive.into(),
@@ -81,7 +89,10 @@ pub(super) fn not(operand: &str) -> String {
         TRUE => FALSE.into(),
         FALSE => TRUE.into(),
         // 18.16 drops a double `NOT` on the shards alone, and then misses the column by its name.
-        _ => match operand.strip_prefix("not(").and_then(|rest| rest.strip_suffix(')')) {
+        _ => match operand
+            .strip_prefix("not(")
+            .and_then(|rest| rest.strip_suffix(')'))
+        {
             Some(inner) => inner.into(),
             None => format!("not({operand})"),
         },

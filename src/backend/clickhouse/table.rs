@@ -92,13 +92,19 @@ pub struct TableBuilder {
 impl TableBuilder {
     /// The SQL whose rows [`Catalog::from_rows`] reads.
     pub fn catalog_statement(&self, config: &FilterConfig) -> String {
-        let lookups = config.stated_fields().iter().filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
+        let lookups = config
+            .stated_fields()
+            .iter()
+            .filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
         Catalog::statement(lookups.chain([self.name.as_str()]))
     }
 
     /// The unique columns, in place of the config's `key`. ClickHouse does not check that they are unique.
     pub fn key(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { key: Some(strings(columns)), ..self }
+        Self {
+            key: Some(strings(columns)),
+            ..self
+        }
     }
 
     /// Maps a field, or a name of `select`, to SQL, which is cast to that type:
@@ -109,7 +115,8 @@ impl TableBuilder {
         column_type: impl Into<String>,
         sql: impl Into<String>,
     ) -> Self {
-        self.expressions.insert(name.into(), (column_type.into(), sql.into()));
+        self.expressions
+            .insert(name.into(), (column_type.into(), sql.into()));
         self
     }
 
@@ -120,7 +127,11 @@ impl TableBuilder {
     }
 
     /// The code of a scope that has no `means`. It gets the arguments, and gives a condition.
-    pub fn scope(mut self, name: impl Into<String>, code: impl Fn(&[Value]) -> String + Send + Sync + 'static) -> Self {
+    pub fn scope(
+        mut self,
+        name: impl Into<String>,
+        code: impl Fn(&[Value]) -> String + Send + Sync + 'static,
+    ) -> Self {
         self.scopes.push((name.into(), Arc::new(code)));
         self
     }
@@ -142,29 +153,46 @@ impl TableBuilder {
         column_type: impl Into<String>,
         code: impl Fn(&Filters) -> String + Send + Sync + 'static,
     ) -> Self {
-        self.sorts.push((name.into(), (column_type.into(), Arc::new(code))));
+        self.sorts
+            .push((name.into(), (column_type.into(), Arc::new(code))));
         self
     }
 
     /// The fields that each query counts, by the app's names. A key of a family is `spec.fabric`.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { facets: strings(names), ..self }
+        Self {
+            facets: strings(names),
+            ..self
+        }
     }
 
     /// How many values a facet lists besides the ticked ones. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
-        Self { max_facet_values, ..self }
+        Self {
+            max_facet_values,
+            ..self
+        }
     }
 
     /// Has the server end each statement of a query with an error after this time, rounded up to whole seconds.
     pub fn time_limit(self, limit: Duration) -> Self {
         // The server takes 0 for no limit, and counts in microseconds.
-        Self { seconds: Some(limit.as_nanos().div_ceil(1_000_000_000).clamp(1, u32::MAX.into()) as u64), ..self }
+        Self {
+            seconds: Some(
+                limit
+                    .as_nanos()
+                    .div_ceil(1_000_000_000)
+                    .clamp(1, u32::MAX.into()) as u64,
+            ),
+            ..self
+        }
     }
 }
 
 impl fmt::Debug for TableBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("TableBuilder").field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("TableBuilder")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }

@@ -22,21 +22,34 @@ pub(super) enum Ticks {
 }
 
 impl Ticks {
-    pub(super) const INT64: Self = Self::Integer { bits: 64, is_signed: true };
-    pub(super) const UINT64: Self = Self::Integer { bits: 64, is_signed: false };
+    pub(super) const INT64: Self = Self::Integer {
+        bits: 64,
+        is_signed: true,
+    };
+    pub(super) const UINT64: Self = Self::Integer {
+        bits: 64,
+        is_signed: false,
+    };
 
     pub(super) fn is_days(self) -> bool {
         matches!(self, Self::Date | Self::Date32)
     }
 
     pub(super) fn scale(self) -> u32 {
-        if let Self::Decimal { scale, .. } | Self::DateTime64 { scale } = self { scale } else { 0 }
+        if let Self::Decimal { scale, .. } | Self::DateTime64 { scale } = self {
+            scale
+        } else {
+            0
+        }
     }
 
     /// The least and the greatest that it holds.
     pub(super) fn ends(self) -> (i128, i128) {
         match self {
-            Self::Integer { bits, is_signed: true } => (-(1 << (bits - 1)), (1 << (bits - 1)) - 1),
+            Self::Integer {
+                bits,
+                is_signed: true,
+            } => (-(1 << (bits - 1)), (1 << (bits - 1)) - 1),
             Self::Integer { bits, .. } => (0, (1 << bits) - 1),
             Self::Decimal { digits, .. } => (1 - 10_i128.pow(digits), 10_i128.pow(digits) - 1),
             Self::Date => (0, u16::MAX.into()),
@@ -58,16 +71,29 @@ impl Ticks {
 
     /// In the column's own type, so that its index serves. `None` beyond the years that all versions read.
     pub(super) fn literal(self, ticks: i128) -> Option<String> {
-        let known =
-            |duration| EPOCH.checked_add(duration).ok().filter(|instant| (1900..2262).contains(&instant.year()));
+        let known = |duration| {
+            EPOCH
+                .checked_add(duration)
+                .ok()
+                .filter(|instant| (1900..2262).contains(&instant.year()))
+        };
         Some(match self {
             Self::Integer { .. } | Self::Decimal { .. } => self.number_literal(ticks),
             Self::Date => format!("toDate(toUInt16({ticks}))"),
             Self::DateTime => format!("toDateTime({ticks})"),
-            Self::Date32 => format!("toDate32('{}')", known(SignedDuration::from_secs(ticks as i64 * DAY))?.date()),
+            Self::Date32 => format!(
+                "toDate32('{}')",
+                known(SignedDuration::from_secs(ticks as i64 * DAY))?.date()
+            ),
             Self::DateTime64 { scale } => {
-                let instant = known(SignedDuration::from_nanos((ticks * 10_i128.pow(9 - scale)).try_into().ok()?))?;
-                format!("toDateTime64('{} {}', {scale}, 'UTC')", instant.date(), instant.time())
+                let instant = known(SignedDuration::from_nanos(
+                    (ticks * 10_i128.pow(9 - scale)).try_into().ok()?,
+                ))?;
+                format!(
+                    "toDateTime64('{} {}', {scale}, 'UTC')",
+                    instant.date(),
+                    instant.time()
+                )
             }
         })
     }
@@ -80,32 +106,51 @@ impl Ticks {
             Self::Decimal { .. } | Self::DateTime64 { .. } => 128,
             _ => return ticks.to_string(),
         };
-        format!("toDecimal{bits}('{}', {})", self.digits(ticks), self.scale())
+        format!(
+            "toDecimal{bits}('{}', {})",
+            self.digits(ticks),
+            self.scale()
+        )
     }
 
     /// With all its places.
     pub(super) fn digits(self, ticks: i128) -> String {
         let (unit, places) = (10_u128.pow(self.scale()), self.scale() as usize);
         let (sign, size) = (if ticks < 0 { "-" } else { "" }, ticks.unsigned_abs());
-        if places == 0 { ticks.to_string() } else { format!("{sign}{}.{:0places$}", size / unit, size % unit) }
+        if places == 0 {
+            ticks.to_string()
+        } else {
+            format!("{sign}{}.{:0places$}", size / unit, size % unit)
+        }
     }
 
     /// The first tick that is not below the value, and the last that is not above it.
     pub(super) fn span(self, value: &Value, zone: &Zone) -> Option<(i128, i128)> {
-        let days = |date: civil::Date| i128::from(date.duration_since(EPOCH.date()).as_secs() / DAY);
+        let days =
+            |date: civil::Date| i128::from(date.duration_since(EPOCH.date()).as_secs() / DAY);
         // A value ends at its microsecond, and so stands for the nanoseconds after that.
-        let of_nanos = |first: i128, last: i128| (-self.floor(-first, 9), self.floor(last + 999, 9));
-        let nanos =
-            |value| if let Value::DateTime(at) = value { Some(at.duration_since(EPOCH).as_nanos()) } else { None };
+        let of_nanos =
+            |first: i128, last: i128| (-self.floor(-first, 9), self.floor(last + 999, 9));
+        let nanos = |value| {
+            if let Value::DateTime(at) = value {
+                Some(at.duration_since(EPOCH).as_nanos())
+            } else {
+                None
+            }
+        };
         Some(match value {
             Value::Date(date) if self.is_days() => (days(*date), days(*date)),
             Value::DateTime(instant) if self.is_days() => {
                 let date = zone.local(*instant).date();
-                (days(date) + i128::from(zone.first_instant(&date.into()) != *value), days(date))
+                (
+                    days(date) + i128::from(zone.first_instant(&date.into()) != *value),
+                    days(date),
+                )
             }
-            Value::Date(_) | Value::DateTime(_) => {
-                of_nanos(nanos(zone.first_instant(value))?, nanos(zone.last_instant(value))?)
-            }
+            Value::Date(_) | Value::DateTime(_) => of_nanos(
+                nanos(zone.first_instant(value))?,
+                nanos(zone.last_instant(value))?,
+            ),
             Value::Time(time) => {
                 let nanos = time.duration_since(Time::midnight()).as_nanos();
                 of_nanos(nanos, nanos)
@@ -113,7 +158,10 @@ impl Ticks {
             Value::Boolean(value) => ((*value).into(), (*value).into()),
             _ => {
                 let number = value.as_decimal()?;
-                (-self.floor(-number.mantissa(), number.scale()), self.floor(number.mantissa(), number.scale()))
+                (
+                    -self.floor(-number.mantissa(), number.scale()),
+                    self.floor(number.mantissa(), number.scale()),
+                )
             }
         })
     }
@@ -121,7 +169,9 @@ impl Ticks {
     /// Of a number with `scale` places. One that is too large stays beyond every type's ends.
     fn floor(self, mantissa: i128, scale: u32) -> i128 {
         match self.scale().checked_sub(scale) {
-            Some(more) => mantissa.saturating_mul(10_i128.pow(more)).clamp(-10_i128.pow(38), 10_i128.pow(38)),
+            Some(more) => mantissa
+                .saturating_mul(10_i128.pow(more))
+                .clamp(-10_i128.pow(38), 10_i128.pow(38)),
             None => mantissa.div_euclid(10_i128.pow(scale - self.scale())),
         }
     }
@@ -129,13 +179,22 @@ impl Ticks {
     /// Reads what [`number`](Self::number) prints.
     pub(super) fn read(self, text: &str, kind: ValueType, zone: &Zone) -> Option<Value> {
         let duration = || {
-            let micros = text
-                .parse::<Decimal>()
-                .ok()?
-                .checked_mul((if self.is_days() { DAY * 1_000_000 } else { 1_000_000 }).into())?;
+            let micros = text.parse::<Decimal>().ok()?.checked_mul(
+                (if self.is_days() {
+                    DAY * 1_000_000
+                } else {
+                    1_000_000
+                })
+                .into(),
+            )?;
             Some(SignedDuration::from_micros(micros.floor().try_into().ok()?))
         };
-        let instant = || EPOCH.checked_add(duration()?).ok().filter(|instant| instant.year() > 0);
+        let instant = || {
+            EPOCH
+                .checked_add(duration()?)
+                .ok()
+                .filter(|instant| instant.year() > 0)
+        };
         Some(match kind {
             ValueType::Date => instant()?.date().into(),
             ValueType::DateTime if self.is_days() => zone.first_instant(&instant()?.date().into()),

@@ -28,8 +28,16 @@ struct Item<'p> {
 
 impl Item<'_> {
     fn lambda(&self, function: &str, body: &str) -> String {
-        let (arrays, parameters): (Vec<_>, Vec<_>) = self.arrays.iter().map(|(a, b)| (a.as_str(), b.as_str())).unzip();
-        format!("{function}(({}) -> {body}, {})", parameters.join(", "), arrays.join(", "))
+        let (arrays, parameters): (Vec<_>, Vec<_>) = self
+            .arrays
+            .iter()
+            .map(|(a, b)| (a.as_str(), b.as_str()))
+            .unzip();
+        format!(
+            "{function}(({}) -> {body}, {})",
+            parameters.join(", "),
+            arrays.join(", ")
+        )
     }
 }
 
@@ -46,7 +54,9 @@ impl Values<'_> {
         let (parameter, array) = self.list.as_ref()?;
         Some(match self.scalar.is_there.as_str() {
             TRUE => format!("arrayMap({parameter} -> {each}, {array})"),
-            is_there => format!("arrayMap({parameter} -> {each}, arrayFilter({parameter} -> {is_there}, {array}))"),
+            is_there => format!(
+                "arrayMap({parameter} -> {each}, arrayFilter({parameter} -> {is_there}, {array}))"
+            ),
         })
     }
 
@@ -61,14 +71,24 @@ impl Values<'_> {
 
 impl<'a> Translator<'a> {
     pub(super) fn new(table: &'a Mapped, zone: &'a Zone) -> Self {
-        Self { table, zone, parameters: Cell::new(0) }
+        Self {
+            table,
+            zone,
+            parameters: Cell::new(0),
+        }
     }
 
     /// It fails only for filters of another config than the table was checked against.
     pub(super) fn locate(&self, attribute: &Attribute) -> Result<&'a Location, FilterError> {
         let facts = |it: &Attribute| (it.column.clone(), it.kind, it.key.is_some());
-        let found = self.table.locations.get(attribute.field()).filter(|(known, _)| facts(known) == facts(attribute));
-        found.map(|(_, location)| location).ok_or_else(|| foreign(attribute))
+        let found = self
+            .table
+            .locations
+            .get(attribute.field())
+            .filter(|(known, _)| facts(known) == facts(attribute));
+        found
+            .map(|(_, location)| location)
+            .ok_or_else(|| foreign(attribute))
     }
 
     pub(super) fn condition(&self, condition: &Condition) -> Result<String, FilterError> {
@@ -77,17 +97,26 @@ impl<'a> Translator<'a> {
         self.within(condition, &mut None)
     }
 
-    fn within(&self, condition: &Condition, item: &mut Option<Item<'_>>) -> Result<String, FilterError> {
-        let mut each =
-            |parts: &[Condition]| parts.iter().map(|part| self.within(part, item)).collect::<Result<Vec<_>, _>>();
+    fn within(
+        &self,
+        condition: &Condition,
+        item: &mut Option<Item<'_>>,
+    ) -> Result<String, FilterError> {
+        let mut each = |parts: &[Condition]| {
+            parts
+                .iter()
+                .map(|part| self.within(part, item))
+                .collect::<Result<Vec<_>, _>>()
+        };
         Ok(match condition {
             Condition::And(parts) => all(each(parts)?),
             Condition::Or(parts) => any(each(parts)?),
             Condition::Not(operand) => not(&self.within(operand, item)?),
             Condition::Search(search) => self.within(&search.condition(), item)?,
-            Condition::Scope(name, arguments) => {
-                two_valued(&CodeKind::Scope.find(&self.table.mapping.scopes, name)?(arguments))
-            }
+            Condition::Scope(name, arguments) => two_valued(&CodeKind::Scope
+                .find(&self.table.mapping.scopes, name)?(
+                arguments
+            )),
             Condition::Compare(attribute, test) => {
                 let values = self.open(attribute, self.read(attribute, item)?)?;
                 let is_there = values.scalar.is_there.clone();
@@ -95,13 +124,19 @@ impl<'a> Translator<'a> {
                     Test::Missing => not(&values.exists(is_there)),
                     Test::Custom(name, operand) => {
                         let code = CodeKind::Operator.find(&self.table.mapping.operators, name)?;
-                        values.exists(all([is_there, two_valued(&code(&values.scalar.value, operand))]))
+                        values.exists(all([
+                            is_there,
+                            two_valued(&code(&values.scalar.value, operand)),
+                        ]))
                     }
                     _ => values.exists(values.scalar.passes(test)),
                 }
             }
             Condition::SameItem(path, inner) => {
-                let mut own = Some(Item { path, arrays: Vec::new() });
+                let mut own = Some(Item {
+                    path,
+                    arrays: Vec::new(),
+                });
                 let inner = self.within(inner, &mut own)?;
                 match own.filter(|own| !own.arrays.is_empty() && inner != FALSE) {
                     Some(own) if inner == TRUE => format!("notEmpty({})", own.arrays[0].0),
@@ -113,18 +148,29 @@ impl<'a> Translator<'a> {
     }
 
     /// The values of those items alone that meet `items`.
-    pub(super) fn values(&self, attribute: &Attribute, items: Option<&Condition>) -> Result<Values<'a>, FilterError> {
+    pub(super) fn values(
+        &self,
+        attribute: &Attribute,
+        items: Option<&Condition>,
+    ) -> Result<Values<'a>, FilterError> {
         self.parameters.set(0);
         let mut whole = self.read(attribute, &mut None)?;
         if let Some((items, path)) = items.zip(attribute.item_path()) {
             // `arrayFilter` gives elements of its first array.
-            let mut item = Some(Item { path, arrays: Vec::new() });
+            let mut item = Some(Item {
+                path,
+                arrays: Vec::new(),
+            });
             self.read(attribute, &mut item)?;
             let is_listed = item.as_ref().is_some_and(|item| !item.arrays.is_empty());
             match (self.within(items, &mut item)?, item) {
                 (passes, _) if passes == TRUE => {}
-                (passes, _) if passes == FALSE && is_listed => whole.sql = format!("arraySlice({}, 1, 0)", whole.sql),
-                (passes, Some(item)) if is_listed => whole.sql = item.lambda("arrayFilter", &passes),
+                (passes, _) if passes == FALSE && is_listed => {
+                    whole.sql = format!("arraySlice({}, 1, 0)", whole.sql)
+                }
+                (passes, Some(item)) if is_listed => {
+                    whole.sql = item.lambda("arrayFilter", &passes)
+                }
                 (passes, Some(item)) if !item.arrays.is_empty() => {
                     whole.has_key = all([whole.has_key, item.lambda("arrayExists", &passes)])
                 }
@@ -135,23 +181,45 @@ impl<'a> Translator<'a> {
     }
 
     /// Where the attribute is: in the item, if it is a part of that, or else in the row.
-    fn read(&self, attribute: &Attribute, item: &mut Option<Item<'_>>) -> Result<Location, FilterError> {
-        let location = self.locate(attribute)?.under(attribute.key().unwrap_or_default());
+    fn read(
+        &self,
+        attribute: &Attribute,
+        item: &mut Option<Item<'_>>,
+    ) -> Result<Location, FilterError> {
+        let location = self
+            .locate(attribute)?
+            .under(attribute.key().unwrap_or_default());
         let is_part = |item: &&mut Item<'_>| {
-            attribute.item_path() == Some(item.path) && attribute.key.is_none() && location.depth > 0
+            attribute.item_path() == Some(item.path)
+                && attribute.key.is_none()
+                && location.depth > 0
         };
-        let Some(Item { arrays, .. }) = item.as_mut().filter(is_part) else { return Ok(location) };
-        let at = arrays.iter().position(|(array, _)| *array == location.sql).unwrap_or(arrays.len());
+        let Some(Item { arrays, .. }) = item.as_mut().filter(is_part) else {
+            return Ok(location);
+        };
+        let at = arrays
+            .iter()
+            .position(|(array, _)| *array == location.sql)
+            .unwrap_or(arrays.len());
         if at == arrays.len() {
             arrays.push((location.sql.clone(), self.parameter()));
         }
-        Ok(Location { sql: arrays[at].1.clone(), depth: location.depth - 1, ..location })
+        Ok(Location {
+            sql: arrays[at].1.clone(),
+            depth: location.depth - 1,
+            ..location
+        })
     }
 
     fn open(
         &self,
         attribute: &Attribute,
-        Location { sql, depth, has_key, .. }: Location,
+        Location {
+            sql,
+            depth,
+            has_key,
+            ..
+        }: Location,
     ) -> Result<Values<'a>, FilterError> {
         let flatten = |array, _| match self.table.catalog.engine {
             Engine::Current => format!("arrayFlatten({array})"),
@@ -159,17 +227,34 @@ impl<'a> Translator<'a> {
         };
         let list = (depth > 0).then(|| (self.parameter(), (1..depth).fold(sql.clone(), flatten)));
         let value = list.as_ref().map_or(&sql, |(parameter, _)| parameter);
-        let scalar = Scalar::new(value, &self.locate(attribute)?.element, attribute.kind, self.zone)
-            .ok_or_else(|| foreign(attribute))?;
-        Ok(Values { scalar: Scalar { is_there: all([has_key, scalar.is_there]), ..scalar }, list })
+        let scalar = Scalar::new(
+            value,
+            &self.locate(attribute)?.element,
+            attribute.kind,
+            self.zone,
+        )
+        .ok_or_else(|| foreign(attribute))?;
+        Ok(Values {
+            scalar: Scalar {
+                is_there: all([has_key, scalar.is_there]),
+                ..scalar
+            },
+            list,
+        })
     }
 
     fn parameter(&self) -> String {
-        format!("filters_{}", self.parameters.replace(self.parameters.get() + 1))
+        format!(
+            "filters_{}",
+            self.parameters.replace(self.parameters.get() + 1)
+        )
     }
 }
 
 fn foreign(attribute: &Attribute) -> FilterError {
-    let detail = format!("the table was built for a config without this field `{}`", attribute.field());
+    let detail = format!(
+        "the table was built for a config without this field `{}`",
+        attribute.field()
+    );
     FilterError::app(attribute.field(), Code::UnknownField, detail)
 }

@@ -17,15 +17,27 @@ pub(crate) enum Precision {
 
 impl Precision {
     pub(crate) fn digits(self, float: f64) -> String {
-        if self == Self::Single { (float as f32).to_string() } else { float.to_string() }
+        if self == Self::Single {
+            (float as f32).to_string()
+        } else {
+            float.to_string()
+        }
     }
 
     pub(crate) fn round(self, float: f64) -> f64 {
-        if self == Self::Single { (float as f32).into() } else { float }
+        if self == Self::Single {
+            (float as f32).into()
+        } else {
+            float
+        }
     }
 
     fn next_up(self, float: f64) -> f64 {
-        if self == Self::Single { (float as f32).next_up().into() } else { float.next_up() }
+        if self == Self::Single {
+            (float as f32).next_up().into()
+        } else {
+            float.next_up()
+        }
     }
 
     fn next_down(self, float: f64) -> f64 {
@@ -35,13 +47,17 @@ impl Precision {
     /// The least and the greatest float that stand for the number. If none does, the first is the greater.
     /// Several do only near zero, where a decimal has too few places to tell them apart.
     pub(crate) fn span(self, number: Decimal) -> (f64, f64) {
-        let order = |float: f64| match ValueType::Decimal.read_stored(&self.digits(float), &Zone::UTC) {
-            Ok(shown) => shown.cmp(&number.into()),
-            Err(_) => float.total_cmp(&0.0),
-        };
+        let order =
+            |float: f64| match ValueType::Decimal.read_stored(&self.digits(float), &Zone::UTC) {
+                Ok(shown) => shown.cmp(&number.into()),
+                Err(_) => float.total_cmp(&0.0),
+            };
         let first = |is_reached: fn(Ordering) -> bool| {
             let nearest = nearest_float(number);
-            let (mut low, mut high) = (self.next_down(nearest - 2e-28), self.next_up(nearest + 2e-28));
+            let (mut low, mut high) = (
+                self.next_down(nearest - 2e-28),
+                self.next_up(nearest + 2e-28),
+            );
             loop {
                 match self.round(low.midpoint(high)) {
                     middle if middle <= low || middle >= high => return high,
@@ -50,6 +66,9 @@ impl Precision {
                 }
             }
         };
-        (first(Ordering::is_ge), self.next_down(first(Ordering::is_gt)))
+        (
+            first(Ordering::is_ge),
+            self.next_down(first(Ordering::is_gt)),
+        )
     }
 }

@@ -36,21 +36,31 @@ static PLAIN_VARIANTS: LazyLock<BTreeMap<char, String>> = LazyLock::new(|| {
 });
 
 pub(crate) fn spellings(c: char) -> impl Iterator<Item = char> {
-    [c].into_iter().chain(PLAIN_VARIANTS.get(&c).into_iter().flat_map(|others| others.chars()))
+    [c].into_iter().chain(
+        PLAIN_VARIANTS
+            .get(&c)
+            .into_iter()
+            .flat_map(|others| others.chars()),
+    )
 }
 
 /// Finds a word that is plain already. No character is special in it.
 pub(crate) fn word_regex(word: &str, escaped: impl Fn(char) -> String) -> String {
     let accents = class(ACCENTS.chars(), &escaped) + "*";
-    word.chars().map(|c| class(spellings(c), &escaped)).collect::<Vec<_>>().join(&accents)
+    word.chars()
+        .map(|c| class(spellings(c), &escaped))
+        .collect::<Vec<_>>()
+        .join(&accents)
 }
 
 /// With each run of characters as its two ends.
 pub(crate) fn class(chars: impl Iterator<Item = char>, escaped: impl Fn(char) -> String) -> String {
     let chars: Vec<_> = chars.collect();
-    let runs = chars.chunk_by(|a, b| u32::from(*a) + 1 == u32::from(*b)).map(|run| match run {
-        [first, _, .., last] => format!("{}-{}", escaped(*first), escaped(*last)),
-        few => few.iter().map(|c| escaped(*c)).collect(),
-    });
+    let runs = chars
+        .chunk_by(|a, b| u32::from(*a) + 1 == u32::from(*b))
+        .map(|run| match run {
+            [first, _, .., last] => format!("{}-{}", escaped(*first), escaped(*last)),
+            few => few.iter().map(|c| escaped(*c)).collect(),
+        });
     format!("[{}]", runs.collect::<String>())
 }

@@ -36,12 +36,23 @@ pub(super) struct Known {
 
 impl<T> Run<'_, '_, T> {
     pub(super) fn rows(&mut self, condition: &Condition) -> Result<Rc<Set>, FilterError> {
-        if let Some((_, rows)) = self.known.conditions.iter().find(|(known, _)| known == condition) {
+        if let Some((_, rows)) = self
+            .known
+            .conditions
+            .iter()
+            .find(|(known, _)| known == condition)
+        {
             return Ok(rows.clone());
         }
-        let rows = Rc::new(Set::from(self.meeting(condition, None, all(self.columns.rows))?));
+        let rows = Rc::new(Set::from(self.meeting(
+            condition,
+            None,
+            all(self.columns.rows),
+        )?));
         if self.known.conditions.len() < MAX_KEPT {
-            self.known.conditions.push((condition.clone(), rows.clone()));
+            self.known
+                .conditions
+                .push((condition.clone(), rows.clone()));
         }
         Ok(rows)
     }
@@ -57,7 +68,9 @@ impl<T> Run<'_, '_, T> {
         let units = self.columns.units(path);
         match condition {
             Condition::And(parts) => {
-                return parts.iter().try_fold(among, |among, part| self.meeting(part, path, among));
+                return parts
+                    .iter()
+                    .try_fold(among, |among, part| self.meeting(part, path, among));
             }
             Condition::Search(search) => return self.meeting(&search.condition(), path, among),
             Condition::Or(parts) => {
@@ -67,20 +80,32 @@ impl<T> Run<'_, '_, T> {
                 }
                 among.difference_with(&open);
             }
-            Condition::Not(inner) => among.difference_with(&self.meeting(inner, path, among.clone())?),
+            Condition::Not(inner) => {
+                among.difference_with(&self.meeting(inner, path, among.clone())?)
+            }
             Condition::SameItem(own, inner) => {
                 let items = self.columns.units(Some(own));
-                let met = self.meeting(inner, Some(own), items.within(units.rows_of(among.clone())))?;
+                let met =
+                    self.meeting(inner, Some(own), items.within(units.rows_of(among.clone())))?;
                 among.intersect_with(&units.within(items.rows_of(met)));
             }
             Condition::Scope(name, arguments) => {
                 let code = CodeKind::Scope.find(&self.memory.scopes, name)?;
-                among.clone().ones().for_each(|unit| among.set(unit, code((self.row)(units.row(unit)), arguments)));
+                among
+                    .clone()
+                    .ones()
+                    .for_each(|unit| among.set(unit, code((self.row)(units.row(unit)), arguments)));
             }
             Condition::Compare(attribute, test) => {
-                let column = self.columns.checked(attribute, || units.rows_of(among.clone()))?;
+                let column = self
+                    .columns
+                    .checked(attribute, || units.rows_of(among.clone()))?;
                 let passing = self.passing(attribute, column, test, path)?;
-                if *test == Test::Missing { among.difference_with(&passing) } else { among.intersect_with(&passing) }
+                if *test == Test::Missing {
+                    among.difference_with(&passing)
+                } else {
+                    among.intersect_with(&passing)
+                }
             }
         }
         Ok(among)
@@ -95,7 +120,10 @@ impl<T> Run<'_, '_, T> {
     ) -> Result<Rc<Set>, FilterError> {
         let units = self.columns.units_of(attribute);
         Ok(match (items.zip(attribute.item_path()), units) {
-            (Some((items, path)), _) => Rc::new(self.meeting(items, Some(path), units.within(rows.bits()))?.into()),
+            (Some((items, path)), _) => Rc::new(
+                self.meeting(items, Some(path), units.within(rows.bits()))?
+                    .into(),
+            ),
             (None, Units::Rows(_)) => rows.clone(),
             (None, _) => Rc::new(units.within(rows.bits()).into()),
         })
@@ -110,8 +138,11 @@ impl<T> Run<'_, '_, T> {
         path: Option<&str>,
     ) -> Result<Rc<FixedBitSet>, FilterError> {
         let is_own = path.is_some() && path == attribute.item_path() && attribute.key.is_none();
-        let known =
-            self.known.comparisons.iter().find(|known| (&known.0, &known.1, known.2) == (attribute, test, is_own));
+        let known = self
+            .known
+            .comparisons
+            .iter()
+            .find(|known| (&known.0, &known.1, known.2) == (attribute, test, is_own));
         let found = match known {
             Some((.., found)) => found.clone(),
             None => {
@@ -119,7 +150,12 @@ impl<T> Run<'_, '_, T> {
                 let found = self.scan(column, test, own)?;
                 let found = Rc::new(if is_own { found } else { own.rows_of(found) });
                 if self.known.comparisons.len() < MAX_KEPT {
-                    self.known.comparisons.push((attribute.clone(), test.clone(), is_own, found.clone()));
+                    self.known.comparisons.push((
+                        attribute.clone(),
+                        test.clone(),
+                        is_own,
+                        found.clone(),
+                    ));
                 }
                 found
             }
@@ -131,16 +167,32 @@ impl<T> Run<'_, '_, T> {
         })
     }
 
-    fn scan(&self, column: &Column, test: &Test, units: Units<'_>) -> Result<FixedBitSet, FilterError> {
+    fn scan(
+        &self,
+        column: &Column,
+        test: &Test,
+        units: Units<'_>,
+    ) -> Result<FixedBitSet, FilterError> {
         let (dictionary, codes) = (&column.dictionary, column.dictionary.codes());
         let find = |value| dictionary.find(value);
         let table = |test: &dyn Fn(u32) -> bool| {
-            Selection::Table([false].into_iter().chain(dictionary.codes().map(test)).collect())
+            Selection::Table(
+                [false]
+                    .into_iter()
+                    .chain(dictionary.codes().map(test))
+                    .collect(),
+            )
         };
         let one = |range| Selection::Ranges(vec![range]);
         let selection = match test {
             Test::Eq(value) => one(find(value)),
-            Test::In(values) => Selection::Ranges(values.iter().map(find).filter(|codes| !codes.is_empty()).collect()),
+            Test::In(values) => Selection::Ranges(
+                values
+                    .iter()
+                    .map(find)
+                    .filter(|codes| !codes.is_empty())
+                    .collect(),
+            ),
             Test::Gt(bound) => one(find(bound).end..codes.end),
             Test::Gte(bound) => one(find(bound).start..codes.end),
             Test::Lt(bound) => one(codes.start..find(bound).start),
@@ -157,7 +209,10 @@ impl<T> Run<'_, '_, T> {
             _ => {
                 let pattern = Pattern::of(test);
                 table(&|code| {
-                    pattern.as_ref().zip(dictionary.text(code)).is_some_and(|(pattern, text)| pattern.matches(text))
+                    pattern
+                        .as_ref()
+                        .zip(dictionary.text(code))
+                        .is_some_and(|(pattern, text)| pattern.matches(text))
                 })
             }
         };
@@ -166,7 +221,10 @@ impl<T> Run<'_, '_, T> {
 }
 
 fn having_word(column: &Column, word: &str, units: usize) -> FixedBitSet {
-    let parts = column.words.iter().flat_map(|index| word.split_whitespace().map(|part| index.holding(part, units)));
+    let parts = column.words.iter().flat_map(|index| {
+        word.split_whitespace()
+            .map(|part| index.holding(part, units))
+    });
     match parts.reduce(|mut found, next| (found.intersect_with(&next), found).1) {
         Some(found) if !word.contains(char::is_whitespace) => found,
         // A phrase is where all of its words are, or nowhere.
@@ -175,11 +233,20 @@ fn having_word(column: &Column, word: &str, units: usize) -> FixedBitSet {
             let phrase = memchr::memmem::Finder::new(word);
             column.each(&possible.into(), |unit, code| {
                 plain.clear();
-                push_plain((code != 0).then(|| column.dictionary.text(code)).flatten().unwrap_or_default(), &mut plain);
+                push_plain(
+                    (code != 0)
+                        .then(|| column.dictionary.text(code))
+                        .flatten()
+                        .unwrap_or_default(),
+                    &mut plain,
+                );
                 found.extend(phrase.find(plain.as_bytes()).map(|_| unit));
             });
             found
         }
-        None => column.having(Selection::Table(column.dictionary.holding(word)), &Set::all(units)),
+        None => column.having(
+            Selection::Table(column.dictionary.holding(word)),
+            &Set::all(units),
+        ),
     }
 }

@@ -76,12 +76,18 @@ impl<T: Serialize> Memory<T> {
     ///
     /// See [`Memory`] for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { facets: names.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            facets: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// How many values a facet lists besides the ticked ones. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
-        Self { max_facet_values, ..self }
+        Self {
+            max_facet_values,
+            ..self
+        }
     }
 
     /// The code of a scope that has no `means`. It gets a row and the arguments.
@@ -195,7 +201,12 @@ impl<T: Serialize> Memory<T> {
         condition: &Condition,
         rows: impl IntoIterator<Item = &'r T>,
     ) -> Result<Vec<&'r T>, FilterError> {
-        scan::filter(self, config, condition, &rows.into_iter().collect::<Vec<_>>())
+        scan::filter(
+            self,
+            config,
+            condition,
+            &rows.into_iter().collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -223,13 +234,25 @@ impl<T: Serialize> Default for Memory<T> {
 
 impl<T> Clone for Memory<T> {
     fn clone(&self) -> Self {
-        let (scopes, operators, sorts) = (self.scopes.clone(), self.operators.clone(), self.sorts.clone());
-        Self { facets: self.facets.clone(), max_facet_values: self.max_facet_values, scopes, operators, sorts }
+        let (scopes, operators, sorts) = (
+            self.scopes.clone(),
+            self.operators.clone(),
+            self.sorts.clone(),
+        );
+        Self {
+            facets: self.facets.clone(),
+            max_facet_values: self.max_facet_values,
+            scopes,
+            operators,
+            sorts,
+        }
     }
 }
 
 impl<T> fmt::Debug for Memory<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Memory").field("facets", &self.facets).finish_non_exhaustive()
+        f.debug_struct("Memory")
+            .field("facets", &self.facets)
+            .finish_non_exhaustive()
     }
 }

@@ -20,7 +20,10 @@ const DIGIT_BITS: u32 = 12;
 const MAX_SORTED_OFFSET: usize = 2048;
 
 impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
-    pub(super) fn page(&mut self, plan: &RowPlan) -> Result<Vec<(&'r T, Option<Place>)>, FilterError> {
+    pub(super) fn page(
+        &mut self,
+        plan: &RowPlan,
+    ) -> Result<Vec<(&'r T, Option<Place>)>, FilterError> {
         let mut rows = self.rows(&plan.rows)?;
         if let Some(place) = &plan.past {
             rows = Rc::new(self.past(plan, place, rows)?.into());
@@ -36,9 +39,14 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
             rows = Rc::new(rest.into());
         }
 
-        let steps =
-            if plan.wants_places { plan.order.len() + self.filters.schema().key.len() } else { self.steps(plan) };
-        let steps = (0..steps).map(|step| self.step(plan, step, &rows)).collect::<Result<Vec<_>, _>>()?;
+        let steps = if plan.wants_places {
+            plan.order.len() + self.filters.schema().key.len()
+        } else {
+            self.steps(plan)
+        };
+        let steps = (0..steps)
+            .map(|step| self.step(plan, step, &rows))
+            .collect::<Result<Vec<_>, _>>()?;
         let mut listed = rows.members();
         if plan.is_backward {
             listed.reverse();
@@ -49,7 +57,12 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         let place = |row: usize| {
             let mut place: Place = steps.iter().map(|(ranks, _)| ranks.value(row)).collect();
             // Rows with no key keep their own order.
-            place.extend(place.last().is_some_and(Option::is_none).then_some(Some(Value::Integer(row as i64))));
+            place.extend(
+                place
+                    .last()
+                    .is_some_and(Option::is_none)
+                    .then_some(Some(Value::Integer(row as i64))),
+            );
             place
         };
         Ok(listed
@@ -61,21 +74,39 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
 
     /// How many steps it takes until the rows' own order settles the rest.
     fn steps(&self, plan: &RowPlan) -> usize {
-        plan.order.len() + if self.is_by_key { 0 } else { self.filters.schema().key.len() }
+        plan.order.len()
+            + if self.is_by_key {
+                0
+            } else {
+                self.filters.schema().key.len()
+            }
     }
 
     /// A step of the order, or after those, a column of the key.
-    fn step(&mut self, plan: &RowPlan, step: usize, rows: &Rc<Set>) -> Result<(Ranks<'a>, Travel), FilterError> {
+    fn step(
+        &mut self,
+        plan: &RowPlan,
+        step: usize,
+        rows: &Rc<Set>,
+    ) -> Result<(Ranks<'a>, Travel), FilterError> {
         let (ranks, direction) = match plan.order.get(step) {
             Some(step) => (self.ranks(step, rows)?, step.by.direction()),
-            None => (self.key_ranks(&self.filters.schema().key[step - plan.order.len()], rows)?, Direction::Ascending),
+            None => (
+                self.key_ranks(&self.filters.schema().key[step - plan.order.len()], rows)?,
+                Direction::Ascending,
+            ),
         };
         let travel = ranks.travel(direction, plan.is_backward);
         Ok((ranks, travel))
     }
 
     /// The first `wanted` of the rows.
-    fn first(&mut self, plan: &RowPlan, mut ties: Rc<Set>, mut wanted: usize) -> Result<Rc<Set>, FilterError> {
+    fn first(
+        &mut self,
+        plan: &RowPlan,
+        mut ties: Rc<Set>,
+        mut wanted: usize,
+    ) -> Result<Rc<Set>, FilterError> {
         if ties.count() <= wanted {
             return Ok(ties);
         }
@@ -91,17 +122,25 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
                 shift = shift.saturating_sub(DIGIT_BITS);
                 let digit = move |code| (travel.place(code) >> shift) % (1 << DIGIT_BITS);
                 let mut counts = [0_u32; 1 << DIGIT_BITS];
-                ranks.codes.each(&ties, |_, code| counts[digit(code) as usize] += 1);
+                ranks
+                    .codes
+                    .each(&ties, |_, code| counts[digit(code) as usize] += 1);
                 let mut last = 0;
                 while (counts[last as usize] as usize) < wanted {
                     (wanted, last) = (wanted - counts[last as usize] as usize, last + 1);
                 }
                 let mut kept = FixedBitSet::with_capacity(ties.len());
-                ranks.codes.mark(&ties, &mut kept, |code| digit(code) <= last);
+                ranks
+                    .codes
+                    .mark(&ties, &mut kept, |code| digit(code) <= last);
                 let kept = Set::from(kept);
-                ranks.codes.mark(&kept, &mut chosen, |code| digit(code) < last);
+                ranks
+                    .codes
+                    .mark(&kept, &mut chosen, |code| digit(code) < last);
                 let mut tied = FixedBitSet::with_capacity(ties.len());
-                ranks.codes.mark(&kept, &mut tied, |code| digit(code) == last);
+                ranks
+                    .codes
+                    .mark(&kept, &mut tied, |code| digit(code) == last);
                 ties = Rc::new(tied.into());
             }
         }
@@ -114,17 +153,29 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
     }
 
     /// Those of the rows that lie past a place.
-    fn past(&mut self, plan: &RowPlan, place: &Place, mut ties: Rc<Set>) -> Result<FixedBitSet, FilterError> {
+    fn past(
+        &mut self,
+        plan: &RowPlan,
+        place: &Place,
+        mut ties: Rc<Set>,
+    ) -> Result<FixedBitSet, FilterError> {
         let (key, rows) = (&self.filters.schema().key, ties.len());
-        let (own_key, position) =
-            place[plan.order.len()..].split_at_checked(key.len()).ok_or_else(|| plan.bad_cursor())?;
+        let (own_key, position) = place[plan.order.len()..]
+            .split_at_checked(key.len())
+            .ok_or_else(|| plan.bad_cursor())?;
         let mut past = FixedBitSet::with_capacity(rows);
         for (step, value) in place.iter().enumerate().take(self.steps(plan)) {
             let (ranks, travel) = self.step(plan, step, &ties)?;
-            let ((equal, next), mut still_tied) =
-                (ranks.around(value.as_ref(), travel), FixedBitSet::with_capacity(rows));
-            ranks.codes.mark(&ties, &mut past, |code| travel.place(code) >= next);
-            ranks.codes.mark(&ties, &mut still_tied, |code| Some(travel.place(code)) == equal);
+            let ((equal, next), mut still_tied) = (
+                ranks.around(value.as_ref(), travel),
+                FixedBitSet::with_capacity(rows),
+            );
+            ranks
+                .codes
+                .mark(&ties, &mut past, |code| travel.place(code) >= next);
+            ranks.codes.mark(&ties, &mut still_tied, |code| {
+                Some(travel.place(code)) == equal
+            });
             ties = Rc::new(still_tied.into());
         }
 
@@ -132,17 +183,27 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         let mut same = 0..rows as u32;
         if self.is_by_key {
             let order = |row: u32| {
-                let values = key.iter().map(|column| key_of((self.row)(row as usize), column).unwrap_or_default());
-                values.map(missing_last).cmp(own_key.iter().cloned().map(missing_last))
+                let values = key
+                    .iter()
+                    .map(|column| key_of((self.row)(row as usize), column).unwrap_or_default());
+                values
+                    .map(missing_last)
+                    .cmp(own_key.iter().cloned().map(missing_last))
             };
-            same = first_not(same.clone(), |row| order(row).is_lt())..first_not(same, |row| order(row).is_le());
+            same = first_not(same.clone(), |row| order(row).is_lt())..first_not(same, |row| {
+                order(row).is_le()
+            });
         }
         if let [Some(Value::Integer(position))] = position {
             let within = |row: i64| row.clamp(same.start.into(), same.end.into()) as u32;
             same = within(*position)..within(position.saturating_add(1));
         }
         let mut ties = ties.bits();
-        ties.remove_range(if plan.is_backward { same.start as usize..rows } else { 0..same.end as usize });
+        ties.remove_range(if plan.is_backward {
+            same.start as usize..rows
+        } else {
+            0..same.end as usize
+        });
         past.union_with(&ties);
         Ok(past)
     }

@@ -36,12 +36,20 @@ impl Travel {
     #[inline(always)]
     pub(super) fn place(self, code: u32) -> u32 {
         let code = if code == 0 { self.zero } else { code };
-        if self.is_reversed { self.end - code } else { code }
+        if self.is_reversed {
+            self.end - code
+        } else {
+            code
+        }
     }
 
     /// The codes up to `last` whose place is `bound` or less.
     fn codes_up_to(self, bound: u32, last: u32) -> [Range<u32>; 2] {
-        let values = if self.is_reversed { (self.end - bound).max(1)..last + 1 } else { 1..bound.min(last) + 1 };
+        let values = if self.is_reversed {
+            (self.end - bound).max(1)..last + 1
+        } else {
+            1..bound.min(last) + 1
+        };
         [0..u32::from(self.place(0) <= bound), values]
     }
 }
@@ -60,7 +68,9 @@ impl<'a> Ranks<'a> {
         let (mut codes, mut values) = (Codes::zeroed(rows.len(), pairs.len() as u32), Vec::new());
         for equal in pairs.chunk_by(|a, b| a.0 == b.0) {
             values.push(equal[0].0.clone());
-            equal.iter().for_each(|(_, row)| codes.set(*row, values.len() as u32));
+            equal
+                .iter()
+                .for_each(|(_, row)| codes.set(*row, values.len() as u32));
         }
         Ok(Self {
             codes: Cow::Owned(codes),
@@ -78,7 +88,11 @@ impl<'a> Ranks<'a> {
         let (end, is_descending) = (self.last + 2, direction == Direction::Descending);
         Travel {
             end,
-            zero: if is_descending || (self.value)(0).is_some() { 0 } else { end },
+            zero: if is_descending || (self.value)(0).is_some() {
+                0
+            } else {
+                end
+            },
             is_reversed: is_descending != is_backward,
         }
     }
@@ -86,31 +100,52 @@ impl<'a> Ranks<'a> {
     /// Those of the rows that can be among the first `wanted`, if a sample tells: none that lies past so many of it.
     pub(super) fn leading(&self, rows: &Set, travel: Travel, wanted: usize) -> Option<Set> {
         let mut places = Vec::new();
-        self.codes.each(&rows.sample()?, |_, code| places.push(travel.place(code)));
-        let bound = *(wanted < places.len()).then(|| places.select_nth_unstable(wanted))?.1;
+        self.codes
+            .each(&rows.sample()?, |_, code| places.push(travel.place(code)));
+        let bound = *(wanted < places.len())
+            .then(|| places.select_nth_unstable(wanted))?
+            .1;
         let mut found = FixedBitSet::with_capacity(rows.len());
-        travel.codes_up_to(bound, self.last).iter().for_each(|codes| self.codes.mark_range(rows, &mut found, codes));
+        travel
+            .codes_up_to(bound, self.last)
+            .iter()
+            .for_each(|codes| self.codes.mark_range(rows, &mut found, codes));
         Some(found.into())
     }
 
     /// The place of a value, if a code has it, and the first place past it.
     pub(super) fn around(&self, value: Option<&Value>, travel: Travel) -> (Option<u32>, u32) {
         let first = u32::from((self.value)(0).is_none());
-        let code =
-            value.map_or(0, |value| first_not(first..self.last + 1, |code| (self.value)(code).as_ref() < Some(value)));
-        let (place, is_equal) = (travel.place(code), code <= self.last && (self.value)(code).as_ref() == value);
-        (is_equal.then_some(place), place + u32::from(is_equal || travel.is_reversed))
+        let code = value.map_or(0, |value| {
+            first_not(first..self.last + 1, |code| {
+                (self.value)(code).as_ref() < Some(value)
+            })
+        });
+        let (place, is_equal) = (
+            travel.place(code),
+            code <= self.last && (self.value)(code).as_ref() == value,
+        );
+        (
+            is_equal.then_some(place),
+            place + u32::from(is_equal || travel.is_reversed),
+        )
     }
 }
 
 /// The key need not be a field, so its type is the data's own.
 pub(super) fn key_of(row: &impl Serialize, column: &str) -> Result<Option<Value>, FilterError> {
     let member = column.split('.').next().unwrap_or(column);
-    let data = Input::pick(row, &[member]).map_err(|refusal| FilterError::from_app(refusal.of("")))?;
-    Ok(match data.get(member).and_then(|data| reach(data, column).first().copied()) {
-        Some(Input::Integer(number)) => Some(Value::Integer(*number)),
-        other => other.and_then(Input::text).map(Value::Text),
-    })
+    let data =
+        Input::pick(row, &[member]).map_err(|refusal| FilterError::from_app(refusal.of("")))?;
+    Ok(
+        match data
+            .get(member)
+            .and_then(|data| reach(data, column).first().copied())
+        {
+            Some(Input::Integer(number)) => Some(Value::Integer(*number)),
+            other => other.and_then(Input::text).map(Value::Text),
+        },
+    )
 }
 
 impl<'a, T: Serialize> Run<'a, '_, T> {
@@ -119,7 +154,11 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
     }
 
     /// They mean something only for these rows.
-    pub(super) fn ranks(&mut self, step: &SortStep, rows: &Rc<Set>) -> Result<Ranks<'a>, FilterError> {
+    pub(super) fn ranks(
+        &mut self,
+        step: &SortStep,
+        rows: &Rc<Set>,
+    ) -> Result<Ranks<'a>, FilterError> {
         match &step.by {
             Order::Attribute(attribute, direction) => {
                 self.attribute_ranks(attribute, *direction, step.items.as_ref(), rows)
@@ -135,7 +174,9 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                     let mut open = rows.bits();
                     for (condition, points) in word {
                         let found = self.meeting(&condition, None, open.clone())?;
-                        found.ones().for_each(|row| scores.set(row, scores.get(row) + points));
+                        found
+                            .ones()
+                            .for_each(|row| scores.set(row, scores.get(row) + points));
                         open.difference_with(&found);
                     }
                 }
@@ -155,9 +196,14 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         items: Option<&Condition>,
         rows: &Rc<Set>,
     ) -> Result<Ranks<'a>, FilterError> {
-        let (column, units) = (self.columns.checked(attribute, || rows.bits())?, self.columns.units_of(attribute));
+        let (column, units) = (
+            self.columns.checked(attribute, || rows.bits())?,
+            self.columns.units_of(attribute),
+        );
         let order = (attribute.kind == ValueType::Text).then(|| column.text_order(units.len()));
-        let last = order.map_or(column.dictionary.last_code(), |order| order.code_of_rank.len() as u32 - 1);
+        let last = order.map_or(column.dictionary.last_code(), |order| {
+            order.code_of_rank.len() as u32 - 1
+        });
         let value = Box::new(move |rank: u32| match order {
             _ if rank == 0 => None,
             Some(order) => Some(column.lowered(order.code_of_rank[rank as usize]).into()),
@@ -165,17 +211,33 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         });
         let prepared = order.map_or(column.only_layer(), |order| order.ranks.as_ref());
         if let (Some(codes), Units::Rows(_), None) = (prepared, units, items) {
-            return Ok(Ranks { codes: Cow::Borrowed(codes), last, value });
+            return Ok(Ranks {
+                codes: Cow::Borrowed(codes),
+                last,
+                value,
+            });
         }
         // A list sorts by the item that would come first.
         let mut codes = Codes::zeroed(rows.len(), last);
-        column.each(&*self.units_within(attribute, rows, items)?, |unit, code| {
-            let (row, rank) = (units.row(unit), order.map_or(code, |order| order.rank_of_code[code as usize]));
-            let known = codes.get(row);
-            if rank != 0 && (known == 0 || (rank < known) == (direction == Direction::Ascending)) {
-                codes.set(row, rank);
-            }
-        });
-        Ok(Ranks { codes: Cow::Owned(codes), last, value })
+        column.each(
+            &*self.units_within(attribute, rows, items)?,
+            |unit, code| {
+                let (row, rank) = (
+                    units.row(unit),
+                    order.map_or(code, |order| order.rank_of_code[code as usize]),
+                );
+                let known = codes.get(row);
+                if rank != 0
+                    && (known == 0 || (rank < known) == (direction == Direction::Ascending))
+                {
+                    codes.set(row, rank);
+                }
+            },
+        );
+        Ok(Ranks {
+            codes: Cow::Owned(codes),
+            last,
+            value,
+        })
     }
 }

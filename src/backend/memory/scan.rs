@@ -20,9 +20,20 @@ pub(super) fn filter<'r, T: Serialize>(
 ) -> Result<Vec<&'r T>, FilterError> {
     let (mut columns, mut attributes) = (Columns::new(rows.len())?, Vec::new());
     condition.list_attributes(&mut attributes);
-    columns.read(config.schema(), attributes, rows.iter().copied().enumerate())?;
+    columns.read(
+        config.schema(),
+        attributes,
+        rows.iter().copied().enumerate(),
+    )?;
     let (filters, row) = (&config.unfiltered(), &|row: usize| rows[row]);
-    let mut run = Run { memory, filters, columns: &columns, row, is_by_key: false, known: Known::default() };
+    let mut run = Run {
+        memory,
+        filters,
+        columns: &columns,
+        row,
+        is_by_key: false,
+        known: Known::default(),
+    };
     Ok(run.rows(condition)?.ones().map(row).collect())
 }
 
@@ -31,17 +42,40 @@ pub(super) fn run<'r, T: Serialize>(
     filters: &Filters,
     rows: &[&'r T],
 ) -> Result<Results<&'r T>, FilterError> {
-    let settings = FacetSettings { max_values: memory.max_facet_values, is_single: &|_| false };
-    let (counts, page) = (CountPlan::of(filters, &memory.facets, settings)?, RowPlan::new(filters));
-    let conditions = || counts.counts.iter().map(|count| &count.rows).chain([&page.rows]);
+    let settings = FacetSettings {
+        max_values: memory.max_facet_values,
+        is_single: &|_| false,
+    };
+    let (counts, page) = (
+        CountPlan::of(filters, &memory.facets, settings)?,
+        RowPlan::new(filters),
+    );
+    let conditions = || {
+        counts
+            .counts
+            .iter()
+            .map(|count| &count.rows)
+            .chain([&page.rows])
+    };
     let mut deciding = Vec::new();
     conditions().for_each(|condition| condition.list_attributes(&mut deciding));
     let (with_them, later) = Columns::read_with(&deciding, measured(&counts, &page, true));
 
     let (mut columns, row) = (Columns::new(rows.len())?, &|row: usize| rows[row]);
     columns.skip_ordering(&deciding, &compared(&counts, &page));
-    columns.read(filters.schema(), deciding.into_iter().chain(with_them), rows.iter().copied().enumerate())?;
-    let mut run = Run { memory, filters, columns: &columns, row, is_by_key: false, known: Known::default() };
+    columns.read(
+        filters.schema(),
+        deciding.into_iter().chain(with_them),
+        rows.iter().copied().enumerate(),
+    )?;
+    let mut run = Run {
+        memory,
+        filters,
+        columns: &columns,
+        row,
+        is_by_key: false,
+        known: Known::default(),
+    };
     let mut needed = FixedBitSet::with_capacity(rows.len());
     // So that an attribute which the rows lack is an error also when none is found.
     needed.insert_range(..rows.len().min(1));
@@ -49,8 +83,20 @@ pub(super) fn run<'r, T: Serialize>(
         needed.union_with(&*run.rows(condition)?);
     }
     let known = run.known;
-    columns.read(filters.schema(), later, needed.ones().map(|at| (at, rows[at])))?;
-    Run { memory, filters, columns: &columns, row, is_by_key: false, known }.results(&counts, &page)
+    columns.read(
+        filters.schema(),
+        later,
+        needed.ones().map(|at| (at, rows[at])),
+    )?;
+    Run {
+        memory,
+        filters,
+        columns: &columns,
+        row,
+        is_by_key: false,
+        known,
+    }
+    .results(&counts, &page)
 }
 
 /// What is counted and sorted by.
@@ -58,16 +104,27 @@ fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Att
     let mut attributes = Vec::new();
     for count in &counts.counts {
         attributes.extend(count.measure.attribute().cloned());
-        let cases = if let Measure::Cases(cases) = &count.measure { cases.as_slice() } else { &[] };
-        cases.iter().chain(&count.items).for_each(|condition| condition.list_attributes(&mut attributes));
+        let cases = if let Measure::Cases(cases) = &count.measure {
+            cases.as_slice()
+        } else {
+            &[]
+        };
+        cases
+            .iter()
+            .chain(&count.items)
+            .for_each(|condition| condition.list_attributes(&mut attributes));
     }
     for step in &page.order {
         match &step.by {
             Order::Attribute(attribute, _) => attributes.push(attribute.clone()),
-            Order::Relevance(search, _) if with_relevance => attributes.extend_from_slice(search.attributes()),
+            Order::Relevance(search, _) if with_relevance => {
+                attributes.extend_from_slice(search.attributes())
+            }
             Order::Relevance(..) | Order::Custom(..) => {}
         }
-        step.items.iter().for_each(|condition| condition.list_attributes(&mut attributes));
+        step.items
+            .iter()
+            .for_each(|condition| condition.list_attributes(&mut attributes));
     }
     attributes
 }
@@ -77,18 +134,28 @@ fn compared(counts: &CountPlan, page: &RowPlan) -> Vec<Attribute> {
     fn list(condition: &Condition, attributes: &mut Vec<Attribute>) {
         match condition {
             Condition::Search(_) => {}
-            Condition::And(parts) | Condition::Or(parts) => parts.iter().for_each(|part| list(part, attributes)),
+            Condition::And(parts) | Condition::Or(parts) => {
+                parts.iter().for_each(|part| list(part, attributes))
+            }
             other => other.list_attributes(attributes),
         }
     }
     let mut attributes = measured(counts, page, false);
-    let conditions = counts.counts.iter().map(|count| &count.rows).chain([&page.rows]);
+    let conditions = counts
+        .counts
+        .iter()
+        .map(|count| &count.rows)
+        .chain([&page.rows]);
     conditions.for_each(|condition| list(condition, &mut attributes));
     attributes
 }
 
 impl<'r, T: Serialize> Run<'_, 'r, T> {
-    pub(super) fn results(mut self, counts: &CountPlan, page: &RowPlan) -> Result<Results<&'r T>, FilterError> {
+    pub(super) fn results(
+        mut self,
+        counts: &CountPlan,
+        page: &RowPlan,
+    ) -> Result<Results<&'r T>, FilterError> {
         let counts = counts.run(|counts| counts.iter().map(|count| self.tally(count)).collect())?;
         Ok(page.finish(self.page(page)?, counts))
     }

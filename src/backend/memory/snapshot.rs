@@ -55,30 +55,49 @@ impl<T: Serialize> Memory<T> {
     /// As [`checked`](Self::checked), and if the rows lack an attribute of `config`.
     pub fn snapshot(self, config: &FilterConfig, rows: Vec<T>) -> Result<Snapshot<T>, ConfigError> {
         let memory = self.checked(config)?;
-        let (rows, columns) = prepare(config, rows).map_err(|error| ConfigError::new(error.to_string()))?;
+        let (rows, columns) =
+            prepare(config, rows).map_err(|error| ConfigError::new(error.to_string()))?;
         let facets = memory.facets.as_slice().into();
         Ok(Snapshot {
-            prepared: Arc::new(Prepared { memory, rows, key: config.schema().key.clone(), columns }),
+            prepared: Arc::new(Prepared {
+                memory,
+                rows,
+                key: config.schema().key.clone(),
+                columns,
+            }),
             facets,
         })
     }
 }
 
-fn prepare<T: Serialize>(config: &FilterConfig, rows: Vec<T>) -> Result<(Vec<T>, Columns), FilterError> {
+fn prepare<T: Serialize>(
+    config: &FilterConfig,
+    rows: Vec<T>,
+) -> Result<(Vec<T>, Columns), FilterError> {
     let schema = config.schema();
     let (mut columns, rows) = (Columns::new(rows.len())?, by_key(&schema.key, rows)?);
     columns.read(schema, config.attributes(), rows.iter().enumerate())?;
     columns.index_codes();
     for field in &schema.fields {
-        let Some(Derivation::Search(searched)) = &field.derivation else { continue };
-        searched.iter().for_each(|id| columns.index_words(&schema.field(*id).attribute(None)));
+        let Some(Derivation::Search(searched)) = &field.derivation else {
+            continue;
+        };
+        searched
+            .iter()
+            .for_each(|id| columns.index_words(&schema.field(*id).attribute(None)));
     }
     for option in schema.sort.iter().flat_map(|sort| &sort.options) {
-        let SortBy::Fields(fields) = &option.by else { continue };
-        for attribute in
-            fields.iter().map(|(id, _)| schema.field(*id).attribute(None)).filter(|it| it.kind == ValueType::Text)
+        let SortBy::Fields(fields) = &option.by else {
+            continue;
+        };
+        for attribute in fields
+            .iter()
+            .map(|(id, _)| schema.field(*id).attribute(None))
+            .filter(|it| it.kind == ValueType::Text)
         {
-            columns.get(&attribute)?.text_order(columns.units_of(&attribute).len());
+            columns
+                .get(&attribute)?
+                .text_order(columns.units_of(&attribute).len());
         }
     }
     Ok((rows, columns))
@@ -87,7 +106,10 @@ fn prepare<T: Serialize>(config: &FilterConfig, rows: Vec<T>) -> Result<(Vec<T>,
 /// A row's position then breaks ties, and no key need be kept.
 fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, FilterError> {
     let key = |row: &T| {
-        columns.iter().map(|column| key_of(row, column).map(missing_last)).collect::<Result<SmallVec<[_; 1]>, _>>()
+        columns
+            .iter()
+            .map(|column| key_of(row, column).map(missing_last))
+            .collect::<Result<SmallVec<[_; 1]>, _>>()
     };
     if rows.iter().map(|row| key(row).ok()).is_sorted() {
         return Ok(rows);
@@ -98,8 +120,14 @@ fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, Filter
         .map(|(row, position)| Ok((key(row)?, position)))
         .collect::<Result<Vec<(_, usize)>, FilterError>>()?;
     keys.sort_unstable();
-    let (mut sorted, mut rows) = (Vec::with_capacity(rows.len()), rows.into_iter().map(Some).collect::<Vec<_>>());
-    sorted.extend(keys.into_iter().filter_map(|(_, position)| rows[position].take()));
+    let (mut sorted, mut rows) = (
+        Vec::with_capacity(rows.len()),
+        rows.into_iter().map(Some).collect::<Vec<_>>(),
+    );
+    sorted.extend(
+        keys.into_iter()
+            .filter_map(|(_, position)| rows[position].take()),
+    );
     Ok(sorted)
 }
 
@@ -110,7 +138,12 @@ impl<T: Serialize> Snapshot<T> {
     ///
     /// As that, and for filters of a config with a field that the snapshot's lacks.
     pub fn run(&self, filters: &Filters) -> Result<Results<&T>, FilterError> {
-        let Prepared { memory, rows, key, columns } = &*self.prepared;
+        let Prepared {
+            memory,
+            rows,
+            key,
+            columns,
+        } = &*self.prepared;
         let is_single = |attribute: &Attribute| {
             matches!(columns.units_of(attribute), Units::Rows(_))
                 && columns.get(attribute).is_ok_and(|column| column.is_single)
@@ -118,7 +151,10 @@ impl<T: Serialize> Snapshot<T> {
         let counts = CountPlan::of(
             filters,
             &self.facets,
-            FacetSettings { max_values: memory.max_facet_values, is_single: &is_single },
+            FacetSettings {
+                max_values: memory.max_facet_values,
+                is_single: &is_single,
+            },
         )?;
         let run = Run {
             memory,
@@ -134,7 +170,10 @@ impl<T: Serialize> Snapshot<T> {
     /// The same rows, with other fields to count.
     #[must_use]
     pub fn facets(&self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { prepared: self.prepared.clone(), facets: names.into_iter().map(Into::into).collect() }
+        Self {
+            prepared: self.prepared.clone(),
+            facets: names.into_iter().map(Into::into).collect(),
+        }
     }
 
     /// All rows, in the order of the key.
@@ -145,7 +184,10 @@ impl<T: Serialize> Snapshot<T> {
 
 impl<T> Clone for Snapshot<T> {
     fn clone(&self) -> Self {
-        Self { prepared: self.prepared.clone(), facets: self.facets.clone() }
+        Self {
+            prepared: self.prepared.clone(),
+            facets: self.facets.clone(),
+        }
     }
 }
 

@@ -55,9 +55,9 @@ impl Measure {
     /// What it measures, if that is one attribute.
     pub fn attribute(&self) -> Option<&Attribute> {
         match self {
-            Self::Values { attribute, .. } | Self::Range(attribute) | Self::Buckets { attribute, .. } => {
-                Some(attribute)
-            }
+            Self::Values { attribute, .. }
+            | Self::Range(attribute)
+            | Self::Buckets { attribute, .. } => Some(attribute),
             Self::Total { .. } | Self::Cases(_) => None,
         }
     }
@@ -103,6 +103,10 @@ impl Tally {
     }
 
     pub(super) fn numbers(self) -> Vec<u64> {
-        if let Self::Rows(numbers) = self { numbers } else { Vec::new() }
+        if let Self::Rows(numbers) = self {
+            numbers
+        } else {
+            Vec::new()
+        }
     }
 }

@@ -16,9 +16,17 @@ impl FacetPlan {
     pub(super) fn candidates(&self, field: &FieldDef) -> Vec<Value> {
         match field.tree().filter(|_| self.holding.is_none()) {
             Some(tree) => {
-                let open = self.open_nodes(tree).into_iter().filter_map(|value| tree.with_value(value));
-                let listed = tree.roots.iter().chain(open.flat_map(|node| &node.children));
-                listed.map(|index| tree.list[*index].value.clone()).collect()
+                let open = self
+                    .open_nodes(tree)
+                    .into_iter()
+                    .filter_map(|value| tree.with_value(value));
+                let listed = tree
+                    .roots
+                    .iter()
+                    .chain(open.flat_map(|node| &node.children));
+                listed
+                    .map(|index| tree.list[*index].value.clone())
+                    .collect()
             }
             None => {
                 // A node with children may take a count of its own, so a search lists only so many.
@@ -31,7 +39,11 @@ impl FacetPlan {
                     branches += usize::from(is_branch);
                     !is_branch || branches <= MAX_TRIED
                 };
-                let found = field.known_values().into_iter().flatten().filter(|value| self.is_found(field, value));
+                let found = field
+                    .known_values()
+                    .into_iter()
+                    .flatten()
+                    .filter(|value| self.is_found(field, value));
                 found.filter(can_be_counted).collect()
             }
         }
@@ -39,11 +51,17 @@ impl FacetPlan {
 
     /// The chosen nodes and their ancestors.
     fn open_nodes<'t>(&self, tree: &'t Choices) -> BTreeSet<&'t Value> {
-        self.ticked.iter().flat_map(|value| tree.ancestry(value)).map(|node| &node.value).collect()
+        self.ticked
+            .iter()
+            .flat_map(|value| tree.ancestry(value))
+            .map(|node| &node.value)
+            .collect()
     }
 
     fn is_found(&self, field: &FieldDef, value: &Value) -> bool {
-        self.holding.as_ref().is_none_or(|text| plain_text(&field.label_of(&Item::One(value.clone()))).contains(text))
+        self.holding.as_ref().is_none_or(|text| {
+            plain_text(&field.label_of(&Item::One(value.clone()))).contains(text)
+        })
     }
 
     pub(crate) fn list(&self, filters: &Filters, mut counts: BTreeMap<Value, u64>) -> Facet {
@@ -57,8 +75,18 @@ impl FacetPlan {
         };
 
         counts.retain(|value, count| *count > 0 && !value.is_blank());
-        let zeros = if field.facet.zeros { self.candidates(field) } else { Vec::new() };
-        for value in self.ticked.iter().chain(&self.excluded).chain(open.iter().copied()).chain(&zeros) {
+        let zeros = if field.facet.zeros {
+            self.candidates(field)
+        } else {
+            Vec::new()
+        };
+        for value in self
+            .ticked
+            .iter()
+            .chain(&self.excluded)
+            .chain(open.iter().copied())
+            .chain(&zeros)
+        {
             counts.entry(value.clone()).or_default();
         }
         if field.tree().is_some() || lists_only_choices(field) {
@@ -73,10 +101,19 @@ impl FacetPlan {
         }
 
         let mut siblings = BTreeMap::<Option<&Value>, Vec<ValueCount>>::new();
-        for (value, count) in counts.into_iter().filter(|(value, _)| self.is_found(field, value)) {
-            let parent = tree.and_then(|tree| tree.ancestry(&value).nth(1)).map(|parent| &parent.value);
+        for (value, count) in counts
+            .into_iter()
+            .filter(|(value, _)| self.is_found(field, value))
+        {
+            let parent = tree
+                .and_then(|tree| tree.ancestry(&value).nth(1))
+                .map(|parent| &parent.value);
             let ticked = self.ticked.binary_search(&value).is_ok();
-            siblings.entry(parent).or_default().push(ValueCount { value, count, ticked });
+            siblings.entry(parent).or_default().push(ValueCount {
+                value,
+                count,
+                ticked,
+            });
         }
         for values in siblings.values_mut() {
             values.sort_by_key(|counted| std::cmp::Reverse(counted.count));
@@ -93,7 +130,12 @@ impl FacetPlan {
         waiting.reverse();
         while let Some(counted) = waiting.pop() {
             let node = tree.and_then(|tree| tree.with_value(&counted.value));
-            waiting.extend(node.and_then(|node| siblings.remove(&Some(&node.value))).into_iter().flatten().rev());
+            waiting.extend(
+                node.and_then(|node| siblings.remove(&Some(&node.value)))
+                    .into_iter()
+                    .flatten()
+                    .rev(),
+            );
             listed.push(counted);
         }
         Facet::Values(listed)
@@ -108,7 +150,10 @@ pub(super) fn lists_only_choices(field: &FieldDef) -> bool {
 /// `values` come with the most rows first.
 fn order(field: &FieldDef, values: &mut [ValueCount]) {
     let label = |value: &Value| {
-        let choice = field.choices.as_ref().and_then(|choices| choices.with_value(value));
+        let choice = field
+            .choices
+            .as_ref()
+            .and_then(|choices| choices.with_value(value));
         choice.map_or_else(|| value.clone(), |choice| Value::Text(choice.label.clone()))
     };
     let natural = |shown: Value, value: &Value| (shown.as_str().map(natural_key), value.clone());
@@ -119,7 +164,9 @@ fn order(field: &FieldDef, values: &mut [ValueCount]) {
         (Some(FacetOrder::Label), _) => {
             values.sort_by_cached_key(|counted| natural(label(&counted.value), &counted.value))
         }
-        (None, Some(choices)) => values.sort_by_key(|counted| choices.position(&counted.value).unwrap_or(usize::MAX)),
+        (None, Some(choices)) => {
+            values.sort_by_key(|counted| choices.position(&counted.value).unwrap_or(usize::MAX))
+        }
         _ => {}
     }
 }

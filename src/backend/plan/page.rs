@@ -43,9 +43,16 @@ pub struct SortStep {
 
 impl SortStep {
     fn new(filters: &Filters, by: Order) -> Self {
-        let path = if let Order::Attribute(attribute, _) = &by { attribute.item_path() } else { None };
+        let path = if let Order::Attribute(attribute, _) = &by {
+            attribute.item_path()
+        } else {
+            None
+        };
         let items = path.map(|path| filters.view().item_condition(path, None));
-        Self { items: items.filter(|items| *items != Condition::ALWAYS), by }
+        Self {
+            items: items.filter(|items| *items != Condition::ALWAYS),
+            by,
+        }
     }
 }
 
@@ -57,11 +64,17 @@ impl RowPlan {
         Self {
             filters: filters.clone(),
             rows: filters.condition(),
-            order: filters.ordering().into_iter().map(|by| SortStep::new(filters, by)).collect(),
+            order: filters
+                .ordering()
+                .into_iter()
+                .map(|by| SortStep::new(filters, by))
+                .collect(),
             is_backward: matches!(start, PageStart::Before(_)),
             offset: if past.is_some() { 0 } else { filters.offset() },
             past,
-            limit: filters.limit().map(|limit| limit + u64::from(paging.is_some_and(Paging::looks_ahead))),
+            limit: filters
+                .limit()
+                .map(|limit| limit + u64::from(paging.is_some_and(Paging::looks_ahead))),
             wants_places: paging.is_some_and(|paging| paging.cursor),
         }
     }
@@ -74,6 +87,9 @@ impl RowPlan {
     /// The 400 for a cursor whose key does not suit the backend's.
     pub fn bad_cursor(&self) -> FilterError {
         let (setting, _) = self.filters.state().start.parameter();
-        FilterError::new(StatusCode::BAD_REQUEST, vec![Cursor::mismatch().of(setting.name())])
+        FilterError::new(
+            StatusCode::BAD_REQUEST,
+            vec![Cursor::mismatch().of(setting.name())],
+        )
     }
 }

@@ -33,14 +33,32 @@ pub(super) fn write(
     let mut base = query.start();
     base.clear_order_by().reset_limit().reset_offset();
     let translator = Translator::new(&query.table.0, &query.filters);
-    let mut writer = Writer { translator, base, are_bars, branches: Vec::new(), selects: Vec::new() };
+    let mut writer = Writer {
+        translator,
+        base,
+        are_bars,
+        branches: Vec::new(),
+        selects: Vec::new(),
+    };
     let written = writer.shared_scan(counts)?;
-    for (index, count) in counts.iter().enumerate().filter(|(index, _)| !written.contains(index)) {
+    for (index, count) in counts
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !written.contains(index))
+    {
         match &count.measure {
             Measure::Total { limit } => {
                 let mut rows = writer.rows(&count.rows)?;
-                limit.iter().for_each(|limit| _ = rows.limit(Ord::min(*limit, i64::MAX.unsigned_abs())));
-                writer.push(index, 0, from(rows, "filters_rows"), [None, None], count_all());
+                limit
+                    .iter()
+                    .for_each(|limit| _ = rows.limit(Ord::min(*limit, i64::MAX.unsigned_abs())));
+                writer.push(
+                    index,
+                    0,
+                    from(rows, "filters_rows"),
+                    [None, None],
+                    count_all(),
+                );
             }
             Measure::Cases(cases) => writer.cases(index, &count.rows, cases)?,
             Measure::Range(attribute) => {
@@ -49,7 +67,10 @@ pub(super) fn write(
             }
             Measure::Values { attribute, .. } | Measure::Buckets { attribute, .. } => {
                 let (mut groups, value) = writer.listed(count, attribute)?;
-                groups.column(VALUE).expr_as(count_all(), COUNT).group_by_col(VALUE);
+                groups
+                    .column(VALUE)
+                    .expr_as(count_all(), COUNT)
+                    .group_by_col(VALUE);
                 writer.values(index, count, groups, value)?;
             }
         }
@@ -87,12 +108,18 @@ impl Writer<'_> {
     /// one row is. Planners flatten it where it has none.
     pub(super) fn rows(&self, condition: &Condition) -> Result<SelectStatement, FilterError> {
         let mut rows = self.base.clone();
-        self.translator.restrict(&mut rows, condition).map(|()| rows)
+        self.translator
+            .restrict(&mut rows, condition)
+            .map(|()| rows)
     }
 
     /// A range and its bars have only the values that can end one. A bucket has all that its link finds.
     pub(super) fn counted(&self, count: &Count, value: Stored) -> Stored {
-        if self.are_bars || matches!(count.measure, Measure::Range(_)) { value.within_calendar() } else { value }
+        if self.are_bars || matches!(count.measure, Measure::Range(_)) {
+            value.within_calendar()
+        } else {
+            value
+        }
     }
 
     pub(super) fn push(
@@ -105,17 +132,36 @@ impl Writer<'_> {
     ) -> &mut Branch {
         let dialect = self.translator.dialect;
         let number = Expr::Constant((self.branches.len() as i64).into());
-        let text = |text: Option<Expr>| text.unwrap_or_else(|| dialect.to_text(Expr::cust("NULL"), None));
-        select.expr_as(dialect.pick(["{0}", "CAST({0} AS bigint)", "CAST({0} AS SIGNED)"], &[number]), "branch");
-        select.expr_as(text(low), "low").expr_as(text(high), "high").expr_as(rows, "count");
+        let text =
+            |text: Option<Expr>| text.unwrap_or_else(|| dialect.to_text(Expr::cust("NULL"), None));
+        select.expr_as(
+            dialect.pick(
+                ["{0}", "CAST({0} AS bigint)", "CAST({0} AS SIGNED)"],
+                &[number],
+            ),
+            "branch",
+        );
+        select
+            .expr_as(text(low), "low")
+            .expr_as(text(high), "high")
+            .expr_as(rows, "count");
         self.selects.push(select);
         let at = self.branches.len();
-        self.branches.push(Branch { count, first_case, value: None });
+        self.branches.push(Branch {
+            count,
+            first_case,
+            value: None,
+        });
         &mut self.branches[at]
     }
 
     /// Many cases take one scan. Their counts come as one text, with commas between them.
-    fn cases(&mut self, index: usize, condition: &Condition, cases: &[Condition]) -> Result<(), FilterError> {
+    fn cases(
+        &mut self,
+        index: usize,
+        condition: &Condition,
+        cases: &[Condition],
+    ) -> Result<(), FilterError> {
         let dialect = self.translator.dialect;
         let mut first = 0;
         while first < cases.len() {
@@ -123,16 +169,33 @@ impl Writer<'_> {
                 *sum += case.size();
                 Some(*sum)
             });
-            let chunk = &cases[first..first + sizes.take_while(|sum| *sum <= MAX_CASE_VALUES).count().max(1)];
+            let chunk = &cases[first
+                ..first
+                    + sizes
+                        .take_while(|sum| *sum <= MAX_CASE_VALUES)
+                        .count()
+                        .max(1)];
             if let [only] = chunk {
                 // As a condition of the rows, it can use an index.
                 let rows = self.rows(&Condition::all([condition.clone(), only.clone()]))?;
-                self.push(index, first, from(rows, "filters_rows"), [None, None], count_all());
+                self.push(
+                    index,
+                    first,
+                    from(rows, "filters_rows"),
+                    [None, None],
+                    count_all(),
+                );
             } else {
                 let (mut rows, mut numbers) = (self.rows(condition)?, Vec::new());
-                for (case, name) in chunk.iter().zip((0..).map(|number| format!("filters_case_{number}"))) {
+                for (case, name) in chunk
+                    .iter()
+                    .zip((0..).map(|number| format!("filters_case_{number}")))
+                {
                     rows.expr_as(
-                        dialect.sql("CASE WHEN {0} THEN 1 END", &[self.translator.condition(case, None)?]),
+                        dialect.sql(
+                            "CASE WHEN {0} THEN 1 END",
+                            &[self.translator.condition(case, None)?],
+                        ),
                         name.clone(),
                     );
                     numbers.push(Func::count(Expr::col(name)).into());
@@ -151,18 +214,36 @@ impl Writer<'_> {
     }
 
     /// A statement that gives each value, or each bucket, once for each row that has it, and that column.
-    fn listed(&self, count: &Count, attribute: &Attribute) -> Result<(SelectStatement, Stored), FilterError> {
-        let (mut location, mut rows) = (self.translator.locate(attribute)?, self.rows(&count.rows)?);
+    fn listed(
+        &self,
+        count: &Count,
+        attribute: &Attribute,
+    ) -> Result<(SelectStatement, Stored), FilterError> {
+        let (mut location, mut rows) =
+            (self.translator.locate(attribute)?, self.rows(&count.rows)?);
         for (index, root) in location.roots.iter_mut().enumerate() {
             let name = format!("filters_root_{index}");
-            rows.expr_as(std::mem::replace(root, Expr::col(("filters_rows", name.clone()))), name);
+            rows.expr_as(
+                std::mem::replace(root, Expr::col(("filters_rows", name.clone()))),
+                name,
+            );
         }
-        let (items, value) = self.translator.values_where(&location, count.items.as_ref())?;
+        let (items, value) = self
+            .translator
+            .values_where(&location, count.items.as_ref())?;
         let value = self.counted(count, value);
-        let value = if matches!(count.measure, Measure::Values { .. }) { value } else { value.for_order_only() };
+        let value = if matches!(count.measure, Measure::Values { .. }) {
+            value
+        } else {
+            value.for_order_only()
+        };
         // A value that comes twice changes neither end of a range.
         let is_list = !location.is_single() && !matches!(count.measure, Measure::Range(_));
-        let keys = if is_list { self.translator.select_keys(&mut rows) } else { Vec::new() };
+        let keys = if is_list {
+            self.translator.select_keys(&mut rows)
+        } else {
+            Vec::new()
+        };
         let once_for_each_row = |select: &mut SelectStatement| {
             if is_list {
                 select.distinct().columns(keys.clone());
@@ -175,10 +256,19 @@ impl Writer<'_> {
             (value, listed) = (grouped(count, value), from(listed, "filters_items"));
             once_for_each_row(listed.expr_as(value.stored.clone(), VALUE));
         }
-        Ok((from(listed, "filters_values"), value.settled(Expr::col(VALUE))))
+        Ok((
+            from(listed, "filters_values"),
+            value.settled(Expr::col(VALUE)),
+        ))
     }
 
-    pub(super) fn range(&mut self, index: usize, rows: SelectStatement, [low, high]: [Expr; 2], value: &Stored) {
+    pub(super) fn range(
+        &mut self,
+        index: usize,
+        rows: SelectStatement,
+        [low, high]: [Expr; 2],
+        value: &Stored,
+    ) {
         let ends = [Func::min(low), Func::max(high)].map(|end| Some(value.to_text(end.into())));
         self.push(index, 0, rows, ends, count_all()).value = Some(value.clone());
     }
@@ -193,18 +283,41 @@ impl Writer<'_> {
     ) -> Result<(), FilterError> {
         let (mut top, mut marks) = (from(groups, "filters_groups"), None);
         top.columns([VALUE, COUNT]);
-        if let Measure::Values { attribute, limit, ticked, holding } = &count.measure {
-            marks = super::twins::marks(&value, ticked, self.translator.filters.schema().choices_of(attribute));
-            top.and_where_option(holding.as_ref().map(|text| value.passes(&Test::HasWord(text.clone()))).transpose()?);
+        if let Measure::Values {
+            attribute,
+            limit,
+            ticked,
+            holding,
+        } = &count.measure
+        {
+            marks = super::twins::marks(
+                &value,
+                ticked,
+                self.translator.filters.schema().choices_of(attribute),
+            );
+            top.and_where_option(
+                holding
+                    .as_ref()
+                    .map(|text| value.passes(&Test::HasWord(text.clone())))
+                    .transpose()?,
+            );
             // Blank values are put last rather than filtered out, which tests each group and not each row.
-            let first = |test: Expr| value.dialect.sql("CASE WHEN {0} THEN 0 ELSE 1 END", &[test]);
+            let first = |test: Expr| {
+                value
+                    .dialect
+                    .sql("CASE WHEN {0} THEN 0 ELSE 1 END", &[test])
+            };
             if !ticked.is_empty() {
                 top.order_by_expr(first(value.is_among(ticked)), Order::Asc);
             }
             top.order_by_expr(first(value.is_present()), Order::Asc)
                 .order_by(COUNT, Order::Desc)
                 .order_by(VALUE, Order::Asc);
-            top.limit(i64::try_from(limit.saturating_add(ticked.len())).unwrap_or(i64::MAX).unsigned_abs());
+            top.limit(
+                i64::try_from(limit.saturating_add(ticked.len()))
+                    .unwrap_or(i64::MAX)
+                    .unsigned_abs(),
+            );
         }
         self.push(
             index,

@@ -24,33 +24,59 @@ impl TableBuilder {
     pub fn build(mut self, config: &FilterConfig) -> Result<Table, ConfigError> {
         let schema = config.schema();
         self.check_names(schema)?;
-        self.stored_zone().map_err(|problem| ConfigError::key("stored_time_zone", problem))?;
+        self.stored_zone()
+            .map_err(|problem| ConfigError::key("stored_time_zone", problem))?;
         let indexed = self.find_full_text(schema)?;
         let facts = self.facts().map_err(ConfigError::new)?;
         let mut routes = HashMap::new();
-        for attribute in config.attributes().filter(|attribute| !indexed.contains(&attribute.field)) {
-            let route = self.route(&attribute).map_err(|problem| ConfigError::field(attribute.field(), problem))?;
+        for attribute in config
+            .attributes()
+            .filter(|attribute| !indexed.contains(&attribute.field))
+        {
+            let route = self
+                .route(&attribute)
+                .map_err(|problem| ConfigError::field(attribute.field(), problem))?;
             routes.insert(attribute.field.clone(), (attribute, route));
         }
         let key = match (&self.key, facts) {
             (Some(key), _) if key.is_empty() => Err("it is empty; name a unique column".into()),
             (Some(key), _) => key
                 .iter()
-                .try_for_each(|name| facts.iter().try_for_each(|facts| facts.column(self.dialect, name).map(drop)))
+                .try_for_each(|name| {
+                    facts
+                        .iter()
+                        .try_for_each(|facts| facts.column(self.dialect, name).map(drop))
+                })
                 .map(|()| key.clone()),
-            (None, Some(facts)) => facts.key(self.dialect, schema.is_key_stated.then_some(&schema.key)),
+            (None, Some(facts)) => {
+                facts.key(self.dialect, schema.is_key_stated.then_some(&schema.key))
+            }
             (None, None) => Ok(strings(config.keys())),
         };
         let key = key.map_err(|problem| ConfigError::key("key", problem))?;
-        let name = facts.map_or_else(|| self.name.clone(), |facts| facts.table_name(self.is_qualified()));
-        let mut shared = schema.fields.iter().filter(|field| schema.shared_item(field).is_some());
-        if let Some(field) = shared.find(|field| self.expressions.contains_key(field.name.as_str())) {
-            return Err(ConfigError::field(&field.name, "`same_item` needs it in a related table or a JSON column"));
+        let name = facts.map_or_else(
+            || self.name.clone(),
+            |facts| facts.table_name(self.is_qualified()),
+        );
+        let mut shared = schema
+            .fields
+            .iter()
+            .filter(|field| schema.shared_item(field).is_some());
+        if let Some(field) = shared.find(|field| self.expressions.contains_key(field.name.as_str()))
+        {
+            return Err(ConfigError::field(
+                &field.name,
+                "`same_item` needs it in a related table or a JSON column",
+            ));
         }
         for name in schema.select.iter().flat_map(|select| &select.names) {
-            let column = self.selected(schema, name).map_err(|problem| ConfigError::key("select", problem))?;
+            let column = self
+                .selected(schema, name)
+                .map_err(|problem| ConfigError::key("select", problem))?;
             if let Some((column, facts)) = column.column().zip(facts) {
-                facts.column(self.dialect, column).map_err(|problem| ConfigError::key("select", problem))?;
+                facts
+                    .column(self.dialect, column)
+                    .map_err(|problem| ConfigError::key("select", problem))?;
             }
         }
         CodeKind::Scope.check(schema, &self.scopes)?;
@@ -60,24 +86,42 @@ impl TableBuilder {
         CountPlan::check_facets(config, &self.facets)?;
         let as_enum = |name: &String| {
             let column = facts?.column(self.dialect, name).ok()?;
-            let encoding = self.catalog.as_ref()?.encoding(self.dialect, column, ValueType::Text, &Zone::UTC).ok()?;
+            let encoding = self
+                .catalog
+                .as_ref()?
+                .encoding(self.dialect, column, ValueType::Text, &Zone::UTC)
+                .ok()?;
             matches!(encoding, Encoding::Enum(_) | Encoding::Set).then(|| (name.clone(), encoding))
         };
         let enum_keys = key.iter().filter_map(as_enum).collect();
-        let table = Table(Arc::new(Mapped { mapping: self, name, key, enum_keys, routes }));
+        let table = Table(Arc::new(Mapped {
+            mapping: self,
+            name,
+            key,
+            enum_keys,
+            routes,
+        }));
         table.lookups(config).map(|_| table.clone())
     }
 
     /// A hidden field on a `tsvector` is the index of each search box that has it alone. Gives their names.
     fn find_full_text(&mut self, schema: &Schema) -> Result<Vec<Text>, ConfigError> {
-        let Some((facts, catalog)) = self.facts().map_err(ConfigError::new)?.zip(self.catalog.as_ref()) else {
+        let Some((facts, catalog)) = self
+            .facts()
+            .map_err(ConfigError::new)?
+            .zip(self.catalog.as_ref())
+        else {
             return Ok(Vec::new());
         };
         let (mut indexes, mut names) = (Vec::new(), Vec::new());
-        for field in schema.fields.iter().filter(|field| field.hidden && field.has_column()) {
+        for field in schema
+            .fields
+            .iter()
+            .filter(|field| field.hidden && field.has_column())
+        {
             let column = facts.column(self.dialect, &field.column).ok();
-            let Some(column) =
-                column.filter(|column| catalog.column_type(self.dialect, column) == ColumnType::Tsvector)
+            let Some(column) = column
+                .filter(|column| catalog.column_type(self.dialect, column) == ColumnType::Tsvector)
             else {
                 continue;
             };
@@ -88,10 +132,14 @@ impl TableBuilder {
                 _ => None,
             };
             let boxes: Vec<_> = schema.fields.iter().filter_map(searched).collect();
-            let is_compared = schema.all_means().any(|means| expr::mentions(means, field.id));
+            let is_compared = schema
+                .all_means()
+                .any(|means| expr::mentions(means, field.id));
             if !is_compared && !boxes.is_empty() && boxes.iter().all(|(_, fields)| *fields == 1) {
                 indexes.extend(
-                    boxes.into_iter().map(|(name, _)| (name, FullText::of_column(&column.name, column.language()))),
+                    boxes.into_iter().map(|(name, _)| {
+                        (name, FullText::of_column(&column.name, column.language()))
+                    }),
                 );
                 names.push(field.name.clone());
             }
@@ -106,11 +154,18 @@ impl TableBuilder {
         for (name, index) in &self.full_text {
             let field = schema.by_name.get(name).map(|id| schema.field(id));
             if !field.is_some_and(|field| field.is_search()) {
-                return Err(ConfigError::field(name, "`.full_text` needs a field that has `search`"));
+                return Err(ConfigError::field(
+                    name,
+                    "`.full_text` needs a field that has `search`",
+                ));
             } else if index.dialect() != self.dialect {
                 return Err(ConfigError::field(
                     name,
-                    format!("that full-text index is for {:?}, and the table for {:?}", index.dialect(), self.dialect),
+                    format!(
+                        "that full-text index is for {:?}, and the table for {:?}",
+                        index.dialect(),
+                        self.dialect
+                    ),
                 ));
             }
         }
@@ -125,23 +180,52 @@ impl TableBuilder {
                 .map(|field| field.name.as_str())
                 .collect()
         };
-        let selectable = schema.select.iter().flat_map(|select| &select.names).map(|name| name.as_str());
-        let roots = fields().filter_map(|field| field.column.split('.').next()).collect();
+        let selectable = schema
+            .select
+            .iter()
+            .flat_map(|select| &select.names)
+            .map(|name| name.as_str());
+        let roots = fields()
+            .filter_map(|field| field.column.split('.').next())
+            .collect();
         let checks: [(&str, Vec<&String>, Vec<&str>); 5] = [
             (
                 "a field with a column",
                 self.expressions.keys().collect(),
                 names_of(None).into_iter().chain(selectable).collect(),
             ),
-            ("the start of a field's `column`", self.stores.keys().collect(), roots),
-            ("a field with a column", self.never_missing.iter().collect(), names_of(None)),
-            ("a text field", self.sorted_as_stored.iter().collect(), names_of(Some(ValueType::Text))),
-            ("a UUID field", self.binary_uuids.iter().collect(), names_of(Some(ValueType::Uuid))),
+            (
+                "the start of a field's `column`",
+                self.stores.keys().collect(),
+                roots,
+            ),
+            (
+                "a field with a column",
+                self.never_missing.iter().collect(),
+                names_of(None),
+            ),
+            (
+                "a text field",
+                self.sorted_as_stored.iter().collect(),
+                names_of(Some(ValueType::Text)),
+            ),
+            (
+                "a UUID field",
+                self.binary_uuids.iter().collect(),
+                names_of(Some(ValueType::Uuid)),
+            ),
         ];
         for (what, given, known) in checks {
-            if let Some(name) = given.into_iter().filter(|name| !known.contains(&name.as_str())).min() {
+            if let Some(name) = given
+                .into_iter()
+                .filter(|name| !known.contains(&name.as_str()))
+                .min()
+            {
                 let hint = suggestion(name, known.iter().copied());
-                return Err(ConfigError::new(format!("table `{}`: `{name}` is not {what}; {hint}", self.name.name)));
+                return Err(ConfigError::new(format!(
+                    "table `{}`: `{name}` is not {what}; {hint}",
+                    self.name.name
+                )));
             }
         }
         Ok(())

@@ -19,10 +19,21 @@ const MAX_BOUND_INTEGERS: usize = 1000;
 impl Stored {
     /// True, or else false or NULL. Whoever negates it must treat the two alike.
     pub(super) fn passes(&self, test: &Test) -> Result<Expr, FilterError> {
-        let both = |min, max, below| self.against(GreaterThanOrEqual, min).and(self.against(below, max));
+        let both = |min, max, below| {
+            self.against(GreaterThanOrEqual, min)
+                .and(self.against(below, max))
+        };
         let (exact, least, greatest) = match test {
-            Test::Eq(value) => (self.is_among(std::slice::from_ref(value)), Some(value), Some(value)),
-            Test::In(values) => (self.is_among(values), values.iter().min(), values.iter().max()),
+            Test::Eq(value) => (
+                self.is_among(std::slice::from_ref(value)),
+                Some(value),
+                Some(value),
+            ),
+            Test::In(values) => (
+                self.is_among(values),
+                values.iter().min(),
+                values.iter().max(),
+            ),
             Test::Gt(bound) => (self.against(GreaterThan, bound), Some(bound), None),
             Test::Gte(bound) => (self.against(GreaterThanOrEqual, bound), Some(bound), None),
             Test::Lt(bound) => (self.against(SmallerThan, bound), None, Some(bound)),
@@ -34,11 +45,15 @@ impl Stored {
             Test::Present => return Ok(self.is_present()),
             text_test => {
                 let unknown = || FilterError::app("", Code::UnknownOperator, "the test has no SQL");
-                return self.dialect.matches(self.text(), &self.charset, &Pattern::of(text_test).ok_or_else(unknown)?);
+                return self.dialect.matches(
+                    self.text(),
+                    &self.charset,
+                    &Pattern::of(text_test).ok_or_else(unknown)?,
+                );
             }
         };
-        let is_clock =
-            matches!(self.kind, ValueType::Time | ValueType::DateTime) || matches!(self.encoding, Encoding::Day(_));
+        let is_clock = matches!(self.kind, ValueType::Time | ValueType::DateTime)
+            || matches!(self.encoding, Encoding::Day(_));
         if self.dialect != Dialect::Sqlite || !is_clock {
             return Ok(exact);
         }
@@ -47,16 +62,32 @@ impl Stored {
             (Value::DateTime(instant), Encoding::WallClock(zone) | Encoding::Day(Some(zone))) => {
                 zone.local(instant).date().to_string()
             }
-            (value, _) => value.to_string().chars().take(if self.kind == ValueType::Time { 5 } else { 10 }).collect(),
+            (value, _) => value
+                .to_string()
+                .chars()
+                .take(if self.kind == ValueType::Time { 5 } else { 10 })
+                .collect(),
         };
-        let from = least.map(|value| self.stored.clone().gte(start(self.zone.first_instant(value))));
-        let to = greatest.map(|value| self.stored.clone().lt(start(self.zone.last_instant(value)) + "~"));
+        let from = least.map(|value| {
+            self.stored
+                .clone()
+                .gte(start(self.zone.first_instant(value)))
+        });
+        let to = greatest.map(|value| {
+            self.stored
+                .clone()
+                .lt(start(self.zone.last_instant(value)) + "~")
+        });
         Ok(from.into_iter().chain(to).fold(exact, ExprTrait::and))
     }
 
     /// NULL exactly where the value is missing.
     pub(super) fn or_null(&self) -> Expr {
-        if self.encoding.has_non_numbers() { self.comparable() } else { self.stored.clone() }
+        if self.encoding.has_non_numbers() {
+            self.comparable()
+        } else {
+            self.stored.clone()
+        }
     }
 
     pub(super) fn is_present(&self) -> Expr {
@@ -65,7 +96,13 @@ impl Stored {
         }
         let set = match self.dialect {
             Dialect::Sqlite => WHITE_SPACE.into(),
-            _ => format!("[^{}]", WHITE_SPACE.chars().map(|c| self.dialect.in_regex(c)).collect::<String>()),
+            _ => format!(
+                "[^{}]",
+                WHITE_SPACE
+                    .chars()
+                    .map(|c| self.dialect.in_regex(c))
+                    .collect::<String>()
+            ),
         };
         let templates = [
             "trim({0}, {1}) <> ''",
@@ -79,33 +116,59 @@ impl Stored {
     pub(super) fn is_plain(&self, value: &Value) -> bool {
         match &self.encoding {
             Encoding::Enum(labels) => labels.position(value).is_some(),
-            Encoding::Flag | Encoding::DateAndRest | Encoding::Day(_) | Encoding::Instant(_) => false,
-            Encoding::Year => value.as_i64().is_some_and(|year| (1901..=2155).contains(&year)),
+            Encoding::Flag | Encoding::DateAndRest | Encoding::Day(_) | Encoding::Instant(_) => {
+                false
+            }
+            Encoding::Year => value
+                .as_i64()
+                .is_some_and(|year| (1901..=2155).contains(&year)),
             Encoding::WallClock(_) => self.before_repeat(value).is_none(),
-            _ => self.as_bytes(value).is_none() && self.floats(value).is_none_or(|(least, greatest)| least == greatest),
+            _ => {
+                self.as_bytes(value).is_none()
+                    && self
+                        .floats(value)
+                        .is_none_or(|(least, greatest)| least == greatest)
+            }
         }
     }
 
     pub(super) fn is_among(&self, values: &[Value]) -> Expr {
-        let (plain, others): (Vec<_>, Vec<_>) = values.iter().partition(|value| self.is_plain(value));
+        let (plain, others): (Vec<_>, Vec<_>) =
+            values.iter().partition(|value| self.is_plain(value));
         let bind = |value: &Value| match value {
-            Value::Integer(number) if values.len() > MAX_BOUND_INTEGERS => Expr::Constant((*number).into()),
+            Value::Integer(number) if values.len() > MAX_BOUND_INTEGERS => {
+                Expr::Constant((*number).into())
+            }
             _ => self.bind(value),
         };
         // In MySQL, `IN` finds no time of day among parameters.
-        let listed = if plain.len() <= 1 || (self.dialect, self.kind) == (Dialect::Mysql, ValueType::Time) {
-            plain.into_iter().map(|value| self.equals(value)).collect()
-        } else {
-            vec![self.indexed().is_in(plain.into_iter().map(bind))]
-        };
-        let others = others.into_iter().map(|value| match (&self.encoding, self.as_bytes(value)) {
-            (_, Some((column, bytes))) => column.eq(bytes),
-            (Encoding::Flag, _) => self.sql(if *value == Value::Boolean(true) { "{0} <> 0" } else { "{0} = 0" }),
-            // The label may be newer than what was read of the catalog.
-            (Encoding::Enum(_), _) => self.text().eq(Self { encoding: Encoding::Native, ..self.clone() }.bind(value)),
-            _ => self.against(GreaterThanOrEqual, value).and(self.against(SmallerThanOrEqual, value)),
-        });
-        balanced(listed.into_iter().chain(others).collect(), ExprTrait::or).unwrap_or(Expr::Constant(false.into()))
+        let listed =
+            if plain.len() <= 1 || (self.dialect, self.kind) == (Dialect::Mysql, ValueType::Time) {
+                plain.into_iter().map(|value| self.equals(value)).collect()
+            } else {
+                vec![self.indexed().is_in(plain.into_iter().map(bind))]
+            };
+        let others = others
+            .into_iter()
+            .map(|value| match (&self.encoding, self.as_bytes(value)) {
+                (_, Some((column, bytes))) => column.eq(bytes),
+                (Encoding::Flag, _) => self.sql(if *value == Value::Boolean(true) {
+                    "{0} <> 0"
+                } else {
+                    "{0} = 0"
+                }),
+                // The label may be newer than what was read of the catalog.
+                (Encoding::Enum(_), _) => self.text().eq(Self {
+                    encoding: Encoding::Native,
+                    ..self.clone()
+                }
+                .bind(value)),
+                _ => self
+                    .against(GreaterThanOrEqual, value)
+                    .and(self.against(SmallerThanOrEqual, value)),
+            });
+        balanced(listed.into_iter().chain(others).collect(), ExprTrait::or)
+            .unwrap_or(Expr::Constant(false.into()))
     }
 
     fn equals(&self, plain: &Value) -> Expr {
@@ -128,16 +191,23 @@ impl Stored {
             let (below, [edge, above @ ..]) = edges.split_at(edges.len() / 2) else {
                 return Expr::Constant((first as i32).into());
             };
-            Expr::case(value.against(SmallerThan, edge), search(value, below, first))
-                .finally(search(value, above, first + below.len() + 1))
-                .into()
+            Expr::case(
+                value.against(SmallerThan, edge),
+                search(value, below, first),
+            )
+            .finally(search(value, above, first + below.len() + 1))
+            .into()
         }
         Expr::case(self.or_null().is_not_null(), search(self, edges, 0)).into()
     }
 
     /// What a bound value is compared with.
     fn indexed(&self) -> Expr {
-        if self.encoding.has_non_numbers() { self.stored.clone() } else { self.comparable() }
+        if self.encoding.has_non_numbers() {
+            self.stored.clone()
+        } else {
+            self.comparable()
+        }
     }
 
     /// `operator` is one of the four that order.
@@ -146,59 +216,100 @@ impl Stored {
         // Of all that the bound stands for, whether the last is what counts.
         let takes_last = matches!(operator, GreaterThan | SmallerThanOrEqual);
         if let Some(last) = self.before_repeat(bound) {
-            return self.against(if is_upward { GreaterThan } else { SmallerThanOrEqual }, &last);
+            return self.against(
+                if is_upward {
+                    GreaterThan
+                } else {
+                    SmallerThanOrEqual
+                },
+                &last,
+            );
         }
         let passes = match (&self.encoding, self.floats(bound), self.as_bytes(bound)) {
             (Encoding::Day(stored) | Encoding::Instant(stored), ..) => {
-                let instant = if takes_last { self.zone.last_instant(bound) } else { self.zone.first_instant(bound) };
+                let instant = if takes_last {
+                    self.zone.last_instant(bound)
+                } else {
+                    self.zone.first_instant(bound)
+                };
                 self.instants(stored).against(operator, &instant)
             }
-            (Encoding::DateAndRest, ..) => {
-                self.stored.clone().binary(operator, format!("{bound}{}", if takes_last { "~" } else { "" }))
+            (Encoding::DateAndRest, ..) => self.stored.clone().binary(
+                operator,
+                format!("{bound}{}", if takes_last { "~" } else { "" }),
+            ),
+            (Encoding::Year, ..) if !self.is_plain(bound) => {
+                self.sql("({0} + 0)").binary(operator, self.bind(bound))
             }
-            (Encoding::Year, ..) if !self.is_plain(bound) => self.sql("({0} + 0)").binary(operator, self.bind(bound)),
             (Encoding::Enum(labels), ..) if labels.may_be_misspelt() && self.is_plain(bound) => {
                 self.clone().for_sorting(true).against(operator, bound)
             }
             (Encoding::Enum(labels), ..) => {
-                let sides = labels.position(bound).map(|at| labels.labels.split_at(at + usize::from(takes_last)));
-                let side = sides.map_or(&[][..], |(below, above)| if is_upward { above } else { below });
-                self.is_among(&side.iter().map(|label| label.as_str().into()).collect::<Vec<_>>())
+                let sides = labels
+                    .position(bound)
+                    .map(|at| labels.labels.split_at(at + usize::from(takes_last)));
+                let side = sides.map_or(
+                    &[][..],
+                    |(below, above)| if is_upward { above } else { below },
+                );
+                self.is_among(
+                    &side
+                        .iter()
+                        .map(|label| label.as_str().into())
+                        .collect::<Vec<_>>(),
+                )
             }
-            (_, Some((least, greatest)), _) => {
-                self.stored.clone().binary(operator, if takes_last { greatest } else { least })
-            }
+            (_, Some((least, greatest)), _) => self
+                .stored
+                .clone()
+                .binary(operator, if takes_last { greatest } else { least }),
             (.., Some((column, bytes))) => column.binary(operator, bytes),
             _ => self.indexed().binary(operator, self.bind(bound)),
         };
         if !self.encoding.has_non_numbers() {
             return passes;
         }
-        passes.and(self.sql(&if is_upward { format!("{{0}} < {LARGEST}") } else { format!("{{0}} > -{LARGEST}") }))
+        passes.and(self.sql(&if is_upward {
+            format!("{{0}} < {LARGEST}")
+        } else {
+            format!("{{0}} > -{LARGEST}")
+        }))
     }
 
     /// A stored time that the clock shows twice is the earlier. For an instant of the later, the last one before those.
     fn before_repeat(&self, value: &Value) -> Option<Value> {
-        let (Encoding::WallClock(zone), Value::DateTime(instant)) = (&self.encoding, value) else { return None };
+        let (Encoding::WallClock(zone), Value::DateTime(instant)) = (&self.encoding, value) else {
+            return None;
+        };
         let day_before = instant.saturating_sub(SignedDuration::from_hours(24));
-        let change = zone.changes(day_before..instant.saturating_add(SignedDuration::from_micros(1))).last()?;
+        let change = zone
+            .changes(day_before..instant.saturating_add(SignedDuration::from_micros(1)))
+            .last()?;
         let last = change.saturating_sub(SignedDuration::from_micros(1));
         (zone.local(*instant) <= zone.local(last)).then_some(Value::DateTime(last))
     }
 
     /// The floats that stand for the value, if it is stored as one. SQLite has floats for all decimals but whole ones.
     fn floats(&self, value: &Value) -> Option<(f64, f64)> {
-        let Value::Decimal(number) = value else { return None };
+        let Value::Decimal(number) = value else {
+            return None;
+        };
         let is_whole = number.is_integer() && !number.is_zero() && i64::try_from(*number).is_ok();
         match self.encoding {
             Encoding::Float(precision) => Some(precision.span(*number)),
-            _ => (self.dialect == Dialect::Sqlite && !is_whole).then(|| Precision::Double.span(*number)),
+            _ => (self.dialect == Dialect::Sqlite && !is_whole)
+                .then(|| Precision::Double.span(*number)),
         }
     }
 
     /// The column and the value in UTF-8, if the value cannot be sent as text.
     fn as_bytes(&self, value: &Value) -> Option<(Expr, Expr)> {
-        let text = value.as_str().filter(|text| !text.chars().all(|c| self.charset.can_bind(c)))?;
-        Some((self.sql("convert_to(CAST({0} AS text), 'UTF8')"), Expr::val(text.as_bytes().to_vec())))
+        let text = value
+            .as_str()
+            .filter(|text| !text.chars().all(|c| self.charset.can_bind(c)))?;
+        Some((
+            self.sql("convert_to(CAST({0} AS text), 'UTF8')"),
+            Expr::val(text.as_bytes().to_vec()),
+        ))
     }
 }

@@ -28,15 +28,38 @@ pub struct CountQuery {
 
 impl CountQuery {
     pub(super) fn new(query: &Query) -> Result<Self, FilterError> {
-        let (table, translator) = (&query.table.0.mapping, Translator::new(&query.table.0, &query.filters));
-        let is_single = |attribute: &Attribute| translator.locate(attribute).is_ok_and(|location| location.is_single());
-        let settings = FacetSettings { max_values: table.max_facet_values, is_single: &is_single };
-        Self::of(query, CountPlan::of(&query.filters, query.facets.as_ref().unwrap_or(&table.facets), settings)?, false)
+        let (table, translator) = (
+            &query.table.0.mapping,
+            Translator::new(&query.table.0, &query.filters),
+        );
+        let is_single = |attribute: &Attribute| {
+            translator
+                .locate(attribute)
+                .is_ok_and(|location| location.is_single())
+        };
+        let settings = FacetSettings {
+            max_values: table.max_facet_values,
+            is_single: &is_single,
+        };
+        Self::of(
+            query,
+            CountPlan::of(
+                &query.filters,
+                query.facets.as_ref().unwrap_or(&table.facets),
+                settings,
+            )?,
+            false,
+        )
     }
 
     fn of(query: &Query, plan: CountPlan, are_bars: bool) -> Result<Self, FilterError> {
         let (branches, selects) = branches::write(query, &plan.counts, are_bars)?;
-        Ok(Self { query: query.clone(), plan, branches, statements: join(query, selects)? })
+        Ok(Self {
+            query: query.clone(),
+            plan,
+            branches,
+            statements: join(query, selects)?,
+        })
     }
 
     /// What to run. It is one statement, unless that would bind thousands of values, or nothing is counted.
@@ -50,7 +73,12 @@ impl CountQuery {
     ///
     /// If a row is from another statement.
     pub fn read(&self, rows: impl IntoIterator<Item = CountRow>) -> Result<Counts, FilterError> {
-        let mut tallies: Vec<_> = self.plan.counts.iter().map(|count| count.measure.empty_tally()).collect();
+        let mut tallies: Vec<_> = self
+            .plan
+            .counts
+            .iter()
+            .map(|count| count.measure.empty_tally())
+            .collect();
         for row in rows {
             self.add(&mut tallies, row)?;
         }
@@ -65,28 +93,69 @@ impl CountQuery {
     ///
     /// As [`Query::counts`].
     pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
-        self.plan.follow_up(counts).map(|plan| Self::of(&self.query, plan, true)).transpose()
+        self.plan
+            .follow_up(counts)
+            .map(|plan| Self::of(&self.query, plan, true))
+            .transpose()
     }
 
-    fn add(&self, tallies: &mut [Tally], (branch, low, high, count): CountRow) -> Result<(), FilterError> {
-        let foreign = || FilterError::app("", Code::InvalidValue, "a row is not from this query's statements");
-        let branch = usize::try_from(branch).ok().and_then(|branch| self.branches.get(branch)).ok_or_else(foreign)?;
+    fn add(
+        &self,
+        tallies: &mut [Tally],
+        (branch, low, high, count): CountRow,
+    ) -> Result<(), FilterError> {
+        let foreign = || {
+            FilterError::app(
+                "",
+                Code::InvalidValue,
+                "a row is not from this query's statements",
+            )
+        };
+        let branch = usize::try_from(branch)
+            .ok()
+            .and_then(|branch| self.branches.get(branch))
+            .ok_or_else(foreign)?;
         let count = count.unsigned_abs();
         // What is stored but is no value of the type counts as missing.
         let read = |text: Option<String>| branch.value.as_ref()?.read(&text?);
-        match (&self.plan.counts[branch.count].measure, &mut tallies[branch.count], low) {
-            (_, Tally::Range(ends), low) => *ends = Bounds { min: read(low), max: read(high) },
-            (Measure::Values { attribute, ticked, .. }, Tally::Values(values), low) => {
+        match (
+            &self.plan.counts[branch.count].measure,
+            &mut tallies[branch.count],
+            low,
+        ) {
+            (_, Tally::Range(ends), low) => {
+                *ends = Bounds {
+                    min: read(low),
+                    max: read(high),
+                }
+            }
+            (
+                Measure::Values {
+                    attribute, ticked, ..
+                },
+                Tally::Values(values),
+                low,
+            ) => {
                 let choices = self.plan.filters.schema().choices_of(attribute);
                 let dialect = self.query.table.0.mapping.dialect;
-                let found = low.filter(|text| branch.value.as_ref().is_some_and(|value| value.can_be_asked_for(text)));
-                let spellings =
-                    read(found).map(|value| super::twins::spellings(dialect, value, high.as_deref(), ticked, choices));
+                let found = low.filter(|text| {
+                    branch
+                        .value
+                        .as_ref()
+                        .is_some_and(|value| value.can_be_asked_for(text))
+                });
+                let spellings = read(found).map(|value| {
+                    super::twins::spellings(dialect, value, high.as_deref(), ticked, choices)
+                });
                 values.extend(spellings.into_iter().flatten().map(|value| (value, count)));
             }
             (Measure::Buckets { .. }, _, None) => {}
             (Measure::Buckets { .. }, Tally::Rows(numbers), Some(bucket)) => {
-                *bucket.parse().ok().and_then(|bucket: usize| numbers.get_mut(bucket)).ok_or_else(foreign)? = count
+                *bucket
+                    .parse()
+                    .ok()
+                    .and_then(|bucket: usize| numbers.get_mut(bucket))
+                    .ok_or_else(foreign)? = count
             }
             (_, Tally::Rows(numbers), None) => numbers[branch.first_case] = count,
             (_, Tally::Rows(numbers), Some(list)) => {
@@ -102,7 +171,9 @@ impl CountQuery {
 
 impl std::fmt::Debug for CountQuery {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("CountQuery").field("statements", &self.statements).finish_non_exhaustive()
+        f.debug_struct("CountQuery")
+            .field("statements", &self.statements)
+            .finish_non_exhaustive()
     }
 }
 
@@ -112,10 +183,10 @@ fn join(query: &Query, selects: Vec<SelectStatement>) -> Result<Vec<SelectStatem
     for select in selects {
         let own = query.parameters(&select)?;
         (parameters, branches) = (parameters + own, branches + 1);
-        match statements
-            .last_mut()
-            .filter(|_| parameters <= query.table.0.mapping.dialect.batch_parameters() && branches <= MAX_BRANCHES)
-        {
+        match statements.last_mut().filter(|_| {
+            parameters <= query.table.0.mapping.dialect.batch_parameters()
+                && branches <= MAX_BRANCHES
+        }) {
             Some(statement) => _ = statement.union(UnionType::All, select),
             None => {
                 (parameters, branches) = (own, 1);

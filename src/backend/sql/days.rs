@@ -21,10 +21,16 @@ impl Dialect {
                 format!("CAST({{0}}{moves} AS date)")
             }
             Self::Sqlite => {
-                format!("date({{0}}, {} || ' seconds')", self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone)))
+                format!(
+                    "date({{0}}, {} || ' seconds')",
+                    self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone))
+                )
             }
             Self::Mysql => {
-                format!("DATE({{0}} + INTERVAL {} SECOND)", self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone)))
+                format!(
+                    "DATE({{0}} + INTERVAL {} SECOND)",
+                    self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone))
+                )
             }
         };
         self.sql(&template, &[timestamp])
@@ -34,7 +40,11 @@ impl Dialect {
     fn shift(self, shifts: &[(DateTime, i64)]) -> String {
         match shifts.split_at(shifts.len() / 2) {
             (before @ [_, ..], after @ [(from, _), ..]) => {
-                let stored = if self == Self::Sqlite { "datetime({0})" } else { "{0}" };
+                let stored = if self == Self::Sqlite {
+                    "datetime({0})"
+                } else {
+                    "{0}"
+                };
                 format!(
                     "CASE WHEN {stored} < '{} {}' THEN {} ELSE {} END",
                     from.date(),
@@ -43,7 +53,10 @@ impl Dialect {
                     self.shift(after)
                 )
             }
-            _ => shifts.first().map_or(0, |(_, seconds)| *seconds).to_string(),
+            _ => shifts
+                .first()
+                .map_or(0, |(_, seconds)| *seconds)
+                .to_string(),
         }
     }
 }
@@ -52,9 +65,19 @@ impl Dialect {
 /// Before 1900 and after 2100 the nearest holds.
 fn shifts(from: &Zone, to: &Zone) -> Vec<(DateTime, i64)> {
     let years = date(1900, 1, 1).at(0, 0, 0, 0)..date(2101, 1, 1).at(0, 0, 0, 0);
-    let changes: BTreeSet<_> =
-        from.changes(years.clone()).chain(to.changes(years.clone())).chain([years.start]).collect();
-    let shift = |instant| (from.local(instant), to.local(instant).duration_since(from.local(instant)).as_secs());
+    let changes: BTreeSet<_> = from
+        .changes(years.clone())
+        .chain(to.changes(years.clone()))
+        .chain([years.start])
+        .collect();
+    let shift = |instant| {
+        (
+            from.local(instant),
+            to.local(instant)
+                .duration_since(from.local(instant))
+                .as_secs(),
+        )
+    };
     let mut shifts: Vec<_> = changes.into_iter().map(shift).collect();
     shifts.dedup_by_key(|(_, seconds)| *seconds);
     shifts

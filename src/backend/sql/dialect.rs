@@ -6,8 +6,8 @@
 use jiff::civil::{self, DateTime, Time};
 use sea_query::QueryBuilder;
 use sea_query::{
-    BinOper, Expr, ExprTrait, Func, MysqlQueryBuilder, PostgresQueryBuilder, SelectStatement, SqliteQueryBuilder,
-    Values,
+    BinOper, Expr, ExprTrait, Func, MysqlQueryBuilder, PostgresQueryBuilder, SelectStatement,
+    SqliteQueryBuilder, Values,
 };
 
 use crate::value::{Value, ValueType, nearest_float};
@@ -31,17 +31,23 @@ impl Dialect {
         match (value, self) {
             (Value::Integer(number), _) => Expr::val(*number),
             (Value::Boolean(value), _) => Expr::val(*value),
-            (Value::Decimal(number), _) => match (i64::try_from(*number).ok().filter(|_| number.is_integer()), self) {
+            (Value::Decimal(number), _) => match (
+                i64::try_from(*number).ok().filter(|_| number.is_integer()),
+                self,
+            ) {
                 (Some(whole), _) => Expr::val(whole),
                 (None, Self::Sqlite) => Expr::val(nearest_float(*number)),
                 (None, Self::Postgres) => self.sql("CAST({0} AS numeric)", &[text()]),
                 (None, Self::Mysql) => self.sql("CAST({0} AS DECIMAL(65, 30))", &[text()]),
             },
             // PostgreSQL would cast text to a date once for each row. Arithmetic it does once in all.
-            (Value::Date(day), Self::Postgres) => self.sql("DATE '1970-01-01' + {0}", &[days(*day)]),
-            (Value::Time(time), Self::Postgres) => {
-                self.sql("TIME '00:00' + {0} * INTERVAL '1 microsecond'", &[micros(*time)])
+            (Value::Date(day), Self::Postgres) => {
+                self.sql("DATE '1970-01-01' + {0}", &[days(*day)])
             }
+            (Value::Time(time), Self::Postgres) => self.sql(
+                "TIME '00:00' + {0} * INTERVAL '1 microsecond'",
+                &[micros(*time)],
+            ),
             (Value::DateTime(instant), Self::Postgres) => {
                 self.sql("{0} AT TIME ZONE 'UTC'", &[self.bind_wall_clock(*instant)])
             }
@@ -89,7 +95,13 @@ impl Dialect {
     /// Texts as one: a JSON list.
     pub(super) fn json_list(self, texts: impl IntoIterator<Item = Expr>) -> Expr {
         self.to_text(
-            Func::cust(if self == Self::Postgres { "json_build_array" } else { "json_array" }).args(texts).into(),
+            Func::cust(if self == Self::Postgres {
+                "json_build_array"
+            } else {
+                "json_array"
+            })
+            .args(texts)
+            .into(),
             None,
         )
     }
@@ -107,7 +119,11 @@ impl Dialect {
     pub(super) fn sql(self, template: &str, parts: &[Expr]) -> Expr {
         let (mut text, mut values) = (String::new(), Vec::new());
         let mut rest = template;
-        while let Some(at) = rest.as_bytes().windows(3).position(|mark| matches!(mark, [b'{', b'0'..=b'9', b'}'])) {
+        while let Some(at) = rest
+            .as_bytes()
+            .windows(3)
+            .position(|mark| matches!(mark, [b'{', b'0'..=b'9', b'}']))
+        {
             values.push(match &parts[usize::from(rest.as_bytes()[at + 1] - b'0')] {
                 part @ (Expr::Column(_)
                 | Expr::Value(_)
@@ -117,7 +133,11 @@ impl Dialect {
                 part => Expr::Tuple(vec![part.clone()]),
             });
             text += &rest[..at];
-            text += &if self == Self::Postgres { format!("${}", values.len()) } else { "?".into() };
+            text += &if self == Self::Postgres {
+                format!("${}", values.len())
+            } else {
+                "?".into()
+            };
             rest = &rest[at + 3..];
         }
         Expr::cust_with_exprs(text + rest, values)
@@ -125,7 +145,11 @@ impl Dialect {
 
     /// In MySQL, `IS NULL` also finds `0000-00-00` in a `NOT NULL` column, and so does its negation.
     pub(super) fn is_null(self, value: Expr) -> Expr {
-        if self == Self::Mysql { self.sql("{0} <=> NULL", &[value]) } else { value.is_null() }
+        if self == Self::Mysql {
+            self.sql("{0} <=> NULL", &[value])
+        } else {
+            value.is_null()
+        }
     }
 
     /// To a type that the catalog names.
@@ -173,15 +197,21 @@ impl Dialect {
     /// `to_char` would make `infinity` NULL, and a year BC one AD. A cursor would then stand at another row.
     pub(super) fn calendar_text(self, template: &str, value: Expr) -> Expr {
         let is_dated = self.in_calendar();
-        self.sql(&format!("CASE WHEN {is_dated} THEN {template} WHEN {{0}} IS NOT NULL THEN '?' END"), &[value])
+        self.sql(
+            &format!("CASE WHEN {is_dated} THEN {template} WHEN {{0}} IS NOT NULL THEN '?' END"),
+            &[value],
+        )
     }
 
     pub(super) fn comma_joined(self, numbers: Vec<Expr>) -> Expr {
         let joined = match self {
-            Self::Sqlite => {
-                numbers.into_iter().reduce(|a, b| a.binary(BinOper::Custom("|| ',' ||"), b)).unwrap_or(Expr::cust("''"))
-            }
-            _ => Func::cust("concat_ws").args([Expr::cust("','")].into_iter().chain(numbers)).into(),
+            Self::Sqlite => numbers
+                .into_iter()
+                .reduce(|a, b| a.binary(BinOper::Custom("|| ',' ||"), b))
+                .unwrap_or(Expr::cust("''")),
+            _ => Func::cust("concat_ws")
+                .args([Expr::cust("','")].into_iter().chain(numbers))
+                .into(),
         };
         self.to_text(joined, None)
     }
@@ -194,7 +224,11 @@ impl Dialect {
     /// Above this many, statements that could be joined are kept apart. SQLite's time to prepare one
     /// grows with the square of its parameters, and it has no round trip to save.
     pub(super) fn batch_parameters(self) -> usize {
-        if self == Self::Sqlite { 2_000 } else { self.max_parameters() }
+        if self == Self::Sqlite {
+            2_000
+        } else {
+            self.max_parameters()
+        }
     }
 }
 

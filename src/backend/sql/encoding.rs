@@ -68,7 +68,9 @@ impl EnumType {
     }
 
     pub(super) fn position(&self, value: &Value) -> Option<usize> {
-        self.labels.iter().position(|label| value.as_str() == Some(label))
+        self.labels
+            .iter()
+            .position(|label| value.as_str() == Some(label))
     }
 }
 
@@ -118,14 +120,22 @@ impl Stored {
     }
 
     pub(super) fn sql(&self, template: &str) -> Expr {
-        self.dialect.sql(template, std::slice::from_ref(&self.stored))
+        self.dialect
+            .sql(template, std::slice::from_ref(&self.stored))
     }
 
     /// A domain over an enum has no operators. The cast costs no index.
     pub(super) fn without_domain(self) -> Self {
-        let Encoding::Enum(labels) = &self.encoding else { return self };
-        let Some(name) = &labels.name else { return self };
-        Self { stored: self.dialect.cast(self.stored, name), ..self }
+        let Encoding::Enum(labels) = &self.encoding else {
+            return self;
+        };
+        let Some(name) = &labels.name else {
+            return self;
+        };
+        Self {
+            stored: self.dialect.cast(self.stored, name),
+            ..self
+        }
     }
 
     /// A form of the value that compares and groups rightly. Nearly always, the column itself.
@@ -155,11 +165,17 @@ impl Stored {
 
     /// The same value where `comparable` is already its comparable form.
     pub(super) fn settled(&self, comparable: Expr) -> Self {
-        let is_converted =
-            matches!(self.encoding, Encoding::Flag | Encoding::Rounded(_) | Encoding::DateAndRest | Encoding::Day(_));
+        let is_converted = matches!(
+            self.encoding,
+            Encoding::Flag | Encoding::Rounded(_) | Encoding::DateAndRest | Encoding::Day(_)
+        );
         Self {
             stored: comparable,
-            encoding: if is_converted { Encoding::Native } else { self.encoding.clone() },
+            encoding: if is_converted {
+                Encoding::Native
+            } else {
+                self.encoding.clone()
+            },
             ..self.clone()
         }
     }
@@ -167,7 +183,10 @@ impl Stored {
     /// For the least and the greatest value, and for buckets.
     pub(super) fn for_order_only(self) -> Self {
         match self.encoding {
-            Encoding::Day(stored) => Self { encoding: Encoding::Instant(stored), ..self },
+            Encoding::Day(stored) => Self {
+                encoding: Encoding::Instant(stored),
+                ..self
+            },
             _ => self,
         }
     }
@@ -177,7 +196,13 @@ impl Stored {
         if !self.kind.has_days() || matches!(self.encoding, Encoding::Json) {
             return self;
         }
-        Self { stored: self.sql(&format!("CASE WHEN {} THEN {{0}} END", self.dialect.in_calendar())), ..self }
+        Self {
+            stored: self.sql(&format!(
+                "CASE WHEN {} THEN {{0}} END",
+                self.dialect.in_calendar()
+            )),
+            ..self
+        }
     }
 
     /// The timestamps that a date is stored as.
@@ -192,9 +217,10 @@ impl Stored {
     /// What the functions for text take.
     pub(super) fn text(&self) -> Expr {
         match self.encoding {
-            Encoding::Enum(_) => {
-                self.dialect.pick(["{0}", "CAST({0} AS text)", "CONCAT({0})"], std::slice::from_ref(&self.stored))
-            }
+            Encoding::Enum(_) => self.dialect.pick(
+                ["{0}", "CAST({0} AS text)", "CONCAT({0})"],
+                std::slice::from_ref(&self.stored),
+            ),
             _ => self.stored.clone(),
         }
     }
@@ -202,19 +228,32 @@ impl Stored {
     /// The value as rows are sorted by it.
     pub(super) fn for_sorting(self, as_stored: bool) -> Self {
         match &self.encoding {
-            Encoding::Enum(labels) if labels.name.is_none() => {
-                Self { stored: self.sql("({0} + 0)"), encoding: Encoding::EnumRank(labels.clone()), ..self }
-            }
+            Encoding::Enum(labels) if labels.name.is_none() => Self {
+                stored: self.sql("({0} + 0)"),
+                encoding: Encoding::EnumRank(labels.clone()),
+                ..self
+            },
             Encoding::Enum(_) => self,
-            Encoding::Set => {
-                Self { stored: self.sql("CONCAT({0})"), encoding: Encoding::Native, ..self }.for_sorting(as_stored)
+            Encoding::Set => Self {
+                stored: self.sql("CONCAT({0})"),
+                encoding: Encoding::Native,
+                ..self
             }
-            Encoding::NumberOrText | Encoding::DateAndRest => Self { encoding: Encoding::Native, ..self },
+            .for_sorting(as_stored),
+            Encoding::NumberOrText | Encoding::DateAndRest => Self {
+                encoding: Encoding::Native,
+                ..self
+            },
             _ if self.kind != ValueType::Text || as_stored => self,
-            Encoding::Cast(_) => {
-                Self { stored: self.dialect.lowered(self.stored.clone()), encoding: Encoding::Native, ..self }
-            }
-            _ => Self { stored: self.dialect.lowered(self.stored.clone()), ..self },
+            Encoding::Cast(_) => Self {
+                stored: self.dialect.lowered(self.stored.clone()),
+                encoding: Encoding::Native,
+                ..self
+            },
+            _ => Self {
+                stored: self.dialect.lowered(self.stored.clone()),
+                ..self
+            },
         }
     }
 
@@ -252,7 +291,9 @@ impl Stored {
             Encoding::Bytes => dialect.to_text(dialect.sql("nullif(hex({0}), '')", &[value]), None),
             Encoding::Json if self.kind == ValueType::Date => dialect.to_text(value, None),
             // MySQL prints only six digits of it.
-            Encoding::Float(Precision::Single) => dialect.to_text(dialect.sql("{0} * 1", &[value]), None),
+            Encoding::Float(Precision::Single) => {
+                dialect.to_text(dialect.sql("{0} * 1", &[value]), None)
+            }
             Encoding::WallClock(_) if dialect == Dialect::Postgres => {
                 dialect.calendar_text("to_char({0}, 'YYYY-MM-DD HH24:MI:SS.US')", value)
             }
@@ -265,9 +306,13 @@ impl Stored {
     pub(super) fn digits(&self, text: &str) -> String {
         let precision = match self.encoding {
             Encoding::Float(precision) => Some(precision),
-            _ => (self.dialect == Dialect::Sqlite && text.contains(['.', 'e'])).then_some(Precision::Double),
+            _ => (self.dialect == Dialect::Sqlite && text.contains(['.', 'e']))
+                .then_some(Precision::Double),
         };
-        precision.zip(text.parse().ok()).map_or_else(|| text.to_owned(), |(precision, float)| precision.digits(float))
+        precision.zip(text.parse().ok()).map_or_else(
+            || text.to_owned(),
+            |(precision, float)| precision.digits(float),
+        )
     }
 
     /// False for a `numeric` of more digits than a URL's decimal has, since no link would find its rows.
@@ -286,14 +331,17 @@ impl Stored {
         match (&self.encoding, self.kind) {
             (Encoding::EnumRank(labels), _) => {
                 let at = text.parse::<usize>().ok()?.checked_sub(1)?;
-                Some(labels.labels.get(at)?.as_str().into()).filter(|label| labels.position(label) == Some(at))
+                Some(labels.labels.get(at)?.as_str().into())
+                    .filter(|label| labels.position(label) == Some(at))
             }
             (Encoding::Instant(stored), _) => match self.instants(stored).read(text)? {
                 Value::DateTime(instant) => Some(self.zone.local(instant).date().into()),
                 _ => None,
             },
             (Encoding::WallClock(zone), kind) => kind.read_stored(text, zone).ok(),
-            (_, ValueType::Decimal) => ValueType::Decimal.read_stored(&self.digits(text), &Zone::UTC).ok(),
+            (_, ValueType::Decimal) => ValueType::Decimal
+                .read_stored(&self.digits(text), &Zone::UTC)
+                .ok(),
             (_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
         }
     }

@@ -26,30 +26,47 @@ pub struct FullText(Index);
 
 #[derive(Clone, Debug)]
 enum Index {
-    Tsvector { column: String, language: Option<String> },
-    Fts5 { table: String, row_id: String },
+    Tsvector {
+        column: String,
+        language: Option<String>,
+    },
+    Fts5 {
+        table: String,
+        row_id: String,
+    },
     Columns(Vec<String>),
 }
 
 impl FullText {
     /// PostgreSQL: a `tsvector` column, and the text search configuration that it was made with, as `english`.
     pub fn tsvector(column: impl Into<String>, language: impl Into<String>) -> Self {
-        Self(Index::Tsvector { column: column.into(), language: Some(language.into()) })
+        Self(Index::Tsvector {
+            column: column.into(),
+            language: Some(language.into()),
+        })
     }
 
     /// With no language, the database's default.
     pub(super) fn of_column(column: &str, language: Option<&str>) -> Self {
-        Self(Index::Tsvector { column: column.into(), language: language.map(str::to_owned) })
+        Self(Index::Tsvector {
+            column: column.into(),
+            language: language.map(str::to_owned),
+        })
     }
 
     /// SQLite: an FTS5 table, whose `rowid` is the main table's column `row_id`.
     pub fn fts5(table: impl Into<String>, row_id: impl Into<String>) -> Self {
-        Self(Index::Fts5 { table: table.into(), row_id: row_id.into() })
+        Self(Index::Fts5 {
+            table: table.into(),
+            row_id: row_id.into(),
+        })
     }
 
     /// MySQL: the columns of a `FULLTEXT` index, all of them.
     pub fn mysql(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(Index::Columns(columns.into_iter().map(Into::into).collect()))
+        Self(Index::Columns(
+            columns.into_iter().map(Into::into).collect(),
+        ))
     }
 
     pub(super) fn dialect(&self) -> Dialect {
@@ -67,19 +84,26 @@ impl FullText {
                 Index::Tsvector { column, .. } => {
                     Dialect::Postgres.sql("{0} @@ {1}", &[translator.table.column(column), query])
                 }
-                Index::Fts5 { table, row_id } => {
-                    translator.table.column(row_id).in_subquery(fts5_rows(table, query).column("rowid").take())
-                }
+                Index::Fts5 { table, row_id } => translator
+                    .table
+                    .column(row_id)
+                    .in_subquery(fts5_rows(table, query).column("rowid").take()),
                 Index::Columns(columns) => against(translator, columns, query),
             })
         };
-        let parts = found(false).into_iter().chain(found(true).map(|found| translator.not(found)));
-        parts.reduce(ExprTrait::and).unwrap_or(Expr::Constant(true.into()))
+        let parts = found(false)
+            .into_iter()
+            .chain(found(true).map(|found| translator.not(found)));
+        parts
+            .reduce(ExprTrait::and)
+            .unwrap_or(Expr::Constant(true.into()))
     }
 
     /// A whole number, so that a cursor holds it exactly. The best match has the greatest.
     pub(super) fn rank(&self, translator: &Translator<'_>, search: &Search) -> Expr {
-        let Some(query) = self.query(search, false) else { return Expr::cust("0 + 0") };
+        let Some(query) = self.query(search, false) else {
+            return Expr::cust("0 + 0");
+        };
         match &self.0 {
             Index::Tsvector { column, .. } => Dialect::Postgres
                 .sql("CAST(coalesce(ts_rank({0}, {1}), 0) * 1e9 AS bigint)", &[translator.table.column(column), query]),
@@ -101,30 +125,54 @@ impl FullText {
     /// The query for all of the wanted words, or for any of the excluded ones. Each word is a phrase in it, so
     /// none is taken for an operator.
     fn query(&self, search: &Search, is_excluded: bool) -> Option<Expr> {
-        let words = search.words().iter().filter(|word| word.is_excluded() == is_excluded).map(Word::text);
+        let words = search
+            .words()
+            .iter()
+            .filter(|word| word.is_excluded() == is_excluded)
+            .map(Word::text);
         // The index has no punctuation, and a phrase of nothing else would match no row.
         let words = words.filter(|word| word.chars().any(char::is_alphanumeric));
-        let joined = |phrases: Vec<String>, separator| (!phrases.is_empty()).then(|| phrases.join(separator).into());
+        let joined = |phrases: Vec<String>, separator| {
+            (!phrases.is_empty()).then(|| phrases.join(separator).into())
+        };
         match &self.0 {
             Index::Tsvector { language, .. } => {
                 let phrase = |word: &str| {
                     Func::cust("phraseto_tsquery")
-                        .args(language.iter().map(|name| Expr::Constant(name.as_str().into())).chain([word.into()]))
+                        .args(
+                            language
+                                .iter()
+                                .map(|name| Expr::Constant(name.as_str().into()))
+                                .chain([word.into()]),
+                        )
                         .into()
                 };
-                let (any, all) =
-                    (|a: Expr, b| a.binary(BinOper::Custom("||"), b), |a: Expr, b| a.binary(BinOper::Custom("&&"), b));
-                balanced(words.map(phrase).collect(), if is_excluded { any } else { all })
+                let (any, all) = (
+                    |a: Expr, b| a.binary(BinOper::Custom("||"), b),
+                    |a: Expr, b| a.binary(BinOper::Custom("&&"), b),
+                );
+                balanced(
+                    words.map(phrase).collect(),
+                    if is_excluded { any } else { all },
+                )
             }
             Index::Fts5 { .. } => joined(
-                words.map(|word| format!("\"{}\"", word.replace('"', " "))).collect(),
+                words
+                    .map(|word| format!("\"{}\"", word.replace('"', " ")))
+                    .collect(),
                 if is_excluded { " OR " } else { " " },
             ),
             Index::Columns(_) => {
                 let phrase = |word: &str| word.replace(|c| c == '-' || !is_name_char(c), " ");
                 joined(
                     words
-                        .map(|word| format!("{}\"{}\"", if is_excluded { "" } else { "+" }, phrase(word).trim()))
+                        .map(|word| {
+                            format!(
+                                "{}\"{}\"",
+                                if is_excluded { "" } else { "+" },
+                                phrase(word).trim()
+                            )
+                        })
                         .collect(),
                     " ",
                 )
@@ -141,6 +189,11 @@ fn fts5_rows(table: &str, query: Expr) -> SelectStatement {
 }
 
 fn against(translator: &Translator<'_>, columns: &[String], query: Expr) -> Expr {
-    let columns = Expr::Tuple(columns.iter().map(|name| translator.table.column(name)).collect());
+    let columns = Expr::Tuple(
+        columns
+            .iter()
+            .map(|name| translator.table.column(name))
+            .collect(),
+    );
     Dialect::Mysql.sql("MATCH {0} AGAINST ({1} IN BOOLEAN MODE)", &[columns, query])
 }

@@ -16,7 +16,10 @@ impl Dialect {
     /// A column of text may hold what is no JSON, which would fail the statement. SQLite's bytes are its JSONB.
     pub(super) fn json_or_null(self, column: Expr) -> Expr {
         match self {
-            Self::Sqlite => self.sql("CASE WHEN typeof({0}) = 'blob' OR json_valid({0}) THEN {0} END", &[column]),
+            Self::Sqlite => self.sql(
+                "CASE WHEN typeof({0}) = 'blob' OR json_valid({0}) THEN {0} END",
+                &[column],
+            ),
             Self::Postgres => column,
             Self::Mysql => self.sql("CASE WHEN JSON_VALID({0}) THEN {0} END", &[column]),
         }
@@ -27,17 +30,31 @@ impl Dialect {
         let (function, arguments) = match self {
             Self::Sqlite => (
                 "json_each",
-                self.sql("CASE json_type({0}) WHEN 'array' THEN {0} ELSE '[' || json({0}) || ']' END", &[json]),
+                self.sql(
+                    "CASE json_type({0}) WHEN 'array' THEN {0} ELSE '[' || json({0}) || ']' END",
+                    &[json],
+                ),
             ),
             // The planner expects a tenth as many rows of this as of `jsonb_path_query`.
-            Self::Postgres => {
-                ("jsonb_array_elements", self.sql("jsonb_path_query_array(CAST({0} AS jsonb), 'lax $[*]')", &[json]))
-            }
-            Self::Mysql => {
-                ("JSON_TABLE", self.sql("JSON_MERGE_PRESERVE('[]', {0}), '$[*]' COLUMNS (item JSON PATH '$')", &[json]))
-            }
+            Self::Postgres => (
+                "jsonb_array_elements",
+                self.sql(
+                    "jsonb_path_query_array(CAST({0} AS jsonb), 'lax $[*]')",
+                    &[json],
+                ),
+            ),
+            Self::Mysql => (
+                "JSON_TABLE",
+                self.sql(
+                    "JSON_MERGE_PRESERVE('[]', {0}), '$[*]' COLUMNS (item JSON PATH '$')",
+                    &[json],
+                ),
+            ),
         };
-        TableRef::FunctionCall(Func::cust(function).arg(arguments), alias.to_owned().into_iden())
+        TableRef::FunctionCall(
+            Func::cust(function).arg(arguments),
+            alias.to_owned().into_iden(),
+        )
     }
 
     /// The item of such a table, if it is an object, and otherwise NULL.
@@ -54,16 +71,32 @@ impl Dialect {
 
     /// What an object has under a key. The key is bound, since a family's comes from the visitor.
     pub(super) fn json_child(self, object: Expr, key: &str) -> Expr {
-        let path = if self == Self::Postgres { key.to_owned() } else { format!("$.{}", serde_json::Value::from(key)) };
-        self.pick(["{0} -> {1}", "CAST({0} AS jsonb) -> {1}", "JSON_EXTRACT({0}, {1})"], &[object, path.into()])
+        let path = if self == Self::Postgres {
+            key.to_owned()
+        } else {
+            format!("$.{}", serde_json::Value::from(key))
+        };
+        self.pick(
+            [
+                "{0} -> {1}",
+                "CAST({0} AS jsonb) -> {1}",
+                "JSON_EXTRACT({0}, {1})",
+            ],
+            &[object, path.into()],
+        )
     }
 
     /// A list of all that lies under the keys, which PostgreSQL can find with no table for each step. It
     /// multiplies its guesses of their rows, and would compile a trivial query.
     pub(super) fn json_descendants(self, json: Expr, keys: &[&str]) -> Expr {
-        let steps = keys.iter().map(|key| format!(".{}", serde_json::Value::from(*key)));
+        let steps = keys
+            .iter()
+            .map(|key| format!(".{}", serde_json::Value::from(*key)));
         let path = format!("lax ${}[*]", steps.collect::<String>());
-        self.sql("jsonb_path_query_array(CAST({0} AS jsonb), CAST({1} AS jsonpath))", &[json, path.into()])
+        self.sql(
+            "jsonb_path_query_array(CAST({0} AS jsonb), CAST({1} AS jsonpath))",
+            &[json, path.into()],
+        )
     }
 
     /// The item as a value of `kind`, or NULL if it is none. A bare cast would fail the whole query.
@@ -90,12 +123,15 @@ impl Dialect {
                 &[text],
             ),
             // These two compare as text, in the form that URLs write them.
-            ValueType::Date if self == Self::Sqlite => {
-                self.sql("CASE WHEN date({0}, '+0 days') = {0} AND {0} > '0001' THEN {0} END", &[text])
-            }
+            ValueType::Date if self == Self::Sqlite => self.sql(
+                "CASE WHEN date({0}, '+0 days') = {0} AND {0} > '0001' THEN {0} END",
+                &[text],
+            ),
             ValueType::Date => self.if_matching(text, DATE),
             ValueType::Uuid => {
-                let shape = [8, 4, 4, 4, 12].map(|digits| "[0-9a-f]".repeat(digits)).join("-");
+                let shape = [8, 4, 4, 4, 12]
+                    .map(|digits| "[0-9a-f]".repeat(digits))
+                    .join("-");
                 self.if_matching(self.sql("lower({0})", &[text]), &shape)
             }
             _ => text,
@@ -132,13 +168,16 @@ impl Dialect {
             ValueType::Integer => {
                 "CASE WHEN {0} BETWEEN -9223372036854775808 AND 9223372036854775807 AND {0} = round({0}) THEN {0} END"
             }
-            _ => "CASE WHEN {0} BETWEEN -79228162514264337593543950335 AND 79228162514264337593543950335 THEN {0} END",
+            _ => {
+                "CASE WHEN {0} BETWEEN -79228162514264337593543950335 AND 79228162514264337593543950335 THEN {0} END"
+            }
         };
         match (self, kind) {
             // Its `round` goes through a float.
-            (Self::Sqlite, ValueType::Integer) => {
-                self.sql("CASE WHEN {0} = CAST({0} AS INTEGER) THEN CAST({0} AS INTEGER) END", &[number])
-            }
+            (Self::Sqlite, ValueType::Integer) => self.sql(
+                "CASE WHEN {0} = CAST({0} AS INTEGER) THEN CAST({0} AS INTEGER) END",
+                &[number],
+            ),
             _ => self.sql(within, &[number]),
         }
     }
@@ -146,7 +185,11 @@ impl Dialect {
     /// The text, if all of it matches. The pattern is a glob for SQLite, and a regular expression for the others.
     fn if_matching(self, text: Expr, pattern: &str) -> Expr {
         // In MySQL, `$` also matches before a last line break.
-        let pattern = if self == Self::Sqlite { pattern.into() } else { format!("(?s)^{pattern}$(?!.)") };
+        let pattern = if self == Self::Sqlite {
+            pattern.into()
+        } else {
+            format!("(?s)^{pattern}$(?!.)")
+        };
         self.pick(
             [
                 "CASE WHEN {0} GLOB {1} THEN {0} END",

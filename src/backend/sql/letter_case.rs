@@ -17,20 +17,43 @@ use crate::value::text::lower;
 const MAX_GLOB_BYTES: usize = 50_000;
 
 /// The capitals beyond ASCII, and their small letters in the same order.
-static ALPHABETS: LazyLock<(String, String)> =
-    LazyLock::new(|| ('\u{80}'..=LAST_CASED).filter(|c| lower(*c) != *c).map(|c| (c, lower(c))).unzip());
+static ALPHABETS: LazyLock<(String, String)> = LazyLock::new(|| {
+    ('\u{80}'..=LAST_CASED)
+        .filter(|c| lower(*c) != *c)
+        .map(|c| (c, lower(c)))
+        .unzip()
+});
 
 impl Dialect {
-    pub(super) fn matches(self, text: Expr, charset: &Charset, pattern: &Pattern) -> Result<Expr, FilterError> {
-        let letters = || pattern.0.iter().filter_map(|part| if let Wild::Char(c) = part { Some(*c) } else { None });
+    pub(super) fn matches(
+        self,
+        text: Expr,
+        charset: &Charset,
+        pattern: &Pattern,
+    ) -> Result<Expr, FilterError> {
+        let letters = || {
+            pattern.0.iter().filter_map(|part| {
+                if let Wild::Char(c) = part {
+                    Some(*c)
+                } else {
+                    None
+                }
+            })
+        };
         let like = spell(pattern, '%', '_', |c, out| {
-            out.extend(matches!(c, '%' | '_' | '!').then_some('!').into_iter().chain([c]))
+            out.extend(
+                matches!(c, '%' | '_' | '!')
+                    .then_some('!')
+                    .into_iter()
+                    .chain([c]),
+            )
         });
         Ok(match self {
             Self::Sqlite => return glob(text, pattern),
-            Self::Postgres if !letters().all(|c| charset.can_bind(c)) => {
-                self.sql("convert_to(lower({0}), 'UTF8') LIKE {1} ESCAPE '!'", &[text, like.into_bytes().into()])
-            }
+            Self::Postgres if !letters().all(|c| charset.can_bind(c)) => self.sql(
+                "convert_to(lower({0}), 'UTF8') LIKE {1} ESCAPE '!'",
+                &[text, like.into_bytes().into()],
+            ),
             // `LIKE` refuses a collation that is not deterministic.
             Self::Postgres => {
                 // Under the C collation `lower` folds only ASCII, and under none does it join the sigmas.
@@ -38,10 +61,15 @@ impl Dialect {
                 let variants = beyond_ascii
                     .into_iter()
                     .filter_map(|c| Some(case_variants(c)?.chars().map(move |other| (other, c))));
-                match variants.flatten().filter(|(other, _)| charset.can_bind(*other)).unzip::<_, _, String, String>() {
-                    (from, _) if from.is_empty() => {
-                        self.sql("lower({0}) COLLATE \"C\" LIKE {1} ESCAPE '!'", &[text, like.into()])
-                    }
+                match variants
+                    .flatten()
+                    .filter(|(other, _)| charset.can_bind(*other))
+                    .unzip::<_, _, String, String>()
+                {
+                    (from, _) if from.is_empty() => self.sql(
+                        "lower({0}) COLLATE \"C\" LIKE {1} ESCAPE '!'",
+                        &[text, like.into()],
+                    ),
                     (from, to) => self.sql(
                         "translate(lower({0}) COLLATE \"C\", {2}, {3}) LIKE {1} ESCAPE '!'",
                         &[text, like.into(), from.into(), to.into()],
@@ -50,13 +78,19 @@ impl Dialect {
             }
             Self::Mysql => {
                 // This is the newest table of cases that MySQL and MariaDB share.
-                let lowered = self.sql("LOWER(CONVERT({0} USING utf8mb4) COLLATE utf8mb4_unicode_520_ci)", &[text]);
+                let lowered = self.sql(
+                    "LOWER(CONVERT({0} USING utf8mb4) COLLATE utf8mb4_unicode_520_ci)",
+                    &[text],
+                );
                 let folded = if letters().any(|c| c == 'σ') {
                     self.sql("REPLACE({0}, 'ς', 'σ')", &[lowered])
                 } else {
                     lowered
                 };
-                self.sql("{0} COLLATE utf8mb4_bin LIKE {1} ESCAPE '!'", &[folded, like.into()])
+                self.sql(
+                    "{0} COLLATE utf8mb4_bin LIKE {1} ESCAPE '!'",
+                    &[folded, like.into()],
+                )
             }
         })
     }
@@ -79,7 +113,12 @@ impl Dialect {
     }
 }
 
-fn spell(pattern: &Pattern, any_run: char, any_one: char, mut letter: impl FnMut(char, &mut String)) -> String {
+fn spell(
+    pattern: &Pattern,
+    any_run: char,
+    any_one: char,
+    mut letter: impl FnMut(char, &mut String),
+) -> String {
     let mut out = String::new();
     for part in &pattern.0 {
         match *part {
@@ -94,20 +133,27 @@ fn spell(pattern: &Pattern, any_run: char, any_one: char, mut letter: impl FnMut
 /// SQLite's `LIKE` folds only ASCII, but `GLOB` takes classes, as `[éÉ]`.
 fn glob(text: Expr, pattern: &Pattern) -> Result<Expr, FilterError> {
     let with_classes = |classes: bool| {
-        spell(pattern, '*', '?', |c, out| match case_variants(c).filter(|_| classes) {
-            Some(others) => out.push_str(&format!("[{c}{others}]")),
-            None if matches!(c, '*' | '?' | '[') => out.extend(['[', c, ']']),
-            None => out.push(c),
+        spell(pattern, '*', '?', |c, out| {
+            match case_variants(c).filter(|_| classes) {
+                Some(others) => out.push_str(&format!("[{c}{others}]")),
+                None if matches!(c, '*' | '?' | '[') => out.extend(['[', c, ']']),
+                None => out.push(c),
+            }
         })
     };
     let sqlite = Dialect::Sqlite;
     match with_classes(true) {
-        short if short.len() <= MAX_GLOB_BYTES => Ok(sqlite.sql("lower({0}) GLOB {1}", &[text, short.into()])),
+        short if short.len() <= MAX_GLOB_BYTES => {
+            Ok(sqlite.sql("lower({0}) GLOB {1}", &[text, short.into()]))
+        }
         _ => match with_classes(false) {
-            long if long.len() <= MAX_GLOB_BYTES => {
-                Ok(sqlite.sql("replace({0}, 'ς', 'σ') GLOB {1}", &[sqlite.lowered(text), long.into()]))
-            }
-            _ => Err(too_large("a text to search for is too long for the database")),
+            long if long.len() <= MAX_GLOB_BYTES => Ok(sqlite.sql(
+                "replace({0}, 'ς', 'σ') GLOB {1}",
+                &[sqlite.lowered(text), long.into()],
+            )),
+            _ => Err(too_large(
+                "a text to search for is too long for the database",
+            )),
         },
     }
 }

@@ -46,7 +46,9 @@ impl Joins {
     }
 
     pub(super) fn has_function(&self) -> bool {
-        self.from.iter().any(|table| matches!(table, TableRef::FunctionCall(..)))
+        self.from
+            .iter()
+            .any(|table| matches!(table, TableRef::FunctionCall(..)))
     }
 
     fn list_json(&mut self, dialect: Dialect, json: Expr, alias: &str) {
@@ -58,8 +60,12 @@ impl Joins {
     }
 
     pub(super) fn add_to(self, select: &mut SelectStatement) -> &mut SelectStatement {
-        self.from.into_iter().for_each(|table| _ = select.from(table));
-        self.conditions.into_iter().fold(select, SelectStatement::and_where)
+        self.from
+            .into_iter()
+            .for_each(|table| _ = select.from(table));
+        self.conditions
+            .into_iter()
+            .fold(select, SelectStatement::and_where)
     }
 }
 
@@ -77,18 +83,31 @@ impl Location<'_> {
 
     /// Whether no row has two values.
     pub(super) fn is_single(&self) -> bool {
-        matches!(self.route.storage, Storage::Direct) && self.route.hops.iter().all(|hop| hop.is_to_one)
+        matches!(self.route.storage, Storage::Direct)
+            && self.route.hops.iter().all(|hop| hop.is_to_one)
     }
 
     pub(super) fn cell(&self, stored: Expr) -> Stored {
         let (encoding, charset) = (self.route.encoding.clone(), self.route.charset.clone());
-        Stored { dialect: self.dialect, stored, kind: self.attribute.kind, encoding, charset, zone: self.zone.clone() }
-            .without_domain()
+        Stored {
+            dialect: self.dialect,
+            stored,
+            kind: self.attribute.kind,
+            encoding,
+            charset,
+            zone: self.zone.clone(),
+        }
+        .without_domain()
     }
 
     fn json_keys(&self) -> Vec<&str> {
-        let Storage::Json(keys) = &self.route.storage else { return Vec::new() };
-        keys.iter().map(String::as_str).chain(self.attribute.key()).collect()
+        let Storage::Json(keys) = &self.route.storage else {
+            return Vec::new();
+        };
+        keys.iter()
+            .map(String::as_str)
+            .chain(self.attribute.key())
+            .collect()
     }
 
     /// Joins the tables on the way, and gives the last one's alias.
@@ -98,13 +117,18 @@ impl Location<'_> {
             let alias = aliases.next();
             items.from.push(match &hop.rows {
                 RelatedRows::Table(name) => name.table_ref().alias(alias.clone()),
-                RelatedRows::Select(rows) => TableRef::SubQuery(rows.clone(), alias.clone().into_iden()),
+                RelatedRows::Select(rows) => {
+                    TableRef::SubQuery(rows.clone(), alias.clone().into_iden())
+                }
             });
             for (index, (its, other)) in hop.on.iter().enumerate() {
-                let other = before
-                    .clone()
-                    .map_or_else(|| self.roots[index].clone(), |before| Expr::col((before, other.clone())));
-                items.conditions.push(Expr::col((alias.clone(), its.clone())).eq(other));
+                let other = before.clone().map_or_else(
+                    || self.roots[index].clone(),
+                    |before| Expr::col((before, other.clone())),
+                );
+                items
+                    .conditions
+                    .push(Expr::col((alias.clone(), its.clone())).eq(other));
             }
             before = Some(alias);
         }
@@ -112,35 +136,59 @@ impl Location<'_> {
     }
 
     fn column(&self, table: Option<String>) -> Expr {
-        let column = table.map_or_else(|| self.roots[0].clone(), |alias| Expr::col((alias, self.route.column.clone())));
-        if matches!(self.route.storage, Storage::Json(_)) { self.dialect.json_or_null(column) } else { column }
+        let column = table.map_or_else(
+            || self.roots[0].clone(),
+            |alias| Expr::col((alias, self.route.column.clone())),
+        );
+        if matches!(self.route.storage, Storage::Json(_)) {
+            self.dialect.json_or_null(column)
+        } else {
+            column
+        }
     }
 
     /// Lists the items that the value is a part of. `None` for a value that is a part of the row.
     pub(super) fn open_item(&self, aliases: &Aliases, items: &mut Joins) -> Option<Element> {
-        let (dialect, table, keys) = (self.dialect, self.open_tables(aliases, items), self.json_keys());
-        let Some((_, before)) = keys.split_last() else { return table.map(Element::Row) };
+        let (dialect, table, keys) = (
+            self.dialect,
+            self.open_tables(aliases, items),
+            self.json_keys(),
+        );
+        let Some((_, before)) = keys.split_last() else {
+            return table.map(Element::Row);
+        };
         let mut open = |json| {
             let alias = aliases.next();
             items.list_json(dialect, json, &alias);
             dialect.json_object(&alias)
         };
         let first = open(self.column(table));
-        let object = before.iter().fold(first, |object, key| open(dialect.json_child(object, key)));
+        let object = before
+            .iter()
+            .fold(first, |object, key| open(dialect.json_child(object, key)));
         items.conditions.push(object.clone().is_not_null());
         Some(Element::Object(object))
     }
 
     /// The value, in the item that `open_item` gave, or else in any. Adds the tables that it needs.
-    pub(super) fn open_value(&self, item: Option<&Element>, aliases: &Aliases, items: &mut Joins) -> Stored {
+    pub(super) fn open_value(
+        &self,
+        item: Option<&Element>,
+        aliases: &Aliases,
+        items: &mut Joins,
+    ) -> Stored {
         let (dialect, keys) = (self.dialect, self.json_keys());
         let holder = match (item, keys.last()) {
             (Some(Element::Object(object)), Some(key)) => dialect.json_child(object.clone(), key),
-            (Some(Element::Row(alias)), None) if !self.route.hops.is_empty() => self.column(Some(alias.clone())),
+            (Some(Element::Row(alias)), None) if !self.route.hops.is_empty() => {
+                self.column(Some(alias.clone()))
+            }
             (_, Some(_)) if dialect == Dialect::Postgres => {
                 dialect.json_descendants(self.column(self.open_tables(aliases, items)), &keys)
             }
-            (_, Some(_)) => return self.open_value(self.open_item(aliases, items).as_ref(), aliases, items),
+            (_, Some(_)) => {
+                return self.open_value(self.open_item(aliases, items).as_ref(), aliases, items);
+            }
             _ => self.column(self.open_tables(aliases, items)),
         };
         if let Storage::Direct = self.route.storage {
@@ -148,7 +196,10 @@ impl Location<'_> {
         }
         let alias = aliases.next();
         if let Storage::Array(_) = self.route.storage {
-            items.from.push(TableRef::FunctionCall(Func::cust("unnest").arg(holder), alias.clone().into_iden()));
+            items.from.push(TableRef::FunctionCall(
+                Func::cust("unnest").arg(holder),
+                alias.clone().into_iden(),
+            ));
             return self.cell(Expr::col(alias));
         }
         items.list_json(dialect, holder, &alias);

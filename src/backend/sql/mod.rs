@@ -29,7 +29,11 @@ mod counts;
 mod days;
 mod dialect;
 mod encoding;
-#[cfg(any(feature = "sqlx-sqlite", feature = "sqlx-postgres", feature = "sqlx-mysql"))]
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
 mod fetch;
 mod full_text;
 mod json;
@@ -57,7 +61,11 @@ pub use lookup::LookupQuery;
 pub use query::Query;
 pub use related::Related;
 pub use table::{Table, TableBuilder};
-#[cfg(any(feature = "sqlx-sqlite", feature = "sqlx-postgres", feature = "sqlx-mysql"))]
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
 pub use {
     fetch::{FetchError, Listing, LoadError, SqlxDatabase},
     sea_query_sqlx, sqlx,

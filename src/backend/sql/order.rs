@@ -26,17 +26,31 @@ pub(super) struct SortColumn {
 impl Translator<'_> {
     pub(super) fn sort_columns(&self, plan: &RowPlan) -> Result<Vec<SortColumn>, FilterError> {
         let mut columns = Vec::new();
-        let column = |expr, direction| SortColumn { expr, typed: None, direction, may_be_null: false, is_plain: false };
+        let column = |expr, direction| SortColumn {
+            expr,
+            typed: None,
+            direction,
+            may_be_null: false,
+            is_plain: false,
+        };
         for step in &plan.order {
             columns.push(match &step.by {
                 Order::Custom(name, direction) => {
-                    let expr = Expr::Tuple(vec![CodeKind::Sort.find(&self.mapping.sorts, name)?(&plan.filters)]);
-                    SortColumn { may_be_null: true, ..column(expr, *direction) }
+                    let expr = Expr::Tuple(vec![CodeKind::Sort.find(&self.mapping.sorts, name)?(
+                        &plan.filters,
+                    )]);
+                    SortColumn {
+                        may_be_null: true,
+                        ..column(expr, *direction)
+                    }
                 }
                 Order::Relevance(search, direction) => {
                     let stored = Expr::Tuple(vec![self.score(search)?]);
                     let typed = Stored::integer(self.dialect, stored.clone());
-                    SortColumn { typed: Some(typed), ..column(stored, *direction) }
+                    SortColumn {
+                        typed: Some(typed),
+                        ..column(stored, *direction)
+                    }
                 }
                 Order::Attribute(attribute, direction) => {
                     self.attribute_column(attribute, step.items.as_ref(), *direction)?
@@ -45,14 +59,23 @@ impl Translator<'_> {
         }
         for (name, key) in self.table.key.iter().zip(self.keys()) {
             let typed = self.table.enum_keys.get(name).cloned().map(|encoding| {
-                let label = Stored { kind: ValueType::Text, encoding, ..Stored::integer(self.dialect, key.clone()) };
+                let label = Stored {
+                    kind: ValueType::Text,
+                    encoding,
+                    ..Stored::integer(self.dialect, key.clone())
+                };
                 label.without_domain().for_sorting(true)
             });
             let expr = typed.as_ref().map_or(key, |typed| typed.stored.clone());
-            columns.push(SortColumn { typed, ..column(expr, Direction::Ascending) });
+            columns.push(SortColumn {
+                typed,
+                ..column(expr, Direction::Ascending)
+            });
         }
         if plan.is_backward {
-            columns.iter_mut().for_each(|column| column.direction = column.direction.reversed());
+            columns
+                .iter_mut()
+                .for_each(|column| column.direction = column.direction.reversed());
         }
         Ok(columns)
     }
@@ -82,8 +105,16 @@ impl Translator<'_> {
         let location = self.locate(attribute)?;
         let (mut items, value) = self.values_where(&location, of_items)?;
         let key = value.clone().for_sorting(location.route.sorts_as_stored);
-        let is_finite = location.route.is_never_missing && matches!(key.encoding, Encoding::Float(_));
-        let (mut expr, is_plain) = (if is_finite { key.stored.clone() } else { key.comparable() }, items.is_empty());
+        let is_finite =
+            location.route.is_never_missing && matches!(key.encoding, Encoding::Float(_));
+        let (mut expr, is_plain) = (
+            if is_finite {
+                key.stored.clone()
+            } else {
+                key.comparable()
+            },
+            items.is_empty(),
+        );
         if !is_plain {
             items.conditions.push(value.or_null().is_not_null());
             let mut first = SelectStatement::new();
@@ -95,7 +126,13 @@ impl Translator<'_> {
             expr = Expr::SubQuery(None, Box::new(first.into()));
         }
         let may_be_null = !location.route.is_never_missing;
-        Ok(SortColumn { typed: Some(key.settled(expr.clone())), expr, direction, may_be_null, is_plain })
+        Ok(SortColumn {
+            typed: Some(key.settled(expr.clone())),
+            expr,
+            direction,
+            may_be_null,
+            is_plain,
+        })
     }
 
     /// Keeps the rows of the plan in `select`, in their order.
@@ -124,50 +161,95 @@ impl Translator<'_> {
                 limit(rows.and_where(stretch));
                 pages.push(from(rows, "filters_stretch").columns(keys).take());
             }
-            let keys =
-                pages.into_iter().reduce(|mut all, page| all.union(UnionType::All, page).take()).unwrap_or_default();
+            let keys = pages
+                .into_iter()
+                .reduce(|mut all, page| all.union(UnionType::All, page).take())
+                .unwrap_or_default();
             select.and_where(
-                Expr::Tuple(self.keys()).in_subquery(from(keys, "filters_stretches").column(Asterisk).take()),
+                Expr::Tuple(self.keys())
+                    .in_subquery(from(keys, "filters_stretches").column(Asterisk).take()),
             );
         } else {
             self.restrict(select, &plan.rows)?;
             select.and_where_option(stretches.into_iter().reduce(ExprTrait::or));
         }
         limit(select);
-        plan.limit.iter().for_each(|_| _ = select.offset(Ord::min(plan.offset, i64::MAX.unsigned_abs())));
+        plan.limit
+            .iter()
+            .for_each(|_| _ = select.offset(Ord::min(plan.offset, i64::MAX.unsigned_abs())));
         Ok(())
     }
 
     /// The rows past a place: those that have or lack the first value as it does, and then any others.
-    fn stretches(&self, columns: &[SortColumn], place: &[Option<Value>], is_backward: bool) -> Vec<Expr> {
-        let ([first, columns @ ..], [value, place @ ..]) = (columns, place) else { return Vec::new() };
-        let later = self.stretches(columns, place, is_backward).into_iter().reduce(ExprTrait::or);
+    fn stretches(
+        &self,
+        columns: &[SortColumn],
+        place: &[Option<Value>],
+        is_backward: bool,
+    ) -> Vec<Expr> {
+        let ([first, columns @ ..], [value, place @ ..]) = (columns, place) else {
+            return Vec::new();
+        };
+        let later = self
+            .stretches(columns, place, is_backward)
+            .into_iter()
+            .reduce(ExprTrait::or);
         let expr = || first.expr.clone();
         let Some(value) = value else {
-            let same = self.dialect.is_null(expr()).and(later.unwrap_or(Expr::Constant(false.into())));
-            return [same].into_iter().chain(is_backward.then(|| expr().is_not_null())).collect();
+            let same = self
+                .dialect
+                .is_null(expr())
+                .and(later.unwrap_or(Expr::Constant(false.into())));
+            return [same]
+                .into_iter()
+                .chain(is_backward.then(|| expr().is_not_null()))
+                .collect();
         };
-        let bound = first.typed.as_ref().map_or_else(|| self.dialect.bind_untyped(value), |typed| typed.bind(value));
+        let bound = first.typed.as_ref().map_or_else(
+            || self.dialect.bind_untyped(value),
+            |typed| typed.bind(value),
+        );
         let (past, from) = match first.direction {
             Direction::Ascending => (expr().gt(bound.clone()), expr().gte(bound)),
             Direction::Descending => (expr().lt(bound.clone()), expr().lte(bound)),
         };
         // The first comparison is the one that an index can start from.
         let same = later.map_or_else(|| past.clone(), |later| from.and(past.clone().or(later)));
-        [same].into_iter().chain((first.may_be_null && !is_backward).then(|| self.dialect.is_null(expr()))).collect()
+        [same]
+            .into_iter()
+            .chain((first.may_be_null && !is_backward).then(|| self.dialect.is_null(expr())))
+            .collect()
     }
 }
 
 fn order(select: &mut SelectStatement, columns: &[SortColumn], is_backward: bool) {
-    for SortColumn { expr, direction, may_be_null, .. } in columns {
-        let nulls = if is_backward { NullOrdering::First } else { NullOrdering::Last };
+    for SortColumn {
+        expr,
+        direction,
+        may_be_null,
+        ..
+    } in columns
+    {
+        let nulls = if is_backward {
+            NullOrdering::First
+        } else {
+            NullOrdering::Last
+        };
         match may_be_null {
-            true => select.order_by_expr_with_nulls(Expr::Tuple(vec![expr.clone()]), sql_order(*direction), nulls),
+            true => select.order_by_expr_with_nulls(
+                Expr::Tuple(vec![expr.clone()]),
+                sql_order(*direction),
+                nulls,
+            ),
             false => select.order_by_expr(expr.clone(), sql_order(*direction)),
         };
     }
 }
 
 fn sql_order(direction: Direction) -> sea_query::Order {
-    if direction == Direction::Ascending { sea_query::Order::Asc } else { sea_query::Order::Desc }
+    if direction == Direction::Ascending {
+        sea_query::Order::Asc
+    } else {
+        sea_query::Order::Desc
+    }
 }

@@ -26,10 +26,19 @@ impl Dialect {
             None => self.with_type(column.expr.clone()),
         };
         let list = self.json_list(columns.iter().map(cell));
-        let may_be_text =
-            |column: &&SortColumn| column.typed.as_ref().is_none_or(|typed| typed.kind == ValueType::Text);
-        let texts = columns.iter().filter(|_| self == Self::Mysql).filter(may_be_text);
-        texts.fold(list, |list, text| self.sql(MYSQL_IF_SORTED_WHOLE, &[text.expr.clone(), list]))
+        let may_be_text = |column: &&SortColumn| {
+            column
+                .typed
+                .as_ref()
+                .is_none_or(|typed| typed.kind == ValueType::Text)
+        };
+        let texts = columns
+            .iter()
+            .filter(|_| self == Self::Mysql)
+            .filter(may_be_text);
+        texts.fold(list, |list, text| {
+            self.sql(MYSQL_IF_SORTED_WHOLE, &[text.expr.clone(), list])
+        })
     }
 
     /// A value of any type as a letter for that type, and its text. The letter is `?` for one that cannot be bound again.
@@ -67,28 +76,28 @@ impl Dialect {
         let cells: Vec<Option<String>> = serde_json::from_str(text).ok()?;
         let utc = Zone::UTC;
         let number = |digits: &str| ValueType::Decimal.read(digits, &utc).ok();
-        let value = |text: &str, column: &SortColumn| match &column.typed {
-            Some(typed) if typed.kind == ValueType::Decimal => number(&typed.digits(text)),
-            Some(typed) => typed.read(text),
-            None => match text.split_at_checked(1)? {
-                ("n", text) => text
-                    .parse()
-                    .ok()
-                    .map(Value::Integer)
-                    .or_else(|| number(&Stored::integer(self, column.expr.clone()).digits(text))),
-                ("f", text) => number(&f64::from(text.parse::<f32>().ok()?).to_string()),
-                ("t", text) => Some(text.into()),
-                ("u", text) => ValueType::Uuid.read_stored(text, &utc).ok(),
-                ("b", text) => ValueType::Boolean.read_stored(text, &utc).ok(),
-                ("d", text) => ValueType::Date.read_stored(text, &utc).ok(),
-                ("s", text) => ValueType::DateTime.read_stored(text, &utc).ok(),
-                _ => None,
-            },
-        };
-        let each = cells
-            .iter()
-            .zip(columns)
-            .map(|(cell, column)| cell.as_ref().map_or(Some(None), |text| value(text, column).map(Some)));
-        each.collect::<Option<Place>>().filter(|place| place.len() == columns.len())
+        let value =
+            |text: &str, column: &SortColumn| match &column.typed {
+                Some(typed) if typed.kind == ValueType::Decimal => number(&typed.digits(text)),
+                Some(typed) => typed.read(text),
+                None => match text.split_at_checked(1)? {
+                    ("n", text) => text.parse().ok().map(Value::Integer).or_else(|| {
+                        number(&Stored::integer(self, column.expr.clone()).digits(text))
+                    }),
+                    ("f", text) => number(&f64::from(text.parse::<f32>().ok()?).to_string()),
+                    ("t", text) => Some(text.into()),
+                    ("u", text) => ValueType::Uuid.read_stored(text, &utc).ok(),
+                    ("b", text) => ValueType::Boolean.read_stored(text, &utc).ok(),
+                    ("d", text) => ValueType::Date.read_stored(text, &utc).ok(),
+                    ("s", text) => ValueType::DateTime.read_stored(text, &utc).ok(),
+                    _ => None,
+                },
+            };
+        let each = cells.iter().zip(columns).map(|(cell, column)| {
+            cell.as_ref()
+                .map_or(Some(None), |text| value(text, column).map(Some))
+        });
+        each.collect::<Option<Place>>()
+            .filter(|place| place.len() == columns.len())
     }
 }

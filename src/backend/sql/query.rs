@@ -31,14 +31,20 @@ impl Query {
     ///
     /// See [the module](crate::sql) for an example.
     pub fn base(self, select: SelectStatement) -> Self {
-        Self { base: Some(select), ..self }
+        Self {
+            base: Some(select),
+            ..self
+        }
     }
 
     /// The fields to count, in place of the table's.
     ///
     /// See [`counts`](Self::counts) for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { facets: Some(names.into_iter().map(Into::into).collect()), ..self }
+        Self {
+            facets: Some(names.into_iter().map(Into::into).collect()),
+            ..self
+        }
     }
 
     /// The statement for the rows of the page. `select=` narrows its columns to those and the key.
@@ -72,12 +78,24 @@ impl Query {
             select.clear_selects().expr_as(row.clone(), "filters_row");
         } else if !selected.is_empty() {
             select.clear_selects();
-            table.key.iter().for_each(|key| _ = select.expr_as(table.column(key), key.clone()));
-            for name in selected.into_iter().filter(|name| table.key.iter().all(|key| key != name)) {
+            table
+                .key
+                .iter()
+                .for_each(|key| _ = select.expr_as(table.column(key), key.clone()));
+            for name in selected
+                .into_iter()
+                .filter(|name| table.key.iter().all(|key| key != name))
+            {
                 let found = table.mapping.selected(filters.schema(), name);
-                match found.map_err(|problem| FilterError::app(name, Code::UnknownField, problem))? {
-                    Selected::Expression(expression) => select.expr_as(expression.clone(), name.to_owned()),
-                    Selected::Column(column) => select.expr_as(table.column(column), name.to_owned()),
+                match found
+                    .map_err(|problem| FilterError::app(name, Code::UnknownField, problem))?
+                {
+                    Selected::Expression(expression) => {
+                        select.expr_as(expression.clone(), name.to_owned())
+                    }
+                    Selected::Column(column) => {
+                        select.expr_as(table.column(column), name.to_owned())
+                    }
                 };
             }
         }
@@ -101,11 +119,23 @@ impl Query {
         counts: Counts,
     ) -> Result<Results<T>, FilterError> {
         let (table, plan) = (&*self.table.0, self.row_plan());
-        let columns =
-            if plan.wants_places { Translator::new(table, &self.filters).sort_columns(&plan)? } else { Vec::new() };
-        let place =
-            |text: Option<String>| table.mapping.dialect.read_place(&text.filter(|_| plan.wants_places)?, &columns);
-        Ok(plan.finish(rows.into_iter().map(|(row, text)| (row, place(text))).collect(), counts))
+        let columns = if plan.wants_places {
+            Translator::new(table, &self.filters).sort_columns(&plan)?
+        } else {
+            Vec::new()
+        };
+        let place = |text: Option<String>| {
+            table
+                .mapping
+                .dialect
+                .read_place(&text.filter(|_| plan.wants_places)?, &columns)
+        };
+        Ok(plan.finish(
+            rows.into_iter()
+                .map(|(row, text)| (row, place(text)))
+                .collect(),
+            counts,
+        ))
     }
 
     pub(super) fn row_plan(&self) -> RowPlan {
@@ -167,7 +197,9 @@ impl Query {
         let dialect = self.table.0.mapping.dialect;
         let count = dialect.build(select).1.0.len();
         if count > dialect.max_parameters() {
-            Err(too_large("there are more values than the database can bind"))
+            Err(too_large(
+                "there are more values than the database can bind",
+            ))
         } else {
             Ok(count)
         }

@@ -47,15 +47,21 @@ pub(super) struct ArrayType {
 impl TableBuilder {
     /// The error says how to map the field.
     pub(super) fn route(&self, attribute: &Attribute) -> Result<Route, String> {
-        let (dialect, name, steps) =
-            (self.dialect, attribute.field(), attribute.column().split('.').collect::<Vec<_>>());
+        let (dialect, name, steps) = (
+            self.dialect,
+            attribute.field(),
+            attribute.column().split('.').collect::<Vec<_>>(),
+        );
         let (first, mut rest) = (steps[0], &steps[1..]);
         let mut route = Route {
             hops: Vec::new(),
             column: first.into(),
             storage: Storage::Direct,
             encoding: Encoding::Native,
-            charset: self.catalog.as_ref().map_or(Charset::Unicode, |catalog| catalog.charset(None)),
+            charset: self
+                .catalog
+                .as_ref()
+                .map_or(Charset::Unicode, |catalog| catalog.charset(None)),
             is_never_missing: false,
             sorts_as_stored: false,
         };
@@ -65,7 +71,8 @@ impl TableBuilder {
                 table = self.follow_related(related, &mut route, &mut rest)?;
                 store = None;
             }
-            while let Some((from, catalog)) = table.zip(self.catalog.as_ref()).filter(|_| store.is_none())
+            while let Some((from, catalog)) =
+                table.zip(self.catalog.as_ref()).filter(|_| store.is_none())
                 && let [next, after @ ..] = rest
                 && !from
                     .column(dialect, &route.column)
@@ -76,10 +83,16 @@ impl TableBuilder {
                     relation => relation?,
                 };
                 let rows = RelatedRows::Table(relation.to.table_name(self.is_qualified()));
-                route.hops.push(Hop { rows, on: relation.on, is_to_one: relation.is_outward });
+                route.hops.push(Hop {
+                    rows,
+                    on: relation.on,
+                    is_to_one: relation.is_outward,
+                });
                 (table, route.column, rest) = (Some(relation.to), next.to_string(), after);
             }
-            let column = table.map(|table| table.column(dialect, &route.column)).transpose()?;
+            let column = table
+                .map(|table| table.column(dialect, &route.column))
+                .transpose()?;
             self.end(&mut route, attribute, rest, store, column)?;
         }
         if self.binary_uuids.contains(name)
@@ -101,14 +114,20 @@ impl TableBuilder {
         rest: &mut &[&str],
     ) -> Result<Option<&TableFacts>, String> {
         let column = rest.split_off_first().copied().or(related.value.as_deref());
-        route.column = column.ok_or("the related table's column is not known; add `.value(…)` to it")?.into();
+        route.column = column
+            .ok_or("the related table's column is not known; add `.value(…)` to it")?
+            .into();
         let (mut rows, own) = (related.source.clone(), self.facts()?);
-        own.map(|own| own.column(self.dialect, &related.own_column)).transpose()?;
+        own.map(|own| own.column(self.dialect, &related.own_column))
+            .transpose()?;
         let mut facts = None;
         if let (RelatedRows::Table(name), Some(catalog)) = (&mut rows, &self.catalog) {
             let table = catalog.find(self.dialect, &name.name, own)?;
             table.column(self.dialect, &related.its_column)?;
-            (*name, facts) = (table.table_name(self.is_qualified() || name.name != table.name), Some(table));
+            (*name, facts) = (
+                table.table_name(self.is_qualified() || name.name != table.name),
+                Some(table),
+            );
         }
         route.hops.push(Hop {
             rows,
@@ -120,11 +139,15 @@ impl TableBuilder {
 
     /// SQLite has no type for JSON, and older tables of MySQL none either. MySQL reads none from bytes.
     fn may_hold_json(&self, column: Option<&Column>) -> bool {
-        let kind = column.zip(self.catalog.as_ref()).map(|(column, catalog)| catalog.column_type(self.dialect, column));
+        let kind = column
+            .zip(self.catalog.as_ref())
+            .map(|(column, catalog)| catalog.column_type(self.dialect, column));
         matches!(
             (self.dialect, kind),
-            (Dialect::Sqlite, Some(ColumnType::Text | ColumnType::Bytes | ColumnType::Any))
-                | (Dialect::Mysql, Some(ColumnType::Text))
+            (
+                Dialect::Sqlite,
+                Some(ColumnType::Text | ColumnType::Bytes | ColumnType::Any)
+            ) | (Dialect::Mysql, Some(ColumnType::Text))
         )
     }
 
@@ -139,7 +162,10 @@ impl TableBuilder {
     ) -> Result<(), String> {
         let known = self.catalog.as_ref().zip(column);
         let kind = known.map(|(catalog, column)| catalog.column_type(self.dialect, column));
-        let (name, is_nested) = (route.column.clone(), !keys.is_empty() || attribute.key().is_some());
+        let (name, is_nested) = (
+            route.column.clone(),
+            !keys.is_empty() || attribute.key().is_some(),
+        );
         if matches!(store, Some(Store::Json))
             || kind == Some(ColumnType::Json)
             || is_nested && self.may_hold_json(column)
@@ -150,30 +176,45 @@ impl TableBuilder {
                     attribute.kind
                 ));
             }
-            (route.storage, route.encoding) = (Storage::Json(strings(keys.iter().copied())), Encoding::Json);
+            (route.storage, route.encoding) =
+                (Storage::Json(strings(keys.iter().copied())), Encoding::Json);
             return Ok(());
         }
         let is_array = matches!(store, Some(Store::Array));
         if attribute.key().is_some() {
-            return Err(format!("a family needs a JSON column; add `.json(\"{name}\")`"));
+            return Err(format!(
+                "a family needs a JSON column; add `.json(\"{name}\")`"
+            ));
         } else if is_nested {
             return Err(format!(
                 "`{}` is not mapped; add `.json(\"{name}\")`, `.related(\"{name}\", …)` or `.expression`",
                 attribute.column
             ));
         } else if is_array && self.dialect != Dialect::Postgres {
-            return Err(format!("only PostgreSQL has arrays; use `.json(\"{name}\")` or `.related`"));
+            return Err(format!(
+                "only PostgreSQL has arrays; use `.json(\"{name}\")` or `.related`"
+            ));
         } else if is_array {
             route.storage = Storage::Array(None);
         }
-        let (Some((catalog, column)), Some(element)) = (known, kind) else { return Ok(()) };
-        route.encoding = match self.binary_uuids.contains(attribute.field()) && self.dialect != Dialect::Postgres {
-            true => Encoding::Bytes,
-            false => catalog.encoding(self.dialect, column, attribute.kind, &self.stored_zone()?)?,
+        let (Some((catalog, column)), Some(element)) = (known, kind) else {
+            return Ok(());
         };
-        (route.charset, route.sorts_as_stored) = (catalog.charset(Some(column)), column.ignores_case());
+        route.encoding = match self.binary_uuids.contains(attribute.field())
+            && self.dialect != Dialect::Postgres
+        {
+            true => Encoding::Bytes,
+            false => {
+                catalog.encoding(self.dialect, column, attribute.kind, &self.stored_zone()?)?
+            }
+        };
+        (route.charset, route.sorts_as_stored) =
+            (catalog.charset(Some(column)), column.ignores_case());
         if column.is_array() {
-            route.storage = Storage::Array(Some(ArrayType { name: column.array_type(&element), element }));
+            route.storage = Storage::Array(Some(ArrayType {
+                name: column.array_type(&element),
+                element,
+            }));
         } else {
             // NaN is no number, and `0000-00-00` has no day.
             let may_be_unreadable = matches!(route.encoding, Encoding::Float(_) | Encoding::Day(_));

@@ -26,7 +26,11 @@ struct Sharer {
 }
 
 fn parts(condition: &Condition) -> &[Condition] {
-    if let Condition::And(parts) = condition { parts } else { std::slice::from_ref(condition) }
+    if let Condition::And(parts) = condition {
+        parts
+    } else {
+        std::slice::from_ref(condition)
+    }
 }
 
 fn name(what: &str, index: usize) -> String {
@@ -37,7 +41,11 @@ fn name(what: &str, index: usize) -> String {
 fn buckets_groups(count: &Count, value: &Stored) -> bool {
     matches!(
         (&count.measure, value.kind, &value.encoding),
-        (Measure::Buckets { .. }, ValueType::Decimal, Encoding::Native)
+        (
+            Measure::Buckets { .. },
+            ValueType::Decimal,
+            Encoding::Native
+        )
     )
 }
 
@@ -45,7 +53,11 @@ impl Writer<'_> {
     /// Gives the counts that it wrote.
     pub(super) fn shared_scan(&mut self, counts: &[Count]) -> Result<Vec<usize>, FilterError> {
         let (dialect, whole) = (self.translator.dialect, self.translator.filters.condition());
-        let sharers = if dialect == Dialect::Postgres { self.sharers(counts, parts(&whole))? } else { Vec::new() };
+        let sharers = if dialect == Dialect::Postgres {
+            self.sharers(counts, parts(&whole))?
+        } else {
+            Vec::new()
+        };
         if sharers.len() < 2 {
             return Ok(Vec::new());
         }
@@ -56,19 +68,35 @@ impl Writer<'_> {
         for Sharer { index, value, .. } in &sharers {
             let (count, column) = (&counts[*index], |what| Expr::col(name(what, *index)));
             match value {
-                None => _ = self.push(*index, 0, shared(), [None, None], Func::max(column("count")).into()),
+                None => {
+                    _ = self.push(
+                        *index,
+                        0,
+                        shared(),
+                        [None, None],
+                        Func::max(column("count")).into(),
+                    )
+                }
                 Some(value) if matches!(count.measure, Measure::Range(_)) => {
                     self.range(*index, shared(), ["low", "high"].map(column), value)
                 }
                 Some(value) => {
                     let (mut groups, mut value) = (shared(), value.settled(column("value")));
-                    groups.expr_as(column("count"), COUNT).and_where(column("value").is_not_null());
+                    groups
+                        .expr_as(column("count"), COUNT)
+                        .and_where(column("value").is_not_null());
                     if buckets_groups(count, &value) {
                         value = grouped(count, value);
-                        groups = from(groups.expr_as(value.stored.clone(), VALUE).take(), "filters_amounts");
+                        groups = from(
+                            groups.expr_as(value.stored.clone(), VALUE).take(),
+                            "filters_amounts",
+                        );
                         groups
                             .column(VALUE)
-                            .expr_as(dialect.sql("CAST(sum({0}) AS bigint)", &[Expr::col(COUNT)]), COUNT)
+                            .expr_as(
+                                dialect.sql("CAST(sum({0}) AS bigint)", &[Expr::col(COUNT)]),
+                                COUNT,
+                            )
                             .group_by_col(VALUE);
                     } else {
                         groups.expr_as(value.stored.clone(), VALUE);
@@ -77,7 +105,12 @@ impl Writer<'_> {
                 }
             }
         }
-        self.selects[0].with_cte(CommonTableExpression::new().table_name(SHARED).query(scan).to_owned());
+        self.selects[0].with_cte(
+            CommonTableExpression::new()
+                .table_name(SHARED)
+                .query(scan)
+                .to_owned(),
+        );
         Ok(sharers.into_iter().map(|sharer| sharer.index).collect())
     }
 
@@ -89,18 +122,38 @@ impl Writer<'_> {
         for (index, count) in counts.iter().enumerate() {
             // Its parts are in the order of the whole's.
             let mut own = parts(&count.rows).iter().peekable();
-            let drops: Vec<_> = (0..whole.len()).filter(|at| own.next_if_eq(&&whole[*at]).is_none()).collect();
-            let gains = drops.is_empty() || drops.len() == 1 && !costly[drops[0]] && costly.contains(&true);
+            let drops: Vec<_> = (0..whole.len())
+                .filter(|at| own.next_if_eq(&&whole[*at]).is_none())
+                .collect();
+            let gains =
+                drops.is_empty() || drops.len() == 1 && !costly[drops[0]] && costly.contains(&true);
             if own.next().is_some() || !gains || sharers.len() == MAX_SHARING {
                 continue;
             }
-            let location = count.measure.attribute().map(|attribute| self.translator.locate(attribute)).transpose()?;
+            let location = count
+                .measure
+                .attribute()
+                .map(|attribute| self.translator.locate(attribute))
+                .transpose()?;
             match (&count.measure, location) {
-                (Measure::Total { limit: None }, _) => sharers.push(Sharer { index, value: None, drops }),
+                (Measure::Total { limit: None }, _) => sharers.push(Sharer {
+                    index,
+                    value: None,
+                    drops,
+                }),
                 (_, Some(location)) if location.is_direct() && count.items.is_none() => {
-                    let value = self.counted(count, location.open(None, &self.translator.aliases).1);
-                    let value = if buckets_groups(count, &value) { value } else { grouped(count, value) };
-                    sharers.push(Sharer { index, value: Some(value), drops });
+                    let value =
+                        self.counted(count, location.open(None, &self.translator.aliases).1);
+                    let value = if buckets_groups(count, &value) {
+                        value
+                    } else {
+                        grouped(count, value)
+                    };
+                    sharers.push(Sharer {
+                        index,
+                        value: Some(value),
+                        drops,
+                    });
                 }
                 _ => {}
             }
@@ -111,29 +164,59 @@ impl Writer<'_> {
     /// Whether it looks beyond the row's own columns, or into their text.
     fn is_costly(&self, condition: &Condition) -> bool {
         match condition {
-            Condition::And(parts) | Condition::Or(parts) => parts.iter().any(|part| self.is_costly(part)),
+            Condition::And(parts) | Condition::Or(parts) => {
+                parts.iter().any(|part| self.is_costly(part))
+            }
             Condition::Not(inner) => self.is_costly(inner),
             Condition::Compare(attribute, test) => {
                 Pattern::of(test).is_some()
-                    || !self.translator.locate(attribute).is_ok_and(|location| location.is_direct())
+                    || !self
+                        .translator
+                        .locate(attribute)
+                        .is_ok_and(|location| location.is_direct())
             }
             Condition::SameItem(..) | Condition::Scope(..) | Condition::Search(_) => true,
         }
     }
 
     /// It reads the rows that any sharer counts, and each counts those that meet the parts that it keeps.
-    fn scan(&self, counts: &[Count], whole: &[Condition], sharers: &[Sharer]) -> Result<SelectStatement, FilterError> {
-        let dropped: BTreeSet<_> = sharers.iter().flat_map(|sharer| sharer.drops.iter().copied()).collect();
-        let common = (0..whole.len()).filter(|at| !dropped.contains(at)).map(|at| whole[at].clone());
-        let all_but = |own: &usize| Condition::all(dropped.iter().filter(|at| *at != own).map(|at| whole[*at].clone()));
+    fn scan(
+        &self,
+        counts: &[Count],
+        whole: &[Condition],
+        sharers: &[Sharer],
+    ) -> Result<SelectStatement, FilterError> {
+        let dropped: BTreeSet<_> = sharers
+            .iter()
+            .flat_map(|sharer| sharer.drops.iter().copied())
+            .collect();
+        let common = (0..whole.len())
+            .filter(|at| !dropped.contains(at))
+            .map(|at| whole[at].clone());
+        let all_but = |own: &usize| {
+            Condition::all(
+                dropped
+                    .iter()
+                    .filter(|at| *at != own)
+                    .map(|at| whole[*at].clone()),
+            )
+        };
         let near = (!dropped.is_empty()).then(|| Condition::any(dropped.iter().map(all_but)));
         let mut rows = self.rows(&Condition::all(common.chain(near)))?;
         for at in &dropped {
-            rows.expr_as(self.translator.condition(&whole[*at], None)?, name("meets", *at));
+            rows.expr_as(
+                self.translator.condition(&whole[*at], None)?,
+                name("meets", *at),
+            );
         }
 
         let (mut scan, mut sets) = (SelectStatement::new(), String::new());
-        for Sharer { index, value, drops } in sharers {
+        for Sharer {
+            index,
+            value,
+            drops,
+        } in sharers
+        {
             let kept = dropped
                 .iter()
                 .filter(|at| !drops.contains(at))
@@ -144,10 +227,18 @@ impl Writer<'_> {
                 None => aggregate,
             };
             let column = name("value", *index);
-            value.iter().for_each(|value| _ = rows.expr_as(value.comparable(), column.clone()));
+            value
+                .iter()
+                .for_each(|value| _ = rows.expr_as(value.comparable(), column.clone()));
             if let Measure::Range(_) = counts[*index].measure {
-                scan.expr_as(filtered(Func::min(Expr::col(column.clone())).into()), name("low", *index));
-                scan.expr_as(filtered(Func::max(Expr::col(column)).into()), name("high", *index));
+                scan.expr_as(
+                    filtered(Func::min(Expr::col(column.clone())).into()),
+                    name("low", *index),
+                );
+                scan.expr_as(
+                    filtered(Func::max(Expr::col(column)).into()),
+                    name("high", *index),
+                );
                 continue;
             }
             scan.expr_as(filtered(count_all()), name("count", *index));
@@ -156,7 +247,8 @@ impl Writer<'_> {
                 scan.column(column);
             }
         }
-        scan.from_subquery(rows, "filters_rows").add_group_by([Expr::cust(format!("GROUPING SETS ({sets}())"))]);
+        scan.from_subquery(rows, "filters_rows")
+            .add_group_by([Expr::cust(format!("GROUPING SETS ({sets}())"))]);
         Ok(scan)
     }
 }

@@ -94,7 +94,11 @@ pub(super) enum Selected<'a> {
 
 impl<'a> Selected<'a> {
     pub(super) fn column(&self) -> Option<&'a str> {
-        if let Self::Column(name) = self { Some(name) } else { None }
+        if let Self::Column(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 }
 
@@ -109,7 +113,10 @@ impl Table {
     pub fn builder(dialect: Dialect, name: impl Into<String>) -> TableBuilder {
         TableBuilder {
             dialect,
-            name: TableName { schema: None, name: name.into() },
+            name: TableName {
+                schema: None,
+                name: name.into(),
+            },
             catalog: None,
             key: None,
             stored_time_zone: None,
@@ -141,7 +148,13 @@ impl Table {
     ///
     /// See [`Query::rows`] for an example.
     pub fn query(&self, filters: &Filters) -> Query {
-        Query { table: self.clone(), filters: filters.clone(), base: None, columns: None, facets: None }
+        Query {
+            table: self.clone(),
+            filters: filters.clone(),
+            base: None,
+            columns: None,
+            facets: None,
+        }
     }
 }
 
@@ -179,7 +192,10 @@ pub(super) enum Store {
 impl TableBuilder {
     /// Takes the types, keys and relations from the catalog. What is mapped in code still wins.
     pub fn catalog(self, catalog: Catalog) -> Self {
-        Self { catalog: Some(catalog), ..self }
+        Self {
+            catalog: Some(catalog),
+            ..self
+        }
     }
 
     /// The SQL whose rows [`Catalog::from_rows`] reads. It binds nothing.
@@ -194,10 +210,19 @@ impl TableBuilder {
             }
             _ => None,
         });
-        let lookups = config.stated_fields().iter().filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
+        let lookups = config
+            .stated_fields()
+            .iter()
+            .filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
         Catalog::statement(
             self.dialect,
-            self.name.schema.as_deref().into_iter().chain([self.name.name.as_str()]).chain(related).chain(lookups),
+            self.name
+                .schema
+                .as_deref()
+                .into_iter()
+                .chain([self.name.name.as_str()])
+                .chain(related)
+                .chain(lookups),
         )
     }
 
@@ -209,22 +234,40 @@ impl TableBuilder {
 
     /// The unique columns, in place of the config's `key`. The catalog need not show that they are unique.
     pub fn key(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { key: Some(strings(columns)), ..self }
+        Self {
+            key: Some(strings(columns)),
+            ..self
+        }
     }
 
     /// The IANA zone of the timestamps that the catalog shows to have none. The default is UTC.
     pub fn stored_time_zone(self, name: impl Into<String>) -> Self {
-        Self { stored_time_zone: Some(name.into()), ..self }
+        Self {
+            stored_time_zone: Some(name.into()),
+            ..self
+        }
     }
 
     pub(super) fn stored_zone(&self) -> Result<Zone, String> {
-        self.stored_time_zone.as_deref().map_or(Ok(Zone::UTC), Zone::named)
+        self.stored_time_zone
+            .as_deref()
+            .map_or(Ok(Zone::UTC), Zone::named)
     }
 
     /// What the catalog says of the main table, if there is one.
     pub(super) fn facts(&self) -> Result<Option<&TableFacts>, String> {
-        let name = self.name.schema.iter().chain([&self.name.name]).cloned().collect::<Vec<_>>().join(".");
-        self.catalog.as_ref().map(|catalog| catalog.find(self.dialect, &name, None)).transpose()
+        let name = self
+            .name
+            .schema
+            .iter()
+            .chain([&self.name.name])
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(".");
+        self.catalog
+            .as_ref()
+            .map(|catalog| catalog.find(self.dialect, &name, None))
+            .transpose()
     }
 
     /// Whether the app has named the schema, which the other tables then get too.
@@ -233,13 +276,25 @@ impl TableBuilder {
     }
 
     /// A mapped expression, a field's column, or the column of that name.
-    pub(super) fn selected<'a>(&'a self, schema: &'a Schema, name: &'a str) -> Result<Selected<'a>, String> {
-        let field = schema.by_name.get(name).map(|id| schema.field(id)).filter(|field| field.has_column());
+    pub(super) fn selected<'a>(
+        &'a self,
+        schema: &'a Schema,
+        name: &'a str,
+    ) -> Result<Selected<'a>, String> {
+        let field = schema
+            .by_name
+            .get(name)
+            .map(|id| schema.field(id))
+            .filter(|field| field.has_column());
         let column = field.map_or(name, |field| &field.column);
         match self.expressions.get(name) {
             Some(expression) => Ok(Selected::Expression(expression)),
-            None if column.contains('.') || matches!(self.stores.get(column), Some(Store::Related(_))) => {
-                Err(format!("`{name}` is not one column of the row; map it with `.expression`"))
+            None if column.contains('.')
+                || matches!(self.stores.get(column), Some(Store::Related(_))) =>
+            {
+                Err(format!(
+                    "`{name}` is not one column of the row; map it with `.expression`"
+                ))
             }
             None => Ok(Selected::Column(column)),
         }
@@ -283,14 +338,16 @@ impl TableBuilder {
     ///
     /// See [`Table`] for an example.
     pub fn never_missing(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.never_missing.extend(fields.into_iter().map(Into::into));
+        self.never_missing
+            .extend(fields.into_iter().map(Into::into));
         self
     }
 
     /// Sorts these text fields by the column itself and not by `lower(column)`, so that an ordinary
     /// index serves. It is for a column whose collation ignores case already.
     pub fn sorted_as_stored(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.sorted_as_stored.extend(fields.into_iter().map(Into::into));
+        self.sorted_as_stored
+            .extend(fields.into_iter().map(Into::into));
         self
     }
 
@@ -327,7 +384,11 @@ impl TableBuilder {
     ///     .build(&cfg)?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn scope(mut self, name: impl Into<String>, code: impl Fn(&[Value]) -> Expr + Send + Sync + 'static) -> Self {
+    pub fn scope(
+        mut self,
+        name: impl Into<String>,
+        code: impl Fn(&[Value]) -> Expr + Send + Sync + 'static,
+    ) -> Self {
         self.scopes.push((name.into(), Arc::new(code)));
         self
     }
@@ -347,7 +408,11 @@ impl TableBuilder {
     /// The code of a `custom` sort. It gives the expression to sort by, and NULL sorts last.
     ///
     /// See [`scope`](Self::scope) for an example.
-    pub fn sort(mut self, name: impl Into<String>, code: impl Fn(&Filters) -> Expr + Send + Sync + 'static) -> Self {
+    pub fn sort(
+        mut self,
+        name: impl Into<String>,
+        code: impl Fn(&Filters) -> Expr + Send + Sync + 'static,
+    ) -> Self {
         self.sorts.push((name.into(), Arc::new(code)));
         self
     }
@@ -356,17 +421,26 @@ impl TableBuilder {
     ///
     /// See [`Table`] for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { facets: names.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            facets: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// How many values a facet lists besides the ticked ones. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
-        Self { max_facet_values, ..self }
+        Self {
+            max_facet_values,
+            ..self
+        }
     }
 }
 
 impl fmt::Debug for TableBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("TableBuilder").field("dialect", &self.dialect).field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("TableBuilder")
+            .field("dialect", &self.dialect)
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }

@@ -26,7 +26,13 @@ pub(super) struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     pub(super) fn new(table: &'a Mapped, filters: &'a Filters) -> Self {
-        Self { table, mapping: &table.mapping, dialect: table.mapping.dialect, filters, aliases: Aliases::default() }
+        Self {
+            table,
+            mapping: &table.mapping,
+            dialect: table.mapping.dialect,
+            filters,
+            aliases: Aliases::default(),
+        }
     }
 
     /// It fails only for filters of another config than the table was checked against.
@@ -38,26 +44,46 @@ impl<'a> Translator<'a> {
             (&known.column, known.kind, known.key.is_some())
                 == (&attribute.column, attribute.kind, attribute.key.is_some())
         };
-        let route = match self.table.routes.get(attribute.field()).filter(|(known, _)| is_same(known)) {
+        let route = match self
+            .table
+            .routes
+            .get(attribute.field())
+            .filter(|(known, _)| is_same(known))
+        {
             Some((_, route)) => Cow::Borrowed(route),
-            None => Cow::Owned(
-                self.mapping
-                    .route(attribute)
-                    .map_err(|problem| FilterError::app(attribute.field(), Code::UnknownField, problem))?,
-            ),
+            None => Cow::Owned(self.mapping.route(attribute).map_err(|problem| {
+                FilterError::app(attribute.field(), Code::UnknownField, problem)
+            })?),
         };
         let roots = match (
-            self.mapping.expressions.get(attribute.field()).filter(|_| attribute.key.is_none()),
+            self.mapping
+                .expressions
+                .get(attribute.field())
+                .filter(|_| attribute.key.is_none()),
             route.hops.first(),
         ) {
             (Some(expression), _) => vec![expression.clone()],
-            (None, Some(hop)) => hop.on.iter().map(|(_, own)| self.table.column(own)).collect(),
+            (None, Some(hop)) => hop
+                .on
+                .iter()
+                .map(|(_, own)| self.table.column(own))
+                .collect(),
             (None, None) => vec![self.table.column(&route.column)],
         };
-        Ok(Location { dialect: self.dialect, roots, route, attribute, zone: &self.filters.schema().time.zone })
+        Ok(Location {
+            dialect: self.dialect,
+            roots,
+            route,
+            attribute,
+            zone: &self.filters.schema().time.zone,
+        })
     }
 
-    pub(super) fn restrict(&self, select: &mut SelectStatement, condition: &Condition) -> Result<(), FilterError> {
+    pub(super) fn restrict(
+        &self,
+        select: &mut SelectStatement,
+        condition: &Condition,
+    ) -> Result<(), FilterError> {
         if *condition != Condition::ALWAYS {
             select.and_where(self.condition(condition, None)?);
         }
@@ -65,30 +91,41 @@ impl<'a> Translator<'a> {
     }
 
     /// True for the rows that meet it, and false or NULL for the others.
-    pub(super) fn condition(&self, condition: &Condition, item: Option<&Element>) -> Result<Expr, FilterError> {
-        let each =
-            |parts: &[Condition]| parts.iter().map(|part| self.condition(part, item)).collect::<Result<Vec<_>, _>>();
+    pub(super) fn condition(
+        &self,
+        condition: &Condition,
+        item: Option<&Element>,
+    ) -> Result<Expr, FilterError> {
+        let each = |parts: &[Condition]| {
+            parts
+                .iter()
+                .map(|part| self.condition(part, item))
+                .collect::<Result<Vec<_>, _>>()
+        };
         match condition {
-            Condition::And(parts) => {
-                Ok(balanced(each(parts)?, ExprTrait::and).unwrap_or_else(|| Expr::Constant(true.into())))
-            }
-            Condition::Or(parts) => {
-                Ok(balanced(each(parts)?, ExprTrait::or).unwrap_or_else(|| Expr::Constant(false.into())))
-            }
-            Condition::Not(operand) => self.condition(operand, item).map(|operand| self.not(operand)),
+            Condition::And(parts) => Ok(balanced(each(parts)?, ExprTrait::and)
+                .unwrap_or_else(|| Expr::Constant(true.into()))),
+            Condition::Or(parts) => Ok(balanced(each(parts)?, ExprTrait::or)
+                .unwrap_or_else(|| Expr::Constant(false.into()))),
+            Condition::Not(operand) => self
+                .condition(operand, item)
+                .map(|operand| self.not(operand)),
             Condition::Compare(attribute, test) => self.compare(attribute, test, item),
-            Condition::Scope(name, arguments) => {
-                Ok(Expr::Tuple(vec![CodeKind::Scope.find(&self.mapping.scopes, name)?(arguments)]))
-            }
+            Condition::Scope(name, arguments) => Ok(Expr::Tuple(vec![CodeKind::Scope
+                .find(&self.mapping.scopes, name)?(
+                arguments
+            )])),
             Condition::Search(search) => match self.mapping.full_text.get(search.field()) {
                 Some(index) => Ok(index.matches(self, search)),
                 None => self.condition(&search.condition(), item),
             },
             Condition::SameItem(_, inner) => {
                 let mut items = Joins::default();
-                let location =
-                    first_item_attribute(inner, self.mapping).map(|attribute| self.locate(attribute)).transpose()?;
-                let item = location.and_then(|location| location.open_item(&self.aliases, &mut items));
+                let location = first_item_attribute(inner, self.mapping)
+                    .map(|attribute| self.locate(attribute))
+                    .transpose()?;
+                let item =
+                    location.and_then(|location| location.open_item(&self.aliases, &mut items));
                 let inner = self.condition(inner, item.as_ref())?;
                 Ok(self.exists(items, inner))
             }
@@ -104,17 +141,30 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn compare(&self, attribute: &Attribute, test: &Test, item: Option<&Element>) -> Result<Expr, FilterError> {
+    fn compare(
+        &self,
+        attribute: &Attribute,
+        test: &Test,
+        item: Option<&Element>,
+    ) -> Result<Expr, FilterError> {
         let location = self.locate(attribute)?;
         if let Some(overlap) = self.array_overlap(&location, test) {
             return Ok(overlap);
         }
         let (items, value) = location.open(item, &self.aliases);
         Ok(match test {
-            Test::Missing if !items.is_empty() => self.not(self.exists(items, value.or_null().is_not_null())),
+            Test::Missing if !items.is_empty() => {
+                self.not(self.exists(items, value.or_null().is_not_null()))
+            }
             Test::Custom(name, operand) => {
-                let passes = CodeKind::Operator.find(&self.mapping.operators, name)?(value.stored.clone(), operand);
-                self.exists(items, value.or_null().is_not_null().and(Expr::Tuple(vec![passes])))
+                let passes = CodeKind::Operator.find(&self.mapping.operators, name)?(
+                    value.stored.clone(),
+                    operand,
+                );
+                self.exists(
+                    items,
+                    value.or_null().is_not_null().and(Expr::Tuple(vec![passes])),
+                )
             }
             _ => self.exists(items, value.passes(test)?),
         })
@@ -128,10 +178,18 @@ impl<'a> Translator<'a> {
         items.conditions.push(test);
         if self.dialect == Dialect::Mysql && items.has_function() {
             // MySQL makes a semi-join of `EXISTS`, in which `JSON_TABLE` loses the outer row (its bug 114897).
-            let count = items.add_to(SelectStatement::new().expr(Expr::cust("count(*)"))).take();
-            return self.dialect.sql("{0} > 0", &[Expr::SubQuery(None, Box::new(count.into()))]);
+            let count = items
+                .add_to(SelectStatement::new().expr(Expr::cust("count(*)")))
+                .take();
+            return self
+                .dialect
+                .sql("{0} > 0", &[Expr::SubQuery(None, Box::new(count.into()))]);
         }
-        Expr::exists(items.add_to(SelectStatement::new().expr(Expr::cust("1"))).take())
+        Expr::exists(
+            items
+                .add_to(SelectStatement::new().expr(Expr::cust("1")))
+                .take(),
+        )
     }
 
     /// `&&` can use a GIN index, if both sides have the column's own type.
@@ -143,7 +201,9 @@ impl<'a> Translator<'a> {
         };
         let cell = location.cell(Expr::cust("NULL"));
         let fits = |value: &Value| match (array.as_ref().map(|array| &array.element), value) {
-            (Some(ColumnType::Integer { bits }), Value::Integer(number)) => matches!(number >> (bits - 1), 0 | -1),
+            (Some(ColumnType::Integer { bits }), Value::Integer(number)) => {
+                matches!(number >> (bits - 1), 0 | -1)
+            }
             _ => cell.is_plain(value),
         };
         let template = match (array, cell.kind) {
@@ -153,30 +213,56 @@ impl<'a> Translator<'a> {
             {
                 return None;
             }
-            (Some(ArrayType { element: ColumnType::Integer { .. }, .. }), ValueType::Decimal) => return None,
+            (
+                Some(ArrayType {
+                    element: ColumnType::Integer { .. },
+                    ..
+                }),
+                ValueType::Decimal,
+            ) => return None,
             // The cast changes nothing where the column is of that type.
-            (Some(ArrayType { name, .. }), _) => format!("CAST({{0}} AS {name}) && CAST({{1}} AS {name})"),
+            (Some(ArrayType { name, .. }), _) => {
+                format!("CAST({{0}} AS {name}) && CAST({{1}} AS {name})")
+            }
             (None, ValueType::Text) => "CAST({0} AS _text) && CAST({1} AS _text)".into(),
             (None, ValueType::Integer) => "CAST({0} AS _int8) && CAST({1} AS _int8)".into(),
             (None, ValueType::Uuid) => "{0} && {1}".into(),
             _ => return None,
         };
         // sea-query takes what stands in brackets for a quoted name, so they come as parts too.
-        let marks: Vec<_> = (0..values.len()).map(|index| format!("${}", index + 3)).collect();
-        let parts = ["ARRAY[", "]"].map(Expr::cust).into_iter().chain(values.iter().map(|value| cell.bind(value)));
+        let marks: Vec<_> = (0..values.len())
+            .map(|index| format!("${}", index + 3))
+            .collect();
+        let parts = ["ARRAY[", "]"]
+            .map(Expr::cust)
+            .into_iter()
+            .chain(values.iter().map(|value| cell.bind(value)));
         let array = Expr::cust_with_exprs(format!("$1 {} $2", marks.join(", ")), parts);
-        Some(self.dialect.sql(&template, &[location.roots[0].clone(), array]))
+        Some(
+            self.dialect
+                .sql(&template, &[location.roots[0].clone(), array]),
+        )
     }
 
     /// The columns of the key.
     pub(super) fn keys(&self) -> Vec<Expr> {
-        self.table.key.iter().map(|name| self.table.column(name)).collect()
+        self.table
+            .key
+            .iter()
+            .map(|name| self.table.column(name))
+            .collect()
     }
 
     /// Adds the key's columns to those of `rows`, and gives their names there.
     pub(super) fn select_keys(&self, rows: &mut SelectStatement) -> Vec<String> {
-        let named = self.keys().into_iter().enumerate().map(|(index, key)| (key, format!("filters_key_{index}")));
-        named.map(|(key, name)| (rows.expr_as(key, name.clone()), name).1).collect()
+        let named = self
+            .keys()
+            .into_iter()
+            .enumerate()
+            .map(|(index, key)| (key, format!("filters_key_{index}")));
+        named
+            .map(|(key, name)| (rows.expr_as(key, name.clone()), name).1)
+            .collect()
     }
 
     /// The values of those items alone that meet `condition`.
@@ -188,7 +274,11 @@ impl<'a> Translator<'a> {
         let mut joins = Joins::default();
         let item = condition.and_then(|_| location.open_item(&self.aliases, &mut joins));
         let value = location.open_value(item.as_ref(), &self.aliases, &mut joins);
-        joins.conditions.extend(condition.map(|condition| self.condition(condition, item.as_ref())).transpose()?);
+        joins.conditions.extend(
+            condition
+                .map(|condition| self.condition(condition, item.as_ref()))
+                .transpose()?,
+        );
         Ok((joins, value))
     }
 }
@@ -203,12 +293,17 @@ pub(super) fn balanced(mut parts: Vec<Expr>, join: fn(Expr, Expr) -> Expr) -> Op
 }
 
 /// An attribute that tells where the items are. One that is mapped to an expression does not.
-fn first_item_attribute<'c>(condition: &'c Condition, table: &TableBuilder) -> Option<&'c Attribute> {
+fn first_item_attribute<'c>(
+    condition: &'c Condition,
+    table: &TableBuilder,
+) -> Option<&'c Attribute> {
     match condition {
         Condition::Compare(attribute, _) => {
             Some(attribute).filter(|attribute| !table.expressions.contains_key(attribute.field()))
         }
-        Condition::And(parts) | Condition::Or(parts) => parts.iter().find_map(|part| first_item_attribute(part, table)),
+        Condition::And(parts) | Condition::Or(parts) => parts
+            .iter()
+            .find_map(|part| first_item_attribute(part, table)),
         Condition::Not(inner) | Condition::SameItem(_, inner) => first_item_attribute(inner, table),
         Condition::Scope(..) | Condition::Search(_) => None,
     }

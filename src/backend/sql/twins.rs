@@ -15,9 +15,17 @@ const MAX_COMPARED_CHOICES: usize = 200;
 /// The values that the database itself compares each group with. MySQL's usual collations ignore accents too, each in
 /// its own way. Other choices are matched by case alone.
 fn compared(dialect: Dialect, ticked: &[Value], choices: Option<&Choices>) -> Vec<Value> {
-    let few = choices.filter(|choices| dialect == Dialect::Mysql && choices.list.len() <= MAX_COMPARED_CHOICES);
-    let others = few.iter().flat_map(|choices| &choices.list).map(|choice| &choice.value);
-    ticked.iter().chain(others.filter(|value| !ticked.contains(value))).cloned().collect()
+    let few = choices
+        .filter(|choices| dialect == Dialect::Mysql && choices.list.len() <= MAX_COMPARED_CHOICES);
+    let others = few
+        .iter()
+        .flat_map(|choices| &choices.list)
+        .map(|choice| &choice.value);
+    ticked
+        .iter()
+        .chain(others.filter(|value| !ticked.contains(value)))
+        .cloned()
+        .collect()
 }
 
 /// For a group of text, a list of numbers: 1 or 0 for whether its case is ignored, and then the same for
@@ -31,13 +39,26 @@ pub(super) fn marks(value: &Stored, ticked: &[Value], choices: Option<&Choices>)
     }
     let ignores_case = match &value.encoding {
         Encoding::Cast(name) => Expr::Constant(name.ends_with("citext").into()),
-        _ => value.dialect.sql("{0} = upper({0}) AND {0} = lower({0})", &[value.text()]),
+        _ => value
+            .dialect
+            .sql("{0} = upper({0}) AND {0} = lower({0})", &[value.text()]),
     };
     let compared = compared(value.dialect, ticked, choices);
-    let tests = [ignores_case].into_iter().chain(compared.chunks(1).map(|one| value.is_among(one)));
-    let mut marks: Vec<_> = tests.map(|test| value.dialect.sql("CASE WHEN {0} THEN 1 ELSE 0 END", &[test])).collect();
+    let tests = [ignores_case]
+        .into_iter()
+        .chain(compared.chunks(1).map(|one| value.is_among(one)));
+    let mut marks: Vec<_> = tests
+        .map(|test| {
+            value
+                .dialect
+                .sql("CASE WHEN {0} THEN 1 ELSE 0 END", &[test])
+        })
+        .collect();
     loop {
-        marks = marks.chunks(MAX_JOINED).map(|some| value.dialect.comma_joined(some.to_vec())).collect();
+        marks = marks
+            .chunks(MAX_JOINED)
+            .map(|some| value.dialect.comma_joined(some.to_vec()))
+            .collect();
         if marks.len() == 1 {
             return marks.pop();
         }
@@ -60,7 +81,13 @@ pub(super) fn spellings(
         .filter(|(_, is_equal)| *is_equal)
         .map(|(value, _)| value)
         .collect();
-    let choice = choices.filter(|choices| ignores_case && choices.position(&value).is_none()).zip(value.as_str());
+    let choice = choices
+        .filter(|choices| ignores_case && choices.position(&value).is_none())
+        .zip(value.as_str());
     let choice = choice.and_then(|(choices, text)| choices.with_value_in_any_case(text));
-    if equal.is_empty() { vec![choice.map_or(value.clone(), |choice| choice.value.clone())] } else { equal }
+    if equal.is_empty() {
+        vec![choice.map_or(value.clone(), |choice| choice.value.clone())]
+    } else {
+        equal
+    }
 }

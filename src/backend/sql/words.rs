@@ -15,22 +15,35 @@ use crate::value::folding::{ACCENTS, plain_text};
 const MAX_HEX_LETTERS: usize = 64;
 
 impl Dialect {
-    pub(super) fn has_word(self, text: Expr, charset: &Charset, word: &str) -> Result<Expr, FilterError> {
+    pub(super) fn has_word(
+        self,
+        text: Expr,
+        charset: &Charset,
+        word: &str,
+    ) -> Result<Expr, FilterError> {
         let word = plain_text(word);
         if word.is_empty() {
             // MySQL refuses an empty pattern.
             return Ok(text.is_not_null());
         }
         let text = self.pick(
-            ["{0}", "CAST({0} AS text) COLLATE \"C\"", "CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin"],
+            [
+                "{0}",
+                "CAST({0} AS text) COLLATE \"C\"",
+                "CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin",
+            ],
             &[text],
         );
         let by_pattern = match self {
-            Self::Sqlite => self.sql("{0} GLOB {1}", &[without_accents(text.clone()), glob(&word).into()]),
+            Self::Sqlite => self.sql(
+                "{0} GLOB {1}",
+                &[without_accents(text.clone()), glob(&word).into()],
+            ),
             // A pattern's numbers are those of the database's encoding, which only in LATIN1 are Unicode's.
-            Self::Postgres if !charset.can_bind('ÿ') => {
-                self.sql("encode(convert_to({0}, 'UTF8'), 'hex') ~ {1}", &[text.clone(), hex_regex(&word)?.into()])
-            }
+            Self::Postgres if !charset.can_bind('ÿ') => self.sql(
+                "encode(convert_to({0}, 'UTF8'), 'hex') ~ {1}",
+                &[text.clone(), hex_regex(&word)?.into()],
+            ),
             _ => self.pick(
                 ["", "{0} ~ {1}", "{0} REGEXP {1}"],
                 &[text.clone(), word_regex(&word, |c| self.in_regex(c)).into()],
@@ -52,11 +65,26 @@ impl Dialect {
 /// Finds the word in the hexadecimal digits of UTF-8.
 fn hex_regex(word: &str) -> Result<String, FilterError> {
     if word.chars().count() > MAX_HEX_LETTERS {
-        return Err(too_large("a word to search for is too long for the database"));
+        return Err(too_large(
+            "a word to search for is too long for the database",
+        ));
     }
-    let digits = |c: char| c.to_string().bytes().map(|byte| format!("{byte:02x}")).collect::<String>();
-    let letter = |c: char| format!("(?:{})", spellings(c).map(digits).collect::<Vec<_>>().join("|"));
-    Ok(word.chars().map(letter).fold("^(?:..)*".into(), |pattern, letter| pattern + &letter))
+    let digits = |c: char| {
+        c.to_string()
+            .bytes()
+            .map(|byte| format!("{byte:02x}"))
+            .collect::<String>()
+    };
+    let letter = |c: char| {
+        format!(
+            "(?:{})",
+            spellings(c).map(digits).collect::<Vec<_>>().join("|")
+        )
+    };
+    Ok(word
+        .chars()
+        .map(letter)
+        .fold("^(?:..)*".into(), |pattern, letter| pattern + &letter))
 }
 
 fn glob(word: &str) -> String {
@@ -73,9 +101,13 @@ fn glob(word: &str) -> String {
 /// `GLOB` cannot skip accents that are characters of their own, so text that has any is copied without them.
 fn without_accents(text: Expr) -> Expr {
     static TEMPLATE: LazyLock<String> = LazyLock::new(|| {
-        let stripped =
-            ACCENTS.chars().fold("{0}".to_owned(), |text, accent| format!("replace({text}, '{accent}', '')"));
-        format!("CASE WHEN {{0}} GLOB '*{}*' THEN {stripped} ELSE {{0}} END", class(ACCENTS.chars(), String::from))
+        let stripped = ACCENTS.chars().fold("{0}".to_owned(), |text, accent| {
+            format!("replace({text}, '{accent}', '')")
+        });
+        format!(
+            "CASE WHEN {{0}} GLOB '*{}*' THEN {stripped} ELSE {{0}} END",
+            class(ACCENTS.chars(), String::from)
+        )
     });
     Dialect::Sqlite.sql(&TEMPLATE, &[text])
 }

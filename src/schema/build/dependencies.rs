@@ -19,28 +19,54 @@ pub(super) fn build(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigEr
         let mistake = |problem| ConfigError::field(&source.name, problem);
         let field = &schema.fields[index];
         // A field that excludes another exists when that one does, unless it says otherwise.
-        let excluded = field.opposite.filter(|_| source.excludes.is_some() && source.when.is_empty());
-        let when = when(schema, excluded.map_or(source, |id| &stated.fields[id.index()])).map_err(mistake)?;
+        let excluded = field
+            .opposite
+            .filter(|_| source.excludes.is_some() && source.when.is_empty());
+        let when = when(
+            schema,
+            excluded.map_or(source, |id| &stated.fields[id.index()]),
+        )
+        .map_err(mistake)?;
         let choice_means = choice_means(schema, field, source).map_err(mistake)?;
-        let operators =
-            source.operators.as_deref().map(|names| allowed(schema, field, names)).transpose().map_err(mistake)?;
-        let means =
-            source.means.as_deref().map(|text| field_means(schema, field, text)).transpose().map_err(mistake)?;
+        let operators = source
+            .operators
+            .as_deref()
+            .map(|names| allowed(schema, field, names))
+            .transpose()
+            .map_err(mistake)?;
+        let means = source
+            .means
+            .as_deref()
+            .map(|text| field_means(schema, field, text))
+            .transpose()
+            .map_err(mistake)?;
         let field = &mut schema.fields[index];
         (field.when, field.operators, field.choice_means) = (when, operators, choice_means);
         field.derivation = means.map(Derivation::Means).or(field.derivation.take());
     }
     for (index, scope) in stated.scopes.iter().enumerate() {
-        let author = Author::Means { arguments: &scope.args, takes_range: false };
-        let means = scope.means.as_deref().map(|text| read_means(schema, text, author)).transpose();
-        schema.scopes[index].means = means.map_err(|problem| scope_mistake(&scope.name, problem))?;
+        let author = Author::Means {
+            arguments: &scope.args,
+            takes_range: false,
+        };
+        let means = scope
+            .means
+            .as_deref()
+            .map(|text| read_means(schema, text, author))
+            .transpose();
+        schema.scopes[index].means =
+            means.map_err(|problem| scope_mistake(&scope.name, problem))?;
     }
     collect_needs(schema)?;
     order_by_when(schema)?;
     schema.expands =
-        schema.fields.iter().any(|field| field.is_derived || field.tree().is_some() || !field.choice_means.is_empty())
-            || schema.scopes.iter().any(|scope| scope.means.is_some())
-            || schema.operators.iter().any(|operator| operator.means.is_some());
+        schema.fields.iter().any(|field| {
+            field.is_derived || field.tree().is_some() || !field.choice_means.is_empty()
+        }) || schema.scopes.iter().any(|scope| scope.means.is_some())
+            || schema
+                .operators
+                .iter()
+                .any(|operator| operator.means.is_some());
     mark_independent(schema);
     Ok(())
 }
@@ -53,26 +79,58 @@ fn read_means(schema: &Schema, text: &str, author: Author<'_>) -> Result<Expr, S
     match expr::read_text(schema, text, author, &Now::default()) {
         Ok(Some(means)) => Ok(means),
         Ok(None) => Err("`means` is empty; remove it".into()),
-        Err(faults) => Err(faults.iter().take(1).map(|fault| format!("`means`: {}", fault.detail())).collect()),
+        Err(faults) => Err(faults
+            .iter()
+            .take(1)
+            .map(|fault| format!("`means`: {}", fault.detail()))
+            .collect()),
     }
 }
 
 fn field_means(schema: &Schema, field: &FieldDef, text: &str) -> Result<Expr, String> {
-    let means = read_means(schema, text, Author::Means { arguments: &[field.kind], takes_range: field.range })?;
+    let means = read_means(
+        schema,
+        text,
+        Author::Means {
+            arguments: &[field.kind],
+            takes_range: field.range,
+        },
+    )?;
     if field.kind != ValueType::Boolean && !expr::uses_argument(&means) {
         return Err("`means` does not use the field's value; write `$1` for it, or make the field a boolean".into());
     }
     Ok(means)
 }
 
-fn choice_means(schema: &Schema, field: &FieldDef, source: &Field) -> Result<Vec<Option<Expr>>, String> {
-    let choices = source.choices.as_deref().filter(|list| list.iter().any(|choice| choice.means.is_some()));
+fn choice_means(
+    schema: &Schema,
+    field: &FieldDef,
+    source: &Field,
+) -> Result<Vec<Option<Expr>>, String> {
+    let choices = source
+        .choices
+        .as_deref()
+        .filter(|list| list.iter().any(|choice| choice.means.is_some()));
     let read = |text: &str| {
-        let means = read_means(schema, text, Author::Means { arguments: &[], takes_range: false })?;
-        field.item_path().map_or(Ok(()), |path| check_of_one_item(schema, &means, path)).map(|()| means)
+        let means = read_means(
+            schema,
+            text,
+            Author::Means {
+                arguments: &[],
+                takes_range: false,
+            },
+        )?;
+        field
+            .item_path()
+            .map_or(Ok(()), |path| check_of_one_item(schema, &means, path))
+            .map(|()| means)
     };
-    let each = choices.into_iter().flatten().map(|choice| choice.means.as_deref().map(read).transpose());
-    each.collect::<Result<_, _>>().map_err(|problem| format!("`choices`: {problem}"))
+    let each = choices
+        .into_iter()
+        .flatten()
+        .map(|choice| choice.means.as_deref().map(read).transpose());
+    each.collect::<Result<_, _>>()
+        .map_err(|problem| format!("`choices`: {problem}"))
 }
 
 /// Under `same_item` and in `path[…]`, such a choice is tried on one item, which knows nothing of its row.
@@ -83,30 +141,53 @@ fn check_of_one_item(schema: &Schema, means: &Expr, path: &str) -> Result<(), St
             matches!(term, Term::Compare(compare) if schema.field(compare.target.field).item_path() == Some(path));
     });
     let mend = "give the choice a field of its own";
-    is_of_item
-        .then_some(())
-        .ok_or_else(|| format!("`means` may compare only parts of `{path}`, as the column is one; {mend}"))
+    is_of_item.then_some(()).ok_or_else(|| {
+        format!("`means` may compare only parts of `{path}`, as the column is one; {mend}")
+    })
 }
 
 fn declare_operators(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigError> {
     for source in &stated.operators {
         let name = source.name.as_str();
         let mistake = |problem: String| ConfigError::new(format!("operator `{name}`: {problem}"));
-        let reserved = ["min", "max", "and", "or", "not"].iter().any(|word| word.eq_ignore_ascii_case(name));
+        let reserved = ["min", "max", "and", "or", "not"]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(name));
         if !name.starts_with(|c: char| c.is_ascii_alphabetic())
             || !name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
         {
-            return Err(mistake("use ASCII letters, digits and `_`, with a letter first".into()));
+            return Err(mistake(
+                "use ASCII letters, digits and `_`, with a letter first".into(),
+            ));
         } else if reserved || Operator::named(schema, name).is_some() {
             return Err(mistake("the name is taken; choose another".into()));
         }
-        let Some(subject) = schema.fields.iter().find(|field| field.kind == source.suits && field.has_column()) else {
-            return Err(mistake(format!("no field has the type {}; remove it", source.suits)));
+        let Some(subject) = schema
+            .fields
+            .iter()
+            .find(|field| field.kind == source.suits && field.has_column())
+        else {
+            return Err(mistake(format!(
+                "no field has the type {}; remove it",
+                source.suits
+            )));
         };
-        let author = Author::Operator { subject: subject.id, operand: source.operand };
-        let means =
-            source.means.as_deref().map(|text| read_means(schema, text, author)).transpose().map_err(mistake)?;
-        schema.operators.push(OperatorDef { name: name.into(), suits: source.suits, operand: source.operand, means });
+        let author = Author::Operator {
+            subject: subject.id,
+            operand: source.operand,
+        };
+        let means = source
+            .means
+            .as_deref()
+            .map(|text| read_means(schema, text, author))
+            .transpose()
+            .map_err(mistake)?;
+        schema.operators.push(OperatorDef {
+            name: name.into(),
+            suits: source.suits,
+            operand: source.operand,
+            means,
+        });
     }
     Ok(())
 }
@@ -115,10 +196,18 @@ fn declare_scopes(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigErro
     for (index, scope) in stated.scopes.iter().enumerate() {
         check_name(&scope.name).map_err(|problem| scope_mistake(&scope.name, problem))?;
         if schema.scope_names.insert(&scope.name, index).is_some() {
-            return Err(scope_mistake(&scope.name, "the name is taken by an earlier scope; rename it".into()));
+            return Err(scope_mistake(
+                &scope.name,
+                "the name is taken by an earlier scope; rename it".into(),
+            ));
         }
         let (name, args) = (scope.name.as_str().into(), scope.args.clone());
-        schema.scopes.push(ScopeDef { name, args, means: None, needs: Vec::new() });
+        schema.scopes.push(ScopeDef {
+            name,
+            args,
+            means: None,
+            needs: Vec::new(),
+        });
     }
     Ok(())
 }
@@ -126,21 +215,31 @@ fn declare_scopes(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigErro
 fn when(schema: &Schema, source: &Field) -> Result<Vec<(FieldId, Vec<Value>)>, String> {
     let mut conditions = Vec::new();
     for (name, values) in &source.when {
-        let other = schema.field(schema.listed_field("when", name).map_err(|error| error.to_string())?);
+        let other = schema.field(
+            schema
+                .listed_field("when", name)
+                .map_err(|error| error.to_string())?,
+        );
         let mut allowed = Vec::new();
-        for input in values.input().map_err(|refusal| format!("`when`: {refusal}"))?.as_list() {
+        for input in values
+            .input()
+            .map_err(|refusal| format!("`when`: {refusal}"))?
+            .as_list()
+        {
             let item = other
                 .item_from(input, schema.calendar(&Now::default()))
                 .map_err(|refusal| format!("`when`: {refusal}"))?;
             let value = item.as_ref().and_then(Item::value);
-            allowed.extend(
-                value
-                    .into_iter()
-                    .flat_map(|value| other.tree().map_or_else(|| vec![value.clone()], |tree| tree.subtree(value))),
-            );
+            allowed.extend(value.into_iter().flat_map(|value| {
+                other
+                    .tree()
+                    .map_or_else(|| vec![value.clone()], |tree| tree.subtree(value))
+            }));
         }
         if allowed.is_empty() {
-            return Err(format!("`when` needs one or more values of `{name}`, which must not be a range"));
+            return Err(format!(
+                "`when` needs one or more values of `{name}`, which must not be a range"
+            ));
         }
         allowed.sort();
         conditions.push((other.id, allowed));
@@ -150,10 +249,17 @@ fn when(schema: &Schema, source: &Field) -> Result<Vec<(FieldId, Vec<Value>)>, S
 
 fn allowed(schema: &Schema, field: &FieldDef, names: &[String]) -> Result<Vec<Operator>, String> {
     let find = |name: &String| {
-        Operator::named(schema, name).filter(|op| !op.is_for_app_only() && op.suits(schema, field)).ok_or_else(|| {
-            let suited = Operator::all(schema).filter(|op| op.suits(schema, field)).map(|op| op.name(schema));
-            format!("`operators`: `{name}` does not suit it; expected some of {}", listing(suited))
-        })
+        Operator::named(schema, name)
+            .filter(|op| !op.is_for_app_only() && op.suits(schema, field))
+            .ok_or_else(|| {
+                let suited = Operator::all(schema)
+                    .filter(|op| op.suits(schema, field))
+                    .map(|op| op.name(schema));
+                format!(
+                    "`operators`: `{name}` does not suit it; expected some of {}",
+                    listing(suited)
+                )
+            })
     };
     names.iter().map(find).collect()
 }
@@ -183,8 +289,17 @@ fn in_dependency_order(depends_on: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usiz
         walk.trail.pop();
         walk.height[node]
     }
-    let mut walk = Walk { depends_on, height: vec![None; depends_on.len()], trail: Vec::new(), order: Vec::new() };
-    if (0..depends_on.len()).all(|node| visit(&mut walk, node).is_some()) { Ok(walk.order) } else { Err(walk.trail) }
+    let mut walk = Walk {
+        depends_on,
+        height: vec![None; depends_on.len()],
+        trail: Vec::new(),
+        order: Vec::new(),
+    };
+    if (0..depends_on.len()).all(|node| visit(&mut walk, node).is_some()) {
+        Ok(walk.order)
+    } else {
+        Err(walk.trail)
+    }
 }
 
 /// Nodes are the fields, then the scopes.
@@ -193,21 +308,36 @@ fn chain_mistake(schema: &Schema, key: &str, trail: &[usize], mend: &str) -> Con
         Some(field) => field.name.to_string(),
         None => format!("{}()", schema.scopes[node - schema.fields.len()].name),
     };
-    let is_cycle = trail.split_last().is_some_and(|(last, before)| before.contains(last));
-    let problem = if is_cycle { "a cycle".into() } else { format!("a chain of more than {MAX_CHAIN} steps") };
+    let is_cycle = trail
+        .split_last()
+        .is_some_and(|(last, before)| before.contains(last));
+    let problem = if is_cycle {
+        "a cycle".into()
+    } else {
+        format!("a chain of more than {MAX_CHAIN} steps")
+    };
     let names: Vec<_> = trail.iter().map(name).collect();
     ConfigError::key(key, format!("{} is {problem}; {mend}", names.join(" → ")))
 }
 
 fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
     let field_count = schema.fields.len();
-    let of_fields = schema.fields.iter().map(|field| (Some(field), field.all_means().collect::<Vec<_>>()));
-    let all_means = of_fields.chain(schema.scopes.iter().map(|scope| (None, scope.means.iter().collect())));
+    let of_fields = schema
+        .fields
+        .iter()
+        .map(|field| (Some(field), field.all_means().collect::<Vec<_>>()));
+    let all_means = of_fields.chain(
+        schema
+            .scopes
+            .iter()
+            .map(|scope| (None, scope.means.iter().collect())),
+    );
     let (mut depends_on, mut needs) = (Vec::new(), Vec::new());
     for (owner, means) in all_means {
         let (mut nodes, mut fields) = (Vec::new(), Vec::new());
         // In a choice's `means`, the field's own name is its column.
-        let is_own_column = |id| owner.is_some_and(|owner: &FieldDef| owner.id == id && owner.has_column());
+        let is_own_column =
+            |id| owner.is_some_and(|owner: &FieldDef| owner.id == id && owner.has_column());
         for term in means.into_iter().flat_map(expr::leaves) {
             match term {
                 Term::Compare(compare) if !is_own_column(compare.target.field) => {
@@ -218,57 +348,94 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
             }
             fields.extend(term.operands().iter().filter_map(Operand::field));
         }
-        if let Some(Derivation::Excludes(other)) = owner.and_then(|owner| owner.derivation.as_ref()) {
+        if let Some(Derivation::Excludes(other)) = owner.and_then(|owner| owner.derivation.as_ref())
+        {
             nodes.push(other.index());
         }
         depends_on.push(nodes);
         needs.push(fields);
     }
     let mend = "to compare a field's own column, declare it again as a `hidden` field and use that";
-    let order = in_dependency_order(&depends_on).map_err(|trail| chain_mistake(schema, "means", &trail, mend))?;
+    let order = in_dependency_order(&depends_on)
+        .map_err(|trail| chain_mistake(schema, "means", &trail, mend))?;
     let mut size = vec![1; order.len()];
     for node in order {
         // A value takes the `means` of one choice, and not of all.
-        let choices = schema.fields.get(node).map_or(1, |field| field.choice_means.len().max(1));
-        size[node] = depends_on[node].iter().map(|next| size[*next]).sum::<usize>().div_ceil(choices).max(1);
+        let choices = schema
+            .fields
+            .get(node)
+            .map_or(1, |field| field.choice_means.len().max(1));
+        size[node] = depends_on[node]
+            .iter()
+            .map(|next| size[*next])
+            .sum::<usize>()
+            .div_ceil(choices)
+            .max(1);
         if size[node] > MAX_EXPANSION {
-            let problem = format!("one expands to more than {MAX_EXPANSION} comparisons; use a scope in code for it");
+            let problem = format!(
+                "one expands to more than {MAX_EXPANSION} comparisons; use a scope in code for it"
+            );
             return Err(ConfigError::key("means", problem));
         }
-        let mut all: Vec<_> = depends_on[node].iter().chain([&node]).flat_map(|next| needs[*next].clone()).collect();
+        let mut all: Vec<_> = depends_on[node]
+            .iter()
+            .chain([&node])
+            .flat_map(|next| needs[*next].clone())
+            .collect();
         all.sort();
         all.dedup();
         needs[node] = all;
     }
     schema.has_needs = needs.iter().any(|fields| !fields.is_empty());
     let slots = schema.fields.iter_mut().map(|field| &mut field.needs);
-    for (slot, fields) in slots.chain(schema.scopes.iter_mut().map(|scope| &mut scope.needs)).zip(needs) {
+    for (slot, fields) in slots
+        .chain(schema.scopes.iter_mut().map(|scope| &mut scope.needs))
+        .zip(needs)
+    {
         *slot = fields;
     }
     Ok(())
 }
 
 fn order_by_when(schema: &mut Schema) -> Result<(), ConfigError> {
-    let controllers = |field: &FieldDef| field.when.iter().map(|(other, _)| other.index()).collect();
+    let controllers =
+        |field: &FieldDef| field.when.iter().map(|(other, _)| other.index()).collect();
     let depends_on: Vec<_> = schema.fields.iter().map(controllers).collect();
-    let order =
-        in_dependency_order(&depends_on).map_err(|trail| chain_mistake(schema, "when", &trail, "remove a step"))?;
-    let has_rules = |field: &&FieldDef| field.required || !field.default.is_empty() || !field.when.is_empty();
-    schema.dependency_order =
-        order.into_iter().map(|index| &schema.fields[index]).filter(has_rules).map(|field| field.id).collect();
+    let order = in_dependency_order(&depends_on)
+        .map_err(|trail| chain_mistake(schema, "when", &trail, "remove a step"))?;
+    let has_rules =
+        |field: &&FieldDef| field.required || !field.default.is_empty() || !field.when.is_empty();
+    schema.dependency_order = order
+        .into_iter()
+        .map(|index| &schema.fields[index])
+        .filter(has_rules)
+        .map(|field| field.id)
+        .collect();
     Ok(())
 }
 
 fn mark_independent(schema: &mut Schema) {
-    let mut entangled: Vec<_> = schema.layout.positions.iter().map(|position| position.field).collect();
+    let mut entangled: Vec<_> = schema
+        .layout
+        .positions
+        .iter()
+        .map(|position| position.field)
+        .collect();
     entangled.extend(schema.scopes.iter().flat_map(|scope| &scope.needs));
     for field in &schema.fields {
-        entangled.extend(field.when.iter().map(|(other, _)| other).chain(&field.needs));
+        entangled.extend(
+            field
+                .when
+                .iter()
+                .map(|(other, _)| other)
+                .chain(&field.needs),
+        );
     }
     // One more value of such a field may take the condition beyond its limit.
     let sizing = Sizing::new(schema, &|_| Amount::of(None));
-    let is_large =
-        |field: &&FieldDef| field.tree().is_none() && sizing.field(field, Amount::of(None)) > Sizing::PER_VALUE;
+    let is_large = |field: &&FieldDef| {
+        field.tree().is_none() && sizing.field(field, Amount::of(None)) > Sizing::PER_VALUE
+    };
     entangled.extend(schema.fields.iter().filter(is_large).map(|field| field.id));
     let has_search = schema.fields.iter().any(FieldDef::is_search);
     for field in &mut schema.fields {

@@ -13,95 +13,175 @@ pub(super) fn build(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigEr
     // Buckets come first, since they can be excluded.
     for step in [buckets, excludes, search] {
         for (index, source) in stated.fields.iter().enumerate() {
-            step(schema, index, source).map_err(|problem| ConfigError::field(&source.name, problem))?;
+            step(schema, index, source)
+                .map_err(|problem| ConfigError::field(&source.name, problem))?;
         }
     }
     Ok(())
 }
 
 fn other<'s>(schema: &'s Schema, key: &str, name: &str) -> Result<&'s FieldDef, String> {
-    match schema.by_app_name(name).map(|target| schema.field(target.field)) {
-        Ok(field) if field.family || field.param => {
-            Err(format!("`{key}`: `{name}` is a family or a `param`; name another field"))
-        }
+    match schema
+        .by_app_name(name)
+        .map(|target| schema.field(target.field))
+    {
+        Ok(field) if field.family || field.param => Err(format!(
+            "`{key}`: `{name}` is a family or a `param`; name another field"
+        )),
         Ok(field) => Ok(field),
         Err(refusal) => Err(format!("`{key}`: {refusal}")),
     }
 }
 
 fn buckets(schema: &mut Schema, index: usize, source: &Field) -> Result<(), String> {
-    let Some(Buckets { of, at }) = &source.buckets else { return Ok(()) };
+    let Some(Buckets { of, at }) = &source.buckets else {
+        return Ok(());
+    };
     let of = other(schema, "buckets", of)?;
     if !of.has_column() || !of.kind.takes_ranges() {
-        return Err(format!("`buckets`: `{}` is no column of numbers, dates or times", of.name));
+        return Err(format!(
+            "`buckets`: `{}` is no column of numbers, dates or times",
+            of.name
+        ));
     }
-    let read =
-        |edge| of.kind.read(&scalar(edge)?, &schema.time.zone).map_err(|refusal| format!("`buckets`: {refusal}"));
+    let read = |edge| {
+        of.kind
+            .read(&scalar(edge)?, &schema.time.zone)
+            .map_err(|refusal| format!("`buckets`: {refusal}"))
+    };
     let written = at.iter().map(read).collect::<Result<Vec<_>, _>>()?;
     let now = Now::default();
-    let edges: Vec<_> = written.iter().map(|edge| schema.calendar(&now).first(of.kind, edge)).collect();
-    if edges.is_empty() || !edges.is_sorted_by(|a, b| a < b) || written.iter().any(|edge| edge.value_type().is_none()) {
+    let edges: Vec<_> = written
+        .iter()
+        .map(|edge| schema.calendar(&now).first(of.kind, edge))
+        .collect();
+    if edges.is_empty()
+        || !edges.is_sorted_by(|a, b| a < b)
+        || written.iter().any(|edge| edge.value_type().is_none())
+    {
         return Err("`buckets`: `at` needs one or more fixed values, each above the last".into());
     }
-    let choices = bucket_choices(&written, of.kind, source.choices.as_deref().unwrap_or_default())?;
+    let choices = bucket_choices(
+        &written,
+        of.kind,
+        source.choices.as_deref().unwrap_or_default(),
+    )?;
     let (column, of) = (of.column.clone(), of.id);
     let field = &mut schema.fields[index];
     (field.kind, field.column, field.choices) = (ValueType::Text, column, Some(Arc::new(choices)));
     field.derivation = Some(Derivation::Buckets { of, edges });
-    finish(field, source, Calendar { source: &schema.time, now: &now })
+    finish(
+        field,
+        source,
+        Calendar {
+            source: &schema.time,
+            now: &now,
+        },
+    )
 }
 
 /// `stated` may give some of them a slug or a label.
 fn bucket_choices(edges: &[Value], kind: ValueType, stated: &[Choice]) -> Result<Choices, String> {
     let mut list = Vec::new();
     for index in 0..=edges.len() {
-        let bounds =
-            Bounds { min: index.checked_sub(1).map(|before| edges[before].clone()), max: edges.get(index).cloned() };
+        let bounds = Bounds {
+            min: index.checked_sub(1).map(|before| edges[before].clone()),
+            max: edges.get(index).cloned(),
+        };
         let (label, also) = match (&bounds.min, &bounds.max) {
             (Some(min), Some(max)) => (format!("{min} – {max}"), None),
             // In a query, the plus of `100+` arrives as a space.
-            (Some(min), None) => (format!("≥ {min}"), kind.is_number().then(|| min.to_string())),
+            (Some(min), None) => (
+                format!("≥ {min}"),
+                kind.is_number().then(|| min.to_string()),
+            ),
             (None, max) => (max.iter().map(|max| format!("< {max}")).collect(), None),
         };
         let mut name = String::new();
-        _ = Item::Range(bounds).write(if kind.is_number() { RangeStyle::Dashes } else { RangeStyle::Dots }, &mut name);
-        list.push(ChoiceDef { also: also.into_iter().collect(), ..ChoiceDef::new(name.into(), None, Some(&label)) });
+        _ = Item::Range(bounds).write(
+            if kind.is_number() {
+                RangeStyle::Dashes
+            } else {
+                RangeStyle::Dots
+            },
+            &mut name,
+        );
+        list.push(ChoiceDef {
+            also: also.into_iter().collect(),
+            ..ChoiceDef::new(name.into(), None, Some(&label))
+        });
     }
     for choice in stated {
         let name = scalar(&choice.value)?;
-        let Some(at) = list.iter().position(|bucket| bucket.value.as_str() == Some(&name)) else {
-            let hint = suggestion(&name, list.iter().filter_map(|bucket| bucket.value.as_str()));
-            return Err(format!("`choices`: `{name}` is not one of the buckets; {hint}"));
+        let Some(at) = list
+            .iter()
+            .position(|bucket| bucket.value.as_str() == Some(&name))
+        else {
+            let hint = suggestion(
+                &name,
+                list.iter().filter_map(|bucket| bucket.value.as_str()),
+            );
+            return Err(format!(
+                "`choices`: `{name}` is not one of the buckets; {hint}"
+            ));
         };
         let label = choice.label.as_deref().unwrap_or(&list[at].label);
         let also = [list[at].also.as_slice(), &choice.also].concat();
-        list[at] = ChoiceDef { also, ..ChoiceDef::new(name.into(), choice.slug.as_deref(), Some(label)) };
+        list[at] = ChoiceDef {
+            also,
+            ..ChoiceDef::new(name.into(), choice.slug.as_deref(), Some(label))
+        };
     }
     Choices::new(list).map_err(|problem| format!("`choices`: {problem}"))
 }
 
 fn excludes(schema: &mut Schema, index: usize, source: &Field) -> Result<(), String> {
-    let Some(name) = &source.excludes else { return Ok(()) };
+    let Some(name) = &source.excludes else {
+        return Ok(());
+    };
     let (own, excluded) = (FieldId::new(index), other(schema, "excludes", name)?);
     if excluded.opposite.is_some() || excluded.id == own || schema.field(own).opposite.is_some() {
-        return Err(format!("`excludes`: `{name}` excludes a field itself, or is excluded by another already"));
+        return Err(format!(
+            "`excludes`: `{name}` excludes a field itself, or is excluded by another already"
+        ));
     }
-    let (id, kind, range, choices, rules) =
-        (excluded.id, excluded.kind, excluded.range, excluded.choices.clone(), excluded.rules.clone());
+    let (id, kind, range, choices, rules) = (
+        excluded.id,
+        excluded.kind,
+        excluded.range,
+        excluded.choices.clone(),
+        excluded.rules.clone(),
+    );
     schema.fields[id.index()].opposite = Some(own);
     schema.excluders.push(own);
     let field = &mut schema.fields[index];
     (field.kind, field.range, field.choices, field.rules) = (kind, range, choices, rules);
     (field.derivation, field.opposite) = (Some(Derivation::Excludes(id)), Some(id));
-    finish(field, source, Calendar { source: &schema.time, now: &Now::default() })?;
-    match schema.field(own).default.iter().find(|item| schema.field(id).default.contains(item)) {
-        Some(item) => Err(format!("`{item}` is the `default` of `{name}` too; remove one")),
+    finish(
+        field,
+        source,
+        Calendar {
+            source: &schema.time,
+            now: &Now::default(),
+        },
+    )?;
+    match schema
+        .field(own)
+        .default
+        .iter()
+        .find(|item| schema.field(id).default.contains(item))
+    {
+        Some(item) => Err(format!(
+            "`{item}` is the `default` of `{name}` too; remove one"
+        )),
         None => Ok(()),
     }
 }
 
 fn search(schema: &mut Schema, index: usize, source: &Field) -> Result<(), String> {
-    let Some(names) = &source.search else { return Ok(()) };
+    let Some(names) = &source.search else {
+        return Ok(());
+    };
     let searched = names.iter().map(|name| match other(schema, "search", name)? {
         field if field.has_column() && field.kind == ValueType::Text => Ok(field.id),
         _ => Err(format!("`search`: `{name}` is no column of text; declare one as a `hidden` field and name that")),

@@ -12,7 +12,11 @@ use crate::schema::{ChoiceDef, Choices};
 use crate::value::text::trim;
 use crate::value::{Bounds, Calendar, Input, Value, ValueType, Zone};
 
-pub(super) fn build(source: &Field, id: FieldId, calendar: Calendar<'_>) -> Result<FieldDef, String> {
+pub(super) fn build(
+    source: &Field,
+    id: FieldId,
+    calendar: Calendar<'_>,
+) -> Result<FieldDef, String> {
     check_keys(source)?;
     check_options(source)?;
     let mut field = FieldDef {
@@ -44,44 +48,66 @@ pub(super) fn build(source: &Field, id: FieldId, calendar: Calendar<'_>) -> Resu
             || source.buckets.is_some()
             || source.excludes.is_some()
             || source.search.is_some()
-            || source
-                .choices
-                .as_ref()
-                .is_some_and(|list| !list.is_empty() && list.iter().all(|choice| choice.means.is_some())),
+            || source.choices.as_ref().is_some_and(|list| {
+                !list.is_empty() && list.iter().all(|choice| choice.means.is_some())
+            }),
         derivation: None,
         choice_means: Vec::new(),
         opposite: None,
         facet: FacetDef::default(),
         needs: Vec::new(),
     };
-    if let Some(Rules { bounds: Bounds { min: Some(min), max: Some(max) }, .. }) = field.rules.as_deref()
+    if let Some(Rules {
+        bounds: Bounds {
+            min: Some(min),
+            max: Some(max),
+        },
+        ..
+    }) = field.rules.as_deref()
         && field.is_after(min, max, calendar)
     {
         return Err(format!("`min` ({min}) is above `max` ({max}); swap them"));
     }
     if source.buckets.is_none() && source.excludes.is_none() {
-        field.choices =
-            source.choices.as_deref().map(|list| choices(&field, list, calendar)).transpose()?.map(Arc::new);
+        field.choices = source
+            .choices
+            .as_deref()
+            .map(|list| choices(&field, list, calendar))
+            .transpose()?
+            .map(Arc::new);
         finish(&mut field, source, calendar)?;
     }
     Ok(field)
 }
 
 /// What can be checked only once the field's type and choices are known, which may come from another field.
-pub(super) fn finish(field: &mut FieldDef, source: &Field, calendar: Calendar<'_>) -> Result<(), String> {
+pub(super) fn finish(
+    field: &mut FieldDef,
+    source: &Field,
+    calendar: Calendar<'_>,
+) -> Result<(), String> {
     field.cuts_commas = field.many && field.holds_no_comma();
     if let Some(default) = &source.default {
-        let items = default.input().and_then(|input| field.items_from(input, calendar));
-        field.default = items.map_err(|refusal| format!("`default` breaks the field's own rules: {refusal}"))?;
+        let items = default
+            .input()
+            .and_then(|input| field.items_from(input, calendar));
+        field.default = items
+            .map_err(|refusal| format!("`default` breaks the field's own rules: {refusal}"))?;
     }
     if let Some(options) = &source.facet {
-        field.facet = facet(field, options, calendar.zone()).map_err(|problem| format!("`facet`: {problem}"))?;
+        field.facet = facet(field, options, calendar.zone())
+            .map_err(|problem| format!("`facet`: {problem}"))?;
     }
     Ok(())
 }
 
 fn facet(field: &FieldDef, options: &FacetOptions, zone: &Zone) -> Result<FacetDef, String> {
-    let FacetOptions { order, zeros, limit, interval } = options.clone();
+    let FacetOptions {
+        order,
+        zeros,
+        limit,
+        interval,
+    } = options.clone();
     match interval {
         Some(_) if !field.range || !field.has_column() => {
             Err("`interval` needs `range`, on a field with a column".into())
@@ -91,23 +117,40 @@ fn facet(field: &FieldDef, options: &FacetOptions, zone: &Zone) -> Result<FacetD
             Err("a range takes only `interval`".into())
         }
         interval => {
-            let interval =
-                interval.map(|interval| Interval::read(&scalar(&interval)?, field.kind, zone)).transpose()?;
-            Ok(FacetDef { order, zeros, limit, interval })
+            let interval = interval
+                .map(|interval| Interval::read(&scalar(&interval)?, field.kind, zone))
+                .transpose()?;
+            Ok(FacetDef {
+                order,
+                zeros,
+                limit,
+                interval,
+            })
         }
     }
 }
 
 fn check_keys(source: &Field) -> Result<(), String> {
     if let Some(key) = source.unknown_keys.keys().next() {
-        return Err(format!("unknown key {}; {}", Echo(key), suggestion(key, Field::KEYS.split_whitespace())));
+        return Err(format!(
+            "unknown key {}; {}",
+            Echo(key),
+            suggestion(key, Field::KEYS.split_whitespace())
+        ));
     }
-    for name in [&source.name].into_iter().chain(&source.url).chain(&source.also) {
+    for name in [&source.name]
+        .into_iter()
+        .chain(&source.url)
+        .chain(&source.also)
+    {
         check_name(name)?;
     }
     match &source.column {
         Some(column) if column.split('.').any(str::is_empty) || column.contains('\0') => {
-            Err(format!("{} is not a column; expected a name, or names with dots between them", Echo(column)))
+            Err(format!(
+                "{} is not a column; expected a name, or names with dots between them",
+                Echo(column)
+            ))
         }
         _ => Ok(()),
     }
@@ -117,18 +160,29 @@ fn check_options(field: &Field) -> Result<(), String> {
     let kind = field.kind;
     let unsuited = [
         ("range", field.range && !kind.takes_ranges()),
-        ("pattern", field.pattern.is_some() && kind != ValueType::Text),
-        ("min", field.min.is_some() && matches!(kind, ValueType::Boolean | ValueType::Uuid)),
-        ("max", field.max.is_some() && matches!(kind, ValueType::Boolean | ValueType::Uuid)),
+        (
+            "pattern",
+            field.pattern.is_some() && kind != ValueType::Text,
+        ),
+        (
+            "min",
+            field.min.is_some() && matches!(kind, ValueType::Boolean | ValueType::Uuid),
+        ),
+        (
+            "max",
+            field.max.is_some() && matches!(kind, ValueType::Boolean | ValueType::Uuid),
+        ),
     ];
     if let Some((option, _)) = unsuited.iter().find(|(_, wrong)| *wrong) {
-        return Err(format!("`{option}` does not suit the type {kind}; remove it, or change `type`"));
+        return Err(format!(
+            "`{option}` does not suit the type {kind}; remove it, or change `type`"
+        ));
     }
     let (has_default, has_means) = (field.default.is_some(), field.means.is_some());
     let choices = || field.choices.as_deref().into_iter().flatten();
     let lookup = field.lookup.as_ref();
-    let is_tree =
-        choices().any(|choice| choice.parent.is_some()) || lookup.is_some_and(|lookup| lookup.parent.is_some());
+    let is_tree = choices().any(|choice| choice.parent.is_some())
+        || lookup.is_some_and(|lookup| lookup.parent.is_some());
     if lookup.is_some_and(|lookup| lookup.label.is_empty()) {
         return Err("the `label` of `lookup` is empty; name a column".into());
     }
@@ -140,16 +194,28 @@ fn check_options(field: &Field) -> Result<(), String> {
         ("param", "means", field.param && has_means),
         ("param", "all", field.param && field.all),
         ("param", "column", field.param && field.column.is_some()),
-        ("param", "operators", field.param && field.operators.is_some()),
+        (
+            "param",
+            "operators",
+            field.param && field.operators.is_some(),
+        ),
         ("means", "column", has_means && field.column.is_some()),
         ("hidden", "param", field.hidden && field.param),
         ("hidden", "default", field.hidden && has_default),
         ("hidden", "required", field.hidden && field.required),
         ("hidden", "when", field.hidden && !field.when.is_empty()),
-        ("lookup", "choices", lookup.is_some_and(|lookup| !lookup.is_loaded) && field.choices.is_some()),
+        (
+            "lookup",
+            "choices",
+            lookup.is_some_and(|lookup| !lookup.is_loaded) && field.choices.is_some(),
+        ),
         ("lookup", "range", lookup.is_some() && field.range),
         ("parent", "many", is_tree && (field.many || field.all)),
-        ("parent", "means", is_tree && (has_means || has_choice_means)),
+        (
+            "parent",
+            "means",
+            is_tree && (has_means || has_choice_means),
+        ),
         ("parent", "family", is_tree && field.family),
         ("choices", "family", has_choice_means && field.family),
         ("choices", "param", has_choice_means && field.param),
@@ -159,28 +225,43 @@ fn check_options(field: &Field) -> Result<(), String> {
         ("excludes", field.excludes.is_some()),
         ("search", field.search.is_some()),
     ];
-    let of_derived = derivations.iter().filter(|(_, is_given)| *is_given).flat_map(|(key, _)| {
-        let others = [
-            ("means", has_means || has_choice_means),
-            ("column", field.column.is_some()),
-            ("param", field.param),
-            ("lookup", lookup.is_some()),
-            ("family", field.family),
-            ("range", field.range && *key != "excludes"),
-            ("all", field.all && *key == "excludes"),
-            ("choices", field.choices.is_some() && *key == "excludes"),
-            // It has the rules of the field that it excludes.
-            ("min", field.min.is_some() && *key == "excludes"),
-            ("max", field.max.is_some() && *key == "excludes"),
-            ("pattern", field.pattern.is_some() && *key == "excludes"),
-            ("transform", !field.transforms.is_empty() && *key == "excludes"),
-            ("check", !field.checks.is_empty() && *key == "excludes"),
-            ("type", kind != ValueType::Text && *key == "search"),
-        ];
-        others.into_iter().chain(derivations).map(move |(other, is_given)| (*key, other, is_given && other != *key))
-    });
-    if let Some((one, other, _)) = clashes.into_iter().chain(of_derived).find(|(.., clash)| *clash) {
-        return Err(format!("`{one}` and `{other}` do not go together; remove one"));
+    let of_derived = derivations
+        .iter()
+        .filter(|(_, is_given)| *is_given)
+        .flat_map(|(key, _)| {
+            let others = [
+                ("means", has_means || has_choice_means),
+                ("column", field.column.is_some()),
+                ("param", field.param),
+                ("lookup", lookup.is_some()),
+                ("family", field.family),
+                ("range", field.range && *key != "excludes"),
+                ("all", field.all && *key == "excludes"),
+                ("choices", field.choices.is_some() && *key == "excludes"),
+                // It has the rules of the field that it excludes.
+                ("min", field.min.is_some() && *key == "excludes"),
+                ("max", field.max.is_some() && *key == "excludes"),
+                ("pattern", field.pattern.is_some() && *key == "excludes"),
+                (
+                    "transform",
+                    !field.transforms.is_empty() && *key == "excludes",
+                ),
+                ("check", !field.checks.is_empty() && *key == "excludes"),
+                ("type", kind != ValueType::Text && *key == "search"),
+            ];
+            others
+                .into_iter()
+                .chain(derivations)
+                .map(move |(other, is_given)| (*key, other, is_given && other != *key))
+        });
+    if let Some((one, other, _)) = clashes
+        .into_iter()
+        .chain(of_derived)
+        .find(|(.., clash)| *clash)
+    {
+        return Err(format!(
+            "`{one}` and `{other}` do not go together; remove one"
+        ));
     }
     match field.split.as_deref() {
         Some("") => Err("`split` is empty; give it a separator, as `,`".into()),
@@ -193,7 +274,10 @@ fn check_options(field: &Field) -> Result<(), String> {
 
 pub(super) fn scalar(given: &StatedValue) -> Result<String, String> {
     let input = given.input().map_err(|refusal| refusal.to_string())?;
-    input.text().map(|text| text.to_string()).ok_or_else(|| "expected a single value".into())
+    input
+        .text()
+        .map(|text| text.to_string())
+        .ok_or_else(|| "expected a single value".into())
 }
 
 fn rules(source: &Field, calendar: Calendar<'_>) -> Result<Option<Box<Rules>>, String> {
@@ -203,9 +287,15 @@ fn rules(source: &Field, calendar: Calendar<'_>) -> Result<Option<Box<Rules>>, S
         match source.kind {
             ValueType::Text => match text.parse::<u32>() {
                 Ok(length) => Ok(Some(Value::Integer(length.into()))),
-                Err(_) => Err(format!("`{key}` of text is a length, but is {}; is `type` missing?", Echo(&text))),
+                Err(_) => Err(format!(
+                    "`{key}` of text is a length, but is {}; is `type` missing?",
+                    Echo(&text)
+                )),
             },
-            kind => kind.read(trim(&text), calendar.zone()).map(Some).map_err(|refusal| format!("`{key}`: {refusal}")),
+            kind => kind
+                .read(trim(&text), calendar.zone())
+                .map(Some)
+                .map_err(|refusal| format!("`{key}`: {refusal}")),
         }
     };
     #[cfg(not(feature = "regex"))]
@@ -213,9 +303,16 @@ fn rules(source: &Field, calendar: Calendar<'_>) -> Result<Option<Box<Rules>>, S
         return Err("`pattern` needs the `regex` feature of axum-filters".into());
     }
     let rules = Rules {
-        bounds: Bounds { min: bound("min", &source.min)?, max: bound("max", &source.max)? },
+        bounds: Bounds {
+            min: bound("min", &source.min)?,
+            max: bound("max", &source.max)?,
+        },
         #[cfg(feature = "regex")]
-        pattern: source.pattern.as_deref().map(whole_text_regex).transpose()?,
+        pattern: source
+            .pattern
+            .as_deref()
+            .map(whole_text_regex)
+            .transpose()?,
         transforms: source.transforms.clone(),
         checks: source.checks.clone(),
     };
@@ -238,10 +335,16 @@ fn whole_text_regex(pattern: &str) -> Result<(regex::Regex, crate::value::Text),
 }
 
 fn choices(field: &FieldDef, list: &[Choice], calendar: Calendar<'_>) -> Result<Choices, String> {
-    let value =
-        |given: &StatedValue| field.read_ruled(&scalar(given)?, calendar).map_err(|refusal| refusal.to_string());
+    let value = |given: &StatedValue| {
+        field
+            .read_ruled(&scalar(given)?, calendar)
+            .map_err(|refusal| refusal.to_string())
+    };
     let build = || {
-        let values = list.iter().map(|choice| value(&choice.value)).collect::<Result<Vec<_>, _>>()?;
+        let values = list
+            .iter()
+            .map(|choice| value(&choice.value))
+            .collect::<Result<Vec<_>, _>>()?;
         let positions: foldhash::HashMap<_, _> = values.iter().zip(0..).collect();
         let position = |parent| {
             let parent = value(parent)?;
@@ -251,9 +354,20 @@ fn choices(field: &FieldDef, list: &[Choice], calendar: Calendar<'_>) -> Result<
                 .ok_or_else(|| format!("the `parent` `{parent}` is not the value of a choice"))
         };
         let built = list.iter().zip(&values).map(|(choice, value)| {
-            let built = ChoiceDef::new(value.clone(), choice.slug.as_deref(), choice.label.as_deref());
-            let parent = choice.parent.as_ref().filter(|parent| parent.input() != Ok(&Input::Null));
-            Ok(ChoiceDef { also: choice.also.clone(), parent: parent.map(position).transpose()?, ..built })
+            let built = ChoiceDef::new(
+                value.clone(),
+                choice.slug.as_deref(),
+                choice.label.as_deref(),
+            );
+            let parent = choice
+                .parent
+                .as_ref()
+                .filter(|parent| parent.input() != Ok(&Input::Null));
+            Ok(ChoiceDef {
+                also: choice.also.clone(),
+                parent: parent.map(position).transpose()?,
+                ..built
+            })
         });
         Choices::new(built.collect::<Result<_, String>>()?)
     };

@@ -36,22 +36,34 @@ fn url_names(schema: &mut Schema, source: &Stated) -> Vec<(String, Key)> {
     };
     if let Some(sort) = &source.sort {
         let also: Vec<_> = sort.also.iter().map(String::as_str).collect();
-        settings[Setting::Sort as usize] =
-            add(Key::Setting(Setting::Sort), sort.url.as_deref().unwrap_or("sort"), &also);
-        sort.direction.iter().for_each(|name| _ = add(Key::Directions, name, &[]));
+        settings[Setting::Sort as usize] = add(
+            Key::Setting(Setting::Sort),
+            sort.url.as_deref().unwrap_or("sort"),
+            &also,
+        );
+        sort.direction
+            .iter()
+            .for_each(|name| _ = add(Key::Directions, name, &[]));
     }
     if let Some(paging) = &source.paging {
-        settings[Setting::Page as usize] =
-            add(Key::Setting(Setting::Page), paging.url.as_deref().unwrap_or("page"), &[]);
+        settings[Setting::Page as usize] = add(
+            Key::Setting(Setting::Page),
+            paging.url.as_deref().unwrap_or("page"),
+            &[],
+        );
         settings[Setting::PerPage as usize] = match &paging.per_page_url {
             Some(url) => add(Key::Setting(Setting::PerPage), url, &[]),
             None => add(Key::Setting(Setting::PerPage), "per_page", &["page_size"]),
         };
-        for setting in [Setting::After, Setting::Before].into_iter().filter(|_| paging.cursor) {
+        for setting in [Setting::After, Setting::Before]
+            .into_iter()
+            .filter(|_| paging.cursor)
+        {
             settings[setting as usize] = add(Key::Setting(setting), setting.name(), &[]);
         }
         if paging.offset {
-            settings[Setting::Offset as usize] = add(Key::Setting(Setting::Offset), "offset", &["_start"]);
+            settings[Setting::Offset as usize] =
+                add(Key::Setting(Setting::Offset), "offset", &["_start"]);
             add(Key::Setting(Setting::PerPage), "limit", &[]);
             add(Key::PageEnd, "_end", &[]);
             if schema.syntaxes.json {
@@ -60,10 +72,15 @@ fn url_names(schema: &mut Schema, source: &Stated) -> Vec<(String, Key)> {
         }
     }
     if source.select.is_some() {
-        settings[Setting::Select as usize] = add(Key::Setting(Setting::Select), "select", &["fields"]);
+        settings[Setting::Select as usize] =
+            add(Key::Setting(Setting::Select), "select", &["fields"]);
     }
     if source.include.is_some() {
-        settings[Setting::Include as usize] = add(Key::Setting(Setting::Include), "include", &["includes", "joins"]);
+        settings[Setting::Include as usize] = add(
+            Key::Setting(Setting::Include),
+            "include",
+            &["includes", "joins"],
+        );
     }
     let [filter, filters] = nested::KEYS;
     if schema.syntaxes.expression || schema.syntaxes.nested || schema.syntaxes.json {
@@ -75,8 +92,17 @@ fn url_names(schema: &mut Schema, source: &Stated) -> Vec<(String, Key)> {
     if let Some(pairs) = &schema.syntaxes.pairs {
         add(Key::Pairs, &pairs.key, &[]);
     }
-    for (field, source) in schema.fields.iter().zip(&source.fields).filter(|(field, _)| !field.hidden) {
-        add(Key::Field(field.id), &field.placement.url, &source.also.iter().map(String::as_str).collect::<Vec<_>>());
+    for (field, source) in schema
+        .fields
+        .iter()
+        .zip(&source.fields)
+        .filter(|(field, _)| !field.hidden)
+    {
+        add(
+            Key::Field(field.id),
+            &field.placement.url,
+            &source.also.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
     }
     names
 }
@@ -94,10 +120,16 @@ fn index_keys(schema: &mut Schema, names: &[(String, Key)]) -> Result<(), Config
         Key::Filter | Key::Filters | Key::Pairs => "one of the `syntaxes`".into(),
     };
     for (name, key) in names {
-        check_name(name).map_err(|problem| ConfigError::new(format!("{}: {problem}", owner(*key))))?;
-        let stems = name.match_indices('.').map(|(at, _)| (&name[..at], Key::Stem));
+        check_name(name)
+            .map_err(|problem| ConfigError::new(format!("{}: {problem}", owner(*key))))?;
+        let stems = name
+            .match_indices('.')
+            .map(|(at, _)| (&name[..at], Key::Stem));
         for (spelling, meaning) in stems.chain([(name.as_str(), *key)]) {
-            if let Some(earlier) = keys.insert(spelling, meaning).filter(|earlier| *earlier != meaning) {
+            if let Some(earlier) = keys
+                .insert(spelling, meaning)
+                .filter(|earlier| *earlier != meaning)
+            {
                 return Err(ConfigError::new(format!(
                     "{}: the URL name `{spelling}` is taken by {}; names match in any letter case, so give one another `url`",
                     owner(*key),
@@ -106,39 +138,71 @@ fn index_keys(schema: &mut Schema, names: &[(String, Key)]) -> Result<(), Config
             }
         }
     }
-    let parts = names.iter().map(|(name, _)| name.matches(['.', '_']).count() + 1);
+    let parts = names
+        .iter()
+        .map(|(name, _)| name.matches(['.', '_']).count() + 1);
     schema.layout.most_name_parts = parts.max().unwrap_or(0);
     schema.layout.keys = keys;
     Ok(())
 }
 
 fn rank_query(schema: &mut Schema) {
-    let others = schema.layout.settings.iter_mut().map(|placement| (false, placement));
+    let others = schema
+        .layout
+        .settings
+        .iter_mut()
+        .map(|placement| (false, placement));
     let mut placements: Vec<_> = schema
         .fields
         .iter_mut()
-        .map(|field| (field.family || field.objects.is_some(), &mut field.placement))
+        .map(|field| {
+            (
+                field.family || field.objects.is_some(),
+                &mut field.placement,
+            )
+        })
         .chain(others)
         .collect();
-    placements.sort_by_cached_key(|(family, placement)| format!("{}{}", placement.url, if *family { "." } else { "" }));
+    placements.sort_by_cached_key(|(family, placement)| {
+        format!("{}{}", placement.url, if *family { "." } else { "" })
+    });
     for ((_, placement), rank) in placements.into_iter().zip((0..).step_by(2)) {
         placement.query_rank = rank;
     }
 }
 
-fn lay_out_path(schema: &mut Schema, path: &[String], names: &[(String, Key)]) -> Result<(), ConfigError> {
+fn lay_out_path(
+    schema: &mut Schema,
+    path: &[String],
+    names: &[(String, Key)],
+) -> Result<(), ConfigError> {
     let mut prefixes = HashMap::<String, Prefix>::default();
     for (name, rank) in path.iter().zip(0..) {
         let (parameter, key) = match Setting::named(name).filter(|setting| setting.fits_in_path()) {
-            Some(setting) if schema.is_on(setting) => (Parameter::Setting(setting), Key::Setting(setting)),
+            Some(setting) if schema.is_on(setting) => {
+                (Parameter::Setting(setting), Key::Setting(setting))
+            }
             Some(setting) if schema.by_name.get(name).is_none() => {
-                let problem = format!("`{name}` is not a field, and `{}` is off; turn it on", setting.config_key());
+                let problem = format!(
+                    "`{name}` is not a field, and `{}` is off; turn it on",
+                    setting.config_key()
+                );
                 return Err(ConfigError::key("path", problem));
             }
-            _ => schema.listed_field("path", name).map(|field| (Parameter::Field(field), Key::Field(field)))?,
+            _ => schema
+                .listed_field("path", name)
+                .map(|field| (Parameter::Field(field), Key::Field(field)))?,
         };
-        if schema.placement_mut(parameter).path_rank.replace(rank).is_some() {
-            return Err(ConfigError::key("path", format!("`{name}` is listed twice; remove one")));
+        if schema
+            .placement_mut(parameter)
+            .path_rank
+            .replace(rank)
+            .is_some()
+        {
+            return Err(ConfigError::key(
+                "path",
+                format!("`{name}` is listed twice; remove one"),
+            ));
         }
         schema.layout.path.push(parameter);
         for (name, _) in names.iter().filter(|(_, other)| *other == key) {
@@ -161,7 +225,11 @@ fn build_position(schema: &Schema, source: &Positional) -> Result<Position, Conf
     let field = schema.listed_field("positional", &source.field)?;
     let mistake = |problem: String| Err(ConfigError::field(&source.field, problem));
     if schema.field(field).placement.path_rank.is_some()
-        || schema.layout.positions.iter().any(|other| other.field == field)
+        || schema
+            .layout
+            .positions
+            .iter()
+            .any(|other| other.field == field)
     {
         return mistake("it has two places among `positional` and `path`; remove one".into());
     }
@@ -173,29 +241,49 @@ fn build_position(schema: &Schema, source: &Positional) -> Result<Position, Conf
         ));
     }
     if let Some(prefix) = &source.prefix {
-        check_name(prefix).map_err(|problem| ConfigError::field(&source.field, format!("`prefix`: {problem}")))?;
-        if schema.layout.longest_prefix(&format!("{prefix}-")).is_some() {
-            return mistake(format!("the prefix `{prefix}` is also read as a name in `path`; change one"));
+        check_name(prefix)
+            .map_err(|problem| ConfigError::field(&source.field, format!("`prefix`: {problem}")))?;
+        if schema
+            .layout
+            .longest_prefix(&format!("{prefix}-"))
+            .is_some()
+        {
+            return mistake(format!(
+                "the prefix `{prefix}` is also read as a name in `path`; change one"
+            ));
         }
     }
     let placeholder = source.placeholder.as_deref().unwrap_or("_");
-    let is_prefixed = |text| schema.path_style == PathStyle::Segments && schema.layout.longest_prefix(text).is_some();
-    let mut choices = schema.field(field).choices.iter().flat_map(|choices| &choices.list);
+    let is_prefixed = |text| {
+        schema.path_style == PathStyle::Segments && schema.layout.longest_prefix(text).is_some()
+    };
+    let mut choices = schema
+        .field(field)
+        .choices
+        .iter()
+        .flat_map(|choices| &choices.list);
     if is_prefixed(placeholder)
         || matches!(placeholder, "" | "." | "..")
         || placeholder.trim() != placeholder
         || placeholder.contains('\0')
     {
-        return mistake(format!("the placeholder {} would not be read as one; choose another", Echo(placeholder)));
+        return mistake(format!(
+            "the placeholder {} would not be read as one; choose another",
+            Echo(placeholder)
+        ));
     }
     Ok(Position {
         field,
         placeholder: placeholder.into(),
         placeholder_key: name_key(placeholder),
         separator: separator.into(),
-        prefix: source.prefix.as_ref().map(|prefix| format!("{prefix}-").into()),
+        prefix: source
+            .prefix
+            .as_ref()
+            .map(|prefix| format!("{prefix}-").into()),
         always: source.always,
         is_nested: false,
-        has_prefixed_choice: choices.any(|choice| choice.slugs().chain(choice.value.as_str()).any(is_prefixed)),
+        has_prefixed_choice: choices
+            .any(|choice| choice.slugs().chain(choice.value.as_str()).any(is_prefixed)),
     })
 }

@@ -6,10 +6,17 @@ use crate::schema::{FieldDef, FieldId};
 use crate::value::{Calendar, ValueType};
 
 /// As [`field::build`], for any field.
-pub(super) fn build(config: &Stated, source: &Field, id: FieldId, calendar: Calendar<'_>) -> Result<FieldDef, String> {
+pub(super) fn build(
+    config: &Stated,
+    source: &Field,
+    id: FieldId,
+    calendar: Calendar<'_>,
+) -> Result<FieldDef, String> {
     let Some(fields) = &source.fields else {
         if let Some(key) = condition_key(source).filter(|_| source.ordered) {
-            return Err(format!("`ordered` and `{key}` do not go together, since such a list is no condition"));
+            return Err(format!(
+                "`ordered` and `{key}` do not go together, since such a list is no condition"
+            ));
         }
         let carried = source.ordered.then(|| source.clone().many().param());
         return field::build(carried.as_ref().unwrap_or(source), id, calendar);
@@ -28,30 +35,59 @@ pub(super) fn build(config: &Stated, source: &Field, id: FieldId, calendar: Cale
         ("check", !source.checks.is_empty()),
     ];
     if let Some((key, _)) = others.iter().find(|(_, is_given)| *is_given) {
-        return Err(format!("`fields` and `{key}` do not go together; move that to one of its fields"));
+        return Err(format!(
+            "`fields` and `{key}` do not go together; move that to one of its fields"
+        ));
     } else if fields.is_empty() {
         return Err("`fields` is empty; list the fields of each object".into());
     } else if let Some(key) = condition_key(source) {
-        return Err(format!("`fields` and `{key}` do not go together, since such a list is no condition"));
+        return Err(format!(
+            "`fields` and `{key}` do not go together, since such a list is no condition"
+        ));
     }
     for field in fields {
         if let Some(key) = condition_key(field).or(field.lookup.as_ref().map(|_| "lookup")) {
-            return Err(format!("`fields`: `{}` cannot have `{key}` inside an object; remove it", field.name));
+            return Err(format!(
+                "`fields`: `{}` cannot have `{key}` inside an object; remove it",
+                field.name
+            ));
         }
     }
     let object = Stated {
-        fields: fields.iter().map(|field| Field { param: true, ..field.clone() }).collect(),
+        fields: fields
+            .iter()
+            .map(|field| Field {
+                param: true,
+                ..field.clone()
+            })
+            .collect(),
         list_style: config.list_style,
-        syntaxes: config.syntaxes.iter().copied().filter(|syntax| *syntax == Syntax::Json).collect(),
+        syntaxes: config
+            .syntaxes
+            .iter()
+            .copied()
+            .filter(|syntax| *syntax == Syntax::Json)
+            .collect(),
         invalid: config.invalid,
         time_zone: config.time_zone.clone(),
         clock: config.clock.clone(),
         limits: config.limits.clone(),
         ..Stated::default()
     };
-    let count = Field { kind: ValueType::Integer, param: true, many: false, ordered: false, ..source.clone() };
-    let objects = object.build().map_err(|error| format!("`fields`: {error}"))?;
-    Ok(FieldDef { objects: Some(Box::new(objects)), ..field::build(&count, id, calendar)? })
+    let count = Field {
+        kind: ValueType::Integer,
+        param: true,
+        many: false,
+        ordered: false,
+        ..source.clone()
+    };
+    let objects = object
+        .build()
+        .map_err(|error| format!("`fields`: {error}"))?;
+    Ok(FieldDef {
+        objects: Some(Box::new(objects)),
+        ..field::build(&count, id, calendar)?
+    })
 }
 
 /// A key that only a field which restricts the rows can have.
@@ -62,10 +98,14 @@ fn condition_key(field: &Field) -> Option<&'static str> {
         ("hidden", field.hidden),
         ("column", field.column.is_some()),
         ("operators", field.operators.is_some()),
-        ("means", field.means.is_some() || choices.iter().any(|choice| choice.means.is_some())),
+        (
+            "means",
+            field.means.is_some() || choices.iter().any(|choice| choice.means.is_some()),
+        ),
         ("buckets", field.buckets.is_some()),
         ("excludes", field.excludes.is_some()),
         ("search", field.search.is_some()),
     ];
-    keys.into_iter().find_map(|(key, is_given)| is_given.then_some(key))
+    keys.into_iter()
+        .find_map(|(key, is_given)| is_given.then_some(key))
 }

@@ -19,10 +19,24 @@ pub(super) fn build(schema: &Schema, source: &Sort) -> Result<SortDef, ConfigErr
     };
     for (option, index) in source.fields.iter().zip(0..) {
         let (option, also) = build_option(schema, option).map_err(mistake)?;
-        let urls = || [option.url.as_str()].into_iter().chain(also.iter().map(String::as_str));
-        let taken = urls().find(|url| sort.by_url.insert(url, index).is_some_and(|other| other != index));
-        if let Some(name) = taken.or(sort.by_name.insert(&option.name, index).map(|_| option.name.as_str())) {
-            return Err(mistake(format!("`{name}` names two sorts; remove or rename one")));
+        let urls = || {
+            [option.url.as_str()]
+                .into_iter()
+                .chain(also.iter().map(String::as_str))
+        };
+        let taken = urls().find(|url| {
+            sort.by_url
+                .insert(url, index)
+                .is_some_and(|other| other != index)
+        });
+        if let Some(name) = taken.or(sort
+            .by_name
+            .insert(&option.name, index)
+            .map(|_| option.name.as_str()))
+        {
+            return Err(mistake(format!(
+                "`{name}` names two sorts; remove or rename one"
+            )));
         }
         sort.options.push(option);
     }
@@ -30,34 +44,61 @@ pub(super) fn build(schema: &Schema, source: &Sort) -> Result<SortDef, ConfigErr
         for (table, name) in [(&sort.by_url, &option.url), (&sort.by_name, &option.name)] {
             let (stem, _) = syntax::sort::key(name);
             if *name != stem && table.get(stem).is_some() {
-                return Err(mistake(format!("`{name}` is also a direction of `{stem}`; rename it")));
+                return Err(mistake(format!(
+                    "`{name}` is also a direction of `{stem}`; rename it"
+                )));
             }
         }
     }
     for key in &source.default {
-        let key = sort.key_from_app(key).map_err(|refusal| mistake(format!("`default`: {refusal}")))?;
+        let key = sort
+            .key_from_app(key)
+            .map_err(|refusal| mistake(format!("`default`: {refusal}")))?;
         SortDef::add(&mut sort.default, key);
     }
     Ok(sort)
 }
 
 /// The option, and the older URL names that it has from its field.
-fn build_option<'s>(schema: &'s Schema, source: &SortOption) -> Result<(SortOptionDef, &'s [String]), String> {
+fn build_option<'s>(
+    schema: &'s Schema,
+    source: &SortOption,
+) -> Result<(SortOptionDef, &'s [String]), String> {
     let name = source.name.as_str();
-    [name].into_iter().chain(source.url.as_deref()).try_for_each(check_name)?;
-    let sortable = |name: &str| match schema.by_app_name(name).map(|target| schema.field(target.field)) {
+    [name]
+        .into_iter()
+        .chain(source.url.as_deref())
+        .try_for_each(check_name)?;
+    let sortable = |name: &str| match schema
+        .by_app_name(name)
+        .map(|target| schema.field(target.field))
+    {
         Ok(field) if field.has_column() && !field.family => Ok(field),
-        Ok(_) => Err(format!("`{name}` has no single column to sort by; give the sort `by`, or make it `custom`")),
+        Ok(_) => Err(format!(
+            "`{name}` has no single column to sort by; give the sort `by`, or make it `custom`"
+        )),
         Err(refusal) => Err(refusal.to_string()),
     };
     let (mut url, mut label, mut also) = (name, name, [].as_slice());
     let by = match (source.by.as_slice(), source.custom) {
         (keys, custom) if source.search.is_some() => {
-            let field = source.search.as_deref().and_then(|name| schema.by_name.get(name)).map(|id| schema.field(id));
+            let field = source
+                .search
+                .as_deref()
+                .and_then(|name| schema.by_name.get(name))
+                .map(|id| schema.field(id));
             match field.filter(|field| field.is_search()) {
                 Some(field) if keys.is_empty() && !custom => SortBy::Search(field.id),
-                Some(_) => return Err(format!("`{name}` has `search` beside `by` or `custom`; remove one")),
-                None => return Err(format!("the `search` of `{name}` must name a field that has `search`")),
+                Some(_) => {
+                    return Err(format!(
+                        "`{name}` has `search` beside `by` or `custom`; remove one"
+                    ));
+                }
+                None => {
+                    return Err(format!(
+                        "the `search` of `{name}` must name a field that has `search`"
+                    ));
+                }
             }
         }
         ([], true) => SortBy::Code,
@@ -70,11 +111,15 @@ fn build_option<'s>(schema: &'s Schema, source: &SortOption) -> Result<(SortOpti
         (keys, false) => {
             let keys = keys.iter().map(|key| syntax::sort::key(key));
             SortBy::Fields(
-                keys.map(|(name, direction)| Ok((sortable(name)?.id, direction))).collect::<Result<_, String>>()?,
+                keys.map(|(name, direction)| Ok((sortable(name)?.id, direction)))
+                    .collect::<Result<_, String>>()?,
             )
         }
     };
-    let (url, label) = (source.url.as_deref().unwrap_or(url), source.label.as_deref().unwrap_or(label));
+    let (url, label) = (
+        source.url.as_deref().unwrap_or(url),
+        source.label.as_deref().unwrap_or(label),
+    );
     Ok((
         SortOptionDef {
             name: name.into(),

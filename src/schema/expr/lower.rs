@@ -23,14 +23,29 @@ pub(crate) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub(crate) fn new(schema: &'a Schema, now: &'a Now, value_of: &'a dyn Fn(FieldId) -> Vec<Item>) -> Self {
-        Self { schema, calendar: schema.calendar(now), owner: None, value_of, arguments: &[], subject: None }
+    pub(crate) fn new(
+        schema: &'a Schema,
+        now: &'a Now,
+        value_of: &'a dyn Fn(FieldId) -> Vec<Item>,
+    ) -> Self {
+        Self {
+            schema,
+            calendar: schema.calendar(now),
+            owner: None,
+            value_of,
+            arguments: &[],
+            subject: None,
+        }
     }
 
     /// The condition of a field that has these values.
     pub(crate) fn field(self, target: &Target, items: Vec<Item>) -> Condition {
         if self.schema.field(target.field).all {
-            Condition::all(items.into_iter().map(|item| self.equals_any(target, vec![item])))
+            Condition::all(
+                items
+                    .into_iter()
+                    .map(|item| self.equals_any(target, vec![item])),
+            )
         } else {
             self.equals_any(target, items)
         }
@@ -44,14 +59,21 @@ impl<'a> Lowering<'a> {
             Logic::Term(Term::Compare(compare)) => self.compare(compare),
             Logic::Term(Term::Call(scope, operands)) => self.call(*scope, operands),
             Logic::Term(Term::SameItem(inner)) => {
-                let path = compares(inner).find_map(|compare| self.schema.field(compare.target.field).item_path());
+                let path = compares(inner)
+                    .find_map(|compare| self.schema.field(compare.target.field).item_path());
                 Condition::SameItem(path.unwrap_or_default().into(), Box::new(self.expr(inner)))
             }
         }
     }
 
     fn with(self, arguments: &[Vec<Item>], subject: Option<&Target>, means: &Expr) -> Condition {
-        Lowering { arguments, subject, owner: self.owner.filter(|_| subject.is_some()), ..self }.expr(means)
+        Lowering {
+            arguments,
+            subject,
+            owner: self.owner.filter(|_| subject.is_some()),
+            ..self
+        }
+        .expr(means)
     }
 
     fn items(self, operand: &Operand, kind: ValueType) -> Vec<Item> {
@@ -67,15 +89,21 @@ impl<'a> Lowering<'a> {
         };
         let convert = |item| match item {
             Item::One(value) => Item::One(convert(value)),
-            Item::Range(Bounds { min, max }) => Item::Range(Bounds { min: min.map(convert), max: max.map(convert) }),
+            Item::Range(Bounds { min, max }) => Item::Range(Bounds {
+                min: min.map(convert),
+                max: max.map(convert),
+            }),
         };
         items.into_iter().map(convert).collect()
     }
 
     fn call(self, scope: usize, operands: &[Operand]) -> Condition {
         let scope = &self.schema.scopes[scope];
-        let arguments: Vec<_> =
-            operands.iter().zip(&scope.args).map(|(operand, kind)| self.items(operand, *kind)).collect();
+        let arguments: Vec<_> = operands
+            .iter()
+            .zip(&scope.args)
+            .map(|(operand, kind)| self.items(operand, *kind))
+            .collect();
         if let Some(means) = &scope.means {
             return self.with(&arguments, None, means);
         }
@@ -85,20 +113,38 @@ impl<'a> Lowering<'a> {
             let values = || items.iter().filter_map(Item::value);
             calls = calls
                 .iter()
-                .flat_map(|call| values().map(|value| [call.as_slice(), std::slice::from_ref(value)].concat()))
+                .flat_map(|call| {
+                    values().map(|value| [call.as_slice(), std::slice::from_ref(value)].concat())
+                })
                 .collect();
         }
-        Condition::any(calls.into_iter().map(|call| Condition::Scope(scope.name.clone(), call)))
+        Condition::any(
+            calls
+                .into_iter()
+                .map(|call| Condition::Scope(scope.name.clone(), call)),
+        )
     }
 
     fn compare(self, compare: &Compare) -> Condition {
         let target = self.subject.unwrap_or(&compare.target);
         let field = self.schema.field(target.field);
         let attribute = field.attribute(target.key.as_ref());
-        let items = |kind| compare.operands.iter().flat_map(|operand| self.items(operand, kind)).collect::<Vec<_>>();
-        let values = |kind| items(kind).into_iter().filter_map(|item| item.value().cloned());
+        let items = |kind| {
+            compare
+                .operands
+                .iter()
+                .flat_map(|operand| self.items(operand, kind))
+                .collect::<Vec<_>>()
+        };
+        let values = |kind| {
+            items(kind)
+                .into_iter()
+                .filter_map(|item| item.value().cloned())
+        };
         let each = |test: &dyn Fn(Value) -> Test| {
-            Condition::any(values(field.kind).map(|value| Condition::Compare(attribute.clone(), test(value))))
+            Condition::any(
+                values(field.kind).map(|value| Condition::Compare(attribute.clone(), test(value))),
+            )
         };
         let text = |value: Value| value.to_string().into();
         match compare.op {
@@ -106,7 +152,10 @@ impl<'a> Lowering<'a> {
                 let custom = &self.schema.operators[index as usize];
                 Condition::any(values(custom.operand).map(|value| match &custom.means {
                     Some(means) => self.with(&[vec![Item::One(value)]], Some(target), means),
-                    None => Condition::Compare(attribute.clone(), Test::Custom(custom.name.clone(), value)),
+                    None => Condition::Compare(
+                        attribute.clone(),
+                        Test::Custom(custom.name.clone(), value),
+                    ),
                 }))
             }
             Operator::Eq | Operator::In => self.equals_any(target, items(field.kind)),
@@ -122,15 +171,21 @@ impl<'a> Lowering<'a> {
             Operator::Like => each(&|value| Test::Like(text(value))),
             Operator::HasWord => each(&|value| Test::HasWord(text(value))),
             Operator::HalfOpen => {
-                let ends = values(field.kind).next().zip(values(field.kind).next_back());
-                let test =
-                    ends.map(|(min, max)| Test::HalfOpen(self.first(&attribute, min), self.first(&attribute, max)));
+                let ends = values(field.kind)
+                    .next()
+                    .zip(values(field.kind).next_back());
+                let test = ends.map(|(min, max)| {
+                    Test::HalfOpen(self.first(&attribute, min), self.first(&attribute, max))
+                });
                 Condition::any(test.map(|test| Condition::Compare(attribute, test)))
             }
             Operator::Present => Condition::Compare(attribute, Test::Present),
             Operator::Null => Condition::Compare(attribute, Test::Missing),
             Operator::Between => {
-                let bounds = Bounds { min: values(field.kind).next(), max: values(field.kind).next_back() };
+                let bounds = Bounds {
+                    min: values(field.kind).next(),
+                    max: values(field.kind).next_back(),
+                };
                 self.equals_any(target, vec![Item::Range(bounds)])
             }
         }
@@ -150,7 +205,14 @@ impl<'a> Lowering<'a> {
         if self.owner != Some(field.id) {
             items.retain(|item| {
                 let means = item.value().and_then(|value| field.means_of(value));
-                parts.extend(means.map(|means| Lowering { owner: Some(field.id), subject: None, ..self }.expr(means)));
+                parts.extend(means.map(|means| {
+                    Lowering {
+                        owner: Some(field.id),
+                        subject: None,
+                        ..self
+                    }
+                    .expr(means)
+                }));
                 means.is_none()
             });
         }
@@ -158,24 +220,38 @@ impl<'a> Lowering<'a> {
         let rest = match &field.derivation {
             None if field.is_derived => Condition::NEVER,
             None => match field.tree() {
-                Some(tree) if values().count() == items.len() => {
-                    self.has_any(target, values().flat_map(|value| tree.subtree(value)).map(Item::One).collect())
-                }
+                Some(tree) if values().count() == items.len() => self.has_any(
+                    target,
+                    values()
+                        .flat_map(|value| tree.subtree(value))
+                        .map(Item::One)
+                        .collect(),
+                ),
                 _ => self.has_any(target, items),
             },
             Some(Derivation::Means(means)) => Condition::any(items.into_iter().map(|item| {
                 let negates = item == Item::One(Value::Boolean(false)) && !uses_argument(means);
                 let condition = self.with(&[vec![item]], None, means);
-                if negates { condition.negated() } else { condition }
+                if negates {
+                    condition.negated()
+                } else {
+                    condition
+                }
             })),
             Some(Derivation::Excludes(other)) => self.equals_any(&(*other).into(), items).negated(),
             Some(Derivation::Search(searched)) => {
                 // Text with no words passes every row. `ALWAYS` has no text, so under `not` or `or` it would not print.
                 let every_row = || {
-                    let missing = Condition::Compare(self.schema.field(searched[0]).attribute(None), Test::Missing);
+                    let missing = Condition::Compare(
+                        self.schema.field(searched[0]).attribute(None),
+                        Test::Missing,
+                    );
                     Condition::any([missing.clone(), missing.negated()])
                 };
-                Condition::any(values().map(|text| self.search(field, text).map_or_else(every_row, Condition::Search)))
+                Condition::any(values().map(|text| {
+                    self.search(field, text)
+                        .map_or_else(every_row, Condition::Search)
+                }))
             }
             Some(Derivation::Buckets { of, edges }) => {
                 let buckets = values().filter_map(|value| field.choices.as_ref()?.position(value));
@@ -187,9 +263,9 @@ impl<'a> Lowering<'a> {
                     (Some(min), None) => Test::Gte(min),
                     (None, max) => max.map_or(Test::Present, Test::Lt),
                 };
-                Condition::any(
-                    buckets.map(|index| Condition::Compare(self.schema.field(*of).attribute(None), test(index))),
-                )
+                Condition::any(buckets.map(|index| {
+                    Condition::Compare(self.schema.field(*of).attribute(None), test(index))
+                }))
             }
         };
         Condition::any([rest].into_iter().chain(parts))
@@ -197,22 +273,39 @@ impl<'a> Lowering<'a> {
 
     /// `None` if the text has no words.
     pub(crate) fn search(self, field: &FieldDef, text: &Value) -> Option<Search> {
-        let (Some(Derivation::Search(searched)), Value::Text(text)) = (&field.derivation, text) else { return None };
-        let attributes = searched.iter().map(|id| self.schema.field(*id).attribute(None)).collect();
+        let (Some(Derivation::Search(searched)), Value::Text(text)) = (&field.derivation, text)
+        else {
+            return None;
+        };
+        let attributes = searched
+            .iter()
+            .map(|id| self.schema.field(*id).attribute(None))
+            .collect();
         let words = Some(syntax::search::words(text)).filter(|words| !words.is_empty())?;
-        Some(Search { field: field.name.clone(), text: text.clone(), attributes, words })
+        Some(Search {
+            field: field.name.clone(),
+            text: text.clone(),
+            attributes,
+            words,
+        })
     }
 
     /// That the field's own column has one of the values.
     fn has_any(self, target: &Target, items: Vec<Item>) -> Condition {
-        let attribute = self.schema.field(target.field).attribute(target.key.as_ref());
+        let attribute = self
+            .schema
+            .field(target.field)
+            .attribute(target.key.as_ref());
         let (mut points, mut ranges) = (Vec::new(), Vec::new());
         for item in items {
             let Bounds { min, max } = match item {
                 Item::One(value) => Bounds::between(value.clone(), value),
                 Item::Range(bounds) => bounds,
             };
-            match (min.map(|min| self.first(&attribute, min)), max.map(|max| self.last(&attribute, max))) {
+            match (
+                min.map(|min| self.first(&attribute, min)),
+                max.map(|max| self.last(&attribute, max)),
+            ) {
                 (Some(min), Some(max)) if min == max => points.push(min),
                 (Some(min), Some(max)) => ranges.push(Test::Between(min, max)),
                 (Some(min), None) => ranges.push(Test::Gte(min)),
@@ -221,7 +314,16 @@ impl<'a> Lowering<'a> {
         }
         points.sort();
         points.dedup();
-        let points = if points.len() > 1 { Some(Test::In(points)) } else { points.pop().map(Test::Eq) };
-        Condition::any(points.into_iter().chain(ranges).map(|test| Condition::Compare(attribute.clone(), test)))
+        let points = if points.len() > 1 {
+            Some(Test::In(points))
+        } else {
+            points.pop().map(Test::Eq)
+        };
+        Condition::any(
+            points
+                .into_iter()
+                .chain(ranges)
+                .map(|test| Condition::Compare(attribute.clone(), test)),
+        )
     }
 }

@@ -62,11 +62,19 @@ pub(crate) enum Operand {
 
 impl Operand {
     pub(crate) fn value(&self) -> Option<&Value> {
-        if let Self::Value(value) = self { Some(value) } else { None }
+        if let Self::Value(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn field(&self) -> Option<FieldId> {
-        if let Self::Field(field) = self { Some(*field) } else { None }
+        if let Self::Field(field) = self {
+            Some(*field)
+        } else {
+            None
+        }
     }
 }
 
@@ -81,7 +89,13 @@ pub(crate) fn leaves(expr: &Expr) -> Vec<&Term> {
 }
 
 pub(crate) fn compares(expr: &Expr) -> impl Iterator<Item = &Compare> {
-    leaves(expr).into_iter().filter_map(|term| if let Term::Compare(compare) = term { Some(compare) } else { None })
+    leaves(expr).into_iter().filter_map(|term| {
+        if let Term::Compare(compare) = term {
+            Some(compare)
+        } else {
+            None
+        }
+    })
 }
 
 pub(crate) fn mentions(expr: &Expr, field: FieldId) -> bool {
@@ -94,7 +108,10 @@ pub(crate) fn mentions(expr: &Expr, field: FieldId) -> bool {
 }
 
 pub(crate) fn uses_argument(expr: &Expr) -> bool {
-    leaves(expr).into_iter().flat_map(Term::operands).any(|operand| matches!(operand, Operand::Argument(_)))
+    leaves(expr)
+        .into_iter()
+        .flat_map(Term::operands)
+        .any(|operand| matches!(operand, Operand::Argument(_)))
 }
 
 /// The fields whose values the `means` behind an expression use, each with the name that needs it.

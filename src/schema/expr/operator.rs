@@ -6,7 +6,10 @@ use crate::schema::{FieldDef, Schema};
 impl Operator {
     pub(crate) fn named(schema: &Schema, name: &str) -> Option<Self> {
         Self::built_in(name).or_else(|| {
-            let index = schema.operators.iter().position(|operator| operator.name.eq_ignore_ascii_case(name));
+            let index = schema
+                .operators
+                .iter()
+                .position(|operator| operator.name.eq_ignore_ascii_case(name));
             index.map(|index| Self::Custom(index as u32))
         })
     }
@@ -37,6 +40,9 @@ impl Operator {
     pub(crate) fn is_allowed(self, schema: &Schema, field: &FieldDef) -> bool {
         !self.is_for_app_only()
             && self.suits(schema, field)
-            && field.operators.as_ref().is_none_or(|allowed| allowed.contains(&self))
+            && field
+                .operators
+                .as_ref()
+                .is_none_or(|allowed| allowed.contains(&self))
     }
 }

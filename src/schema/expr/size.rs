@@ -14,18 +14,29 @@ pub(crate) struct Amount {
 
 impl Amount {
     pub(crate) fn of(value: Option<&Value>) -> Self {
-        Self { count: 1, weight: 1 + value.and_then(Value::as_str).map_or(0, |text| text.len() / 64) }
+        Self {
+            count: 1,
+            weight: 1 + value
+                .and_then(Value::as_str)
+                .map_or(0, |text| text.len() / 64),
+        }
     }
 
     /// One of the values, as heavy as their mean.
     fn each(self) -> Self {
-        Self { count: 1, weight: self.weight.div_ceil(self.count.max(1)) }
+        Self {
+            count: 1,
+            weight: self.weight.div_ceil(self.count.max(1)),
+        }
     }
 }
 
 impl std::iter::Sum for Amount {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        amounts.fold(Self::default(), |a, b| Self { count: a.count + b.count, weight: a.weight + b.weight })
+        amounts.fold(Self::default(), |a, b| Self {
+            count: a.count + b.count,
+            weight: a.weight + b.weight,
+        })
     }
 }
 
@@ -45,7 +56,11 @@ impl<'a> Sizing<'a> {
     pub(crate) const PER_VALUE: usize = 16;
 
     pub(crate) fn new(schema: &'a Schema, amount_of: &'a dyn Fn(FieldId) -> Amount) -> Self {
-        Self { schema, amount_of, owner: None }
+        Self {
+            schema,
+            amount_of,
+            owner: None,
+        }
     }
 
     /// Each value is taken for the largest of the field's choices.
@@ -57,11 +72,25 @@ impl<'a> Sizing<'a> {
             // A list of values costs much less than as many comparisons.
             _ => {
                 values.weight
-                    + field.tree().map_or(0, |tree| values.count * (tree.list.len() / 64).min(Self::ALLOWANCE / 4))
+                    + field.tree().map_or(0, |tree| {
+                        values.count * (tree.list.len() / 64).min(Self::ALLOWANCE / 4)
+                    })
             }
         };
-        let choices = field.choice_means.iter().flatten().filter(|_| self.owner != Some(field.id));
-        let largest = choices.map(|means| Self { owner: Some(field.id), ..self }.expr(means, &[])).max();
+        let choices = field
+            .choice_means
+            .iter()
+            .flatten()
+            .filter(|_| self.owner != Some(field.id));
+        let largest = choices
+            .map(|means| {
+                Self {
+                    owner: Some(field.id),
+                    ..self
+                }
+                .expr(means, &[])
+            })
+            .max();
         plain.max(largest.unwrap_or(0).saturating_mul(values.count))
     }
 
@@ -72,16 +101,22 @@ impl<'a> Sizing<'a> {
             Operand::Field(field) => (self.amount_of)(*field),
         };
         match expr {
-            Logic::And(parts) | Logic::Or(parts) => {
-                parts.iter().map(|part| self.expr(part, arguments)).fold(0, usize::saturating_add)
-            }
+            Logic::And(parts) | Logic::Or(parts) => parts
+                .iter()
+                .map(|part| self.expr(part, arguments))
+                .fold(0, usize::saturating_add),
             Logic::Not(inner) | Logic::Term(Term::SameItem(inner)) => self.expr(inner, arguments),
-            Logic::Term(Term::Compare(Compare { target, op, operands })) => {
+            Logic::Term(Term::Compare(Compare {
+                target,
+                op,
+                operands,
+            })) => {
                 let values = operands.iter().map(amount).sum();
                 match op {
-                    Operator::Custom(index) => {
-                        self.for_each(values, self.schema.operators[*index as usize].means.as_ref())
-                    }
+                    Operator::Custom(index) => self.for_each(
+                        values,
+                        self.schema.operators[*index as usize].means.as_ref(),
+                    ),
                     _ => self.field(self.schema.field(target.field), values).max(1),
                 }
             }
@@ -90,8 +125,15 @@ impl<'a> Sizing<'a> {
                 match &self.schema.scopes[*scope].means {
                     Some(means) => self.expr(means, &amounts),
                     None => {
-                        let heaviest = amounts.iter().map(|amount| amount.each().weight).max().unwrap_or(1);
-                        amounts.iter().map(|amount| amount.count).fold(heaviest, usize::saturating_mul)
+                        let heaviest = amounts
+                            .iter()
+                            .map(|amount| amount.each().weight)
+                            .max()
+                            .unwrap_or(1);
+                        amounts
+                            .iter()
+                            .map(|amount| amount.count)
+                            .fold(heaviest, usize::saturating_mul)
                     }
                 }
             }
@@ -99,6 +141,10 @@ impl<'a> Sizing<'a> {
     }
 
     fn for_each(self, values: Amount, means: Option<&Expr>) -> usize {
-        means.map_or(values.weight, |means| values.count.saturating_mul(self.expr(means, &[values.each()])))
+        means.map_or(values.weight, |means| {
+            values
+                .count
+                .saturating_mul(self.expr(means, &[values.each()]))
+        })
     }
 }

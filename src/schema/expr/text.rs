@@ -22,7 +22,13 @@ pub(crate) fn read_text(
         return Err(vec![Refusal::nul().of("")]);
     }
     let mut parts = Vec::new();
-    match (Checker { schema, author, now }).read(text, &mut Budget::default(), &mut parts) {
+    match (Checker {
+        schema,
+        author,
+        now,
+    })
+    .read(text, &mut Budget::default(), &mut parts)
+    {
         faults if faults.is_empty() => Ok(Logic::group(Connective::And, parts)),
         faults => Err(faults.into_iter().map(|refusal| refusal.of("")).collect()),
     }
@@ -31,10 +37,24 @@ pub(crate) fn read_text(
 impl Checker<'_> {
     /// Adds an expression's terms to `parts`, and returns every fault up to the first in its
     /// grammar. If there is one, `parts` means nothing.
-    pub(crate) fn read(self, text: &str, budget: &mut Budget, parts: &mut Parts<Term>) -> Vec<Refusal> {
+    pub(crate) fn read(
+        self,
+        text: &str,
+        budget: &mut Budget,
+        parts: &mut Parts<Term>,
+    ) -> Vec<Refusal> {
         // What the app prints may nest deeper than what a URL may, since `means` is expanded in it.
-        let depth = if self.author.is_restricted() { self.schema.limits.depth } else { 256 };
-        let mut reader = TermReader { checker: self, text, budget, faults: Vec::new() };
+        let depth = if self.author.is_restricted() {
+            self.schema.limits.depth
+        } else {
+            256
+        };
+        let mut reader = TermReader {
+            checker: self,
+            text,
+            budget,
+            faults: Vec::new(),
+        };
         if let Err(refusal) = expression::read(text, depth, &mut reader, parts) {
             reader.faults.push(refusal);
         }
@@ -57,7 +77,11 @@ impl TermReader<'_> {
 
     #[inline]
     fn count_term(&mut self) -> Result<(), Refusal> {
-        if self.checker.author.is_restricted() { self.budget.spend_term(&self.checker.schema.limits) } else { Ok(()) }
+        if self.checker.author.is_restricted() {
+            self.budget.spend_term(&self.checker.schema.limits)
+        } else {
+            Ok(())
+        }
     }
 
     /// Inside `emails[…]`, `type` is the field `emails.type`, or one whose column is under `emails`.
@@ -66,8 +90,12 @@ impl TermReader<'_> {
         let path = |target: &Target| self.checker.schema.field(target.field).item_path();
         let by_column = || {
             let target = self.checker.target(name).ok();
-            let is_spelled_out = name.rsplit_once('.').is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(within));
-            target.filter(|target| path(target).is_some_and(|path| is_spelled_out || path.eq_ignore_ascii_case(within)))
+            let is_spelled_out = name
+                .rsplit_once('.')
+                .is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(within));
+            target.filter(|target| {
+                path(target).is_some_and(|path| is_spelled_out || path.eq_ignore_ascii_case(within))
+            })
         };
         match self.checker.target(&format!("{within}.{name}")) {
             Ok(target) if path(&target).is_some() && !name.contains('.') => Ok(target),
@@ -80,7 +108,10 @@ impl TermReader<'_> {
 fn not_of_one_item(within: &str) -> Refusal {
     Refusal::new(
         Code::UnknownField,
-        format!("the fields in the brackets of {} are not parts of one item", Echo(within)),
+        format!(
+            "the fields in the brackets of {} are not parts of one item",
+            Echo(within)
+        ),
     )
 }
 
@@ -89,15 +120,32 @@ impl Terms for TermReader<'_> {
 
     #[inline]
     fn count_value(&mut self) -> Result<(), Refusal> {
-        if self.checker.author.is_restricted() { self.budget.spend_value(&self.checker.schema.limits) } else { Ok(()) }
+        if self.checker.author.is_restricted() {
+            self.budget.spend_value(&self.checker.schema.limits)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
-    fn compare(&mut self, comparison: Comparison<'_, '_>, parts: &mut Parts<Term>) -> Result<(), Refusal> {
-        let Comparison { within, name, operator, built_in, literals } = comparison;
+    fn compare(
+        &mut self,
+        comparison: Comparison<'_, '_>,
+        parts: &mut Parts<Term>,
+    ) -> Result<(), Refusal> {
+        let Comparison {
+            within,
+            name,
+            operator,
+            built_in,
+            literals,
+        } = comparison;
         let checker = self.checker;
         self.count_term()?;
-        let target = within.map_or_else(|| checker.target(name.item), |within| self.member(within, name.item));
+        let target = within.map_or_else(
+            || checker.target(name.item),
+            |within| self.member(within, name.item),
+        );
         match target.and_then(|target| checker.comparable(&target).map(|()| target)) {
             Ok(target) => match checker.operator(target.field, operator.item, built_in) {
                 Ok(op) => checker.compare(
@@ -106,7 +154,12 @@ impl Terms for TermReader<'_> {
                     literals.iter().map(|literal| &literal.item),
                     parts,
                     |index, refusal| {
-                        self.note(refusal, literals.get(index).map_or(operator.position, |literal| literal.position));
+                        self.note(
+                            refusal,
+                            literals
+                                .get(index)
+                                .map_or(operator.position, |literal| literal.position),
+                        );
                     },
                 ),
                 Err(refusal) => self.note(refusal, operator.position),
@@ -124,24 +177,40 @@ impl Terms for TermReader<'_> {
     ) -> Result<(), Refusal> {
         self.count_term()?;
         let schema = self.checker.schema;
-        match schema.scope_names.get(name.item).map(|index| (index, &schema.scopes[index])) {
+        match schema
+            .scope_names
+            .get(name.item)
+            .map(|index| (index, &schema.scopes[index]))
+        {
             Some((index, scope)) if scope.args.len() == literals.len() => {
-                let arguments = scope.args.iter().zip(literals).filter_map(|(kind, literal)| {
-                    self.checker
-                        .argument(*kind, &literal.item)
-                        .map_err(|refusal| self.note(refusal, literal.position))
-                        .ok()
-                });
+                let arguments = scope
+                    .args
+                    .iter()
+                    .zip(literals)
+                    .filter_map(|(kind, literal)| {
+                        self.checker
+                            .argument(*kind, &literal.item)
+                            .map_err(|refusal| self.note(refusal, literal.position))
+                            .ok()
+                    });
                 parts.push(Logic::Term(Term::Call(index, arguments.collect())));
             }
             Some((_, scope)) => {
                 let types: Vec<_> = scope.args.iter().map(ToString::to_string).collect();
-                let detail =
-                    format!("expected `{}({})`, found {} argument(s)", scope.name, types.join(", "), literals.len());
+                let detail = format!(
+                    "expected `{}({})`, found {} argument(s)",
+                    scope.name,
+                    types.join(", "),
+                    literals.len()
+                );
                 self.note(Refusal::syntax(detail), name.position);
             }
             None => self.note(
-                unknown_name("a scope", name.item, schema.scopes.iter().map(|scope| scope.name.as_str())),
+                unknown_name(
+                    "a scope",
+                    name.item,
+                    schema.scopes.iter().map(|scope| scope.name.as_str()),
+                ),
                 name.position,
             ),
         }
@@ -150,8 +219,9 @@ impl Terms for TermReader<'_> {
 
     fn same_item(&mut self, name: Located<&str>, inner: Expr, parts: &mut Parts<Term>) {
         let schema = self.checker.schema;
-        let mut paths: Vec<_> =
-            compares(&inner).map(|compare| schema.field(compare.target.field).item_path()).collect();
+        let mut paths: Vec<_> = compares(&inner)
+            .map(|compare| schema.field(compare.target.field).item_path())
+            .collect();
         paths.dedup();
         match paths.len() {
             1 => parts.push(Logic::Term(Term::SameItem(Box::new(inner)))),

@@ -21,12 +21,22 @@ pub struct Choice {
 impl Choice {
     /// A choice with the app's value for it: any scalar, or a unit variant of an enum.
     pub fn new(value: impl Serialize) -> Self {
-        Self { value: StatedValue::of(value), slug: None, also: Vec::new(), label: None, means: None, parent: None }
+        Self {
+            value: StatedValue::of(value),
+            slug: None,
+            also: Vec::new(),
+            label: None,
+            means: None,
+            parent: None,
+        }
     }
 
     /// What URLs carry. The value is read too.
     pub fn slug(self, slug: impl Into<String>) -> Self {
-        Self { slug: Some(slug.into()), ..self }
+        Self {
+            slug: Some(slug.into()),
+            ..self
+        }
     }
 
     /// Adds older slugs, which are read but never written.
@@ -37,18 +47,27 @@ impl Choice {
 
     /// Makes the choice a condition of its own, as `rating ge 4.5`: an expression over the app's field names.
     pub fn means(self, expression: impl Into<String>) -> Self {
-        Self { means: Some(expression.into()), ..self }
+        Self {
+            means: Some(expression.into()),
+            ..self
+        }
     }
 
     /// The value of the choice above this one, which makes the field a tree. A node matches the rows
     /// that have it or any node below it.
     pub fn parent(self, value: impl Serialize) -> Self {
-        Self { parent: Some(StatedValue::of(value)), ..self }
+        Self {
+            parent: Some(StatedValue::of(value)),
+            ..self
+        }
     }
 
     /// What people see. The default is the value.
     pub fn label(self, label: impl Into<String>) -> Self {
-        Self { label: Some(label.into()), ..self }
+        Self {
+            label: Some(label.into()),
+            ..self
+        }
     }
 }
 

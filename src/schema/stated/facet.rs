@@ -29,22 +29,34 @@ impl FacetOptions {
 
     /// Another order. The values that are listed are still those with the most rows.
     pub fn order(self, order: FacetOrder) -> Self {
-        Self { order: Some(order), ..self }
+        Self {
+            order: Some(order),
+            ..self
+        }
     }
 
     /// Lists choices that have no rows too, with no link.
     pub fn zeros(self) -> Self {
-        Self { zeros: true, ..self }
+        Self {
+            zeros: true,
+            ..self
+        }
     }
 
     /// How many values are listed besides the ticked ones, in place of the backend's `max_facet_values`.
     pub fn limit(self, limit: usize) -> Self {
-        Self { limit: Some(limit), ..self }
+        Self {
+            limit: Some(limit),
+            ..self
+        }
     }
 
     /// Gives a range bars of this width: a number, or for dates `day`, `week`, `month` or `year`.
     pub fn interval(self, interval: impl Serialize) -> Self {
-        Self { interval: Some(StatedValue::of(interval)), ..self }
+        Self {
+            interval: Some(StatedValue::of(interval)),
+            ..self
+        }
     }
 }
 

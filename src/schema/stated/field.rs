@@ -88,7 +88,9 @@ pub(crate) struct Buckets {
     pub at: Vec<StatedValue>,
 }
 
-fn some_choices<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<Arc<[Choice]>>, D::Error> {
+fn some_choices<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Arc<[Choice]>>, D::Error> {
     short::entries(deserializer).map(|choices| Some(choices.into()))
 }
 
@@ -164,7 +166,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn url(self, name: impl Into<String>) -> Self {
-        Self { url: Some(name.into()), ..self }
+        Self {
+            url: Some(name.into()),
+            ..self
+        }
     }
 
     /// Adds older URL names, which are read but never written.
@@ -212,7 +217,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn range(self) -> Self {
-        Self { range: true, ..self }
+        Self {
+            range: true,
+            ..self
+        }
     }
 
     /// Makes a `many` and `param` field that keeps its order and its repeats, as `age=5&age=5&age=2`.
@@ -224,7 +232,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ordered(self) -> Self {
-        Self { ordered: true, ..self }
+        Self {
+            ordered: true,
+            ..self
+        }
     }
 
     /// Makes a list of objects with these fields, as `rooms.0.adults=2&rooms.1.adults=1`. It is carried, as a `param` is.
@@ -243,21 +254,30 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fields(self, fields: impl IntoIterator<Item = Field>) -> Self {
-        Self { fields: Some(fields.into_iter().collect()), ..self }
+        Self {
+            fields: Some(fields.into_iter().collect()),
+            ..self
+        }
     }
 
     /// Cuts one value of a URL into several, at this separator.
     ///
     /// See [`many`](Self::many) for an example.
     pub fn split(self, separator: impl Into<String>) -> Self {
-        Self { split: Some(separator.into()), ..self }
+        Self {
+            split: Some(separator.into()),
+            ..self
+        }
     }
 
     /// The only values allowed. They replace any earlier ones.
     ///
     /// See [`Field`] for an example.
     pub fn choices(self, choices: impl IntoIterator<Item = impl Into<Choice>>) -> Self {
-        Self { choices: Some(choices.into_iter().map(Into::into).collect()), ..self }
+        Self {
+            choices: Some(choices.into_iter().map(Into::into).collect()),
+            ..self
+        }
     }
 
     /// The value when the URL does not mention the field.
@@ -273,7 +293,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn default(self, value: impl Serialize) -> Self {
-        Self { default: Some(StatedValue::of(value)), ..self }
+        Self {
+            default: Some(StatedValue::of(value)),
+            ..self
+        }
     }
 
     /// Refuses a URL that leaves the field without a value.
@@ -287,21 +310,30 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn required(self) -> Self {
-        Self { required: true, ..self }
+        Self {
+            required: true,
+            ..self
+        }
     }
 
     /// The least value, or the least length of text in characters.
     ///
     /// See [`required`](Self::required) for an example.
     pub fn min(self, least: impl Serialize) -> Self {
-        Self { min: Some(StatedValue::of(least)), ..self }
+        Self {
+            min: Some(StatedValue::of(least)),
+            ..self
+        }
     }
 
     /// The greatest value, or the greatest length of text in characters.
     ///
     /// See [`required`](Self::required) for an example.
     pub fn max(self, greatest: impl Serialize) -> Self {
-        Self { max: Some(StatedValue::of(greatest)), ..self }
+        Self {
+            max: Some(StatedValue::of(greatest)),
+            ..self
+        }
     }
 
     /// A regular expression that the whole text must match. Needs the `regex` feature.
@@ -314,14 +346,20 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn pattern(self, pattern: impl Into<String>) -> Self {
-        Self { pattern: Some(pattern.into()), ..self }
+        Self {
+            pattern: Some(pattern.into()),
+            ..self
+        }
     }
 
     /// What people see. The default is the name.
     ///
     /// See [`FilterConfig::describe`](crate::FilterConfig::describe) for an example.
     pub fn label(self, label: impl Into<String>) -> Self {
-        Self { label: Some(label.into()), ..self }
+        Self {
+            label: Some(label.into()),
+            ..self
+        }
     }
 
     /// The field exists only while `other` has one of `values`. Several calls must all hold.
@@ -350,7 +388,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn family(self) -> Self {
-        Self { family: true, ..self }
+        Self {
+            family: true,
+            ..self
+        }
     }
 
     /// Narrows the operators allowed, by name. The default is all that suit the type.
@@ -365,14 +406,20 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn operators(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { operators: Some(strings(names)), ..self }
+        Self {
+            operators: Some(strings(names)),
+            ..self
+        }
     }
 
     /// Where the data is. The default is the name. Dots reach into objects or related rows.
     ///
     /// See [`many`](Self::many) for an example.
     pub fn column(self, column: impl Into<String>) -> Self {
-        Self { column: Some(column.into()), ..self }
+        Self {
+            column: Some(column.into()),
+            ..self
+        }
     }
 
     /// The field's condition, as an expression over the app's field names. `$1` is its value,
@@ -389,7 +436,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn means(self, expression: impl Into<String>) -> Self {
-        Self { means: Some(expression.into()), ..self }
+        Self {
+            means: Some(expression.into()),
+            ..self
+        }
     }
 
     /// Makes choices that cut the field `of` at these values: with 50 and 100 they are `50-`, `50-100`
@@ -408,8 +458,18 @@ impl Field {
     /// assert_eq!(cfg.parse("/?band=50-100")?.apply(&rows)?.rows(), [&rows[0]]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn buckets(self, of: impl Into<String>, at: impl IntoIterator<Item = impl Serialize>) -> Self {
-        Self { buckets: Some(Buckets { of: of.into(), at: at.into_iter().map(StatedValue::of).collect() }), ..self }
+    pub fn buckets(
+        self,
+        of: impl Into<String>,
+        at: impl IntoIterator<Item = impl Serialize>,
+    ) -> Self {
+        Self {
+            buckets: Some(Buckets {
+                of: of.into(),
+                at: at.into_iter().map(StatedValue::of).collect(),
+            }),
+            ..self
+        }
     }
 
     /// Makes a `many` field with the type and the choices of `other`. A row matches if it has none of the values.
@@ -427,7 +487,10 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn excludes(self, other: impl Into<String>) -> Self {
-        Self { excludes: Some(other.into()), ..self }
+        Self {
+            excludes: Some(other.into()),
+            ..self
+        }
     }
 
     /// Makes a search box over these text fields, the weightiest first. A row matches if each word
@@ -446,14 +509,20 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn search(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { search: Some(strings(fields)), ..self }
+        Self {
+            search: Some(strings(fields)),
+            ..self
+        }
     }
 
     /// Takes the choices from a table.
     ///
     /// See [`Lookup`] for an example.
     pub fn lookup(self, lookup: Lookup) -> Self {
-        Self { lookup: Some(lookup), ..self }
+        Self {
+            lookup: Some(lookup),
+            ..self
+        }
     }
 
     /// How the field's facet is ordered and cut.
@@ -470,21 +539,30 @@ impl Field {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn facet(self, options: FacetOptions) -> Self {
-        Self { facet: Some(options), ..self }
+        Self {
+            facet: Some(options),
+            ..self
+        }
     }
 
     /// Carried and typed, but no condition, as `view=grid`.
     ///
     /// See [`means`](Self::means) for an example.
     pub fn param(self) -> Self {
-        Self { param: true, ..self }
+        Self {
+            param: true,
+            ..self
+        }
     }
 
     /// Usable by `means` and by sorts, but unknown to URLs.
     ///
     /// See [`means`](Self::means) for an example.
     pub fn hidden(self) -> Self {
-        Self { hidden: true, ..self }
+        Self {
+            hidden: true,
+            ..self
+        }
     }
 
     /// The app's own note on the field, which [`FilterConfig::describe`](crate::FilterConfig::describe) passes on.
@@ -508,7 +586,10 @@ impl Field {
     /// assert_eq!(cfg.parse("/?code=7").unwrap_err().status(), 400);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn check(mut self, check: impl Fn(&Value) -> Result<(), String> + Send + Sync + 'static) -> Self {
+    pub fn check(
+        mut self,
+        check: impl Fn(&Value) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
         self.checks.push(Hook(Arc::new(check)));
         self
     }

@@ -51,16 +51,25 @@ impl Lookup {
 
     /// The column of the slugs. Without it they are made of the labels.
     pub fn slug(self, column: impl Into<String>) -> Self {
-        Self { slug: Some(column.into()), ..self }
+        Self {
+            slug: Some(column.into()),
+            ..self
+        }
     }
 
     /// The column of each row's parent, which makes the field a tree.
     pub fn parent(self, column: impl Into<String>) -> Self {
-        Self { parent: Some(column.into()), ..self }
+        Self {
+            parent: Some(column.into()),
+            ..self
+        }
     }
 
     /// The column that orders the choices, with a minus before it for descending. The default is by label.
     pub fn order(self, column: impl Into<String>) -> Self {
-        Self { order: Some(column.into()), ..self }
+        Self {
+            order: Some(column.into()),
+            ..self
+        }
     }
 }

@@ -93,27 +93,45 @@ pub struct Positional {
 impl Positional {
     /// The position of this field.
     pub fn new(field: impl Into<String>) -> Self {
-        Self { field: field.into(), placeholder: None, separator: None, prefix: None, always: false }
+        Self {
+            field: field.into(),
+            placeholder: None,
+            separator: None,
+            prefix: None,
+            always: false,
+        }
     }
 
     /// What stands for no value when a later position has one. The default is `_`.
     pub fn placeholder(self, placeholder: impl Into<String>) -> Self {
-        Self { placeholder: Some(placeholder.into()), ..self }
+        Self {
+            placeholder: Some(placeholder.into()),
+            ..self
+        }
     }
 
     /// What stands between values. The default is `--`.
     pub fn separator(self, separator: impl Into<String>) -> Self {
-        Self { separator: Some(separator.into()), ..self }
+        Self {
+            separator: Some(separator.into()),
+            ..self
+        }
     }
 
     /// What stands before each value, with a dash, as in `by-norda`.
     pub fn prefix(self, prefix: impl Into<String>) -> Self {
-        Self { prefix: Some(prefix.into()), ..self }
+        Self {
+            prefix: Some(prefix.into()),
+            ..self
+        }
     }
 
     /// Writes the placeholder even when no later position has a value.
     pub fn always(self) -> Self {
-        Self { always: true, ..self }
+        Self {
+            always: true,
+            ..self
+        }
     }
 }
 
@@ -142,7 +160,12 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { url_bytes: 16_384, values: 1_000, depth: 32, terms: 256 }
+        Self {
+            url_bytes: 16_384,
+            values: 1_000,
+            depth: 32,
+            terms: 256,
+        }
     }
 }
 
@@ -196,16 +219,26 @@ pub struct Indexing {
 impl Indexing {
     /// Only URLs that use no other field are indexable.
     pub fn new(fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { fields: strings(fields), max_values: None, max_per_field: None }
+        Self {
+            fields: strings(fields),
+            max_values: None,
+            max_per_field: None,
+        }
     }
 
     /// How many values an indexable URL may have in all. The default is 2.
     pub fn max_values(self, count: usize) -> Self {
-        Self { max_values: Some(count), ..self }
+        Self {
+            max_values: Some(count),
+            ..self
+        }
     }
 
     /// How many of them may be of one field. The default is 1.
     pub fn max_per_field(self, count: usize) -> Self {
-        Self { max_per_field: Some(count), ..self }
+        Self {
+            max_per_field: Some(count),
+            ..self
+        }
     }
 }

@@ -38,7 +38,10 @@ impl Paging {
 
     /// A larger size is lowered to this one, with a warning. The default is 100.
     pub fn max_per_page(self, max_per_page: u32) -> Self {
-        Self { max_per_page, ..self }
+        Self {
+            max_per_page,
+            ..self
+        }
     }
 
     /// A later page is refused. The default is 10,000.
@@ -70,18 +73,27 @@ impl Paging {
 
     /// The name of the page number in URLs, in place of `page`.
     pub fn url(self, name: impl Into<String>) -> Self {
-        Self { url: Some(name.into()), ..self }
+        Self {
+            url: Some(name.into()),
+            ..self
+        }
     }
 
     /// The name of the page size in URLs, in place of `per_page` and `page_size`.
     pub fn per_page_url(self, name: impl Into<String>) -> Self {
-        Self { per_page_url: Some(name.into()), ..self }
+        Self {
+            per_page_url: Some(name.into()),
+            ..self
+        }
     }
 }
 
 /// How far the rows of a list are counted. In a file it is `exact`, `none` or a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase", expecting = "`total` must be `exact`, `none` or a number")]
+#[serde(
+    rename_all = "lowercase",
+    expecting = "`total` must be `exact`, `none` or a number"
+)]
 #[non_exhaustive]
 pub enum Total {
     /// All of them.

@@ -29,17 +29,27 @@ pub struct Scope {
 impl Scope {
     /// A scope with no arguments. Without [`means`](Self::means) it is left to the backend's code.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), args: Vec::new(), means: None }
+        Self {
+            name: name.into(),
+            args: Vec::new(),
+            means: None,
+        }
     }
 
     /// The types of its arguments.
     pub fn args(self, types: impl IntoIterator<Item = ValueType>) -> Self {
-        Self { args: types.into_iter().collect(), ..self }
+        Self {
+            args: types.into_iter().collect(),
+            ..self
+        }
     }
 
     /// Its condition, as an expression over the app's field names. `$1` is the first argument.
     pub fn means(self, expression: impl Into<String>) -> Self {
-        Self { means: Some(expression.into()), ..self }
+        Self {
+            means: Some(expression.into()),
+            ..self
+        }
     }
 }
 
@@ -71,7 +81,12 @@ impl CustomOperator {
     /// An operator for fields of `field_type`. Without [`means`](Self::means) it is left to the
     /// backend's code.
     pub fn new(name: impl Into<String>, field_type: ValueType) -> Self {
-        Self { name: name.into(), suits: field_type, operand: field_type, means: None }
+        Self {
+            name: name.into(),
+            suits: field_type,
+            operand: field_type,
+            means: None,
+        }
     }
 
     /// The type of its operand, where that is not the field's.
@@ -81,6 +96,9 @@ impl CustomOperator {
 
     /// Its condition, as an expression over `$field` and the operand `$1`, with built-in operators.
     pub fn means(self, expression: impl Into<String>) -> Self {
-        Self { means: Some(expression.into()), ..self }
+        Self {
+            means: Some(expression.into()),
+            ..self
+        }
     }
 }

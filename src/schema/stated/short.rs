@@ -37,11 +37,16 @@ where
     D: Deserializer<'de>,
     T: Deserialize<'de> + From<String>,
 {
-    Ok(Vec::<Entry<T>>::deserialize(deserializer)?.into_iter().map(|entry| entry.0).collect())
+    Ok(Vec::<Entry<T>>::deserialize(deserializer)?
+        .into_iter()
+        .map(|entry| entry.0)
+        .collect())
 }
 
 /// Reads a name, or a list of names.
-pub(super) fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+pub(super) fn one_or_more<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<String>, D::Error> {
     #[derive(serde::Deserialize)]
     #[serde(untagged, expecting = "expected a name or a list of names")]
     enum Names {
@@ -55,7 +60,9 @@ pub(super) fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<
 }
 
 /// As [`one_or_more`], or null.
-pub(super) fn any_names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<String>>, D::Error> {
+pub(super) fn any_names<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Vec<String>>, D::Error> {
     #[derive(serde::Deserialize)]
     struct Names(#[serde(deserialize_with = "one_or_more")] Vec<String>);
     Ok(Option::<Names>::deserialize(deserializer)?.map(|names| names.0))
@@ -65,7 +72,9 @@ struct Entry<T>(T);
 
 impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for Entry<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(EntryVisitor(PhantomData)).map(Self)
+        deserializer
+            .deserialize_any(EntryVisitor(PhantomData))
+            .map(Self)
     }
 }
 
@@ -86,7 +95,13 @@ impl<'de, T: Deserialize<'de> + From<String>> Visitor<'de> for EntryVisitor<T> {
         f.write_str("a string, a number, a boolean or a table")
     }
 
-    as_text!(visit_str(&str), visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64));
+    as_text!(
+        visit_str(&str),
+        visit_bool(bool),
+        visit_i64(i64),
+        visit_u64(u64),
+        visit_f64(f64)
+    );
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<T, A::Error> {
         T::deserialize(MapAccessDeserializer::new(map))

@@ -47,12 +47,18 @@ impl Sort {
 
     /// The sort when the URL has none, as `["-price", "name"]`.
     pub fn default(self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { default: strings(keys), ..self }
+        Self {
+            default: strings(keys),
+            ..self
+        }
     }
 
     /// The parameter's name in URLs, in place of `sort`.
     pub fn url(self, name: impl Into<String>) -> Self {
-        Self { url: Some(name.into()), ..self }
+        Self {
+            url: Some(name.into()),
+            ..self
+        }
     }
 
     /// Adds keys that give the directions apart, as `_order` in `_sort=rating,price&_order=desc,asc`.
@@ -87,37 +93,63 @@ pub struct SortOption {
 impl SortOption {
     /// Sorts by the field of this name, unless [`by`](Self::by) or [`custom`](Self::custom) says otherwise.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), by: Vec::new(), custom: false, first: None, search: None, url: None, label: None }
+        Self {
+            name: name.into(),
+            by: Vec::new(),
+            custom: false,
+            first: None,
+            search: None,
+            url: None,
+            label: None,
+        }
     }
 
     /// The fields that it stands for, as `["-released", "name"]`. Descending reverses each.
     pub fn by(self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { by: strings(keys), ..self }
+        Self {
+            by: strings(keys),
+            ..self
+        }
     }
 
     /// Puts the best matches of this search box first. It does nothing while the box is empty.
     pub fn search(self, field: impl Into<String>) -> Self {
-        Self { search: Some(field.into()), ..self }
+        Self {
+            search: Some(field.into()),
+            ..self
+        }
     }
 
     /// The direction that its link starts with, as descending for a rating. The default is ascending.
     pub fn first(self, direction: Direction) -> Self {
-        Self { first: Some(direction), ..self }
+        Self {
+            first: Some(direction),
+            ..self
+        }
     }
 
     /// Leaves the order to the backend's code.
     pub fn custom(self) -> Self {
-        Self { custom: true, ..self }
+        Self {
+            custom: true,
+            ..self
+        }
     }
 
     /// Its name in URLs. The default is the field's URL name, or else the name.
     pub fn url(self, name: impl Into<String>) -> Self {
-        Self { url: Some(name.into()), ..self }
+        Self {
+            url: Some(name.into()),
+            ..self
+        }
     }
 
     /// What people see. The default is the field's label, or else the name.
     pub fn label(self, label: impl Into<String>) -> Self {
-        Self { label: Some(label.into()), ..self }
+        Self {
+            label: Some(label.into()),
+            ..self
+        }
     }
 }
 

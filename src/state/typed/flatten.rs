@@ -21,12 +21,21 @@ pub(super) fn deserialize<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result
 /// It gets the settings unless it refuses them, as a map for the rest may, and the empty lists that it misses.
 #[cold]
 fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
-    let settings = Setting::ALL.map(Setting::name).into_iter().filter(|name| view.schema.setting(name).is_some());
+    let settings = Setting::ALL
+        .map(Setting::name)
+        .into_iter()
+        .filter(|name| view.schema.setting(name).is_some());
     let mut first_error = None;
     for (has_settings, has_floats) in [(true, false), (false, false), (true, true), (false, true)] {
-        let mut extras = Extras { names: settings.clone().filter(|_| has_settings).collect(), has_floats };
+        let mut extras = Extras {
+            names: settings.clone().filter(|_| has_settings).collect(),
+            has_floats,
+        };
         loop {
-            let error = match T::deserialize(Root { view, extras: Some(&extras) }) {
+            let error = match T::deserialize(Root {
+                view,
+                extras: Some(&extras),
+            }) {
                 Ok(read) => return Ok(read),
                 Err(error) => error,
             };
@@ -34,7 +43,9 @@ fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
                 Cause::Missing(name) if !extras.names.contains(&name) => extras.names.push(name),
                 cause => {
                     // A value that does not fit is the visitor's to mend, and says more than a try that was wrong.
-                    first_error = first_error.filter(|_| cause != Cause::DoesNotFit || !has_floats).or(Some(error));
+                    first_error = first_error
+                        .filter(|_| cause != Cause::DoesNotFit || !has_floats)
+                        .or(Some(error));
                     break;
                 }
             }
@@ -76,7 +87,11 @@ impl<'de> Deserializer<'de> for Root<'de, '_> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -88,14 +103,26 @@ impl<'de> Deserializer<'de> for Root<'de, '_> {
                 self.deserialize_any(visitor)
             };
         };
-        let is_decimal =
-            |name| view.schema.by_name.get(name).is_some_and(|id| view.schema.field(id).kind == ValueType::Decimal);
-        let valued = view.under("").members().map(|(name, node)| match extras.has_floats && is_decimal(name) {
-            true => (name, Member::Floats(floats(serde_json::json!(node)))),
-            false => (name, Member::Plain(Access::Node(node))),
+        let is_decimal = |name| {
+            view.schema
+                .by_name
+                .get(name)
+                .is_some_and(|id| view.schema.field(id).kind == ValueType::Decimal)
+        };
+        let valued = view.under("").members().map(|(name, node)| {
+            match extras.has_floats && is_decimal(name) {
+                true => (name, Member::Floats(floats(serde_json::json!(node)))),
+                false => (name, Member::Plain(Access::Node(node))),
+            }
         });
-        let others = extras.names.iter().filter_map(|name| Some((*name, Member::Plain(view.member(name)?))));
-        visitor.visit_map(Members { rest: valued.chain(others), value: None })
+        let others = extras
+            .names
+            .iter()
+            .filter_map(|name| Some((*name, Member::Plain(view.member(name)?))));
+        visitor.visit_map(Members {
+            rest: valued.chain(others),
+            value: None,
+        })
     }
 
     serde::forward_to_deserialize_any! {
@@ -108,7 +135,10 @@ fn floats(json: Json) -> Json {
     match json {
         Json::String(digits) => digits.parse::<f64>().map_or(Json::Null, Json::from),
         Json::Array(items) => items.into_iter().map(floats).collect(),
-        Json::Object(entries) => entries.into_iter().map(|(key, value)| (key, floats(value))).collect(),
+        Json::Object(entries) => entries
+            .into_iter()
+            .map(|(key, value)| (key, floats(value)))
+            .collect(),
         other => other,
     }
 }
@@ -126,8 +156,13 @@ struct Members<'a, I> {
 impl<'de, I: Iterator<Item = (&'de str, Member<'de>)>> de::MapAccess<'de> for Members<'de, I> {
     type Error = Error;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Error> {
-        let Some((name, value)) = self.rest.next() else { return Ok(None) };
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Error> {
+        let Some((name, value)) = self.rest.next() else {
+            return Ok(None);
+        };
         self.value = Some(value);
         seed.deserialize(Name(name).into_deserializer()).map(Some)
     }
@@ -135,7 +170,9 @@ impl<'de, I: Iterator<Item = (&'de str, Member<'de>)>> de::MapAccess<'de> for Me
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Error> {
         match self.value.take().unwrap_or(Member::Floats(Json::Null)) {
             Member::Plain(access) => seed.deserialize(access),
-            Member::Floats(json) => seed.deserialize(json).map_err(|error| Error::new(Cause::WrongType, error)),
+            Member::Floats(json) => seed
+                .deserialize(json)
+                .map_err(|error| Error::new(Cause::WrongType, error)),
         }
     }
 }

@@ -36,8 +36,14 @@ impl<'a> StateView<'a> {
     }
 
     /// Several names as a tuple, or one as itself. `None` if one that the type needs has no value.
-    pub(crate) fn get_all<T: Deserialize<'a>>(self, names: &[String]) -> Result<Option<T>, FilterError> {
-        let mut parts = names.iter().map(|name| self.access(name)).collect::<Result<Vec<_>, _>>()?;
+    pub(crate) fn get_all<T: Deserialize<'a>>(
+        self,
+        names: &[String],
+    ) -> Result<Option<T>, FilterError> {
+        let mut parts = names
+            .iter()
+            .map(|name| self.access(name))
+            .collect::<Result<Vec<_>, _>>()?;
         let read = match parts.len() {
             0 => T::deserialize(().into_deserializer()),
             1 => T::deserialize(parts.remove(0)),
@@ -50,7 +56,8 @@ impl<'a> StateView<'a> {
     }
 
     fn access(self, name: &str) -> Result<Access<'a>, FilterError> {
-        self.setting(name).map_or_else(|| self.named(name).map(Access::Node), Ok)
+        self.setting(name)
+            .map_or_else(|| self.named(name).map(Access::Node), Ok)
     }
 
     #[inline]
@@ -63,27 +70,41 @@ impl<'a> StateView<'a> {
             Setting::Sort => Access::Sort(schema.sort.as_ref()?, &state.sort),
             Setting::Select => Access::Names(schema.select.as_ref()?, &state.select),
             Setting::Include => Access::Names(schema.include.as_ref()?, &state.include),
-            setting @ (Setting::After | Setting::Before) => {
-                state.start.cursor_of(setting).map_or(Access::Node(Node::Absent), Access::Text)
-            }
+            setting @ (Setting::After | Setting::Before) => state
+                .start
+                .cursor_of(setting)
+                .map_or(Access::Node(Node::Absent), Access::Text),
             Setting::Where => return None,
         })
     }
 
     /// The sort keys by the app's names, as `-price`.
     pub(crate) fn sort(self) -> Vec<String> {
-        self.schema.sort.iter().flat_map(|sort| self.state.sort.iter().map(|key| sort.text(*key))).collect()
+        self.schema
+            .sort
+            .iter()
+            .flat_map(|sort| self.state.sort.iter().map(|key| sort.text(*key)))
+            .collect()
     }
 
     /// What a struct's field gets: a value, a setting, an empty list, or a group.
     #[inline(always)]
     fn member(self, name: &str) -> Option<Access<'a>> {
-        let Some(field) = self.schema.by_name.get(name).map(|id| self.schema.field(id)) else {
-            let setting = self.setting(name).filter(|access| !matches!(access, Access::Node(Node::Absent)));
+        let Some(field) = self
+            .schema
+            .by_name
+            .get(name)
+            .map(|id| self.schema.field(id))
+        else {
+            let setting = self
+                .setting(name)
+                .filter(|access| !matches!(access, Access::Node(Node::Absent)));
             return setting.or_else(|| Some(Access::Node(self.under(self.schema.stem(name)?))));
         };
         match self.whole(field) {
-            Node::Absent => (field.many || field.family || field.objects.is_some()).then_some(Access::Empty),
+            Node::Absent => {
+                (field.many || field.family || field.objects.is_some()).then_some(Access::Empty)
+            }
             node => Some(Access::Node(node)),
         }
     }
@@ -106,7 +127,10 @@ impl<'de> de::MapAccess<'de> for StructFields<'de> {
     type Error = Error;
 
     #[inline]
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Error> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Error> {
         while let Some(name) = self.names.split_off_first() {
             let member = match self.prefix {
                 "" => self.source.member(name),
@@ -123,10 +147,11 @@ impl<'de> de::MapAccess<'de> for StructFields<'de> {
     #[inline]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Error> {
         // A type may refuse a value once it has it, as with `try_from`.
-        seed.deserialize(self.value).map_err(|error| match self.value {
-            Access::Node(Node::Item(owner, _)) => error.of(owner),
-            _ => error,
-        })
+        seed.deserialize(self.value)
+            .map_err(|error| match self.value {
+                Access::Node(Node::Item(owner, _)) => error.of(owner),
+                _ => error,
+            })
     }
 }
 
@@ -141,12 +166,19 @@ impl<'de> Access<'de> {
     ) -> Result<V::Value, Error> {
         let node = match self {
             Self::Node(node) => node,
-            Self::Empty => return visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>())),
+            Self::Empty => {
+                return visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>()));
+            }
             Self::Text(text) => return visitor.visit_borrowed_str(text),
             Self::Number(number) => return visitor.visit_u64(number),
-            Self::Sort(sort, keys) => return visit_words(keys.iter().map(|key| sort.text(*key)), visitor),
+            Self::Sort(sort, keys) => {
+                return visit_words(keys.iter().map(|key| sort.text(*key)), visitor);
+            }
             Self::Names(list, chosen) => {
-                return visit_words(chosen.iter().map(|index| list.names[*index].to_string()), visitor);
+                return visit_words(
+                    chosen.iter().map(|index| list.names[*index].to_string()),
+                    visitor,
+                );
             }
         };
         match (node, shape) {
@@ -160,7 +192,12 @@ impl<'de> Access<'de> {
             (Node::Objects(owner), _) => visit_objects(owner, visitor),
             (Node::Set(owner, entries), _) => visit_set(owner, entries, visitor),
             (Node::Group(source, prefix), Shape::Struct(_, names @ [_, ..])) => visitor
-                .visit_map(StructFields { source, prefix, names, value: Self::Empty })
+                .visit_map(StructFields {
+                    source,
+                    prefix,
+                    names,
+                    value: Self::Empty,
+                })
                 .map_err(|error| error.in_group(source, prefix)),
             (Node::Family(..) | Node::Group(..), _) => visit_members(node, visitor),
         }
@@ -170,15 +207,29 @@ impl<'de> Access<'de> {
 // These stand apart so that `visit` is small enough to inline, where the kind of node is mostly known.
 
 #[inline(never)]
-fn visit_words<'de, V: Visitor<'de>>(words: impl Iterator<Item = String>, visitor: V) -> Result<V::Value, Error> {
+fn visit_words<'de, V: Visitor<'de>>(
+    words: impl Iterator<Item = String>,
+    visitor: V,
+) -> Result<V::Value, Error> {
     visitor.visit_seq(SeqDeserializer::new(words))
 }
 
 #[inline(never)]
-fn visit_set<'de, V: Visitor<'de>>(owner: Owner<'de>, entries: &'de [Entry], visitor: V) -> Result<V::Value, Error> {
+fn visit_set<'de, V: Visitor<'de>>(
+    owner: Owner<'de>,
+    entries: &'de [Entry],
+    visitor: V,
+) -> Result<V::Value, Error> {
     // Every entry of a set has an item. Not filtering them tells the visitor their number.
-    let nodes = entries.iter().map(|entry| entry.item.as_ref().map_or(Node::Absent, |item| Node::Item(owner, item)));
-    SeqDeserializer::new(nodes.map(Access::Node)).deserialize_any(visitor).map_err(|error| error.of(owner))
+    let nodes = entries.iter().map(|entry| {
+        entry
+            .item
+            .as_ref()
+            .map_or(Node::Absent, |item| Node::Item(owner, item))
+    });
+    SeqDeserializer::new(nodes.map(Access::Node))
+        .deserialize_any(visitor)
+        .map_err(|error| error.of(owner))
 }
 
 #[inline(never)]
@@ -188,7 +239,10 @@ fn visit_objects<'de, V: Visitor<'de>>(owner: Owner<'de>, visitor: V) -> Result<
 
 #[inline(never)]
 fn visit_members<'de, V: Visitor<'de>>(node: Node<'de>, visitor: V) -> Result<V::Value, Error> {
-    visitor.visit_map(MapDeserializer::new(node.members().map(|(name, node)| (Name(name), Access::Node(node)))))
+    visitor.visit_map(MapDeserializer::new(
+        node.members()
+            .map(|(name, node)| (Name(name), Access::Node(node))),
+    ))
 }
 
 const ANY_SHAPE: Shape = Shape::Struct("", &[]);
@@ -210,15 +264,23 @@ impl<'de> Deserializer<'de> for Access<'de> {
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match &self {
-            Self::Empty | Self::Node(Node::Absent) | Self::Sort(_, []) | Self::Names(_, []) => visitor.visit_none(),
-            Self::Node(group @ Node::Group(_, prefix)) if !prefix.is_empty() && group.members().next().is_none() => {
+            Self::Empty | Self::Node(Node::Absent) | Self::Sort(_, []) | Self::Names(_, []) => {
+                visitor.visit_none()
+            }
+            Self::Node(group @ Node::Group(_, prefix))
+                if !prefix.is_empty() && group.members().next().is_none() =>
+            {
                 visitor.visit_none()
             }
             _ => visitor.visit_some(self),
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -246,8 +308,14 @@ impl<'de> Deserializer<'de> for Access<'de> {
         visitor: V,
     ) -> Result<V::Value, Error> {
         match self {
-            Self::Empty => visitor.visit_map(MapDeserializer::new(std::iter::empty::<(Name<'_>, Self)>())),
-            other => other.visit(Shape::Struct(name, fields), visitor, Scalar::deserialize_any),
+            Self::Empty => {
+                visitor.visit_map(MapDeserializer::new(std::iter::empty::<(Name<'_>, Self)>()))
+            }
+            other => other.visit(
+                Shape::Struct(name, fields),
+                visitor,
+                Scalar::deserialize_any,
+            ),
         }
     }
 
@@ -257,7 +325,9 @@ impl<'de> Deserializer<'de> for Access<'de> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
-        self.visit(ANY_SHAPE, visitor, |scalar, visitor| scalar.deserialize_enum(name, variants, visitor))
+        self.visit(ANY_SHAPE, visitor, |scalar, visitor| {
+            scalar.deserialize_enum(name, variants, visitor)
+        })
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {

@@ -31,22 +31,35 @@ impl<'a> StateView<'a> {
     pub(crate) fn node(self, target: &Target) -> Node<'a> {
         let field = self.schema.field(target.field);
         match target.key {
-            Some(_) => leaf((self, field), &self.state.entries[self.state.span_of(target)]),
+            Some(_) => leaf(
+                (self, field),
+                &self.state.entries[self.state.span_of(target)],
+            ),
             None => self.whole(field),
         }
     }
 
     #[inline(always)]
     pub(super) fn whole(self, field: &'a FieldDef) -> Node<'a> {
-        whole_field((self, field), &self.state.entries[self.state.span(field.id)])
+        whole_field(
+            (self, field),
+            &self.state.entries[self.state.span(field.id)],
+        )
     }
 
     /// A field, a family's key, or the start of dotted names.
     pub(crate) fn named(self, name: &str) -> Result<Node<'a>, FilterError> {
-        self.schema.valued(name).map(|target| self.node(&target)).or_else(|unknown| {
-            let group = self.under(self.schema.stem(name).ok_or(unknown)?);
-            Ok(if group.members().next().is_some() { group } else { Node::Absent })
-        })
+        self.schema
+            .valued(name)
+            .map(|target| self.node(&target))
+            .or_else(|unknown| {
+                let group = self.under(self.schema.stem(name).ok_or(unknown)?);
+                Ok(if group.members().next().is_some() {
+                    group
+                } else {
+                    Node::Absent
+                })
+            })
     }
 }
 
@@ -62,12 +75,24 @@ fn leaf<'a>(owner: Owner<'a>, entries: &'a [Entry]) -> Node<'a> {
 
 #[inline]
 fn whole_field<'a>(owner: Owner<'a>, entries: &'a [Entry]) -> Node<'a> {
-    if owner.1.family && !entries.is_empty() { Node::Family(owner, entries) } else { leaf(owner, entries) }
+    if owner.1.family && !entries.is_empty() {
+        Node::Family(owner, entries)
+    } else {
+        leaf(owner, entries)
+    }
 }
 
 pub(super) fn objects<'a>((view, field): Owner<'a>) -> impl Iterator<Item = Node<'a>> {
     let schema = field.objects.as_deref();
-    view.state.objects(field.id).filter_map(move |state| Some(StateView { schema: schema?, state }.under("")))
+    view.state.objects(field.id).filter_map(move |state| {
+        Some(
+            StateView {
+                schema: schema?,
+                state,
+            }
+            .under(""),
+        )
+    })
 }
 
 impl<'a> Node<'a> {
@@ -78,7 +103,11 @@ impl<'a> Node<'a> {
             Self::Group(source, _) => &source.state.entries,
             _ => &[],
         };
-        Members { of: self, rest, stems: Vec::new() }
+        Members {
+            of: self,
+            rest,
+            stems: Vec::new(),
+        }
     }
 }
 
@@ -91,7 +120,9 @@ pub(super) struct Members<'a> {
 
 impl<'a> Members<'a> {
     fn take_while(&mut self, same: impl Fn(&Entry) -> bool) -> &'a [Entry] {
-        let (taken, rest) = self.rest.split_at(self.rest.iter().take_while(|entry| same(entry)).count());
+        let (taken, rest) = self
+            .rest
+            .split_at(self.rest.iter().take_while(|entry| same(entry)).count());
         self.rest = rest;
         taken
     }
@@ -114,14 +145,26 @@ impl<'a> Iterator for Members<'a> {
                 _ => return None,
             };
             let field = source.schema.field(first.field);
-            let node = whole_field((source, field), self.take_while(|entry| entry.target.field == first.field));
-            let Some(name) = field.name.strip_prefix(prefix).filter(|_| !matches!(node, Node::Absent)) else {
+            let node = whole_field(
+                (source, field),
+                self.take_while(|entry| entry.target.field == first.field),
+            );
+            let Some(name) = field
+                .name
+                .strip_prefix(prefix)
+                .filter(|_| !matches!(node, Node::Absent))
+            else {
                 continue;
             };
-            let Some(dot) = name.bytes().position(|byte| byte == b'.') else { return Some((name, node)) };
+            let Some(dot) = name.bytes().position(|byte| byte == b'.') else {
+                return Some((name, node));
+            };
             if !self.stems.contains(&&name[..dot]) {
                 self.stems.push(&name[..dot]);
-                return Some((&name[..dot], source.under(&field.name[..=prefix.len() + dot])));
+                return Some((
+                    &name[..dot],
+                    source.under(&field.name[..=prefix.len() + dot]),
+                ));
             }
         }
     }

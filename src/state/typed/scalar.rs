@@ -43,7 +43,11 @@ struct Failure {
 impl Error {
     #[cold]
     pub(super) fn new(cause: Cause, message: impl fmt::Display) -> Self {
-        Self(Box::new(Failure { cause, message: message.to_string(), field: None }))
+        Self(Box::new(Failure {
+            cause,
+            message: message.to_string(),
+            field: None,
+        }))
     }
 
     pub(super) fn cause(&self) -> Cause {
@@ -56,19 +60,31 @@ impl Error {
         if field.choices.is_some() {
             self.0.cause = Cause::WrongType;
         }
-        self.0.field.get_or_insert_with(|| (field.name.to_string(), field.placement.url.to_string()));
+        self.0
+            .field
+            .get_or_insert_with(|| (field.name.to_string(), field.placement.url.to_string()));
         self
     }
 
     /// Where a URL gives some parts of a struct and not one that it needs, that is the visitor's to mend.
     #[cold]
     pub(super) fn in_group(self, view: StateView<'_>, prefix: &str) -> Self {
-        let Cause::Missing(name) = self.cause() else { return self };
-        let field = view.schema.by_name.get(&format!("{prefix}{name}")).map(|id| view.schema.field(id));
-        match field.filter(|_| !prefix.is_empty() && view.under(prefix).members().next().is_some()) {
+        let Cause::Missing(name) = self.cause() else {
+            return self;
+        };
+        let field = view
+            .schema
+            .by_name
+            .get(&format!("{prefix}{name}"))
+            .map(|id| view.schema.field(id));
+        match field.filter(|_| !prefix.is_empty() && view.under(prefix).members().next().is_some())
+        {
             Some(field) => Self(Box::new(Failure {
                 cause: Cause::Incomplete,
-                message: format!("a value is required with the others of `{}`", prefix.trim_end_matches('.')),
+                message: format!(
+                    "a value is required with the others of `{}`",
+                    prefix.trim_end_matches('.')
+                ),
                 field: Some((field.name.to_string(), field.placement.url.to_string())),
             })),
             None => self,
@@ -76,14 +92,23 @@ impl Error {
     }
 
     pub(super) fn into_filter_error(self) -> FilterError {
-        let Failure { cause, message, field } = *self.0;
+        let Failure {
+            cause,
+            message,
+            field,
+        } = *self.0;
         let (name, url) = field.unwrap_or_default();
         match cause {
             Cause::DoesNotFit => FilterError::invalid(&url, message),
-            Cause::Incomplete => {
-                FilterError::new(StatusCode::BAD_REQUEST, vec![Fault::new(&url, Code::Required, message)])
-            }
-            _ => FilterError::app(&name, Code::InvalidValue, format!("the app's type does not suit: {message}")),
+            Cause::Incomplete => FilterError::new(
+                StatusCode::BAD_REQUEST,
+                vec![Fault::new(&url, Code::Required, message)],
+            ),
+            _ => FilterError::app(
+                &name,
+                Code::InvalidValue,
+                format!("the app's type does not suit: {message}"),
+            ),
         }
     }
 }
@@ -99,27 +124,45 @@ impl std::error::Error for Error {}
 impl de::Error for Error {
     fn custom<T: fmt::Display>(message: T) -> Self {
         // A type that took the value's shape and then refused it, as a timestamp does a far year.
-        Self::new(Cause::DoesNotFit, message.to_string().chars().take(200).collect::<String>())
+        Self::new(
+            Cause::DoesNotFit,
+            message.to_string().chars().take(200).collect::<String>(),
+        )
     }
 
     fn invalid_type(came: de::Unexpected<'_>, expected: &dyn de::Expected) -> Self {
-        Self::new(Cause::WrongType, format_args!("invalid type: {came}, expected {expected}"))
+        Self::new(
+            Cause::WrongType,
+            format_args!("invalid type: {came}, expected {expected}"),
+        )
     }
 
     fn invalid_value(came: de::Unexpected<'_>, expected: &dyn de::Expected) -> Self {
-        let came = if let de::Unexpected::Str(text) = came { Echo(text).to_string() } else { came.to_string() };
-        Self::new(Cause::DoesNotFit, format_args!("{came} does not fit; expected {expected}"))
+        let came = if let de::Unexpected::Str(text) = came {
+            Echo(text).to_string()
+        } else {
+            came.to_string()
+        };
+        Self::new(
+            Cause::DoesNotFit,
+            format_args!("{came} does not fit; expected {expected}"),
+        )
     }
 
     fn unknown_variant(came: &str, expected: &'static [&'static str]) -> Self {
         let hint = crate::error::suggestion(came, expected.iter().copied());
-        Self::new(Cause::DoesNotFit, format_args!("{} is not allowed; {hint}", Echo(came)))
+        Self::new(
+            Cause::DoesNotFit,
+            format_args!("{} is not allowed; {hint}", Echo(came)),
+        )
     }
 
     fn missing_field(name: &'static str) -> Self {
         Self::new(
             Cause::Missing(name),
-            format_args!("`{name}` has no value; make it an `Option`, or give the field `default` or `required`"),
+            format_args!(
+                "`{name}` has no value; make it an `Option`, or give the field `default` or `required`"
+            ),
         )
     }
 }
@@ -135,12 +178,21 @@ pub(super) struct Scalar<'a> {
 impl<'a> Scalar<'a> {
     #[inline]
     pub(super) fn new(owner: Owner<'a>, value: Option<&'a Value>, is_upper_end: bool) -> Self {
-        Self { owner, value, is_upper_end }
+        Self {
+            owner,
+            value,
+            is_upper_end,
+        }
     }
 
     #[inline]
     fn value(&self) -> Result<&'a Value, Error> {
-        self.value.ok_or_else(|| Error::new(Cause::DoesNotFit, "the range is open; expected both its ends"))
+        self.value.ok_or_else(|| {
+            Error::new(
+                Cause::DoesNotFit,
+                "the range is open; expected both its ends",
+            )
+        })
     }
 
     /// A relative date is resolved, and a whole day among datetimes becomes an instant, since that is what the app's datetime type reads.
@@ -150,7 +202,9 @@ impl<'a> Scalar<'a> {
             Value::Date(_) | Value::Relative(_) if self.is_upper_end => {
                 view.calendar().last(field.kind, value).to_string()
             }
-            Value::Date(_) | Value::Relative(_) => view.calendar().first(field.kind, value).to_string(),
+            Value::Date(_) | Value::Relative(_) => {
+                view.calendar().first(field.kind, value).to_string()
+            }
             _ => value.to_string(),
         })
     }
@@ -202,10 +256,18 @@ impl<'de> Deserializer<'de> for Scalar<'de> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        if self.value.is_some() { visitor.visit_some(self) } else { visitor.visit_none() }
+        if self.value.is_some() {
+            visitor.visit_some(self)
+        } else {
+            visitor.visit_none()
+        }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -240,7 +302,10 @@ pub(super) fn visit_range<'de, V: Visitor<'de>>(
     shape: Shape,
     visitor: V,
 ) -> Result<V::Value, Error> {
-    let ends = [Scalar::new(owner, bounds.min.as_ref(), false), Scalar::new(owner, bounds.max.as_ref(), true)];
+    let ends = [
+        Scalar::new(owner, bounds.min.as_ref(), false),
+        Scalar::new(owner, bounds.max.as_ref(), true),
+    ];
     let names = match shape {
         Shape::Pair => return visitor.visit_seq(SeqDeserializer::new(ends.into_iter())),
         Shape::Struct("RangeInclusive", ["start", "end"]) => {
@@ -248,11 +313,17 @@ pub(super) fn visit_range<'de, V: Visitor<'de>>(
             ["start", "end"]
         }
         Shape::Struct(_, ["start", "end"]) => {
-            return Err(Error::new(Cause::WrongType, "a range includes its end; use `Bounds` or `RangeInclusive`"));
+            return Err(Error::new(
+                Cause::WrongType,
+                "a range includes its end; use `Bounds` or `RangeInclusive`",
+            ));
         }
         Shape::Struct(..) => ["min", "max"],
     };
-    visitor.visit_map(Ends { names: &names, ends: &ends })
+    visitor.visit_map(Ends {
+        names: &names,
+        ends: &ends,
+    })
 }
 
 /// The ends of a range that are still to be read, as a map.
@@ -265,14 +336,23 @@ impl<'de> de::MapAccess<'de> for Ends<'_, 'de> {
     type Error = Error;
 
     #[inline]
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Error> {
-        self.names.split_off_first().map(|name| seed.deserialize(name.into_deserializer())).transpose()
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Error> {
+        self.names
+            .split_off_first()
+            .map(|name| seed.deserialize(name.into_deserializer()))
+            .transpose()
     }
 
     #[inline]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Error> {
         seed.deserialize(
-            *self.ends.split_off_first().ok_or_else(|| Error::new(Cause::WrongType, "a range has two ends"))?,
+            *self
+                .ends
+                .split_off_first()
+                .ok_or_else(|| Error::new(Cause::WrongType, "a range has two ends"))?,
         )
     }
 }

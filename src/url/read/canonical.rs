@@ -37,10 +37,12 @@ impl Reader<'_> {
                 Parameter::Field(field) => {
                     let rises = || matches!(&self.state.entries[..], [.., before, last] if before.item < last.item);
                     self.is_next_value(field, text, noted.values)
-                        && (noted.last_rank < placement.path_rank || noted.last_rank == placement.path_rank && rises())
+                        && (noted.last_rank < placement.path_rank
+                            || noted.last_rank == placement.path_rank && rises())
                 }
                 Parameter::Setting(Setting::Page) => {
-                    let is_plain = !text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
+                    let is_plain =
+                        !text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
                     is_plain && !matches!(text, "" | "1") && noted.last_rank < placement.path_rank
                 }
                 Parameter::Setting(_) => false,
@@ -75,7 +77,16 @@ impl Reader<'_> {
     /// Whether `text` made exactly one entry after `earlier` ones, which would be written as `text` again.
     #[inline]
     fn is_next_value(&self, field: FieldId, text: &str, earlier: usize) -> bool {
-        let Some([Entry { item: Some(item), .. }]) = self.state.entries.get(earlier..) else { return false };
+        let Some(
+            [
+                Entry {
+                    item: Some(item), ..
+                },
+            ],
+        ) = self.state.entries.get(earlier..)
+        else {
+            return false;
+        };
         let (field, mut rest) = (self.schema.field(field), Expected(text));
         field.split.is_none()
             && !field.default.contains(item)
@@ -86,27 +97,47 @@ impl Reader<'_> {
     /// Whether the noted segments are the whole tail, and all that the finished state puts in a path.
     #[inline]
     pub(super) fn is_canonical(&self, tail: &str) -> bool {
-        let Some(noted) = &self.canonical else { return false };
+        let Some(noted) = &self.canonical else {
+            return false;
+        };
         let (schema, state, positions) = (self.schema, &self.state, &self.schema.layout.positions);
         let in_path = |setting| schema.layout.setting(setting).path_rank.is_some();
         let belongs_in_path = |field| {
-            schema.field(field).placement.path_rank.is_some() || positions.iter().any(|other| other.field == field)
+            schema.field(field).placement.path_rank.is_some()
+                || positions.iter().any(|other| other.field == field)
         };
         let mut from_path = 0;
         for entry in &state.entries {
             match entry.origin {
                 Origin::Path => from_path += 1,
-                Origin::Query | Origin::Edit if belongs_in_path(entry.target.field) => return false,
+                Origin::Query | Origin::Edit if belongs_in_path(entry.target.field) => {
+                    return false;
+                }
                 _ => {}
             }
         }
-        let page = if let PageStart::Number(page @ 2..) = state.start { Some(page.into()) } else { None };
+        let page = if let PageStart::Number(page @ 2..) = state.start {
+            Some(page.into())
+        } else {
+            None
+        };
         noted.bytes == tail.strip_suffix('/').unwrap_or(tail).len()
             && noted.values == from_path
             && noted.page == page.filter(|_| in_path(Setting::Page))
-            && !positions.iter().skip(noted.positions).any(|position| position.always)
-            && !(in_path(Setting::Sort) && schema.sort.as_ref().is_some_and(|sort| sort.default != state.sort))
-            && !(in_path(Setting::PerPage) && schema.paging.as_ref().is_some_and(|it| it.per_page != state.per_page))
+            && !positions
+                .iter()
+                .skip(noted.positions)
+                .any(|position| position.always)
+            && !(in_path(Setting::Sort)
+                && schema
+                    .sort
+                    .as_ref()
+                    .is_some_and(|sort| sort.default != state.sort))
+            && !(in_path(Setting::PerPage)
+                && schema
+                    .paging
+                    .as_ref()
+                    .is_some_and(|it| it.per_page != state.per_page))
     }
 }
 

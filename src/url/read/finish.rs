@@ -32,7 +32,12 @@ impl Reader<'_> {
                     self.refuse(refusal, &self.schema.field(field).placement.url);
                 }
             }
-            if let Err(refusal) = (StateView { schema: self.schema, state: self.state }).check_cursor() {
+            if let Err(refusal) = (StateView {
+                schema: self.schema,
+                state: self.state,
+            })
+            .check_cursor()
+            {
                 let (setting, _) = take(&mut self.state.start).parameter();
                 self.bad_value(refusal, setting.name());
             }
@@ -41,9 +46,16 @@ impl Reader<'_> {
             }
         }
         if !self.faults.is_empty() {
-            let status = if self.has_path_fault { StatusCode::NOT_FOUND } else { StatusCode::BAD_REQUEST };
+            let status = if self.has_path_fault {
+                StatusCode::NOT_FOUND
+            } else {
+                StatusCode::BAD_REQUEST
+            };
             let rest = (!self.stopped).then(|| Box::new(take(self.state)));
-            return Err(Refused { error: FilterError::new(status, take(&mut self.faults)), rest });
+            return Err(Refused {
+                error: FilterError::new(status, take(&mut self.faults)),
+                rest,
+            });
         }
         Ok(())
     }
@@ -60,14 +72,31 @@ impl Reader<'_> {
     /// A value cannot be both asked for and excluded. Neither counts then.
     #[inline]
     fn refuse_opposites(&mut self) {
-        for field in self.schema.excluders.iter().map(|id| self.schema.field(*id)) {
-            let Some(other) = field.opposite.map(|id| self.schema.field(id)) else { continue };
-            let [own, others] = [field, other].map(|field| &self.state.entries[self.state.span(field.id)]);
-            let in_both = |entry: &&Entry| {
-                entry.item.is_some() && others.binary_search_by(|other| other.item.cmp(&entry.item)).is_ok()
+        for field in self
+            .schema
+            .excluders
+            .iter()
+            .map(|id| self.schema.field(*id))
+        {
+            let Some(other) = field.opposite.map(|id| self.schema.field(id)) else {
+                continue;
             };
-            let shared: Vec<_> = own.iter().filter(in_both).filter_map(|entry| entry.item.clone()).collect();
-            let Some(first) = shared.first() else { continue };
+            let [own, others] =
+                [field, other].map(|field| &self.state.entries[self.state.span(field.id)]);
+            let in_both = |entry: &&Entry| {
+                entry.item.is_some()
+                    && others
+                        .binary_search_by(|other| other.item.cmp(&entry.item))
+                        .is_ok()
+            };
+            let shared: Vec<_> = own
+                .iter()
+                .filter(in_both)
+                .filter_map(|entry| entry.item.clone())
+                .collect();
+            let Some(first) = shared.first() else {
+                continue;
+            };
             self.origin = own[0].origin.max(others[0].origin);
             let detail = format!(
                 "{} is both in `{}` and excluded; remove one",
@@ -75,10 +104,15 @@ impl Reader<'_> {
                 other.placement.url
             );
             self.bad_value_of(Refusal::new(Code::Conflict, detail), &field.id.into());
-            let is_shared = |entry: &Entry| entry.item.as_ref().is_some_and(|item| shared.binary_search(item).is_ok());
-            self.state
-                .entries
-                .retain(|entry| !([field.id, other.id].contains(&entry.target.field) && is_shared(entry)));
+            let is_shared = |entry: &Entry| {
+                entry
+                    .item
+                    .as_ref()
+                    .is_some_and(|item| shared.binary_search(item).is_ok())
+            };
+            self.state.entries.retain(|entry| {
+                !([field.id, other.id].contains(&entry.target.field) && is_shared(entry))
+            });
         }
         self.origin = Origin::Query;
     }
@@ -87,10 +121,15 @@ impl Reader<'_> {
     fn settle(&mut self) {
         let schema = self.schema;
         let mut dropped = Vec::new();
-        self.state.settle(schema, |field, origin| dropped.push((field.id, origin)));
+        self.state
+            .settle(schema, |field, origin| dropped.push((field.id, origin)));
         for (field, origin) in dropped {
             let field = schema.field(field);
-            if field.when.iter().any(|(other, _)| self.faulty.contains(other)) {
+            if field
+                .when
+                .iter()
+                .any(|(other, _)| self.faulty.contains(other))
+            {
                 // Whether it exists is not known, since what it depends on is at fault.
                 self.faulty.push(field.id);
             } else {

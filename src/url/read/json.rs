@@ -11,25 +11,43 @@ use crate::value::Input;
 
 impl Reader<'_> {
     /// False if the value is no JSON. `name` is the whole key, decoded.
-    pub(super) fn read_json(&mut self, key: Option<Key>, name: &str, parts: &[&str], pair: Pair<'_>) -> bool {
-        if !self.schema.syntaxes.json || self.is_payload || key == Some(Key::PageRange) || self.names_search(key, parts)
+    pub(super) fn read_json(
+        &mut self,
+        key: Option<Key>,
+        name: &str,
+        parts: &[&str],
+        pair: Pair<'_>,
+    ) -> bool {
+        if !self.schema.syntaxes.json
+            || self.is_payload
+            || key == Some(Key::PageRange)
+            || self.names_search(key, parts)
         {
             return false;
         }
         let mut buffer = Buffer::new();
-        let Some(text) = pair.value.decode(Plus::Space, &mut buffer).ok().filter(|text| json::is_json(text)) else {
+        let Some(text) = pair
+            .value
+            .decode(Plus::Space, &mut buffer)
+            .ok()
+            .filter(|text| json::is_json(text))
+        else {
             return false;
         };
         let is_bare = self.schema.layout.keys.get(name).is_some();
         let payload = json::input(text).map(|input| match (key, input) {
             (Some(Key::Filter), payload @ Input::Map(_)) if is_bare => payload,
-            (Some(Key::Setting(Setting::Sort)), keys) if is_bare => Input::Map(vec![(name.into(), self.joined(keys))]),
+            (Some(Key::Setting(Setting::Sort)), keys) if is_bare => {
+                Input::Map(vec![(name.into(), self.joined(keys))])
+            }
             (_, value) => Input::Map(vec![(name.into(), value)]),
         });
         match payload.and_then(|payload| payload::flatten(payload, &self.schema.limits)) {
             Ok(pairs) => {
                 (self.is_payload, self.is_in_json) = (true, true);
-                pairs.iter().for_each(|inner| self.pair(syntax::query::pair(&inner.text)));
+                pairs
+                    .iter()
+                    .for_each(|inner| self.pair(syntax::query::pair(&inner.text)));
                 (self.is_payload, self.is_in_json) = (false, false);
             }
             Err(refusal) => self.refuse(refusal, name),
@@ -40,21 +58,33 @@ impl Reader<'_> {
     /// The quotes of a search box are its own, however its key is spelled.
     fn names_search(&self, key: Option<Key>, parts: &[&str]) -> bool {
         let inner = match (key, parts) {
-            (Some(Key::Filter), [_, part, rest @ ..]) if self.schema.syntaxes.binding && section(part).is_some() => {
+            (Some(Key::Filter), [_, part, rest @ ..])
+                if self.schema.syntaxes.binding && section(part).is_some() =>
+            {
                 rest
             }
             (Some(Key::Filter | Key::Filters), [_, rest @ ..]) => rest,
             _ => parts,
         };
         let is_search = |(target, _): Found<'_, '_>| self.schema.field(target.field).is_search();
-        !inner.is_empty() && self.find(&self.respelled(inner)).is_some_and(|found| found.is_ok_and(is_search))
+        !inner.is_empty()
+            && self
+                .find(&self.respelled(inner))
+                .is_some_and(|found| found.is_ok_and(is_search))
     }
 
     /// Makes one key of `["price","DESC"]`, alone or in a list.
     fn joined(&self, keys: Input) -> Input {
-        let is_sort = |word: &str| self.schema.sort.as_ref().is_some_and(|sort| sort.key_from_url(word).is_ok());
+        let is_sort = |word: &str| {
+            self.schema
+                .sort
+                .as_ref()
+                .is_some_and(|sort| sort.key_from_url(word).is_ok())
+        };
         let join = |keys: Input| match keys.as_list() {
-            [Input::Text(name), Input::Text(word)] if syntax::sort::direction(word).is_ok() && !is_sort(word) => {
+            [Input::Text(name), Input::Text(word)]
+                if syntax::sort::direction(word).is_ok() && !is_sort(word) =>
+            {
                 Input::Map(vec![(name.clone(), Input::Text(word.clone()))])
             }
             _ => keys,

@@ -56,13 +56,22 @@ impl From<FilterError> for Refused {
 pub(crate) type AfterHooks<'a> = Option<&'a dyn Fn(State) -> Result<State, FilterError>>;
 
 #[inline]
-pub(crate) fn check_length(schema: &Schema, base: &str, tail: &str, query: &str) -> Result<(), FilterError> {
+pub(crate) fn check_length(
+    schema: &Schema,
+    base: &str,
+    tail: &str,
+    query: &str,
+) -> Result<(), FilterError> {
     let limit = schema.limits.url_bytes;
     let length = base.len() + tail.len() + query.len() + usize::from(!query.is_empty());
     if length <= limit {
         return Ok(());
     }
-    let fault = Fault::new("", Code::Limit, format!("the URL has {length} bytes; expected at most {limit}"));
+    let fault = Fault::new(
+        "",
+        Code::Limit,
+        format!("the URL has {length} bytes; expected at most {limit}"),
+    );
     Err(FilterError::new(StatusCode::URI_TOO_LONG, vec![fault]))
 }
 
@@ -85,7 +94,10 @@ pub(crate) fn url(
         reader.canonical = Some(canonical::CanonicalSegments::default());
     }
     if tail.len() + query.len() > 256 {
-        let separators = tail.bytes().chain(query.bytes()).filter(|byte| matches!(byte, b'/' | b'&' | b','));
+        let separators = tail
+            .bytes()
+            .chain(query.bytes())
+            .filter(|byte| matches!(byte, b'/' | b'&' | b','));
         reader.expected_values = (separators.count() + 1).min(schema.limits.values);
     }
     reader.path(tail);
@@ -97,7 +109,12 @@ pub(crate) fn url(
     Ok(())
 }
 
-pub(crate) fn raw(schema: &Schema, raw: &RawUrl, after: AfterHooks<'_>, reading: Reading<'_>) -> Result<(), Refused> {
+pub(crate) fn raw(
+    schema: &Schema,
+    raw: &RawUrl,
+    after: AfterHooks<'_>,
+    reading: Reading<'_>,
+) -> Result<(), Refused> {
     let now = Now::default();
     let mut reader = Reader::new(schema, &now, raw.is_payload, reading);
     reader.path(&raw.tail);
@@ -163,7 +180,11 @@ struct Deferred<'a> {
 impl<'a> Reader<'a> {
     #[inline]
     fn new(schema: &'a Schema, now: &'a Now, is_payload: bool, reading: Reading<'a>) -> Self {
-        let Reading { state, warnings, undeclared } = reading;
+        let Reading {
+            state,
+            warnings,
+            undeclared,
+        } = reading;
         Self {
             schema,
             now,
@@ -214,7 +235,9 @@ impl<'a> Reader<'a> {
     fn place(&self, refusal: Refusal, parameter: &str) -> Fault {
         let by_name = (self.is_payload && !self.is_in_json && !parameter.is_empty())
             .then(|| payload::pointer("", parameter.split('.')));
-        refusal.of(parameter).with_pointer(self.pointer.or(by_name.as_deref()))
+        refusal
+            .of(parameter)
+            .with_pointer(self.pointer.or(by_name.as_deref()))
     }
 
     /// A fault that fails the request.
@@ -240,7 +263,11 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn bad_value(&mut self, refusal: Refusal, parameter: &str) {
-        if self.drops_bad_values() { self.warn(refusal, parameter) } else { self.refuse(refusal, parameter) }
+        if self.drops_bad_values() {
+            self.warn(refusal, parameter)
+        } else {
+            self.refuse(refusal, parameter)
+        }
     }
 
     #[cold]

@@ -37,7 +37,11 @@ struct Object {
 
 impl Object {
     fn reading(&mut self) -> Reading<'_> {
-        Reading { state: &mut self.state, warnings: &mut self.warnings, undeclared: &mut self.undeclared }
+        Reading {
+            state: &mut self.state,
+            warnings: &mut self.warnings,
+            undeclared: &mut self.undeclared,
+        }
     }
 }
 
@@ -50,19 +54,33 @@ enum KeyEnd {
 
 impl<'a> Reader<'a> {
     /// `parts` follow the list's name in the key.
-    pub(super) fn object_pair(&mut self, target: &Target, schema: &Schema, parts: &[&str], given: Pair<'_>) {
+    pub(super) fn object_pair(
+        &mut self,
+        target: &Target,
+        schema: &Schema,
+        parts: &[&str],
+        given: Pair<'_>,
+    ) {
         let is_blank = trim(&decode_lossy(given.value.text, Plus::Space)).is_empty();
-        let is_number = |part: &str| is_index(part) && (part.is_empty() || part.parse::<u64>().is_ok());
+        let is_number =
+            |part: &str| is_index(part) && (part.is_empty() || part.parse::<u64>().is_ok());
         let (number, key) = match parts {
             [] | [""] if is_blank => return,
-            [number, name, rest @ ..] if is_number(number) => {
-                (*number, rest.iter().fold(name.to_string(), |key, part| format!("{key}[{part}]")))
-            }
+            [number, name, rest @ ..] if is_number(number) => (
+                *number,
+                rest.iter()
+                    .fold(name.to_string(), |key, part| format!("{key}[{part}]")),
+            ),
             [number] if is_number(number) && is_blank => (*number, String::new()),
             _ => {
-                let (url, first) = (&self.schema.field(target.field).placement.url, &schema.fields[0].placement.url);
+                let (url, first) = (
+                    &self.schema.field(target.field).placement.url,
+                    &schema.fields[0].placement.url,
+                );
                 return self.bad_value_of(
-                    Refusal::invalid(format!("it is a list of objects; expected keys like `{url}.0.{first}`")),
+                    Refusal::invalid(format!(
+                        "it is a list of objects; expected keys like `{url}.0.{first}`"
+                    )),
                     target,
                 );
             }
@@ -72,7 +90,11 @@ impl<'a> Reader<'a> {
             Err(refusal) => {
                 let name = format!("{}.{}", self.url_name(target), parts.join("."));
                 let is_refused = self.schema.unknown == Unknown::Reject || self.is_in_json;
-                return if is_refused { self.refuse(refusal, &name) } else { self.undeclared(&name, given) };
+                return if is_refused {
+                    self.refuse(refusal, &name)
+                } else {
+                    self.undeclared(&name, given)
+                };
             }
         };
         if !self.count() {
@@ -80,21 +102,38 @@ impl<'a> Reader<'a> {
         }
         let (list, is_payload, pointer) = (target.field, self.is_payload, self.pointer);
         let pairs = &mut self.deferred().object_pairs;
-        let number = number.parse().unwrap_or_else(|_| implied_number(pairs, list, &key));
-        pairs.push(ObjectPair { list, number, key, value: given.value.text.into(), is_unfilled, is_payload, pointer });
+        let number = number
+            .parse()
+            .unwrap_or_else(|_| implied_number(pairs, list, &key));
+        pairs.push(ObjectPair {
+            list,
+            number,
+            key,
+            value: given.value.text.into(),
+            is_unfilled,
+            is_payload,
+            pointer,
+        });
     }
 
     /// Follows the parts after an object's number, through any lists inside it. An error if they name no field.
     fn key_end(&self, schema: &Schema, parts: &[&str]) -> Result<KeyEnd, Refusal> {
-        let Some(name) = parts.first() else { return Ok(KeyEnd::Object) };
+        let Some(name) = parts.first() else {
+            return Ok(KeyEnd::Object);
+        };
         let mut object = Object::default();
         let inner = Reader::new(schema, self.now, self.is_payload, object.reading());
         let parts = inner.respelled(parts);
-        let Ok((target, rest)) = inner.find(&parts).ok_or_else(|| schema.unknown_url_name(name))? else {
+        let Ok((target, rest)) = inner
+            .find(&parts)
+            .ok_or_else(|| schema.unknown_url_name(name))?
+        else {
             return Ok(KeyEnd::Value);
         };
         match (schema.field(target.field).objects.as_deref(), rest) {
-            (Some(schema), [number, rest @ ..]) if is_index(number) && (!number.is_empty() || !rest.is_empty()) => {
+            (Some(schema), [number, rest @ ..])
+                if is_index(number) && (!number.is_empty() || !rest.is_empty()) =>
+            {
                 self.key_end(schema, rest)
             }
             _ => Ok(KeyEnd::Value),
@@ -105,30 +144,50 @@ impl<'a> Reader<'a> {
         pairs.sort_by_key(|pair| (pair.list, pair.number));
         for list in pairs.chunk_by(|a, b| a.list == b.list) {
             let field = self.schema.field(list[0].list);
-            let Some(schema) = field.objects.as_deref() else { continue };
+            let Some(schema) = field.objects.as_deref() else {
+                continue;
+            };
             let rows = list.chunk_by(|a, b| a.number == b.number);
-            let rows: Vec<_> = rows.filter(|pairs| !pairs.iter().all(|pair| pair.is_unfilled)).collect();
+            let rows: Vec<_> = rows
+                .filter(|pairs| !pairs.iter().all(|pair| pair.is_unfilled))
+                .collect();
             if let Err(refusal) = field.check_count(rows.len()) {
                 self.bad_value_of(refusal, &field.id.into());
                 continue;
             }
-            let objects: Vec<_> = rows.iter().filter_map(|pairs| self.read_object(field, schema, pairs)).collect();
+            let objects: Vec<_> = rows
+                .iter()
+                .filter_map(|pairs| self.read_object(field, schema, pairs))
+                .collect();
             if !objects.is_empty() {
-                self.push(&field.id.into(), Some(Item::One(Value::Integer(objects.len() as i64))));
+                self.push(
+                    &field.id.into(),
+                    Some(Item::One(Value::Integer(objects.len() as i64))),
+                );
                 self.state.replace_objects(field.id, objects);
             }
         }
     }
 
-    fn read_object(&mut self, field: &FieldDef, schema: &Schema, pairs: &[ObjectPair<'_>]) -> Option<State> {
+    fn read_object(
+        &mut self,
+        field: &FieldDef,
+        schema: &Schema,
+        pairs: &[ObjectPair<'_>],
+    ) -> Option<State> {
         let mut object = Object::default();
         let mut inner = Reader::new(schema, self.now, self.is_payload, object.reading());
         inner.origin = Origin::Query;
         // Each pair was counted when it came, and is counted again as it is read.
-        inner.budget = take(&mut self.budget).less_values(pairs.iter().filter(|pair| !pair.key.is_empty()).count());
+        inner.budget = take(&mut self.budget)
+            .less_values(pairs.iter().filter(|pair| !pair.key.is_empty()).count());
         for given in pairs.iter().filter(|pair| !pair.key.is_empty()) {
             (inner.pointer, inner.is_payload) = (given.pointer, given.is_payload);
-            inner.pair(pair(&format!("{}={}", encoded(&given.key, UrlPart::Query), given.value)));
+            inner.pair(pair(&format!(
+                "{}={}",
+                encoded(&given.key, UrlPart::Query),
+                given.value
+            )));
         }
         (inner.pointer, inner.is_payload) = (None, self.is_payload);
         let read = inner.finish(None);
@@ -147,7 +206,11 @@ impl<'a> Reader<'a> {
         };
         match read {
             Ok(()) => {
-                let warnings: Vec<_> = object.warnings.into_iter().map(|fault| within(self, fault)).collect();
+                let warnings: Vec<_> = object
+                    .warnings
+                    .into_iter()
+                    .map(|fault| within(self, fault))
+                    .collect();
                 self.warnings.extend(warnings);
                 Some(object.state)
             }
@@ -171,7 +234,12 @@ impl<'a> Reader<'a> {
 /// With `rooms[][adults]`, a key that comes again starts the next object, unless it is that of a list.
 fn implied_number(pairs: &[ObjectPair<'_>], list: FieldId, key: &str) -> u64 {
     let earlier = || pairs.iter().rev().filter(|pair| pair.list == list);
-    let Some(last) = earlier().next() else { return 0 };
-    let is_again = earlier().take_while(|pair| pair.number == last.number).any(|pair| pair.key == key);
-    last.number.saturating_add((is_again && !key.contains("[]")).into())
+    let Some(last) = earlier().next() else {
+        return 0;
+    };
+    let is_again = earlier()
+        .take_while(|pair| pair.number == last.number)
+        .any(|pair| pair.key == key);
+    last.number
+        .saturating_add((is_again && !key.contains("[]")).into())
 }

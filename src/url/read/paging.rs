@@ -33,8 +33,14 @@ impl GivenNumber {
     #[inline]
     fn give(&mut self, value: Option<u64>, origin: Origin) -> Result<(), Refusal> {
         if self.origin != Some(origin) {
-            *self = Self { origin: Some(origin), value, conflicts: false };
-        } else if let (Some(earlier), Some(value)) = (self.value, value.filter(|_| value != self.value)) {
+            *self = Self {
+                origin: Some(origin),
+                value,
+                conflicts: false,
+            };
+        } else if let (Some(earlier), Some(value)) =
+            (self.value, value.filter(|_| value != self.value))
+        {
             (self.value, self.conflicts) = (None, true);
             return Err(conflict(&earlier, &value));
         } else if !self.conflicts {
@@ -46,7 +52,10 @@ impl GivenNumber {
 
 #[inline(always)]
 fn whole_number(text: &str, least: u64) -> Result<u64, Refusal> {
-    text.parse().ok().filter(|number| *number >= least).map_or_else(|| any_whole_number(text, least), Ok)
+    text.parse()
+        .ok()
+        .filter(|number| *number >= least)
+        .map_or_else(|| any_whole_number(text, least), Ok)
 }
 
 /// A number too long for any page is still a number, and so above the limit rather than malformed.
@@ -54,10 +63,21 @@ fn whole_number(text: &str, least: u64) -> Result<u64, Refusal> {
 fn any_whole_number(text: &str, least: u64) -> Result<u64, Refusal> {
     let number = text.parse().or_else(|_| match parse_integer(text) {
         Err(IntErrorKind::PosOverflow) if text.chars().all(char::is_numeric) => Ok(u64::MAX),
-        other => other.ok().and_then(|number| number.try_into().ok()).ok_or(()),
+        other => other
+            .ok()
+            .and_then(|number| number.try_into().ok())
+            .ok_or(()),
     });
-    let refuse = || Refusal::invalid(format!("{} is not a whole number of {least} or more", Echo(text)));
-    number.ok().filter(|number| *number >= least).ok_or_else(refuse)
+    let refuse = || {
+        Refusal::invalid(format!(
+            "{} is not a whole number of {least} or more",
+            Echo(text)
+        ))
+    };
+    number
+        .ok()
+        .filter(|number| *number >= least)
+        .ok_or_else(refuse)
 }
 
 impl Reader<'_> {
@@ -65,7 +85,9 @@ impl Reader<'_> {
     #[inline(always)]
     fn number(&mut self, text: &str, least: u64) -> Result<Option<u64>, Refusal> {
         let text = trim(text);
-        (!text.is_empty() && self.count()).then(|| whole_number(text, least)).transpose()
+        (!text.is_empty() && self.count())
+            .then(|| whole_number(text, least))
+            .transpose()
     }
 
     #[cold]
@@ -74,33 +96,50 @@ impl Reader<'_> {
     }
 
     pub(super) fn page(&mut self, text: &str) {
-        let most = self.schema.paging.as_ref().map_or(1, |paging| paging.max_page);
+        let most = self
+            .schema
+            .paging
+            .as_ref()
+            .map_or(1, |paging| paging.max_page);
         let given = self.number(text, 1).and_then(|number| match number {
-            Some(number) if number > most.into() => {
-                Err(Refusal::new(Code::Limit, format!("{} is past the last page allowed, {most}", Echo(trim(text)))))
-            }
+            Some(number) if number > most.into() => Err(Refusal::new(
+                Code::Limit,
+                format!("{} is past the last page allowed, {most}", Echo(trim(text))),
+            )),
             number => self.paging.page.give(number, self.origin),
         });
         given.unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::Page));
     }
 
     pub(super) fn per_page(&mut self, text: &str) {
-        let given = self.number(text, 0).and_then(|size| self.give_size(size.filter(|size| *size > 0)));
+        let given = self
+            .number(text, 0)
+            .and_then(|size| self.give_size(size.filter(|size| *size > 0)));
         given.unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::PerPage));
     }
 
     #[inline]
     fn give_size(&mut self, size: Option<u64>) -> Result<(), Refusal> {
-        let most = self.schema.paging.as_ref().map_or(1, |paging| paging.max_per_page).into();
+        let most = self
+            .schema
+            .paging
+            .as_ref()
+            .map_or(1, |paging| paging.max_per_page)
+            .into();
         if size > Some(most) {
-            let refusal = Refusal::new(Code::Limit, format!("the size is lowered to the largest page size, {most}"));
+            let refusal = Refusal::new(
+                Code::Limit,
+                format!("the size is lowered to the largest page size, {most}"),
+            );
             self.warn(refusal, &self.schema.layout.setting(Setting::PerPage).url);
         }
         self.paging.per_page.give(size.min(Some(most)), self.origin)
     }
 
     pub(super) fn offset(&mut self, text: &str) {
-        let given = self.number(text, 0).and_then(|offset| self.paging.offset.give(offset, self.origin));
+        let given = self
+            .number(text, 0)
+            .and_then(|offset| self.paging.offset.give(offset, self.origin));
         given.unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::Offset));
     }
 
@@ -108,27 +147,41 @@ impl Reader<'_> {
         if trim(text).is_empty() || !self.count() {
             return;
         }
-        match Cursor::read(trim(text), &self.schema.time.zone).map(|cursor| PageStart::beside(cursor, setting)) {
+        match Cursor::read(trim(text), &self.schema.time.zone)
+            .map(|cursor| PageStart::beside(cursor, setting))
+        {
             Ok(start) if *self.paging.cursor.get_or_insert_with(|| start.clone()) == start => {}
-            Ok(_) => self.bad_setting(Refusal::new(Code::Conflict, "a page takes one cursor, but got two"), setting),
+            Ok(_) => self.bad_setting(
+                Refusal::new(Code::Conflict, "a page takes one cursor, but got two"),
+                setting,
+            ),
             Err(refusal) => self.bad_setting(refusal, setting),
         }
     }
 
     /// `_end=10`
     pub(super) fn page_end(&mut self, parameter: &str, text: &str) {
-        let given = self.number(text, 1).and_then(|end| self.paging.end.give(end, self.origin));
+        let given = self
+            .number(text, 1)
+            .and_then(|end| self.paging.end.give(end, self.origin));
         given.unwrap_or_else(|refusal| self.bad_value(refusal, parameter));
     }
 
     /// `range=[0,9]`
     pub(super) fn page_range(&mut self, parameter: &str, text: &str) {
         let mut give = || {
-            let malformed = || Refusal::invalid(format!("{} is not a first and a last row, as `[0,9]`", Echo(text)));
+            let malformed = || {
+                Refusal::invalid(format!(
+                    "{} is not a first and a last row, as `[0,9]`",
+                    Echo(text)
+                ))
+            };
             let [first, last] = json::pair(text).ok_or_else(malformed)?;
             let (first, last) = (self.number(&first, 0)?, self.number(&last, 0)?);
             self.paging.offset.give(first, self.origin)?;
-            self.paging.end.give(last.map(|last| last.saturating_add(1)), self.origin)
+            self.paging
+                .end
+                .give(last.map(|last| last.saturating_add(1)), self.origin)
         };
         if let Some(Err(refusal)) = (!trim(text).is_empty()).then(&mut give) {
             self.bad_value(refusal, parameter);
@@ -137,26 +190,44 @@ impl Reader<'_> {
 
     #[inline]
     pub(super) fn finish_paging(&mut self) {
-        let Some(paging) = &self.schema.paging else { return };
+        let Some(paging) = &self.schema.paging else {
+            return;
+        };
         if self.paging.end.value.is_some() {
-            self.size_from_end().unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::Offset));
+            self.size_from_end()
+                .unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::Offset));
         }
         // Both were held to limits of 32 bits.
-        self.state.per_page = self.paging.per_page.value.map_or(paging.per_page, |size| size as u32);
+        self.state.per_page = self
+            .paging
+            .per_page
+            .value
+            .map_or(paging.per_page, |size| size as u32);
         self.state.start = PageStart::Number(self.paging.page.value.map_or(1, |page| page as u32));
         if let Some(offset) = self.paging.offset.value {
-            let page = self.paging.page.value.filter(|_| self.paging.page.origin == Some(Origin::Query));
-            match (PageStart::checked(offset, self.state.per_page, paging), page) {
+            let page = self
+                .paging
+                .page
+                .value
+                .filter(|_| self.paging.page.origin == Some(Origin::Query));
+            match (
+                PageStart::checked(offset, self.state.per_page, paging),
+                page,
+            ) {
                 (Ok(start), Some(page)) if start != self.state.start => {
                     self.state.start = PageStart::FIRST;
-                    self.bad_setting(conflict(&format!("page {page}"), &format!("offset {offset}")), Setting::Offset);
+                    self.bad_setting(
+                        conflict(&format!("page {page}"), &format!("offset {offset}")),
+                        Setting::Offset,
+                    );
                 }
                 (Ok(start), _) => self.state.start = start,
                 (Err(refusal), _) => self.bad_setting(refusal, Setting::Offset),
             }
         }
         if let Some(start) = self.paging.cursor.take() {
-            let is_in_query = self.paging.page.origin == Some(Origin::Query) || self.paging.offset.value.is_some();
+            let is_in_query = self.paging.page.origin == Some(Origin::Query)
+                || self.paging.offset.value.is_some();
             match is_in_query && self.state.start != PageStart::FIRST {
                 true => self.bad_setting(conflict(&"a page", &"a cursor"), start.parameter().0),
                 false => self.state.start = start,
@@ -165,9 +236,14 @@ impl Reader<'_> {
     }
 
     fn size_from_end(&mut self) -> Result<(), Refusal> {
-        let (start, end) = (self.paging.offset.value.unwrap_or(0), self.paging.end.value.unwrap_or(0));
+        let (start, end) = (
+            self.paging.offset.value.unwrap_or(0),
+            self.paging.end.value.unwrap_or(0),
+        );
         if end <= start {
-            return Err(Refusal::invalid(format!("the page would end before row {start}, where it starts")));
+            return Err(Refusal::invalid(format!(
+                "the page would end before row {start}, where it starts"
+            )));
         }
         self.give_size(Some(end - start))
     }

@@ -20,7 +20,9 @@ impl<'a> Reader<'a> {
         let mut positions = layout.positions.as_slice();
         while !tail.is_empty() && !self.stopped {
             let segment = Pair::take(&mut tail, b'-', b'/');
-            let may_be_choice = positions.first().is_some_and(|position| position.has_prefixed_choice);
+            let may_be_choice = positions
+                .first()
+                .is_some_and(|position| position.has_prefixed_choice);
             match style {
                 _ if segment.whole.is_empty() => {}
                 PathStyle::Compact => self.compact_segment(segment.whole, &mut positions),
@@ -41,7 +43,9 @@ impl<'a> Reader<'a> {
                     }
                     None => {
                         let position = positions.first();
-                        self.part(segment.whole, &mut positions, |reader, raw| reader.prefixed_segment(raw, position));
+                        self.part(segment.whole, &mut positions, |reader, raw| {
+                            reader.prefixed_segment(raw, position)
+                        });
                     }
                 },
             }
@@ -57,7 +61,12 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(never)]
-    fn part(&mut self, raw: &str, positions: &mut &'a [Position], read_named: impl Fn(&mut Self, &str) -> bool) {
+    fn part(
+        &mut self,
+        raw: &str,
+        positions: &mut &'a [Position],
+        read_named: impl Fn(&mut Self, &str) -> bool,
+    ) {
         if self.stopped {
             return;
         }
@@ -83,8 +92,12 @@ impl<'a> Reader<'a> {
                 .map(|(parameter, value)| self.parameter(parameter, Ok(value)))
                 .is_some(),
             Err(refusal) => {
-                let parameter = layout.longest_prefix(&decode_lossy(raw, Plus::Itself)).map(|(parameter, _)| parameter);
-                parameter.map(|parameter| self.undecodable(refusal, parameter)).is_some()
+                let parameter = layout
+                    .longest_prefix(&decode_lossy(raw, Plus::Itself))
+                    .map(|(parameter, _)| parameter);
+                parameter
+                    .map(|parameter| self.undecodable(refusal, parameter))
+                    .is_some()
             }
         }
     }
@@ -92,11 +105,21 @@ impl<'a> Reader<'a> {
     /// `color:red,blue`. False if it has no known name.
     fn named_part(&mut self, raw: &str) -> bool {
         let mut buffer = Buffer::new();
-        let Some((name, values)) = split_once(raw, b':') else { return false };
+        let Some((name, values)) = split_once(raw, b':') else {
+            return false;
+        };
         let name = decode(name, Plus::Itself, &mut buffer);
-        let Some(parameter) = name.ok().and_then(|name| self.schema.layout.in_path(trim(name))) else { return false };
+        let Some(parameter) = name
+            .ok()
+            .and_then(|name| self.schema.layout.in_path(trim(name)))
+        else {
+            return false;
+        };
         if let Parameter::Field(id) = parameter
-            && let Err(refusal) = self.schema.field(id).check_list(&decode_lossy(values, Plus::Itself))
+            && let Err(refusal) = self
+                .schema
+                .field(id)
+                .check_list(&decode_lossy(values, Plus::Itself))
         {
             self.bad_value_of(refusal, &id.into());
             return true;
@@ -110,11 +133,21 @@ impl<'a> Reader<'a> {
     /// Goes one level down a positional tree. False if there is no first level, which is then read as any position is.
     fn tree_level(&mut self, position: &Position, raw: &str) -> bool {
         let (field, mut buffer) = (self.schema.field(position.field), Buffer::new());
-        let node = decode(raw, Plus::Itself, &mut buffer).map(trim).and_then(|slug| match self.tree_node {
-            Some(parent) => field.read_value(&format!("{}/{slug}", parent.path), Naming::Url, self.calendar()),
-            None if position.is_placeholder(slug) => Err(Refusal::invalid("it is the placeholder")),
-            None => field.read_value(position.without_prefix(slug), Naming::Url, self.calendar()),
-        });
+        let node = decode(raw, Plus::Itself, &mut buffer)
+            .map(trim)
+            .and_then(|slug| match self.tree_node {
+                Some(parent) => field.read_value(
+                    &format!("{}/{slug}", parent.path),
+                    Naming::Url,
+                    self.calendar(),
+                ),
+                None if position.is_placeholder(slug) => {
+                    Err(Refusal::invalid("it is the placeholder"))
+                }
+                None => {
+                    field.read_value(position.without_prefix(slug), Naming::Url, self.calendar())
+                }
+            });
         match (node, self.tree_node) {
             (Ok(value), parent) => {
                 if parent.is_some() {
@@ -134,12 +167,18 @@ impl<'a> Reader<'a> {
     #[inline(never)]
     fn positional(&mut self, position: &Position, raw: &str) {
         let (whole, mut buffer) = (Raw::of(raw), Buffer::new());
-        if whole.decode(Plus::Itself, &mut buffer).is_ok_and(|segment| position.is_placeholder(trim(segment))) {
+        if whole
+            .decode(Plus::Itself, &mut buffer)
+            .is_ok_and(|segment| position.is_placeholder(trim(segment)))
+        {
             return;
         }
         for text in split_by(raw, &position.separator) {
             let part = Raw { text, ..whole }.decode(Plus::Itself, &mut buffer);
-            self.parameter(Parameter::Field(position.field), part.map(|part| position.without_prefix(part)));
+            self.parameter(
+                Parameter::Field(position.field),
+                part.map(|part| position.without_prefix(part)),
+            );
         }
         self.note_positional(position, raw);
     }
@@ -148,7 +187,9 @@ impl<'a> Reader<'a> {
     fn parameter(&mut self, parameter: Parameter, decoded: Result<&str, Refusal>) {
         match (parameter, decoded) {
             (_, Err(refusal)) => self.undecodable(refusal, parameter),
-            (Parameter::Field(field), Ok(text)) => self.values(&field.into(), text, Splitting::PATH),
+            (Parameter::Field(field), Ok(text)) => {
+                self.values(&field.into(), text, Splitting::PATH)
+            }
             (_, Ok(text)) if trim(text).is_empty() => {}
             (Parameter::Setting(setting), Ok(text)) => self.setting(setting, text),
         }
@@ -165,16 +206,31 @@ impl<'a> Reader<'a> {
     #[cold]
     fn unknown_segment(&mut self, raw: &str) {
         let schema = self.schema;
-        let mark = if schema.path_style == PathStyle::Compact { ':' } else { '-' };
+        let mark = if schema.path_style == PathStyle::Compact {
+            ':'
+        } else {
+            '-'
+        };
         let segment = decode_lossy(raw, Plus::Itself);
         let name = segment.split(mark).next().unwrap_or_default();
         let hint = match schema.layout.in_path(name) {
             Some(_) => format!("expected a value, as `{name}{mark}value`"),
             None if schema.layout.path.is_empty() => "expected the path to end before it".into(),
-            None => {
-                suggestion(name, schema.layout.path.iter().map(|parameter| schema.placement(*parameter).url.as_str()))
-            }
+            None => suggestion(
+                name,
+                schema
+                    .layout
+                    .path
+                    .iter()
+                    .map(|parameter| schema.placement(*parameter).url.as_str()),
+            ),
         };
-        self.refuse(Refusal::new(Code::UnknownSegment, format!("{} is not a filter; {hint}", Echo(&segment))), raw);
+        self.refuse(
+            Refusal::new(
+                Code::UnknownSegment,
+                format!("{} is not a filter; {hint}", Echo(&segment)),
+            ),
+            raw,
+        );
     }
 }

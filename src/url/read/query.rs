@@ -27,14 +27,23 @@ impl Reader<'_> {
         self.values_before_pair = self.budget.values();
         let mut buffer = Buffer::new();
         // Most keys are a declared name as it is, and most values are plain.
-        match self.schema.layout.keys.get_exact(pair.key).filter(|_| !self.schema.syntaxes.json) {
+        match self
+            .schema
+            .layout
+            .keys
+            .get_exact(pair.key)
+            .filter(|_| !self.schema.syntaxes.json)
+        {
             Some(Key::Field(field))
-                if !self.schema.field(field).family && self.schema.field(field).objects.is_none() =>
+                if !self.schema.field(field).family
+                    && self.schema.field(field).objects.is_none() =>
             {
                 match pair.value.decode(Plus::Space, &mut buffer) {
-                    Ok(text) => {
-                        self.values(&field.into(), text, Splitting::query(self.schema.field(field), pair.value))
-                    }
+                    Ok(text) => self.values(
+                        &field.into(),
+                        text,
+                        Splitting::query(self.schema.field(field), pair.value),
+                    ),
                     Err(refusal) => self.bad_value_of(refusal, &field.into()),
                 }
             }
@@ -57,7 +66,9 @@ impl Reader<'_> {
         let (name, rest) = (parts[0], &parts[1..]);
         let key = match key {
             None | Some(Key::Field(_) | Key::Stem) => return self.plain(parts, pair),
-            Some(Key::Filter | Key::Filters) => return self.filter(key == Some(Key::Filter), parts, pair),
+            Some(Key::Filter | Key::Filters) => {
+                return self.filter(key == Some(Key::Filter), parts, pair);
+            }
             Some(key) => key,
         };
         let mut buffer = Buffer::new();
@@ -82,11 +93,20 @@ impl Reader<'_> {
             }
             (Key::Setting(Setting::Sort), _) if trim(text).is_empty() => {}
             (Key::Setting(Setting::Sort), _) if !rest.iter().all(|part| is_index(part)) => {
-                let name: Vec<_> = rest.iter().copied().skip_while(|part| is_index(part)).collect();
+                let name: Vec<_> = rest
+                    .iter()
+                    .copied()
+                    .skip_while(|part| is_index(part))
+                    .collect();
                 self.sort_key(&name.join("."), Some(trim(text)));
             }
-            _ => self
-                .bad_value(Refusal::new(Code::UnknownField, format!("`{name}` has no part {}", Echo(rest[0]))), name),
+            _ => self.bad_value(
+                Refusal::new(
+                    Code::UnknownField,
+                    format!("`{name}` has no part {}", Echo(rest[0])),
+                ),
+                name,
+            ),
         }
     }
 
@@ -97,13 +117,18 @@ impl Reader<'_> {
                 .filter(|setting| setting.is_page_start() && *setting != Setting::Page)
         };
         let is_limit = part.eq_ignore_ascii_case("limit") && self.schema.is_on(Setting::Offset);
-        keyword(part, &[("number", Setting::Page), ("size", Setting::PerPage)])
-            .or(is_limit.then_some(Setting::PerPage))
-            .or_else(|| by_name().filter(|setting| self.schema.is_on(*setting)))
+        keyword(
+            part,
+            &[("number", Setting::Page), ("size", Setting::PerPage)],
+        )
+        .or(is_limit.then_some(Setting::PerPage))
+        .or_else(|| by_name().filter(|setting| self.schema.is_on(*setting)))
     }
 
     fn plain(&mut self, parts: &[&str], pair: Pair<'_>) {
-        let names_operator = |part: &&str| Operator::named(self.schema, part).is_some_and(|op| !op.is_for_app_only());
+        let names_operator = |part: &&str| {
+            Operator::named(self.schema, part).is_some_and(|op| !op.is_for_app_only())
+        };
         match self.find(parts) {
             Some(Ok((target, rest))) => self.field(&target, rest, pair),
             Some(Err(refusal)) => self.bad_value(refusal, &decode_lossy(pair.key, Plus::Space)),
@@ -117,9 +142,14 @@ impl Reader<'_> {
     /// `filter` and `filters`, which the `expression`, `binding` and `nested` syntaxes share.
     fn filter(&mut self, is_singular: bool, parts: &[&str], pair: Pair<'_>) {
         let syntaxes = &self.schema.syntaxes;
-        let section = parts.get(1).and_then(|part| binding::section(part)).filter(|_| is_singular && syntaxes.binding);
-        let is_expression =
-            is_singular && syntaxes.expression && parts.len() <= 2 && parts[1..].iter().all(|part| is_index(part));
+        let section = parts
+            .get(1)
+            .and_then(|part| binding::section(part))
+            .filter(|_| is_singular && syntaxes.binding);
+        let is_expression = is_singular
+            && syntaxes.expression
+            && parts.len() <= 2
+            && parts[1..].iter().all(|part| is_index(part));
         let mut buffer = Buffer::new();
         let text = pair.value.decode(Plus::Space, &mut buffer);
         match (section, text) {
@@ -147,15 +177,22 @@ impl Reader<'_> {
     }
 
     /// Follows the parts of a key down to a field. `None` if they name none.
-    pub(super) fn find<'p, 'k>(&self, parts: &'p [&'k str]) -> Option<Result<Found<'p, 'k>, Refusal>> {
+    pub(super) fn find<'p, 'k>(
+        &self,
+        parts: &'p [&'k str],
+    ) -> Option<Result<Found<'p, 'k>, Refusal>> {
         let (first, mut rest) = parts.split_first()?;
         let mut name = Cow::Borrowed(*first);
         let field = loop {
             match (self.schema.layout.keys.get(&name), rest) {
                 (Some(Key::Field(field)), _) => break field,
-                (Some(Key::Stem), [part, after @ ..]) => (name, rest) = (format!("{name}.{part}").into(), after),
+                (Some(Key::Stem), [part, after @ ..]) => {
+                    (name, rest) = (format!("{name}.{part}").into(), after)
+                }
                 _ => match self.schema.family_member(&name) {
-                    Some((family, key)) => return Some(Target::member(family, key).map(|target| (target, rest))),
+                    Some((family, key)) => {
+                        return Some(Target::member(family, key).map(|target| (target, rest)));
+                    }
                     None => {
                         let (field, used) = self.find_by_app_name(parts)?;
                         rest = &parts[used..];
@@ -173,10 +210,15 @@ impl Reader<'_> {
     }
 
     fn find_by_app_name(&self, parts: &[&str]) -> Option<(FieldId, usize)> {
-        let may_go_on = |used: &usize| *used == 1 || self.schema.stem(&parts[..used - 1].join(".")).is_some();
+        let may_go_on =
+            |used: &usize| *used == 1 || self.schema.stem(&parts[..used - 1].join(".")).is_some();
         let lengths = (1..=parts.len()).take_while(|used| self.is_payload && may_go_on(used));
-        let mut found =
-            lengths.filter_map(|used| Some((self.schema.by_name.get(parts[..used].join(".").as_str())?, used)));
+        let mut found = lengths.filter_map(|used| {
+            Some((
+                self.schema.by_name.get(parts[..used].join(".").as_str())?,
+                used,
+            ))
+        });
         found.find(|(field, _)| !self.schema.field(*field).hidden)
     }
 
@@ -192,8 +234,13 @@ impl Reader<'_> {
 
     #[cold]
     pub(super) fn unknown_field(&mut self, parts: &[&str]) {
-        let is_stem = |used: &usize| self.schema.layout.keys.get(&parts[..*used].join(".")) == Some(Key::Stem);
-        let name = parts[..parts.len().min((1..parts.len()).take_while(is_stem).count() + 1)].join(".");
+        let is_stem = |used: &usize| {
+            self.schema.layout.keys.get(&parts[..*used].join(".")) == Some(Key::Stem)
+        };
+        let name = parts[..parts
+            .len()
+            .min((1..parts.len()).take_while(is_stem).count() + 1)]
+            .join(".");
         self.refuse(self.schema.unknown_url_name(&name), &name);
     }
 
@@ -209,11 +256,17 @@ impl Reader<'_> {
             Err(refusal) => return self.bad_value_of(refusal, target),
         };
         let splitting = Splitting::query(field, pair.value);
-        let listed = Splitting { at_commas: false, at_split: false, ..splitting };
+        let listed = Splitting {
+            at_commas: false,
+            at_split: false,
+            ..splitting
+        };
         match suffix(rest, field.range) {
             _ if field.family && target.key.is_none() => self.family_object(target, text),
             Some(Suffix::Plain) => self.values(target, text, splitting),
-            Some(Suffix::Listed) if field.range && !field.many || field.ordered && !rest[0].is_empty() => {
+            Some(Suffix::Listed)
+                if field.range && !field.many || field.ordered && !rest[0].is_empty() =>
+            {
                 self.listed_end(target, rest[0], text, listed)
             }
             Some(Suffix::Listed) => self.values(target, text, listed),
@@ -224,8 +277,16 @@ impl Reader<'_> {
                 self.operator_key(target, name, listed, text)
             }
             _ => {
-                let takes = if field.range { "`[]`, `[min]` or `[max]`" } else { "`[]`" };
-                let operators = if self.schema.syntaxes.operators { ", or one operator, as `[gte]`" } else { "" };
+                let takes = if field.range {
+                    "`[]`, `[min]` or `[max]`"
+                } else {
+                    "`[]`"
+                };
+                let operators = if self.schema.syntaxes.operators {
+                    ", or one operator, as `[gte]`"
+                } else {
+                    ""
+                };
                 let detail = format!(
                     "{} cannot follow the name; expected {takes}{operators}",
                     Echo(&format!("[{}]", rest.join("][")))
@@ -243,7 +304,9 @@ impl Reader<'_> {
         let entries = json::object(text).map_err(|refusal| self.bad_value_of(refusal, family));
         for (key, texts) in entries.into_iter().flatten() {
             match Target::member(family.field, &key) {
-                Ok(target) => texts.iter().for_each(|text| self.values(&target, text, Splitting::NONE)),
+                Ok(target) => texts
+                    .iter()
+                    .for_each(|text| self.values(&target, text, Splitting::NONE)),
                 Err(_) if !self.count() => return,
                 Err(refusal) => self.bad_value_of(refusal, family),
             }

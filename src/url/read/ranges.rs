@@ -28,25 +28,49 @@ impl Reader<'_> {
         let value = match trim(text) {
             "" => None,
             _ if !self.count() => return,
-            text => match self.schema.field(target.field).read_end(text, end, self.calendar(), |value| value) {
+            text => match self.schema.field(target.field).read_end(
+                text,
+                end,
+                self.calendar(),
+                |value| value,
+            ) {
                 Ok(value) => Some(value),
                 Err(refusal) => return self.bad_value_of(refusal, target),
             },
         };
-        self.deferred().ends.push(RangeEnd { target: target.clone(), index: index.into(), end, value });
+        self.deferred().ends.push(RangeEnd {
+            target: target.clone(),
+            index: index.into(),
+            end,
+            value,
+        });
     }
 
     /// It is an end if one other item comes, and otherwise a value.
-    pub(super) fn listed_end(&mut self, target: &Target, index: &str, text: &str, splitting: Splitting) {
+    pub(super) fn listed_end(
+        &mut self,
+        target: &Target,
+        index: &str,
+        text: &str,
+        splitting: Splitting,
+    ) {
         let (pointer, index) = (self.pointer, index.parse().unwrap_or(0));
-        let listed = ListedEnd { pointer, target: target.clone(), index, text: text.into(), splitting };
+        let listed = ListedEnd {
+            pointer,
+            target: target.clone(),
+            index,
+            text: text.into(),
+            splitting,
+        };
         self.deferred().listed_ends.push(listed);
     }
 
     /// Takes two texts for the ends of one range, unless either is a range itself.
     pub(super) fn both_ends(&mut self, target: &Target, min: &str, max: &str) -> bool {
         let is_number = self.schema.field(target.field).kind.is_number();
-        let are_ends = [min, max].iter().all(|text| cut_range(trim(text), is_number).is_none());
+        let are_ends = [min, max]
+            .iter()
+            .all(|text| cut_range(trim(text), is_number).is_none());
         if are_ends {
             // Under an index of its own, so that it conflicts with another range and does not mix with it.
             let index = format!("[{}]", self.budget.values());
@@ -72,20 +96,35 @@ impl Reader<'_> {
     }
 
     pub(super) fn join_ends(&mut self, mut ends: Vec<RangeEnd>) {
-        ends.sort_by(|a, b| (&a.target, a.index.len(), &a.index).cmp(&(&b.target, b.index.len(), &b.index)));
+        ends.sort_by(|a, b| {
+            (&a.target, a.index.len(), &a.index).cmp(&(&b.target, b.index.len(), &b.index))
+        });
         for group in ends.chunk_by(|a, b| a.target == b.target && a.index == b.index) {
             let only = |end| {
-                let mut values = group.iter().filter(|given| given.end == end).filter_map(|given| given.value.as_ref());
+                let mut values = group
+                    .iter()
+                    .filter(|given| given.end == end)
+                    .filter_map(|given| given.value.as_ref());
                 let first = values.next();
                 first
                     .zip(values.find(|other| Some(*other) != first))
                     .map_or(Ok(first.cloned()), |(a, b)| Err(conflict(a, b)))
             };
             let target = &group[0].target;
-            let bounds = only(End::Min).and_then(|min| Ok(Bounds { min, max: only(End::Max)? }));
+            let bounds = only(End::Min).and_then(|min| {
+                Ok(Bounds {
+                    min,
+                    max: only(End::Max)?,
+                })
+            });
             let field = self.schema.field(target.field);
-            match bounds.and_then(|bounds| field.check_order(&bounds, self.calendar()).map(|()| bounds)) {
-                Ok(bounds) => self.push(target, (bounds != Bounds::default()).then_some(Item::Range(bounds))),
+            match bounds
+                .and_then(|bounds| field.check_order(&bounds, self.calendar()).map(|()| bounds))
+            {
+                Ok(bounds) => self.push(
+                    target,
+                    (bounds != Bounds::default()).then_some(Item::Range(bounds)),
+                ),
                 Err(refusal) => self.bad_value_of(refusal, target),
             }
         }

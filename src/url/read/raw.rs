@@ -37,7 +37,10 @@ impl RawPair {
     pub(super) fn new(key: &str, value: &str, pointer: Option<String>) -> Self {
         // A plus would be taken for one that the visitor forgot to escape.
         let escape = |text| encoded(text, UrlPart::Query).replace('+', "%20");
-        Self { text: format!("{}={}", escape(key), escape(value)), pointer }
+        Self {
+            text: format!("{}={}", escape(key), escape(value)),
+            pointer,
+        }
     }
 
     fn key(&self) -> String {
@@ -53,9 +56,16 @@ impl RawUrl {
     pub(crate) fn new(tail: &str, query: &str) -> Self {
         let mut parameters = Vec::new();
         for_each_pair(&without_second_mark(query), |pair| {
-            parameters.push(RawPair { text: pair.whole.into(), pointer: None })
+            parameters.push(RawPair {
+                text: pair.whole.into(),
+                pointer: None,
+            })
         });
-        Self { tail: tail.trim_start_matches('/').into(), parameters, is_payload: false }
+        Self {
+            tail: tail.trim_start_matches('/').into(),
+            parameters,
+            is_payload: false,
+        }
     }
 
     /// The path after the route, still escaped, as `shoes/color-red`.
@@ -70,12 +80,17 @@ impl RawUrl {
 
     /// Each key and value of the query, decoded.
     pub fn pairs(&self) -> impl Iterator<Item = (String, String)> {
-        self.parameters.iter().map(|parameter| (parameter.key(), parameter.value()))
+        self.parameters
+            .iter()
+            .map(|parameter| (parameter.key(), parameter.value()))
     }
 
     /// The first value under `key`.
     pub fn get(&self, key: &str) -> Option<String> {
-        self.parameters.iter().find(|parameter| parameter.key() == key).map(RawPair::value)
+        self.parameters
+            .iter()
+            .find(|parameter| parameter.key() == key)
+            .map(RawPair::value)
     }
 
     /// Adds a parameter at the end.
@@ -85,13 +100,24 @@ impl RawUrl {
 
     /// Takes out every parameter under `key`, and returns their values.
     pub fn remove(&mut self, key: &str) -> Vec<String> {
-        self.parameters.extract_if(.., |parameter| parameter.key() == key).map(|parameter| parameter.value()).collect()
+        self.parameters
+            .extract_if(.., |parameter| parameter.key() == key)
+            .map(|parameter| parameter.value())
+            .collect()
     }
 
     /// Moves every parameter under `from` to the key `to`.
     pub fn rename(&mut self, from: &str, to: &str) {
-        for parameter in self.parameters.iter_mut().filter(|parameter| parameter.key() == from) {
-            parameter.text = format!("{}={}", encoded(to, UrlPart::Query), pair(&parameter.text).value.text);
+        for parameter in self
+            .parameters
+            .iter_mut()
+            .filter(|parameter| parameter.key() == from)
+        {
+            parameter.text = format!(
+                "{}={}",
+                encoded(to, UrlPart::Query),
+                pair(&parameter.text).value.text
+            );
         }
     }
 }

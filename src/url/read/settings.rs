@@ -49,7 +49,10 @@ impl Reader<'_> {
 
     pub(super) fn sort(&mut self, text: &str) {
         if self.schema.sort.is_none() {
-            return self.refuse(Refusal::new(Code::UnknownField, "sorting is off"), "filter[order]");
+            return self.refuse(
+                Refusal::new(Code::UnknownField, "sorting is off"),
+                "filter[order]",
+            );
         }
         if trim(text).is_empty() {
             self.start_sort();
@@ -67,7 +70,9 @@ impl Reader<'_> {
     #[inline(always)]
     pub(super) fn sort_key(&mut self, word: &str, direction: Option<&str>) {
         let schema = self.schema;
-        let Some(sort) = schema.sort.as_ref().filter(|_| self.count()) else { return };
+        let Some(sort) = schema.sort.as_ref().filter(|_| self.count()) else {
+            return;
+        };
         let mut key = sort.key_from_url(word);
         if self.is_payload {
             key = key.or_else(|refusal| sort.key_from_app(word).or(Err(refusal)));
@@ -77,8 +82,12 @@ impl Reader<'_> {
         }
         if sort.has_direction_keys && self.origin == Origin::Query {
             let is_named = direction.is_some()
-                || syntax::sort::key(word).0 != word && sort.key_from_url(syntax::sort::key(word).0).is_ok();
-            self.deferred().directions.keys.push(key.as_ref().ok().map(|key| (*key, is_named)));
+                || syntax::sort::key(word).0 != word
+                    && sort.key_from_url(syntax::sort::key(word).0).is_ok();
+            self.deferred()
+                .directions
+                .keys
+                .push(key.as_ref().ok().map(|key| (*key, is_named)));
         }
         match key {
             Ok(key) => {
@@ -91,12 +100,16 @@ impl Reader<'_> {
 
     pub(super) fn directions(&mut self, parameter: &str, text: &str) {
         // An empty place leaves its key as it is.
-        for word in split(trim(text).trim_end_matches(','), b',').map(trim).filter(|_| words(text).next().is_some()) {
+        for word in split(trim(text).trim_end_matches(','), b',')
+            .map(trim)
+            .filter(|_| words(text).next().is_some())
+        {
             if !self.count() {
                 return;
             }
-            let direction = (!word.is_empty())
-                .then(|| syntax::sort::direction(word).map_err(|refusal| self.bad_value(refusal, parameter)));
+            let direction = (!word.is_empty()).then(|| {
+                syntax::sort::direction(word).map_err(|refusal| self.bad_value(refusal, parameter))
+            });
             let directions = &mut self.deferred().directions;
             directions.parameter = parameter.into();
             directions.given.push(direction.and_then(Result::ok));
@@ -104,22 +117,49 @@ impl Reader<'_> {
     }
 
     /// With no sort in the query, they turn that of the path, or else the default.
-    pub(super) fn apply_directions(&mut self, Directions { parameter, given, mut keys }: Directions) {
-        let Some(sort) = self.schema.sort.as_ref().filter(|_| !given.is_empty()) else { return };
+    pub(super) fn apply_directions(
+        &mut self,
+        Directions {
+            parameter,
+            given,
+            mut keys,
+        }: Directions,
+    ) {
+        let Some(sort) = self.schema.sort.as_ref().filter(|_| !given.is_empty()) else {
+            return;
+        };
         if keys.is_empty() {
-            let in_force = if self.state.sort.is_empty() { &sort.default } else { &self.state.sort };
+            let in_force = if self.state.sort.is_empty() {
+                &sort.default
+            } else {
+                &self.state.sort
+            };
             let unturned = |(at, key): (usize, &SortKey)| match given.get(at) {
-                Some(Some(_)) => Some((SortKey { direction: Direction::Ascending, ..*key }, false)),
+                Some(Some(_)) => Some((
+                    SortKey {
+                        direction: Direction::Ascending,
+                        ..*key
+                    },
+                    false,
+                )),
                 _ => Some((*key, false)),
             };
             keys = in_force.iter().enumerate().map(unturned).collect();
         }
         if given.len() > keys.len() {
-            self.warn(Refusal::invalid("there are more directions than keys to sort by"), &parameter);
+            self.warn(
+                Refusal::invalid("there are more directions than keys to sort by"),
+                &parameter,
+            );
         }
         self.state.sort.clear();
-        for (key, direction) in keys.into_iter().zip(given.into_iter().chain(std::iter::repeat(None))) {
-            match key.map(|(key, is_named)| direction.map_or(Ok(key), |direction| turned(key, is_named, direction))) {
+        for (key, direction) in keys
+            .into_iter()
+            .zip(given.into_iter().chain(std::iter::repeat(None)))
+        {
+            match key.map(|(key, is_named)| {
+                direction.map_or(Ok(key), |direction| turned(key, is_named, direction))
+            }) {
                 Some(Ok(key)) => SortDef::add(&mut self.state.sort, key),
                 Some(Err(refusal)) => self.bad_value(refusal, &parameter),
                 None => {}
@@ -129,20 +169,38 @@ impl Reader<'_> {
 
     fn select(&mut self, text: &str) {
         let chosen = std::mem::take(&mut self.state.select);
-        self.state.select =
-            self.choose(chosen, self.schema.select.as_ref(), &self.schema.layout.setting(Setting::Select).url, text);
+        self.state.select = self.choose(
+            chosen,
+            self.schema.select.as_ref(),
+            &self.schema.layout.setting(Setting::Select).url,
+            text,
+        );
     }
 
     fn include(&mut self, text: &str) {
         let chosen = std::mem::take(&mut self.state.include);
-        self.state.include =
-            self.choose(chosen, self.schema.include.as_ref(), &self.schema.layout.setting(Setting::Include).url, text);
+        self.state.include = self.choose(
+            chosen,
+            self.schema.include.as_ref(),
+            &self.schema.layout.setting(Setting::Include).url,
+            text,
+        );
     }
 
-    fn choose(&mut self, mut chosen: Vec<usize>, list: Option<&NameList>, url: &str, text: &str) -> Vec<usize> {
+    fn choose(
+        &mut self,
+        mut chosen: Vec<usize>,
+        list: Option<&NameList>,
+        url: &str,
+        text: &str,
+    ) -> Vec<usize> {
         for (word, list) in words(text).filter_map(|word| Some((word, list?))) {
             match self.count().then(|| list.find(word)) {
-                Some(Ok(index)) => _ = chosen.binary_search(&index).map_err(|at| chosen.insert(at, index)),
+                Some(Ok(index)) => {
+                    _ = chosen
+                        .binary_search(&index)
+                        .map_err(|at| chosen.insert(at, index))
+                }
                 Some(Err(refusal)) => self.bad_value(refusal, url),
                 None => break,
             }

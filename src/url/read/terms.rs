@@ -27,13 +27,20 @@ pub(super) struct Checked {
 
 impl From<Refusal> for Checked {
     fn from(refusal: Refusal) -> Self {
-        Self { term: None, refusals: vec![refusal] }
+        Self {
+            term: None,
+            refusals: vec![refusal],
+        }
     }
 }
 
 impl<'a> Reader<'a> {
     fn checker(&self) -> Checker<'a> {
-        Checker { schema: self.schema, author: Author::Url, now: self.now }
+        Checker {
+            schema: self.schema,
+            author: Author::Url,
+            now: self.now,
+        }
     }
 
     pub(super) fn expression(&mut self, text: &str) {
@@ -41,7 +48,9 @@ impl<'a> Reader<'a> {
             return;
         }
         let sound = self.state.terms.len();
-        let refusals = self.checker().read(text, &mut self.budget, &mut self.state.terms);
+        let refusals = self
+            .checker()
+            .read(text, &mut self.budget, &mut self.state.terms);
         if !refusals.is_empty() {
             self.state.terms.truncate(sound);
             self.refuse_all(refusals, &self.schema.layout.setting(Setting::Where).url);
@@ -51,21 +60,29 @@ impl<'a> Reader<'a> {
     /// Refuses each, where the last may be the limit that stopped the reading.
     pub(super) fn refuse_all(&mut self, mut refusals: Vec<Refusal>, parameter: &str) {
         let last = refusals.pop();
-        let earlier: Vec<_> = refusals.into_iter().map(|refusal| self.place(refusal, parameter)).collect();
+        let earlier: Vec<_> = refusals
+            .into_iter()
+            .map(|refusal| self.place(refusal, parameter))
+            .collect();
         self.faults.extend(earlier);
-        last.into_iter().for_each(|refusal| self.refuse(refusal, parameter));
+        last.into_iter()
+            .for_each(|refusal| self.refuse(refusal, parameter));
     }
 
     /// `None` if it is refused.
     pub(super) fn operator(&mut self, target: &Target, name: &str) -> Option<Operator> {
         let checker = self.checker();
-        let op =
-            checker.comparable(target).and_then(|()| checker.operator(target.field, name, Operator::built_in(name)));
-        op.map_err(|refusal| self.refuse(refusal, &self.url_name(target))).ok()
+        let op = checker
+            .comparable(target)
+            .and_then(|()| checker.operator(target.field, name, Operator::built_in(name)));
+        op.map_err(|refusal| self.refuse(refusal, &self.url_name(target)))
+            .ok()
     }
 
     pub(super) fn operator_key(&mut self, target: &Target, name: &str, listed: bool, text: &str) {
-        let Some(op) = self.operator(target, name) else { return };
+        let Some(op) = self.operator(target, name) else {
+            return;
+        };
         if !op.takes_list() {
             let term = self.key_term(target, op, text);
             return self.keep_or_drop(target, term);
@@ -74,9 +91,16 @@ impl<'a> Reader<'a> {
             Ok(texts) if texts.is_empty() => {}
             Ok(texts) => {
                 let lists = &mut self.deferred().lists;
-                match lists.iter_mut().rfind(|list| list.target == *target && list.op == op) {
+                match lists
+                    .iter_mut()
+                    .rfind(|list| list.target == *target && list.op == op)
+                {
                     Some(list) => list.texts.extend(texts),
-                    None => lists.push(ListedTerm { target: target.clone(), op, texts }),
+                    None => lists.push(ListedTerm {
+                        target: target.clone(),
+                        op,
+                        texts,
+                    }),
                 }
             }
             Err(refusal) => self.keep_or_drop(target, refusal.into()),
@@ -84,29 +108,53 @@ impl<'a> Reader<'a> {
     }
 
     /// The values of one key, counted. There are none if the text is empty, or a limit is passed.
-    fn operand_texts(&mut self, target: &Target, is_list: bool, text: &str) -> Result<Vec<String>, Refusal> {
+    fn operand_texts(
+        &mut self,
+        target: &Target,
+        is_list: bool,
+        text: &str,
+    ) -> Result<Vec<String>, Refusal> {
         let (field, text) = (self.schema.field(target.field), trim(text));
         let texts = match is_list {
             false => vec![text.into()],
             true if field.reads_json_lists() && json::looks_like_array(text) => {
                 json::array(&field.with_ascii_digits(text))?
             }
-            true => field.check_list(text).map(|()| split(text, b',').map(str::to_owned).collect())?,
+            true => field
+                .check_list(text)
+                .map(|()| split(text, b',').map(str::to_owned).collect())?,
         };
-        let texts: Vec<_> = texts.iter().map(|text| trim(text).to_owned()).filter(|text| !text.is_empty()).collect();
-        Ok(if texts.iter().all(|_| self.count()) { texts } else { Vec::new() })
+        let texts: Vec<_> = texts
+            .iter()
+            .map(|text| trim(text).to_owned())
+            .filter(|text| !text.is_empty())
+            .collect();
+        Ok(if texts.iter().all(|_| self.count()) {
+            texts
+        } else {
+            Vec::new()
+        })
     }
 
     pub(super) fn join_lists(&mut self, lists: Vec<ListedTerm>) {
         for ListedTerm { target, op, texts } in lists {
-            let term = self.term(&target, op, texts.iter().map(|text| Literal::Text(trim(text).into())).collect());
+            let term = self.term(
+                &target,
+                op,
+                texts
+                    .iter()
+                    .map(|text| Literal::Text(trim(text).into()))
+                    .collect(),
+            );
             self.keep_or_drop(&target, term);
         }
     }
 
     /// A key is a term of its own, so dropping it changes the meaning of no other.
     fn keep_or_drop(&mut self, target: &Target, Checked { term, refusals }: Checked) {
-        refusals.into_iter().for_each(|refusal| self.bad_value(refusal, &self.url_name(target)));
+        refusals
+            .into_iter()
+            .for_each(|refusal| self.bad_value(refusal, &self.url_name(target)));
         term.into_iter().for_each(|term| self.state.add_term(term));
     }
 
@@ -118,11 +166,23 @@ impl<'a> Reader<'a> {
             Err(refusal) => return refusal.into(),
         };
         if !op.takes_no_value() {
-            return self.term(target, op, texts.into_iter().map(|text| Literal::Text(text.into())).collect());
+            return self.term(
+                target,
+                op,
+                texts
+                    .into_iter()
+                    .map(|text| Literal::Text(text.into()))
+                    .collect(),
+            );
         }
         read_boolean(trim(text)).map_or_else(Checked::from, |holds| {
             let checked = self.term(target, op, Vec::new());
-            Checked { term: checked.term.map(|term| if holds { term } else { term.negated() }), ..checked }
+            Checked {
+                term: checked
+                    .term
+                    .map(|term| if holds { term } else { term.negated() }),
+                ..checked
+            }
         })
     }
 
@@ -132,12 +192,25 @@ impl<'a> Reader<'a> {
             return Checked::default();
         }
         let (mut parts, mut refusals) = (Vec::new(), Vec::new());
-        self.checker().compare(target.clone(), op, literals.iter(), &mut parts, |_, refusal| refusals.push(refusal));
-        Checked { term: parts.pop().filter(|_| refusals.len() < literals.len().max(1)), refusals }
+        self.checker().compare(
+            target.clone(),
+            op,
+            literals.iter(),
+            &mut parts,
+            |_, refusal| refusals.push(refusal),
+        );
+        Checked {
+            term: parts
+                .pop()
+                .filter(|_| refusals.len() < literals.len().max(1)),
+            refusals,
+        }
     }
 
     pub(super) fn pairs(&mut self, text: &str) {
-        let Some(syntax) = &self.schema.syntaxes.pairs else { return };
+        let Some(syntax) = &self.schema.syntaxes.pairs else {
+            return;
+        };
         for pair in syntax.read(text) {
             match pair {
                 _ if self.stopped => return,
@@ -148,9 +221,10 @@ impl<'a> Reader<'a> {
                     {
                         _ = self.operator(&target, "eq")
                     }
-                    Some((target, _)) => {
-                        self.deferred().pairs.extend(values.map(|value| (target.clone(), value.map(str::to_owned))))
-                    }
+                    Some((target, _)) => self
+                        .deferred()
+                        .pairs
+                        .extend(values.map(|value| (target.clone(), value.map(str::to_owned)))),
                     None => {}
                 },
                 Err(refusal) => self.refuse(refusal, &syntax.key),
@@ -166,20 +240,39 @@ impl<'a> Reader<'a> {
             let texts = group.iter().filter_map(|(_, text)| text.as_deref());
             let had_plus = had_plus && self.schema.field(target.field).range;
             if group.iter().all(|(_, text)| text.is_some()) {
-                texts.for_each(|text| self.values(target, text, Splitting { had_plus, ..Splitting::PATH }));
+                texts.for_each(|text| {
+                    self.values(
+                        target,
+                        text,
+                        Splitting {
+                            had_plus,
+                            ..Splitting::PATH
+                        },
+                    )
+                });
             } else if let Some(term) = self.null_or(target, texts, had_plus) {
                 self.state.add_term(term);
             }
         }
     }
 
-    fn null_or<'t>(&mut self, target: &Target, texts: impl Iterator<Item = &'t str>, had_plus: bool) -> Option<Expr> {
+    fn null_or<'t>(
+        &mut self,
+        target: &Target,
+        texts: impl Iterator<Item = &'t str>,
+        had_plus: bool,
+    ) -> Option<Expr> {
         let field = self.schema.field(target.field);
         let mut items = Vec::new();
         for text in texts.filter(|text| !trim(text).is_empty()) {
             let mut item = None;
-            match self.count().then(|| field.read_into(&mut item, trim(text), Naming::Url, self.calendar()))? {
-                Ok(()) if had_plus && lost_its_plus(field, text) => self.bad_value_of(lost_plus(trim(text)), target),
+            match self
+                .count()
+                .then(|| field.read_into(&mut item, trim(text), Naming::Url, self.calendar()))?
+            {
+                Ok(()) if had_plus && lost_its_plus(field, text) => {
+                    self.bad_value_of(lost_plus(trim(text)), target)
+                }
                 Ok(()) => items.extend(item),
                 Err(refusal) => self.bad_value_of(refusal, target),
             }
@@ -197,7 +290,10 @@ impl<'a> Reader<'a> {
             self.refuse_all(refusals, &self.url_name(target));
             term
         };
-        let is_null_only = field.operators.as_ref().is_some_and(|ops| !ops.contains(&Operator::Eq));
+        let is_null_only = field
+            .operators
+            .as_ref()
+            .is_some_and(|ops| !ops.contains(&Operator::Eq));
         let null = term(if is_null_only { "null" } else { "eq" }, None)?;
         let mut parts = Vec::new();
         for item in items {
@@ -206,7 +302,8 @@ impl<'a> Reader<'a> {
                     let ends = [("gte", min), ("lte", max)]
                         .into_iter()
                         .filter_map(|(name, end)| Some((name, end?.to_string())));
-                    let ends: Option<Vec<_>> = ends.map(|(name, end)| term(name, Some(end))).collect();
+                    let ends: Option<Vec<_>> =
+                        ends.map(|(name, end)| term(name, Some(end))).collect();
                     Logic::group(Connective::And, ends?)?
                 }
                 single => term(
@@ -220,7 +317,14 @@ impl<'a> Reader<'a> {
                 )?,
             });
         }
-        let values = Logic::group(if field.all { Connective::And } else { Connective::Or }, parts);
+        let values = Logic::group(
+            if field.all {
+                Connective::And
+            } else {
+                Connective::Or
+            },
+            parts,
+        );
         Logic::group(Connective::Or, [null].into_iter().chain(values))
     }
 }

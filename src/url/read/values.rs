@@ -23,8 +23,16 @@ pub(super) struct Splitting {
 }
 
 impl Splitting {
-    pub(super) const NONE: Self = Self { at_commas: false, at_split: false, had_plus: false, last_wins: false };
-    pub(super) const PATH: Self = Self { at_split: true, ..Self::NONE };
+    pub(super) const NONE: Self = Self {
+        at_commas: false,
+        at_split: false,
+        had_plus: false,
+        last_wins: false,
+    };
+    pub(super) const PATH: Self = Self {
+        at_split: true,
+        ..Self::NONE
+    };
 
     #[inline]
     pub(super) fn query(field: &FieldDef, raw: Raw<'_>) -> Self {
@@ -41,7 +49,9 @@ impl Reader<'_> {
     #[inline(always)]
     pub(super) fn values(&mut self, target: &Target, text: &str, splitting: Splitting) {
         let field = self.schema.field(target.field);
-        if field.split.is_some() || splitting.at_commas && text.bytes().any(|byte| matches!(byte, b',' | b'[')) {
+        if field.split.is_some()
+            || splitting.at_commas && text.bytes().any(|byte| matches!(byte, b',' | b'['))
+        {
             self.cut_values(field, target, text, splitting)
         } else {
             self.value(field, target, text, splitting)
@@ -53,7 +63,9 @@ impl Reader<'_> {
         if splitting.at_commas && json::looks_like_array(trim(text)) && field.reads_json_lists() {
             return match json::array(&field.with_ascii_digits(text)) {
                 Ok(texts) if texts.is_empty() => self.push(target, None),
-                Ok(texts) => texts.iter().for_each(|text| self.value(field, target, text, Splitting::NONE)),
+                Ok(texts) => texts
+                    .iter()
+                    .for_each(|text| self.value(field, target, text, Splitting::NONE)),
                 Err(refusal) => self.bad_value_of(refusal, target),
             };
         }
@@ -82,10 +94,14 @@ impl Reader<'_> {
         }
         let calendar = self.calendar();
         match field.read_into(self.entry(target), trimmed, Naming::Url, calendar) {
-            Ok(()) if splitting.had_plus && lost_its_plus(field, text) => self.take_back(lost_plus(trimmed), target),
+            Ok(()) if splitting.had_plus && lost_its_plus(field, text) => {
+                self.take_back(lost_plus(trimmed), target)
+            }
             Ok(()) if splitting.last_wins => self.forget_earlier(target),
             Ok(()) => {}
-            Err(refusal) if field.range && !field.many => self.take_back_range(refusal, target, trimmed),
+            Err(refusal) if field.range && !field.many => {
+                self.take_back_range(refusal, target, trimmed)
+            }
             Err(refusal) => self.take_back(refusal, target),
         }
     }
@@ -138,7 +154,11 @@ impl Reader<'_> {
         }
         let at = entries.len();
         // Unlike `push`, this makes room first and then builds the entry in it.
-        entries.extend(std::iter::once_with(|| Entry { target: target.clone(), item: None, origin: self.origin }));
+        entries.extend(std::iter::once_with(|| Entry {
+            target: target.clone(),
+            item: None,
+            origin: self.origin,
+        }));
         &mut entries[at].item
     }
 
@@ -148,7 +168,10 @@ impl Reader<'_> {
         let schema = self.schema;
         let is_settled = |a: &Entry, b: &Entry| match a.target.cmp(&b.target) {
             Ordering::Equal => {
-                a.origin == b.origin && schema.field(a.target.field).many && a.item.is_some() && a.item < b.item
+                a.origin == b.origin
+                    && schema.field(a.target.field).many
+                    && a.item.is_some()
+                    && a.item < b.item
             }
             ordering => ordering.is_lt(),
         };
@@ -164,17 +187,27 @@ impl Reader<'_> {
         let is_ordered = |entry: &Entry| self.schema.field(entry.target.field).ordered;
         entries.sort_by(|a, b| {
             let by_item = || {
-                a.item
-                    .is_none()
-                    .cmp(&b.item.is_none())
-                    .then_with(|| if is_ordered(a) { Ordering::Equal } else { a.item.cmp(&b.item) })
+                a.item.is_none().cmp(&b.item.is_none()).then_with(|| {
+                    if is_ordered(a) {
+                        Ordering::Equal
+                    } else {
+                        a.item.cmp(&b.item)
+                    }
+                })
             };
-            a.target.cmp(&b.target).then(b.origin.cmp(&a.origin)).then_with(by_item)
+            a.target
+                .cmp(&b.target)
+                .then(b.origin.cmp(&a.origin))
+                .then_with(by_item)
         });
         let mut conflicting = Vec::<Target>::new();
         entries.dedup_by(|next, kept| match (&kept.item, &next.item) {
             _ if next.target != kept.target => false,
-            (Some(_), Some(_)) if next.origin == kept.origin && self.schema.field(kept.target.field).ordered => false,
+            (Some(_), Some(_))
+                if next.origin == kept.origin && self.schema.field(kept.target.field).ordered =>
+            {
+                false
+            }
             (Some(first), Some(second)) if next.origin == kept.origin && first != second => {
                 let is_many = self.schema.field(kept.target.field).many;
                 if !is_many && conflicting.last() != Some(&kept.target) {

@@ -49,7 +49,11 @@ impl CanonicalUrl {
     fn span(&self, rank: u32) -> Range<usize> {
         let mut span = self.positions_end..self.positions_end;
         for &(other, end) in self.ends.iter().take_while(|(other, _)| *other <= rank) {
-            span = if other < rank { end..end } else { span.start..end };
+            span = if other < rank {
+                end..end
+            } else {
+                span.start..end
+            };
         }
         span
     }
@@ -67,29 +71,46 @@ impl CanonicalUrl {
         self.with(
             schema,
             frame,
-            Swap { parameter: Parameter::Setting(setting), items: items.as_ref().map(|one| &one[..]), replaces: 0 },
+            Swap {
+                parameter: Parameter::Setting(setting),
+                items: items.as_ref().map(|one| &one[..]),
+                replaces: 0,
+            },
         )
     }
 
     /// The whole URL with one parameter swapped, in one allocation.
     #[inline]
-    pub(crate) fn with(&self, schema: &Schema, frame: UrlFrame<'_>, swap: Swap<'_>) -> Result<String, FilterError> {
+    pub(crate) fn with(
+        &self,
+        schema: &Schema,
+        frame: UrlFrame<'_>,
+        swap: Swap<'_>,
+    ) -> Result<String, FilterError> {
         const ROOM_FOR_A_VALUE: usize = 64;
         let limits = &schema.limits;
         if self.values + swap.items.map_or(0, <[_]>::len) - swap.replaces > limits.values {
             return Err(beyond_limits(Budget::too_many(limits.values, "values")));
         }
         let placement = schema.placement(swap.parameter);
-        let piece = swap.items.map(|items| Piece { schema, parameter: swap.parameter, key: None, items });
+        let piece = swap.items.map(|items| Piece {
+            schema,
+            parameter: swap.parameter,
+            key: None,
+            items,
+        });
         let is_in_path = piece.is_some_and(|piece| piece.rank() < QUERY);
-        let length = frame.origin.len() + frame.base.len() + self.text.len() + frame.undeclared.len();
+        let length =
+            frame.origin.len() + frame.base.len() + self.text.len() + frame.undeclared.len();
         let mut out = String::with_capacity(length + ROOM_FOR_A_VALUE);
         out.push_str(frame.origin);
         out.push_str(frame.base);
         out.push('/');
         let old = placement.path_rank.map_or(0..0, |rank| self.span(rank));
         out.push_str(&self.text[..old.start]);
-        piece.filter(|_| is_in_path).inspect(|piece| piece.write_path(&mut out));
+        piece
+            .filter(|_| is_in_path)
+            .inspect(|piece| piece.write_path(&mut out));
         out.push_str(&self.text[old.end..self.path_end]);
         // The last delimiter goes, unless it is the whole path.
         if out.len() > frame.origin.len() + 1 {
@@ -98,7 +119,9 @@ impl CanonicalUrl {
         out.push('?');
         let old = self.span(QUERY + placement.query_rank);
         out.push_str(&self.text[self.path_end..old.start]);
-        piece.filter(|_| !is_in_path).inspect(|piece| piece.write_query(&mut out));
+        piece
+            .filter(|_| !is_in_path)
+            .inspect(|piece| piece.write_query(&mut out));
         out.push_str(&self.text[old.end..]);
         if frame.undeclared.is_empty() {
             out.pop();
@@ -126,6 +149,10 @@ pub(crate) struct UrlFrame<'a> {
 /// A 400, since it is what the visitor has asked for so far that makes the link too large.
 #[cold]
 pub(crate) fn beyond_limits(refusal: Refusal) -> FilterError {
-    let fault = Refusal::new(Code::Limit, format!("the link is beyond the limits: {refusal}")).of("");
+    let fault = Refusal::new(
+        Code::Limit,
+        format!("the link is beyond the limits: {refusal}"),
+    )
+    .of("");
     FilterError::new(StatusCode::BAD_REQUEST, vec![fault])
 }

@@ -30,24 +30,41 @@ impl CanonicalUrl {
         let positioned = url.write_positions(schema, state);
         let mut all_items = SmallVec::<[&Item; 16]>::new();
         items(&state.entries).for_each(|item| all_items.push(item));
-        let sort = schema.sort.as_ref().filter(|sort| sort.default != state.sort).map(|_| sort_in_path(schema, state));
+        let sort = schema
+            .sort
+            .as_ref()
+            .filter(|sort| sort.default != state.sort)
+            .map(|_| sort_in_path(schema, state));
         let sort_items = sort.as_ref().map(|keys| keys.iter().collect::<Vec<_>>());
         let per_page = [&Item::One(i64::from(state.per_page).into())];
-        let terms = (!state.terms.is_empty()).then(|| terms::write(schema, &state.terms)).transpose()?;
+        let terms = (!state.terms.is_empty())
+            .then(|| terms::write(schema, &state.terms))
+            .transpose()?;
 
         let mut parts = SmallVec::<[(u32, Part<'_>); 16]>::new();
         let mut rest = all_items.as_slice();
         for group in state.groups() {
-            let (target, own) = (&group[0].target, rest.split_off(..items(group).count()).unwrap_or_default());
+            let (target, own) = (
+                &group[0].target,
+                rest.split_off(..items(group).count()).unwrap_or_default(),
+            );
             let field = schema.field(target.field);
             if let Some(object) = &field.objects {
-                parts.push((QUERY + field.placement.query_rank, Part::Objects(field, object)));
+                parts.push((
+                    QUERY + field.placement.query_rank,
+                    Part::Objects(field, object),
+                ));
                 continue;
             }
-            let Some(own) = state.to_write(field, own) else { continue };
+            let Some(own) = state.to_write(field, own) else {
+                continue;
+            };
             url.values += own.len();
             if !positioned.contains(&target.field) {
-                parts.push((Piece::of_field(schema, target, own).rank(), Part::Field(target, own)));
+                parts.push((
+                    Piece::of_field(schema, target, own).rank(),
+                    Part::Field(target, own),
+                ));
             }
         }
         let in_query = |setting| QUERY + schema.layout.setting(setting).query_rank;
@@ -59,14 +76,19 @@ impl CanonicalUrl {
                 _ => {}
             }
         }
-        if schema.paging.as_ref().is_some_and(|paging| paging.per_page != state.per_page) {
+        if schema
+            .paging
+            .as_ref()
+            .is_some_and(|paging| paging.per_page != state.per_page)
+        {
             url.values += 1;
             let rank = Piece::of_setting(schema, Setting::PerPage, &per_page).rank();
             parts.push((rank, Part::Setting(Setting::PerPage, &per_page)));
         }
-        for (setting, list, chosen) in
-            [(Setting::Select, &schema.select, &state.select), (Setting::Include, &schema.include, &state.include)]
-        {
+        for (setting, list, chosen) in [
+            (Setting::Select, &schema.select, &state.select),
+            (Setting::Include, &schema.include, &state.include),
+        ] {
             if !chosen.is_empty() {
                 url.values += chosen.len();
                 parts.push((in_query(setting), Part::Names(setting, list, chosen)));
@@ -74,7 +96,12 @@ impl CanonicalUrl {
         }
         if let Some(terms) = &terms {
             url.values += terms.values;
-            parts.extend(terms.pairs.iter().map(|(rank, pair)| (QUERY + rank, Part::Written(pair))));
+            parts.extend(
+                terms
+                    .pairs
+                    .iter()
+                    .map(|(rank, pair)| (QUERY + rank, Part::Written(pair))),
+            );
         }
         // Stable, since the keys of a family share a rank.
         parts.sort_by_key(|(rank, _)| *rank);
@@ -87,14 +114,27 @@ impl CanonicalUrl {
     #[inline]
     fn write(&mut self, schema: &Schema, state: &State, rank: u32, part: Part<'_>) {
         let out = &mut self.text;
-        let mut write = |piece: Piece<'_>| if rank < QUERY { piece.write_path(out) } else { piece.write_query(out) };
+        let mut write = |piece: Piece<'_>| {
+            if rank < QUERY {
+                piece.write_path(out)
+            } else {
+                piece.write_query(out)
+            }
+        };
         match part {
             Part::Field(target, items) => write(Piece::of_field(schema, target, items)),
             Part::Setting(setting, items) => write(Piece::of_setting(schema, setting, items)),
-            Part::Objects(field, object) => self.values += objects::write("", field, object, state, out),
-            Part::SortInQuery => write_sort(schema, state, schema.layout.setting(Setting::Sort), out),
+            Part::Objects(field, object) => {
+                self.values += objects::write("", field, object, state, out)
+            }
+            Part::SortInQuery => {
+                write_sort(schema, state, schema.layout.setting(Setting::Sort), out)
+            }
             Part::Names(setting, list, chosen) => {
-                let (key, names) = (&schema.layout.setting(setting).escaped, NameList::chosen(list, chosen));
+                let (key, names) = (
+                    &schema.layout.setting(setting).escaped,
+                    NameList::chosen(list, chosen),
+                );
                 write_pair(schema.syntaxes.json, key, &names.join(","), out);
             }
             Part::Written(pair) => out.push_str(pair),
@@ -110,10 +150,15 @@ impl CanonicalUrl {
     fn write_positions(&mut self, schema: &Schema, state: &State) -> SmallVec<[FieldId; 4]> {
         let mut positioned = SmallVec::new();
         for position in &schema.layout.positions {
-            let (target, start, own) = (position.field.into(), self.text.len(), state.items_of(position.field));
+            let (target, start, own) = (
+                position.field.into(),
+                self.text.len(),
+                state.items_of(position.field),
+            );
             let own = state.to_write(schema.field(position.field), &own);
-            let fits =
-                own.is_some_and(|own| Piece::of_field(schema, &target, own).positional(position, &mut self.text));
+            let fits = own.is_some_and(|own| {
+                Piece::of_field(schema, &target, own).positional(position, &mut self.text)
+            });
             if fits {
                 positioned.push(position.field);
             } else {
@@ -134,11 +179,28 @@ impl CanonicalUrl {
 
 /// The keys as a path has them: `price-desc`. None if the sort has no place there.
 fn sort_in_path(schema: &Schema, state: &State) -> Vec<Item> {
-    let (Some(sort), Some(_)) = (&schema.sort, schema.layout.setting(Setting::Sort).path_rank) else {
+    let (Some(sort), Some(_)) = (&schema.sort, schema.layout.setting(Setting::Sort).path_rank)
+    else {
         return Vec::new();
     };
-    let suffix = |direction| if direction == Direction::Descending { "-desc" } else { "" };
-    state.sort.iter().map(|key| Item::One([&sort.option(*key).url, suffix(key.direction)].concat().into())).collect()
+    let suffix = |direction| {
+        if direction == Direction::Descending {
+            "-desc"
+        } else {
+            ""
+        }
+    };
+    state
+        .sort
+        .iter()
+        .map(|key| {
+            Item::One(
+                [&sort.option(*key).url, suffix(key.direction)]
+                    .concat()
+                    .into(),
+            )
+        })
+        .collect()
 }
 
 /// `sort=-price,name&`. No name can be taken for JSON.

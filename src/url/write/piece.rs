@@ -28,17 +28,31 @@ impl<'a> Piece<'a> {
     #[inline]
     pub(super) fn of_field(schema: &'a Schema, target: &'a Target, items: &'a [&'a Item]) -> Self {
         let key = target.key.as_deref().map(|key| key.as_str());
-        Self { schema, parameter: Parameter::Field(target.field), key, items }
+        Self {
+            schema,
+            parameter: Parameter::Field(target.field),
+            key,
+            items,
+        }
     }
 
     #[inline]
     pub(super) fn of_setting(schema: &'a Schema, setting: Setting, items: &'a [&'a Item]) -> Self {
-        Self { schema, parameter: Parameter::Setting(setting), key: None, items }
+        Self {
+            schema,
+            parameter: Parameter::Setting(setting),
+            key: None,
+            items,
+        }
     }
 
     #[inline]
     fn field(self) -> Option<&'a FieldDef> {
-        if let Parameter::Field(field) = self.parameter { Some(self.schema.field(field)) } else { None }
+        if let Parameter::Field(field) = self.parameter {
+            Some(self.schema.field(field))
+        } else {
+            None
+        }
     }
 
     #[inline]
@@ -50,21 +64,26 @@ impl<'a> Piece<'a> {
     #[inline(always)]
     pub(super) fn rank(self) -> u32 {
         let placement = self.placement();
-        let is_plain = || !placement.shadowed && self.field().is_none_or(|field| field.split.is_none());
+        let is_plain =
+            || !placement.shadowed && self.field().is_none_or(|field| field.split.is_none());
         match placement.path_rank {
-            Some(rank) if !self.items.is_empty() && (is_plain() || self.reads_back_from_path()) => rank,
+            Some(rank) if !self.items.is_empty() && (is_plain() || self.reads_back_from_path()) => {
+                rank
+            }
             _ => QUERY + placement.query_rank,
         }
     }
 
     /// Before escaping.
     fn text(self, item: &'a Item, in_path: bool) -> Cow<'a, str> {
-        word(self.field(), item).map(Cow::Borrowed).unwrap_or_else(|| {
-            let mut text = String::new();
-            // Writing to a string cannot fail.
-            _ = write_item(self.field(), item, in_path, &mut text);
-            text.into()
-        })
+        word(self.field(), item)
+            .map(Cow::Borrowed)
+            .unwrap_or_else(|| {
+                let mut text = String::new();
+                // Writing to a string cannot fail.
+                _ = write_item(self.field(), item, in_path, &mut text);
+                text.into()
+            })
     }
 
     #[inline]
@@ -79,9 +98,14 @@ impl<'a> Piece<'a> {
         let placement = self.placement();
         let keeps_prefix = |item| {
             let text = self.text(item, true);
-            self.schema.layout.longest_prefix(&format!("{}-{text}", placement.url)) == Some((self.parameter, &text))
+            self.schema
+                .layout
+                .longest_prefix(&format!("{}-{text}", placement.url))
+                == Some((self.parameter, &text))
         };
-        self.items.iter().all(|item| !self.holds_split(item, true) && (!placement.shadowed || keeps_prefix(item)))
+        self.items.iter().all(|item| {
+            !self.holds_split(item, true) && (!placement.shadowed || keeps_prefix(item))
+        })
     }
 
     #[inline]
@@ -93,7 +117,12 @@ impl<'a> Piece<'a> {
                 out.push_str(&placement.escaped);
                 out.push(if is_compact { ':' } else { '-' });
             }
-            _ = write_item(field, item, true, &mut Encoder(out, self.schema.path_part()));
+            _ = write_item(
+                field,
+                item,
+                true,
+                &mut Encoder(out, self.schema.path_part()),
+            );
             out.push(match (is_compact, index + 1 == self.items.len()) {
                 (false, _) => '/',
                 (true, false) => ',',
@@ -112,7 +141,8 @@ impl<'a> Piece<'a> {
         if let ([item], true) = (self.items, position.is_nested) {
             return write_levels(schema, position, &text_of(item), out);
         }
-        let (mut decoded, mut lengths) = (Cow::Borrowed(""), SmallVec::<[(usize, usize); 4]>::new());
+        let (mut decoded, mut lengths) =
+            (Cow::Borrowed(""), SmallVec::<[(usize, usize); 4]>::new());
         for item in self.items {
             let text = text_of(item);
             if !lengths.is_empty() {
@@ -133,8 +163,12 @@ impl<'a> Piece<'a> {
         !is_named
             && !matches!(&*decoded, "" | "." | "..")
             && !position.is_placeholder(&decoded)
-            && split_by(&decoded, separator).map(str::len).eq(lengths.iter().map(|(plain, _)| *plain))
-            && split_by(segment, separator).map(str::len).eq(lengths.iter().map(|(_, escaped)| *escaped))
+            && split_by(&decoded, separator)
+                .map(str::len)
+                .eq(lengths.iter().map(|(plain, _)| *plain))
+            && split_by(segment, separator)
+                .map(str::len)
+                .eq(lengths.iter().map(|(_, escaped)| *escaped))
             && !self.items.iter().any(|item| self.holds_split(item, true))
     }
 
@@ -162,34 +196,55 @@ impl<'a> Piece<'a> {
         }
         for (index, item) in self.items.iter().enumerate() {
             if index == 0 || !joins {
-                self.write_key(style == ListStyle::Brackets || self.holds_split(item, false), out);
+                self.write_key(
+                    style == ListStyle::Brackets || self.holds_split(item, false),
+                    out,
+                );
                 out.push('=');
             }
             _ = write_item(self.field(), item, false, &mut Encoder(out, UrlPart::Query));
-            out.push(if joins && index + 1 < self.items.len() { ',' } else { '&' });
+            out.push(if joins && index + 1 < self.items.len() {
+                ','
+            } else {
+                '&'
+            });
         }
     }
 
     /// The slower way, which sees each parameter's whole text before it is written.
     fn write_unlike_json(self, style: ListStyle, joins: bool, out: &mut String) {
         for items in self.items.chunks(if joins { usize::MAX } else { 1 }) {
-            self.write_key(style == ListStyle::Brackets || self.holds_split(items[0], false), out);
+            self.write_key(
+                style == ListStyle::Brackets || self.holds_split(items[0], false),
+                out,
+            );
             let texts: Vec<_> = items.iter().map(|item| self.text(item, false)).collect();
             write_pair(true, "", &texts.join(","), out);
         }
     }
 
     fn reads_back_joined(self) -> bool {
-        let Some(split) = self.field().and_then(|field| field.split.as_deref()) else { return true };
-        let texts: Vec<_> = self.items.iter().map(|item| self.text(item, false)).collect();
-        texts.join(",").split(split).flat_map(|piece| piece.split(',')).eq(texts.iter().map(|text| &**text))
+        let Some(split) = self.field().and_then(|field| field.split.as_deref()) else {
+            return true;
+        };
+        let texts: Vec<_> = self
+            .items
+            .iter()
+            .map(|item| self.text(item, false))
+            .collect();
+        texts
+            .join(",")
+            .split(split)
+            .flat_map(|piece| piece.split(','))
+            .eq(texts.iter().map(|text| &**text))
     }
 }
 
 /// The text of a value that needs no formatting.
 #[inline(always)]
 fn word<'a>(field: Option<&'a FieldDef>, item: &'a Item) -> Option<&'a str> {
-    item.value().and_then(|value| field.and_then(|field| field.slug(value)).or(value.as_str()))
+    item.value()
+        .and_then(|value| field.and_then(|field| field.slug(value)).or(value.as_str()))
 }
 
 /// One value of a field, or of a setting, before escaping.
@@ -203,7 +258,14 @@ pub(in crate::url) fn write_item(
     let dashes = || in_path && field.is_some_and(|field| field.kind.is_number());
     match word(field, item) {
         Some(text) => out.write_str(text),
-        None => item.write(if dashes() { RangeStyle::Dashes } else { RangeStyle::Dots }, out),
+        None => item.write(
+            if dashes() {
+                RangeStyle::Dashes
+            } else {
+                RangeStyle::Dots
+            },
+            out,
+        ),
     }
 }
 
@@ -212,7 +274,8 @@ fn write_levels(schema: &Schema, position: &Position, path: &str, out: &mut Stri
     path.split('/').enumerate().all(|(level, slug)| {
         out.extend((level > 0).then_some('/'));
         encode(slug, schema.path_part(), out);
-        let is_named = schema.path_style == PathStyle::Segments && schema.prefixed(slug, Some(position)).is_some();
+        let is_named = schema.path_style == PathStyle::Segments
+            && schema.prefixed(slug, Some(position)).is_some();
         !(is_named || matches!(slug, "." | "..") || level == 0 && position.is_placeholder(slug))
     })
 }
@@ -220,7 +283,11 @@ fn write_levels(schema: &Schema, position: &Position, path: &str, out: &mut Stri
 impl Schema {
     #[inline]
     pub(super) fn path_part(&self) -> UrlPart {
-        if self.path_style == PathStyle::Compact { UrlPart::CompactValue } else { UrlPart::Segment }
+        if self.path_style == PathStyle::Compact {
+            UrlPart::CompactValue
+        } else {
+            UrlPart::Segment
+        }
     }
 }
 
@@ -229,7 +296,11 @@ pub(super) fn write_pair(reads_json: bool, escaped_key: &str, value: &str, out: 
     out.push_str(escaped_key);
     out.push('=');
     match reads_json && json::is_json(value) {
-        true => encode(&serde_json::Value::from(value).to_string(), UrlPart::Query, out),
+        true => encode(
+            &serde_json::Value::from(value).to_string(),
+            UrlPart::Query,
+            out,
+        ),
         false => encode(value, UrlPart::Query, out),
     }
     out.push('&');
@@ -237,7 +308,12 @@ pub(super) fn write_pair(reads_json: bool, escaped_key: &str, value: &str, out: 
 
 /// A field's URL name with a family's key, escaped. After a dot, `a_ne` would be read as `a` and an operator.
 #[inline]
-pub(super) fn write_name(schema: &Schema, placement: &Placement, key: Option<&str>, out: &mut String) {
+pub(super) fn write_name(
+    schema: &Schema,
+    placement: &Placement,
+    key: Option<&str>,
+    out: &mut String,
+) {
     out.push_str(&placement.escaped);
     if let Some(key) = key {
         let needs_brackets = schema.syntaxes.suffixes && key.contains('_');

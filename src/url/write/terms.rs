@@ -23,15 +23,30 @@ pub(super) fn write(schema: &Schema, terms: &[Expr]) -> Result<WrittenTerms, Fil
     }
     if !schema.syntaxes.expression {
         return as_keys(schema, terms).ok_or_else(|| {
-            FilterError::app("where", Code::Syntax, "operator keys cannot say this; add `expression` to `syntaxes`")
+            FilterError::app(
+                "where",
+                Code::Syntax,
+                "operator keys cannot say this; add `expression` to `syntaxes`",
+            )
         });
     }
     if printed.depth > limits.depth {
-        return Err(beyond_limits(Budget::too_many(limits.depth, "levels of parentheses and negations")));
+        return Err(beyond_limits(Budget::too_many(
+            limits.depth,
+            "levels of parentheses and negations",
+        )));
     }
     let mut pair = String::new();
-    write_pair(schema.syntaxes.json, &schema.layout.setting(Setting::Where).escaped, &printed.text, &mut pair);
-    Ok(WrittenTerms { pairs: vec![(schema.layout.setting(Setting::Where).query_rank, pair)], values: printed.values })
+    write_pair(
+        schema.syntaxes.json,
+        &schema.layout.setting(Setting::Where).escaped,
+        &printed.text,
+        &mut pair,
+    );
+    Ok(WrittenTerms {
+        pairs: vec![(schema.layout.setting(Setting::Where).query_rank, pair)],
+        values: printed.values,
+    })
 }
 
 /// `None` for what only an app's edit can have made: a term that no key reads back as.
@@ -40,11 +55,20 @@ fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
     for term in terms {
         let (compare, texts) = key_values(schema, term)?;
         let (field, operator) = (schema.field(compare.target.field), compare.op.name(schema));
-        let reads_back = matches!(suffix(&[operator], field.range), Some(Suffix::Operator { .. }))
-            && compare.op.is_allowed(schema, field)
-            && texts.iter().all(|text| !text.is_empty() && text.trim() == text);
+        let reads_back = matches!(
+            suffix(&[operator], field.range),
+            Some(Suffix::Operator { .. })
+        ) && compare.op.is_allowed(schema, field)
+            && texts
+                .iter()
+                .all(|text| !text.is_empty() && text.trim() == text);
         let mut key = String::new();
-        write_name(schema, &field.placement, compare.target.key.as_deref().map(Text::as_str), &mut key);
+        write_name(
+            schema,
+            &field.placement,
+            compare.target.key.as_deref().map(Text::as_str),
+            &mut key,
+        );
         key += &format!("%5B{operator}%5D");
         if compare.op.takes_list() {
             // All of a field's `[in]` are read as one list.
@@ -52,7 +76,9 @@ fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
         }
         let (mut pair, reads_json) = (String::new(), schema.syntaxes.json && !field.is_search());
         if compare.op.takes_list() && texts.iter().any(|text| text.contains(',')) {
-            texts.iter().for_each(|text| write_pair(reads_json, &format!("{key}%5B%5D"), text, &mut pair));
+            texts
+                .iter()
+                .for_each(|text| write_pair(reads_json, &format!("{key}%5B%5D"), text, &mut pair));
         } else {
             write_pair(reads_json, &key, &texts.join(","), &mut pair);
         }
@@ -64,14 +90,27 @@ fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
 }
 
 fn key_values<'a>(schema: &Schema, term: &'a Expr) -> Option<(&'a Compare, Vec<String>)> {
-    let (inner, holds) = if let Logic::Not(inner) = term { (&**inner, false) } else { (term, true) };
-    let Logic::Term(Term::Compare(compare)) = inner else { return None };
+    let (inner, holds) = if let Logic::Not(inner) = term {
+        (&**inner, false)
+    } else {
+        (term, true)
+    };
+    let Logic::Term(Term::Compare(compare)) = inner else {
+        return None;
+    };
     if compare.op.takes_no_value() {
         return Some((compare, vec![holds.to_string()]));
     }
     let field = schema.field(compare.target.field);
-    let texts = compare.operands.iter().filter_map(Operand::value).map(|value| {
-        field.slug(value).filter(|_| compare.op.is_equality()).map_or_else(|| value.to_string(), str::to_owned)
-    });
+    let texts = compare
+        .operands
+        .iter()
+        .filter_map(Operand::value)
+        .map(|value| {
+            field
+                .slug(value)
+                .filter(|_| compare.op.is_equality())
+                .map_or_else(|| value.to_string(), str::to_owned)
+        });
     holds.then(|| (compare, texts.collect()))
 }

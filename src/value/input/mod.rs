@@ -27,12 +27,16 @@ pub(crate) enum Input {
 impl Input {
     #[inline]
     pub(crate) fn of<T: Serialize + ?Sized>(value: &T) -> Result<Self, Refusal> {
-        value.serialize(ser::Capture::all()).map_err(ser::Error::into_refusal)
+        value
+            .serialize(ser::Capture::all())
+            .map_err(ser::Error::into_refusal)
     }
 
     /// Only the entries of a map or struct that are `wanted`.
     pub(crate) fn pick<T: Serialize + ?Sized>(value: &T, wanted: &[&str]) -> Result<Self, Refusal> {
-        value.serialize(ser::Capture::only(wanted)).map_err(ser::Error::into_refusal)
+        value
+            .serialize(ser::Capture::only(wanted))
+            .map_err(ser::Error::into_refusal)
     }
 
     /// A scalar's text.
@@ -52,9 +56,14 @@ impl Input {
             (Self::Integer(number), ValueType::Integer) => Ok(Some(Value::Integer(*number))),
             (Self::Text(text), ValueType::Text) => Ok(Some(Value::Text(text.clone()))),
             (Self::Text(text), _) if text.is_empty() => Ok(None),
-            _ => {
-                kind.read_stored(&self.text().ok_or_else(|| Refusal::invalid("it is a map or a list"))?, zone).map(Some)
-            }
+            _ => kind
+                .read_stored(
+                    &self
+                        .text()
+                        .ok_or_else(|| Refusal::invalid("it is a map or a list"))?,
+                    zone,
+                )
+                .map(Some),
         }
     }
 
@@ -67,8 +76,13 @@ impl Input {
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Input> {
-        let Self::Map(entries) = self else { return None };
-        entries.iter().find(|(name, _)| *name == key).map(|(_, value)| value)
+        let Self::Map(entries) = self else {
+            return None;
+        };
+        entries
+            .iter()
+            .find(|(name, _)| *name == key)
+            .map(|(_, value)| value)
     }
 
     /// Whether it holds no value at any depth.
@@ -87,13 +101,17 @@ impl Input {
     }
 
     fn number(value: impl TryInto<i64> + ToString + Copy) -> Self {
-        value.try_into().map_or_else(|_| Self::display(value), Self::Integer)
+        value
+            .try_into()
+            .map_or_else(|_| Self::display(value), Self::Integer)
     }
 
     /// `toml` passes a date, and `serde_json` may pass a number, as a map with one private key.
     fn map(mut entries: Vec<(Text, Input)>) -> Self {
         match entries.as_mut_slice() {
-            [(key, value)] if *key == "$__toml_private_datetime" || *key == "$serde_json::private::Number" => {
+            [(key, value)]
+                if *key == "$__toml_private_datetime" || *key == "$serde_json::private::Number" =>
+            {
                 std::mem::take(value)
             }
             _ => Self::Map(entries),

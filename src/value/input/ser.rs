@@ -53,7 +53,9 @@ impl<'a> Capture<'a> {
 }
 
 fn variant_with_data<T>(name: &str, variant: &str) -> Result<T> {
-    Err(ser::Error::custom(format_args!("`{name}::{variant}` holds several values; use a struct or a list")))
+    Err(ser::Error::custom(format_args!(
+        "`{name}::{variant}` holds several values; use a struct or a list"
+    )))
 }
 
 macro_rules! scalars {
@@ -133,7 +135,10 @@ impl<'a> ser::Serializer for Capture<'a> {
         variant: &'static str,
         value: &T,
     ) -> Result {
-        Ok(Input::Map(vec![(variant.into(), value.serialize(Capture::all())?)]))
+        Ok(Input::Map(vec![(
+            variant.into(),
+            value.serialize(Capture::all())?,
+        )]))
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<List> {
@@ -159,11 +164,21 @@ impl<'a> ser::Serializer for Capture<'a> {
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Map<'a>> {
-        Ok(Map { capture: self, name: "", entries: Vec::new(), key: None })
+        Ok(Map {
+            capture: self,
+            name: "",
+            entries: Vec::new(),
+            key: None,
+        })
     }
 
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Map<'a>> {
-        Ok(Map { capture: self, name, entries: Vec::new(), key: None })
+        Ok(Map {
+            capture: self,
+            name,
+            entries: Vec::new(),
+            key: None,
+        })
     }
 
     fn serialize_struct_variant(
@@ -197,7 +212,11 @@ macro_rules! lists {
     )*};
 }
 
-lists!(SerializeSeq::serialize_element, SerializeTuple::serialize_element, SerializeTupleStruct::serialize_field);
+lists!(
+    SerializeSeq::serialize_element,
+    SerializeTuple::serialize_element,
+    SerializeTupleStruct::serialize_field
+);
 
 pub(super) struct Map<'a> {
     capture: Capture<'a>,
@@ -209,7 +228,8 @@ pub(super) struct Map<'a> {
 impl Map<'_> {
     fn push<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<()> {
         if self.capture.wants(key) {
-            self.entries.push((key.into(), value.serialize(Capture::all())?));
+            self.entries
+                .push((key.into(), value.serialize(Capture::all())?));
         }
         Ok(())
     }
@@ -225,7 +245,10 @@ impl ser::SerializeMap for Map<'_> {
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        let key = self.key.take().ok_or_else(|| ser::Error::custom("a map's key must be text or a number"))?;
+        let key = self
+            .key
+            .take()
+            .ok_or_else(|| ser::Error::custom("a map's key must be text or a number"))?;
         self.push(&key, value)
     }
 
@@ -238,7 +261,11 @@ impl ser::SerializeStruct for Map<'_> {
     type Ok = Input;
     type Error = Error;
 
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Result<()> {
+    fn serialize_field<T: Serialize + ?Sized>(
+        &mut self,
+        key: &'static str,
+        value: &T,
+    ) -> Result<()> {
         // The ranges of std that include their ends are ours under other names. `a..b` is not.
         let key = match (self.name, key, self.capture.only) {
             ("RangeInclusive" | "RangeFrom", "start", None) => "min",

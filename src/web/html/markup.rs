@@ -83,7 +83,13 @@ pub(super) fn anchor(link: Option<&Link>, attributes: Markup, content: Markup) -
     match link {
         Some(link) => {
             let rel = link.nofollow.then(|| markup!(r#" rel="nofollow""#));
-            markup!(r#"<a href="{}"{}{}>{}</a>"#, link.href, rel, attributes, content)
+            markup!(
+                r#"<a href="{}"{}{}>{}</a>"#,
+                link.href,
+                rel,
+                attributes,
+                content
+            )
         }
         None => markup!("<span>{}</span>", content),
     }
@@ -91,7 +97,11 @@ pub(super) fn anchor(link: Option<&Link>, attributes: Markup, content: Markup) -
 
 /// The attribute for the link that is chosen now.
 pub(super) fn current(is_current: bool, what: &str) -> Markup {
-    if is_current { markup!(r#" aria-current="{}""#, what) } else { Markup::default() }
+    if is_current {
+        markup!(r#" aria-current="{}""#, what)
+    } else {
+        Markup::default()
+    }
 }
 
 /// Text that only screen readers give.
@@ -103,7 +113,13 @@ pub(super) fn form(form: &Form, attributes: Markup, inputs: Markup, button: &str
     let hidden: Markup = form
         .hidden
         .iter()
-        .map(|input| markup!(r#"<input type="hidden" name="{}" value="{}">"#, input.name, input.value))
+        .map(|input| {
+            markup!(
+                r#"<input type="hidden" name="{}" value="{}">"#,
+                input.name,
+                input.value
+            )
+        })
         .collect();
     markup!(
         r#"<form{} action="{}" method="get">{}{}<button>{}</button></form>"#,
@@ -120,6 +136,14 @@ pub(super) fn nav(class: &str, label: &str, list: &str, items: Markup) -> String
     if items.0.is_empty() {
         String::new()
     } else {
-        markup!(r#"<nav class="{}" aria-label="{}"><{}>{}</{}></nav>"#, class, label, list, items, list).0
+        markup!(
+            r#"<nav class="{}" aria-label="{}"><{}>{}</{}></nav>"#,
+            class,
+            label,
+            list,
+            items,
+            list
+        )
+        .0
     }
 }

@@ -55,11 +55,12 @@ impl<T> Results<T> {
     /// As [`view`](Self::view).
     pub fn html(&self) -> Result<PageHtml, FilterError> {
         let filters = self.filters();
-        let boxes = filters
-            .schema()
-            .visible()
-            .filter(|field| field.is_search() && filters.state().is_active(filters.schema(), field.id));
-        let searches = boxes.filter_map(|field| Some((field.id, filters.form([&field.name]).ok()?))).collect();
+        let boxes = filters.schema().visible().filter(|field| {
+            field.is_search() && filters.state().is_active(filters.schema(), field.id)
+        });
+        let searches = boxes
+            .filter_map(|field| Some((field.id, filters.form([&field.name]).ok()?)))
+            .collect();
         Ok(PageHtml {
             filters: filters.clone(),
             view: self.view()?,
@@ -73,19 +74,33 @@ impl<T> Results<T> {
 impl PageHtml {
     /// In another language. The labels of fields, choices and sorts come from the config.
     pub fn words(self, words: &Words) -> Self {
-        Self { words: words.clone(), ..self }
+        Self {
+            words: words.clone(),
+            ..self
+        }
     }
 
     /// Makes the canonical URL absolute, as search engines prefer, with an origin such as `https://example.com`.
     pub fn origin(self, origin: &str) -> Self {
-        Self { origin: origin.trim_end_matches('/').into(), ..self }
+        Self {
+            origin: origin.trim_end_matches('/').into(),
+            ..self
+        }
     }
 
     /// The tags for `<head>`: the canonical URL and the word to robots.
     pub fn head(&self) -> String {
-        let canonical =
-            self.view.canonical.as_ref().map(|url| markup!(r#"<link rel="canonical" href="{}{}">"#, self.origin, url));
-        markup!(r#"{}<meta name="robots" content="{}">"#, canonical, self.view.robots).0
+        let canonical = self
+            .view
+            .canonical
+            .as_ref()
+            .map(|url| markup!(r#"<link rel="canonical" href="{}{}">"#, self.origin, url));
+        markup!(
+            r#"{}<meta name="robots" content="{}">"#,
+            canonical,
+            self.view.robots
+        )
+        .0
     }
 
     /// How many rows there are, and what was dropped from the URL.
@@ -97,18 +112,34 @@ impl PageHtml {
             1 => &words.one_result,
             _ => &words.results,
         };
-        let ignored =
-            (!self.view.warnings.is_empty()).then(|| markup!(r#"<p class="af-warning">{}</p>"#, words.ignored));
-        markup!(r#"<p class="af-total">{}</p>{}"#, words::fill(text, total), ignored).0
+        let ignored = (!self.view.warnings.is_empty())
+            .then(|| markup!(r#"<p class="af-warning">{}</p>"#, words.ignored));
+        markup!(
+            r#"<p class="af-total">{}</p>{}"#,
+            words::fill(text, total),
+            ignored
+        )
+        .0
     }
 
     /// A whole document with every part and [`STYLE`]. `title` is text. `rows` is HTML, so [`escape`] what is in it.
     pub fn document(&self, title: &str, rows: &str) -> String {
-        let active: Vec<_> =
-            self.view.active.iter().filter(|chip| !chip.is_default).map(|chip| self.chip_text(chip)).collect();
-        let page = (self.view.pager.page > 1).then(|| words::fill(&self.words.page, self.view.pager.page));
+        let active: Vec<_> = self
+            .view
+            .active
+            .iter()
+            .filter(|chip| !chip.is_default)
+            .map(|chip| self.chip_text(chip))
+            .collect();
+        let page =
+            (self.view.pager.page > 1).then(|| words::fill(&self.words.page, self.view.pager.page));
         // Each page that may be indexed needs a title of its own.
-        let long_title = [title.to_owned()].into_iter().chain(active).chain(page).collect::<Vec<_>>().join(" · ");
+        let long_title = [title.to_owned()]
+            .into_iter()
+            .chain(active)
+            .chain(page)
+            .collect::<Vec<_>>()
+            .join(" · ");
         let [head, search, crumbs, sidebar, total, chips, sorts, pager] = [
             self.head(),
             self.search(),
@@ -133,8 +164,14 @@ impl PageHtml {
             search,
             crumbs
         );
-        let main =
-            markup!(r#"<main id="af-results">{}{}{}{}{}</main>"#, total, chips, sorts, Markup(rows.into()), pager);
+        let main = markup!(
+            r#"<main id="af-results">{}{}{}{}{}</main>"#,
+            total,
+            chips,
+            sorts,
+            Markup(rows.into()),
+            pager
+        );
         markup!(
             r#"<!doctype html><html lang="{}"><head>{}</head><body class="af-page">{}{}{}</body></html>"#,
             self.words.language,

@@ -10,16 +10,28 @@ use crate::web::view::{BarView, FacetOption, FacetView, RangeView};
 impl PageHtml {
     /// Each facet that has something to choose: its options as links, or for a range its bars and its form.
     pub fn sidebar(&self) -> String {
-        let facets: Markup = self.view.facets.iter().filter_map(|facet| self.facet(facet)).collect();
+        let facets: Markup = self
+            .view
+            .facets
+            .iter()
+            .filter_map(|facet| self.facet(facet))
+            .collect();
         if facets.0.is_empty() {
             return String::new();
         }
-        markup!(r#"<nav class="af-sidebar" aria-label="{}">{}</nav>"#, self.words.filters, facets).0
+        markup!(
+            r#"<nav class="af-sidebar" aria-label="{}">{}</nav>"#,
+            self.words.filters,
+            facets
+        )
+        .0
     }
 
     fn facet(&self, facet: &FacetView) -> Option<Markup> {
         let body = match &facet.range {
-            Some(range) if range.available.min.is_some() || facet.clear.is_some() => self.range(facet, range),
+            Some(range) if range.available.min.is_some() || facet.clear.is_some() => {
+                self.range(facet, range)
+            }
             _ => self.options(&facet.options)?,
         };
         let clear = facet.clear.as_ref().map(|link| {
@@ -49,8 +61,11 @@ impl PageHtml {
                 option.count
             );
             let exclude = option.exclude.as_ref().map(|link| {
-                let (words, sign) =
-                    if option.excluded { (&self.words.stop_excluding, "+") } else { (&self.words.exclude, "−") };
+                let (words, sign) = if option.excluded {
+                    (&self.words.stop_excluding, "+")
+                } else {
+                    (&self.words.exclude, "−")
+                };
                 anchor(
                     Some(link),
                     markup!(r#" class="af-exclude" aria-label="{}""#, fill(words, label)),
@@ -63,11 +78,25 @@ impl PageHtml {
                 FacetOption { link: None, .. } => " af-empty",
                 _ => "",
             };
-            let link = anchor(option.link.as_ref(), current(option.ticked, "true"), content);
-            markup!(r#"<li class="af-option{}">{}{}{}</li>"#, class, link, exclude, self.options(&option.children))
+            let link = anchor(
+                option.link.as_ref(),
+                current(option.ticked, "true"),
+                content,
+            );
+            markup!(
+                r#"<li class="af-option{}">{}{}{}</li>"#,
+                class,
+                link,
+                exclude,
+                self.options(&option.children)
+            )
         };
-        (!options.is_empty())
-            .then(|| markup!(r#"<ul class="af-options">{}</ul>"#, options.iter().map(item).collect::<Markup>()))
+        (!options.is_empty()).then(|| {
+            markup!(
+                r#"<ul class="af-options">{}</ul>"#,
+                options.iter().map(item).collect::<Markup>()
+            )
+        })
     }
 
     /// A boolean with no label of its own is yes or no.
@@ -111,16 +140,35 @@ impl PageHtml {
             input(&self.words.from, "min", &current.min, &available.min),
             input(&self.words.to, "max", &current.max, &available.max)
         );
-        let form = range.form.as_ref().map(|own| form(own, markup!(r#" class="af-range""#), inputs, &self.words.apply));
+        let form = range.form.as_ref().map(|own| {
+            form(
+                own,
+                markup!(r#" class="af-range""#),
+                inputs,
+                &self.words.apply,
+            )
+        });
         let schema = self.filters.schema();
-        let interval = schema.by_app_name(&facet.name).ok().and_then(|it| schema.field(it.field).facet.interval);
-        markup!("{}{}{}", histogram(&range.bars), periods(&range.bars, interval), form)
+        let interval = schema
+            .by_app_name(&facet.name)
+            .ok()
+            .and_then(|it| schema.field(it.field).facet.interval);
+        markup!(
+            "{}{}{}",
+            histogram(&range.bars),
+            periods(&range.bars, interval),
+            form
+        )
     }
 }
 
 /// It only shows what the form and the links can choose, so screen readers skip it.
 fn histogram(bars: &[BarView]) -> Option<Markup> {
-    let highest = bars.iter().map(|bar| bar.count).max().filter(|highest| *highest > 0 && bars.len() > 1)?;
+    let highest = bars
+        .iter()
+        .map(|bar| bar.count)
+        .max()
+        .filter(|highest| *highest > 0 && bars.len() > 1)?;
     let rectangle = |(at, bar): (usize, &BarView)| {
         let height = (bar.count * 100).div_ceil(highest);
         markup!(
@@ -132,7 +180,12 @@ fn histogram(bars: &[BarView]) -> Option<Markup> {
             bar.count
         )
     };
-    let rectangles: Markup = bars.iter().enumerate().filter(|(_, bar)| bar.count > 0).map(rectangle).collect();
+    let rectangles: Markup = bars
+        .iter()
+        .enumerate()
+        .filter(|(_, bar)| bar.count > 0)
+        .map(rectangle)
+        .collect();
     Some(markup!(
         r#"<svg class="af-bars" viewBox="0 0 {} 100" preserveAspectRatio="none" aria-hidden="true">{}</svg>"#,
         bars.len(),
@@ -150,15 +203,26 @@ fn periods(bars: &[BarView], interval: Option<Interval>) -> Option<Markup> {
         (_, Some(Interval::Days(Period::Month))) => &["-01"],
         _ => &[],
     };
-    let shared = ends.iter().find(|end| starts.iter().all(|start| start.ends_with(**end))).unwrap_or(&"");
+    let shared = ends
+        .iter()
+        .find(|end| starts.iter().all(|start| start.ends_with(**end)))
+        .unwrap_or(&"");
     let item = |(bar, start): (&BarView, &String)| {
         let content = markup!(
             r#"<span class="af-label">{}</span> <span class="af-count">{}</span>"#,
             start[..start.len() - shared.len()],
             bar.count
         );
-        let link = anchor(Some(bar.link.as_ref()?), current(bar.ticked, "true"), content);
-        Some(markup!(r#"<li class="af-option{}">{}</li>"#, if bar.ticked { " af-ticked" } else { "" }, link))
+        let link = anchor(
+            Some(bar.link.as_ref()?),
+            current(bar.ticked, "true"),
+            content,
+        );
+        Some(markup!(
+            r#"<li class="af-option{}">{}</li>"#,
+            if bar.ticked { " af-ticked" } else { "" },
+            link
+        ))
     };
     let items: Markup = bars.iter().zip(&starts).filter_map(item).collect();
     (!items.0.is_empty()).then(|| markup!(r#"<ul class="af-options">{}</ul>"#, items))

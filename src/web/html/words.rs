@@ -75,7 +75,14 @@ pub(super) fn fill(words: &str, part: impl ToString) -> String {
 }
 
 impl Words {
-    pub(crate) fn comparison(&self, Comparison { operator, is_negated, values }: &Comparison) -> String {
+    pub(crate) fn comparison(
+        &self,
+        Comparison {
+            operator,
+            is_negated,
+            values,
+        }: &Comparison,
+    ) -> String {
         let words = match (self.operators.get(operator), operator.as_str()) {
             (Some(words), _) => words.clone(),
             (_, "eq" | "in" | "eq_ci") => "{}".into(),
@@ -88,6 +95,10 @@ impl Words {
             (_, "present") => "present".into(),
             (_, name) => name.replace('_', " ") + " {}",
         };
-        if *is_negated { fill(&self.not, fill(&words, values)) } else { fill(&words, values) }
+        if *is_negated {
+            fill(&self.not, fill(&words, values))
+        } else {
+            fill(&words, values)
+        }
     }
 }

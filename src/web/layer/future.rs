@@ -24,11 +24,15 @@ pin_project! {
 
 impl<F> FilterFuture<F> {
     pub(crate) fn inner(future: F) -> Self {
-        Self { stage: Stage::Inner { future } }
+        Self {
+            stage: Stage::Inner { future },
+        }
     }
 
     pub(crate) fn answered(response: Response) -> Self {
-        Self { stage: Stage::Answered { response } }
+        Self {
+            stage: Stage::Answered { response },
+        }
     }
 }
 

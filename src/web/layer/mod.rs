@@ -68,7 +68,10 @@ impl FilterLayer {
     ///
     /// See [`FilterLayer`] for an example.
     pub fn new(config: FilterConfig) -> Self {
-        Self { configs: Configs::Fixed(config), reject: None }
+        Self {
+            configs: Configs::Fixed(config),
+            reject: None,
+        }
     }
 
     /// A layer that asks for the config on each request: by language, by tenant, or the latest loaded.
@@ -86,7 +89,10 @@ impl FilterLayer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn per_request(choose: impl Fn(&Parts) -> FilterConfig + Send + Sync + 'static) -> Self {
-        Self { configs: Configs::Chosen(Arc::new(choose)), reject: None }
+        Self {
+            configs: Configs::Chosen(Arc::new(choose)),
+            reject: None,
+        }
     }
 
     /// A layer that reads each request by the config that is the latest then.
@@ -116,7 +122,12 @@ impl FilterLayer {
         self,
         reject: impl Fn(FilterError, &Parts) -> R + Send + Sync + 'static,
     ) -> Self {
-        Self { reject: Some(Arc::new(move |error, parts| reject(error, parts).into_response())), ..self }
+        Self {
+            reject: Some(Arc::new(move |error, parts| {
+                reject(error, parts).into_response()
+            })),
+            ..self
+        }
     }
 }
 
@@ -124,7 +135,10 @@ impl<S> tower::Layer<S> for FilterLayer {
     type Service = FilterService<S>;
 
     fn layer(&self, inner: S) -> FilterService<S> {
-        FilterService { inner, layer: self.clone() }
+        FilterService {
+            inner,
+            layer: self.clone(),
+        }
     }
 }
 

@@ -8,20 +8,36 @@ use crate::syntax::escape::same_path;
 /// A 301, if the path differs from the canonical one in more than escaping and trailing slashes.
 ///
 /// Anything stricter would loop behind `NormalizePathLayer`, or a cache that reorders queries.
-pub(super) fn to_canonical(filters: &Filters, method: &Method, tail: &str, is_per_request: bool) -> Option<Response> {
+pub(super) fn to_canonical(
+    filters: &Filters,
+    method: &Method,
+    tail: &str,
+    is_per_request: bool,
+) -> Option<Response> {
     // A redirect would hide the warnings, and turn a POST into a GET.
-    if !filters.schema().redirect || !filters.warnings().is_empty() || !matches!(*method, Method::GET | Method::HEAD) {
+    if !filters.schema().redirect
+        || !filters.warnings().is_empty()
+        || !matches!(*method, Method::GET | Method::HEAD)
+    {
         return None;
     }
     let location = filters.location().ok()?;
-    let path = location.split_once('?').map_or(location.as_str(), |(path, _)| path);
+    let path = location
+        .split_once('?')
+        .map_or(location.as_str(), |(path, _)| path);
     if same_path(path.strip_prefix(filters.base().ok()?)?, tail) {
         return None;
     }
     // Browsers keep a 301 for good unless told otherwise, and configs change. One that is chosen
     // for each request may go by a header that a shared cache knows nothing of.
-    let caching = if is_per_request { "private, max-age=3600" } else { "max-age=3600" };
-    let headers =
-        [(LOCATION, HeaderValue::try_from(location).ok()?), (CACHE_CONTROL, HeaderValue::from_static(caching))];
+    let caching = if is_per_request {
+        "private, max-age=3600"
+    } else {
+        "max-age=3600"
+    };
+    let headers = [
+        (LOCATION, HeaderValue::try_from(location).ok()?),
+        (CACHE_CONTROL, HeaderValue::from_static(caching)),
+    ];
     Some((StatusCode::MOVED_PERMANENTLY, headers).into_response())
 }

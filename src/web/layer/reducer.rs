@@ -34,7 +34,9 @@ impl<T: Send + 'static> Reducer<T> {
     pub fn layer(self, initial: impl Fn(&Parts) -> T + Send + Sync + 'static) -> ReducerLayer {
         ReducerLayer(Arc::new(move |filters, parts| {
             let reduced = self.apply(filters, initial(parts))?;
-            parts.extensions.insert(Handover::new(Mutex::new(Some(Reduced(reduced)))));
+            parts
+                .extensions
+                .insert(Handover::new(Mutex::new(Some(Reduced(reduced)))));
             Ok(())
         }))
     }
@@ -68,7 +70,10 @@ impl<S> Layer<S> for ReducerLayer {
     type Service = ReducerService<S>;
 
     fn layer(&self, inner: S) -> ReducerService<S> {
-        ReducerService { inner, layer: self.clone() }
+        ReducerService {
+            inner,
+            layer: self.clone(),
+        }
     }
 }
 
@@ -100,7 +105,12 @@ where
 
     fn call(&mut self, request: Request<B>) -> Self::Future {
         let (mut parts, body) = request.into_parts();
-        match parts.extensions.get::<Filters>().cloned().map(|filters| (self.layer.0)(&filters, &mut parts)) {
+        match parts
+            .extensions
+            .get::<Filters>()
+            .cloned()
+            .map(|filters| (self.layer.0)(&filters, &mut parts))
+        {
             Some(Err(error)) => FilterFuture::answered(error.into_response()),
             _ => FilterFuture::inner(self.inner.call(Request::from_parts(parts, body))),
         }

@@ -30,12 +30,20 @@ impl<S: Clone + Send + Sync + 'static> RouterExt<S> for Router<S> {
     #[track_caller]
     fn filter_route(self, route: &str, handler: MethodRouter<S>) -> Self {
         let route = escaped_route(route.trim_end_matches('/'));
-        let [upper, lower] =
-            [char::to_ascii_uppercase, char::to_ascii_lowercase].map(|case| with_escape_case(&route, case));
-        BTreeSet::from([route, upper, lower]).iter().fold(self, |router, route| {
-            let router = if route.is_empty() { router } else { router.route(route, handler.clone()) };
-            router.route(&format!("{route}/"), handler.clone()).route(&format!("{route}/{{*filters}}"), handler.clone())
-        })
+        let [upper, lower] = [char::to_ascii_uppercase, char::to_ascii_lowercase]
+            .map(|case| with_escape_case(&route, case));
+        BTreeSet::from([route, upper, lower])
+            .iter()
+            .fold(self, |router, route| {
+                let router = if route.is_empty() {
+                    router
+                } else {
+                    router.route(route, handler.clone())
+                };
+                router
+                    .route(&format!("{route}/"), handler.clone())
+                    .route(&format!("{route}/{{*filters}}"), handler.clone())
+            })
     }
 }
 

@@ -49,14 +49,22 @@ impl FilterLayer {
         };
         let (base, tail) = tail::find(config.schema(), parts)?;
         let (query, mut is_canonical) = (parts.uri.query().unwrap_or_default(), false);
-        let read = config.read(base, tail, query, config.schema().redirect.then_some(&mut is_canonical));
+        let read = config.read(
+            base,
+            tail,
+            query,
+            config.schema().redirect.then_some(&mut is_canonical),
+        );
         let filters = match (read, &self.reject) {
             (Ok(filters), _) => filters,
             (Err(error), Some(reject)) => return Some(reject(error, parts)),
             (Err(error), None) => return Some(error.into_response()),
         };
         let is_per_request = matches!(self.configs, Configs::Chosen(_));
-        if !is_canonical && let Some(redirect) = redirect::to_canonical(&filters, &parts.method, tail, is_per_request) {
+        if !is_canonical
+            && let Some(redirect) =
+                redirect::to_canonical(&filters, &parts.method, tail, is_per_request)
+        {
             return Some(redirect);
         }
         parts.extensions.insert(filters);

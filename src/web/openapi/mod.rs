@@ -5,7 +5,9 @@ mod responses;
 mod settings;
 mod values;
 
-use utoipa::openapi::path::{Operation, OperationBuilder, Parameter, ParameterBuilder, ParameterIn};
+use utoipa::openapi::path::{
+    Operation, OperationBuilder, Parameter, ParameterBuilder, ParameterIn,
+};
 use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaType, Type};
 use utoipa::openapi::{RefOr, Required, Response};
 
@@ -20,9 +22,16 @@ impl FilterConfig {
     pub fn openapi_parameters(&self) -> Vec<Parameter> {
         let (schema, description) = (self.schema(), self.describe());
         let segments = self.route().unwrap_or_default().split('/');
-        let mut parameters: Vec<_> = segments.filter(|segment| is_route_parameter(segment)).map(in_path).collect();
+        let mut parameters: Vec<_> = segments
+            .filter(|segment| is_route_parameter(segment))
+            .map(in_path)
+            .collect();
         for (field, described) in schema.visible().zip(&description.fields) {
-            parameters.extend(fields::parameters(values::FieldValues { schema, field, described }));
+            parameters.extend(fields::parameters(values::FieldValues {
+                schema,
+                field,
+                described,
+            }));
         }
         parameters.extend(settings::parameters(schema, &description));
         parameters
@@ -43,7 +52,10 @@ impl FilterConfig {
     pub fn openapi_operation(&self) -> Operation {
         OperationBuilder::new()
             .parameters(Some(self.openapi_parameters()))
-            .response("200", self.openapi_results(ObjectBuilder::new().schema_type(SchemaType::AnyValue)))
+            .response(
+                "200",
+                self.openapi_results(ObjectBuilder::new().schema_type(SchemaType::AnyValue)),
+            )
             .response("400", responses::problem("A fault in the query."))
             .response("404", responses::problem("A fault in the path."))
             .response("414", responses::problem("The URL is too long."))
@@ -79,11 +91,23 @@ fn typed(kind: Type) -> ObjectBuilder {
 }
 
 fn in_path(segment: &str) -> Parameter {
-    let parameter = ParameterBuilder::new().name(segment.trim_matches(['{', '}'])).parameter_in(ParameterIn::Path);
-    parameter.required(Required::True).schema(Some(typed(Type::String).min_length(Some(1)))).build()
+    let parameter = ParameterBuilder::new()
+        .name(segment.trim_matches(['{', '}']))
+        .parameter_in(ParameterIn::Path);
+    parameter
+        .required(Required::True)
+        .schema(Some(typed(Type::String).min_length(Some(1))))
+        .build()
 }
 
-fn query(name: &str, help: impl Into<String>, schema: impl Into<RefOr<Schema>>) -> ParameterBuilder {
-    let parameter = ParameterBuilder::new().name(name).parameter_in(ParameterIn::Query).required(Required::False);
+fn query(
+    name: &str,
+    help: impl Into<String>,
+    schema: impl Into<RefOr<Schema>>,
+) -> ParameterBuilder {
+    let parameter = ParameterBuilder::new()
+        .name(name)
+        .parameter_in(ParameterIn::Query)
+        .required(Required::False);
     parameter.description(Some(help)).schema(Some(schema))
 }

@@ -1,7 +1,9 @@
 //! The schemas of what `Results` and `FilterError` serialize as.
 
 use utoipa::openapi::header::HeaderBuilder;
-use utoipa::openapi::schema::{AnyOfBuilder, ArrayBuilder, ObjectBuilder, Schema as JsonSchema, SchemaType, Type};
+use utoipa::openapi::schema::{
+    AnyOfBuilder, ArrayBuilder, ObjectBuilder, Schema as JsonSchema, SchemaType, Type,
+};
 use utoipa::openapi::{Content, Header, RefOr, Response, ResponseBuilder};
 
 use super::typed;
@@ -28,13 +30,21 @@ pub(super) fn results(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
         ("warnings", faults()),
     ]);
     if schema.total() != Total::Exact {
-        let is_exact = typed(Type::Boolean).description(Some("False if there may be more rows than `total`."));
-        body = body.property("total_is_exact", is_exact).required("total_is_exact");
+        let is_exact =
+            typed(Type::Boolean).description(Some("False if there may be more rows than `total`."));
+        body = body
+            .property("total_is_exact", is_exact)
+            .required("total_is_exact");
     }
     if schema.is_on(Setting::After) {
-        let cursors = object(["before", "after"].map(|name| (name, any_of([Type::String, Type::Null]).into())));
-        let help = "What to send for the previous and the next page. Where one is null, go by `paging`.";
-        body = body.property("cursors", cursors.description(Some(help))).required("cursors");
+        let cursors = object(
+            ["before", "after"].map(|name| (name, any_of([Type::String, Type::Null]).into())),
+        );
+        let help =
+            "What to send for the previous and the next page. Where one is null, go by `paging`.";
+        body = body
+            .property("cursors", cursors.description(Some(help)))
+            .required("cursors");
     }
     ResponseBuilder::new()
         .description("A page of rows, with the total and the facets.")
@@ -44,30 +54,62 @@ pub(super) fn results(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
 
 pub(super) fn array(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
     let header = |kind, help: String| -> Header {
-        HeaderBuilder::new().schema(Some(typed(kind))).description(Some(help)).build()
+        HeaderBuilder::new()
+            .schema(Some(typed(kind)))
+            .description(Some(help))
+            .build()
     };
     let [total, range, link] = match schema.total() {
         Total::Exact => [""; 3],
-        _ => [" Only if all were counted.", " The total is `*` unless all were counted.", " `last` needs the total."],
+        _ => [
+            " Only if all were counted.",
+            " The total is `*` unless all were counted.",
+            " `last` needs the total.",
+        ],
     };
     ResponseBuilder::new()
         .description("A page of rows.")
-        .content("application/json", Content::new(Some(ArrayBuilder::new().items(row))))
-        .header("X-Total-Count", header(Type::Integer, format!("The rows on all pages.{total}")))
+        .content(
+            "application/json",
+            Content::new(Some(ArrayBuilder::new().items(row))),
+        )
+        .header(
+            "X-Total-Count",
+            header(Type::Integer, format!("The rows on all pages.{total}")),
+        )
         .header(
             "Content-Range",
-            header(Type::String, format!("This page's rows, from 0, and the total: `items 0-9/42`.{range}")),
+            header(
+                Type::String,
+                format!("This page's rows, from 0, and the total: `items 0-9/42`.{range}"),
+            ),
         )
-        .header("Link", header(Type::String, format!("The `first`, `prev`, `next` and `last` pages.{link}")))
+        .header(
+            "Link",
+            header(
+                Type::String,
+                format!("The `first`, `prev`, `next` and `last` pages.{link}"),
+            ),
+        )
         .build()
 }
 
 pub(super) fn problem(description: &str) -> Response {
-    let members = [("type", text()), ("title", text()), ("status", count()), ("detail", text()), ("errors", faults())];
-    let nearest = typed(Type::String).description(Some("The first page of the URL without its faulty parts."));
+    let members = [
+        ("type", text()),
+        ("title", text()),
+        ("status", count()),
+        ("detail", text()),
+        ("errors", faults()),
+    ];
+    let nearest = typed(Type::String)
+        .description(Some("The first page of the URL without its faulty parts."));
     ResponseBuilder::new()
         .description(description)
-        .content("application/problem+json", Content::new(Some(object(members).property("nearest", nearest))))
+        .content(
+            "application/problem+json",
+            Content::new(Some(object(members).property("nearest", nearest))),
+        )
         .build()
 }
 
@@ -75,48 +117,91 @@ pub(super) fn problem(description: &str) -> Response {
 fn facets(schema: &Schema) -> ObjectBuilder {
     // Those of a family's keys, and of hidden fields, whose names the document must not tell.
     let any = [Type::String, Type::Integer, Type::Boolean];
-    let other = AnyOfBuilder::new().item(value_counts(&any)).item(bounds(&any, true));
+    let other = AnyOfBuilder::new()
+        .item(value_counts(&any))
+        .item(bounds(&any, true));
     let facets = ObjectBuilder::new().additional_properties(Some(JsonSchema::from(other)));
-    let is_countable = |field: &&FieldDef| field.has_column() || field.is_derived && field.known_values().is_some();
-    schema.visible().filter(|field| !field.family).filter(is_countable).fold(facets, |facets, field| {
-        let kind = [match field.kind {
-            ValueType::Integer => Type::Integer,
-            ValueType::Boolean => Type::Boolean,
-            // Decimals too, so that they stay exact.
-            _ => Type::String,
-        }];
-        facets.property(
-            field.name.as_str(),
-            if field.range { bounds(&kind, field.facet.interval.is_some()) } else { value_counts(&kind) },
-        )
-    })
+    let is_countable = |field: &&FieldDef| {
+        field.has_column() || field.is_derived && field.known_values().is_some()
+    };
+    schema
+        .visible()
+        .filter(|field| !field.family)
+        .filter(is_countable)
+        .fold(facets, |facets, field| {
+            let kind = [match field.kind {
+                ValueType::Integer => Type::Integer,
+                ValueType::Boolean => Type::Boolean,
+                // Decimals too, so that they stay exact.
+                _ => Type::String,
+            }];
+            facets.property(
+                field.name.as_str(),
+                if field.range {
+                    bounds(&kind, field.facet.interval.is_some())
+                } else {
+                    value_counts(&kind)
+                },
+            )
+        })
 }
 
 fn value_counts(types: &[Type]) -> RefOr<JsonSchema> {
     let value = any_of(types.iter().cloned()).into();
     let ticked = typed(Type::Boolean).into();
-    let entry = object([("value", value), ("count", count()), ("ticked", ticked), ("label", text()), ("slug", text())]);
+    let entry = object([
+        ("value", value),
+        ("count", count()),
+        ("ticked", ticked),
+        ("label", text()),
+        ("slug", text()),
+    ]);
     ArrayBuilder::new().items(entry).into()
 }
 
 /// `bars` is not required, since a range with no rows has none.
 fn bounds(types: &[Type], has_bars: bool) -> RefOr<JsonSchema> {
-    let ends = object(["min", "max"].map(|end| (end, any_of(types.iter().cloned().chain([Type::Null])).into())));
-    let bar = object([("from", any_of(types.iter().cloned()).into()), ("count", count())]);
-    if has_bars { ends.property("bars", ArrayBuilder::new().items(bar)) } else { ends }.into()
+    let ends = object(["min", "max"].map(|end| {
+        (
+            end,
+            any_of(types.iter().cloned().chain([Type::Null])).into(),
+        )
+    }));
+    let bar = object([
+        ("from", any_of(types.iter().cloned()).into()),
+        ("count", count()),
+    ]);
+    if has_bars {
+        ends.property("bars", ArrayBuilder::new().items(bar))
+    } else {
+        ends
+    }
+    .into()
 }
 
 fn faults() -> RefOr<JsonSchema> {
     let code = typed(Type::String).enum_values(Some(Code::ALL.map(Code::as_str)));
-    let fault = object([("parameter", text()), ("code", code.into()), ("detail", text())]);
-    ArrayBuilder::new().items(fault.property("offset", count()).property("pointer", text())).into()
+    let fault = object([
+        ("parameter", text()),
+        ("code", code.into()),
+        ("detail", text()),
+    ]);
+    ArrayBuilder::new()
+        .items(
+            fault
+                .property("offset", count())
+                .property("pointer", text()),
+        )
+        .into()
 }
 
 /// An object that always has these members.
 fn object<const N: usize>(members: [(&str, RefOr<JsonSchema>); N]) -> ObjectBuilder {
     members
         .into_iter()
-        .fold(ObjectBuilder::new(), |object, (name, schema)| object.property(name, schema).required(name))
+        .fold(ObjectBuilder::new(), |object, (name, schema)| {
+            object.property(name, schema).required(name)
+        })
 }
 
 fn any_of(types: impl IntoIterator<Item = Type>) -> ObjectBuilder {

@@ -12,9 +12,15 @@ pub(super) fn parameters(schema: &Schema, description: &Description) -> Vec<Para
     parameters.extend(description.paging.iter().flat_map(paging));
     for (name, help, allowed) in [
         ("select", "The attributes to give.", &description.select),
-        ("include", "The related data to give too.", &description.include),
+        (
+            "include",
+            "The related data to give too.",
+            &description.include,
+        ),
     ] {
-        parameters.extend((!allowed.is_empty()).then(|| comma_list(name, help.into(), words(allowed.clone()))));
+        parameters.extend(
+            (!allowed.is_empty()).then(|| comma_list(name, help.into(), words(allowed.clone()))),
+        );
     }
     if let Some(help) = filter_help(schema, description) {
         parameters.push(query("filter", help, typed(Type::String)).build());
@@ -34,19 +40,39 @@ fn words(words: impl IntoIterator<Item = impl Into<serde_json::Value>>) -> Array
 }
 
 fn comma_list(name: &str, help: String, list: ArrayBuilder) -> Parameter {
-    query(name, help, list).style(Some(ParameterStyle::Form)).explode(Some(false)).build()
+    query(name, help, list)
+        .style(Some(ParameterStyle::Form))
+        .explode(Some(false))
+        .build()
 }
 
 fn sort(sort: &SortDescription) -> Vec<Parameter> {
     let keys = || {
-        let signed = sort.options.iter().flat_map(|option| ["", "-"].map(|sign| (sign, option)));
-        signed.map(|(sign, option)| (format!("{sign}{}", option.name), format!("{sign}{}", option.url)))
+        let signed = sort
+            .options
+            .iter()
+            .flat_map(|option| ["", "-"].map(|sign| (sign, option)));
+        signed.map(|(sign, option)| {
+            (
+                format!("{sign}{}", option.name),
+                format!("{sign}{}", option.url),
+            )
+        })
     };
-    let default: Vec<_> =
-        sort.default.iter().filter_map(|key| keys().find(|(name, _)| name == key)).map(|(_, url)| url).collect();
-    let mut help = "What to sort by. A minus sorts descending, and the first mention of a name wins.".to_owned();
+    let default: Vec<_> = sort
+        .default
+        .iter()
+        .filter_map(|key| keys().find(|(name, _)| name == key))
+        .map(|(_, url)| url)
+        .collect();
+    let mut help =
+        "What to sort by. A minus sorts descending, and the first mention of a name wins."
+            .to_owned();
     for option in sort.options.iter().filter(|option| option.search.is_some()) {
-        help += &format!(" `{}` puts the best matches of the search first.", option.url);
+        help += &format!(
+            " `{}` puts the best matches of the search first.",
+            option.url
+        );
     }
     let mut list = words(keys().map(|(_, url)| url));
     // Some clients send every default, and one with a minus would conflict with the direction `asc`.
@@ -56,14 +82,33 @@ fn sort(sort: &SortDescription) -> Vec<Parameter> {
         (false, false) => help += &format!(" The default is `{}`.", default.join(",")),
     }
     let directions = sort.direction.iter().map(|name| {
-        let help = format!("The direction of each key of `{}`, in their order, in place of a minus.", sort.url);
-        comma_list(name, help, words(["asc", "desc"]).max_items(Some(sort.options.len())))
+        let help = format!(
+            "The direction of each key of `{}`, in their order, in place of a minus.",
+            sort.url
+        );
+        comma_list(
+            name,
+            help,
+            words(["asc", "desc"]).max_items(Some(sort.options.len())),
+        )
     });
-    [comma_list(&sort.url, help, list)].into_iter().chain(directions).collect()
+    [comma_list(&sort.url, help, list)]
+        .into_iter()
+        .chain(directions)
+        .collect()
 }
 
 fn paging(paging: &PagingDescription) -> Vec<Parameter> {
-    let PagingDescription { url, per_page_url, per_page, max_page, max_per_page, offset, cursor, .. } = paging;
+    let PagingDescription {
+        url,
+        per_page_url,
+        per_page,
+        max_page,
+        max_per_page,
+        offset,
+        cursor,
+        ..
+    } = paging;
     let number = |name: &str, help: &str, default: u32, most: u32| {
         let number = typed(Type::Integer).minimum(Some(1)).maximum(Some(most));
         // Some clients send every default, and these would conflict with `offset` and `limit`.
@@ -74,12 +119,25 @@ fn paging(paging: &PagingDescription) -> Vec<Parameter> {
     };
     let mut parameters = vec![
         number(url, "The page.", 1, *max_page),
-        number(per_page_url, "The rows on a page.", *per_page, *max_per_page),
+        number(
+            per_page_url,
+            "The rows on a page.",
+            *per_page,
+            *max_per_page,
+        ),
     ];
     if *offset {
-        let help = format!("The rows to skip, in place of `{url}`. Fewer than {max_page} pages of them.");
+        let help =
+            format!("The rows to skip, in place of `{url}`. Fewer than {max_page} pages of them.");
         let most = u64::from(*max_page) * u64::from(*per_page) - 1;
-        parameters.push(query("offset", help, typed(Type::Integer).minimum(Some(0)).maximum(Some(most))).build());
+        parameters.push(
+            query(
+                "offset",
+                help,
+                typed(Type::Integer).minimum(Some(0)).maximum(Some(most)),
+            )
+            .build(),
+        );
         if !per_page_url.eq_ignore_ascii_case("limit") {
             let help = format!("The rows to give, in place of `{per_page_url}`.");
             parameters.push(number("limit", &help, *per_page, *max_per_page));

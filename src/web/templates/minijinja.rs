@@ -36,9 +36,13 @@ use crate::value::Input;
 pub fn register(environment: &mut Environment<'_>, config: &FilterConfig) {
     for function in FUNCTIONS {
         let config = config.clone();
-        environment.add_function(function.name, move |state: &State, arguments: Rest<ValueOrKwargs>| {
-            call(function, &config, state, &arguments.into_values()).map(|json| Value::from(Serde(json)))
-        });
+        environment.add_function(
+            function.name,
+            move |state: &State, arguments: Rest<ValueOrKwargs>| {
+                call(function, &config, state, &arguments.into_values())
+                    .map(|json| Value::from(Serde(json)))
+            },
+        );
     }
 }
 
@@ -48,7 +52,11 @@ fn call(
     state: &State,
     given: &[Value],
 ) -> Result<serde_json::Value, Error> {
-    let as_filters = |value: &Value| value.downcast_object_ref::<Current>().map(|current| current.filters.clone());
+    let as_filters = |value: &Value| {
+        value
+            .downcast_object_ref::<Current>()
+            .map(|current| current.filters.clone())
+    };
     let (current, given) = match given.first().and_then(as_filters) {
         Some(filters) => (Some(filters), &given[1..]),
         None => (state.lookup("filters").as_ref().and_then(as_filters), given),
@@ -61,7 +69,9 @@ fn call(
             (_, None) => return Err(invalid(format!("{}: too many arguments", function.name))),
         }
     }
-    function.call(config, current.as_ref(), arguments).map_err(invalid)
+    function
+        .call(config, current.as_ref(), arguments)
+        .map_err(invalid)
 }
 
 /// Walks maps and lists itself, since serde would turn an undefined value into none, which clears a field.
@@ -70,18 +80,28 @@ fn input(state: &State, value: &Value, depth: usize) -> Result<Input, Error> {
     const MAX_DEPTH: usize = 32;
     let inner = |value: &Value| input(state, value, depth + 1);
     match value.kind() {
-        _ if depth > MAX_DEPTH => Err(invalid(format!("an argument nests more than {MAX_DEPTH} deep"))),
+        _ if depth > MAX_DEPTH => Err(invalid(format!(
+            "an argument nests more than {MAX_DEPTH} deep"
+        ))),
         // The engine's own check knows its mode, and that `a if b` may be undefined in any.
         ValueKind::Undefined => StringInput::new(state, value).map(|_| Input::Null),
-        ValueKind::Seq | ValueKind::Iterable => {
-            value.try_iter()?.map(|item| inner(&item)).collect::<Result<_, _>>().map(Input::List)
-        }
+        ValueKind::Seq | ValueKind::Iterable => value
+            .try_iter()?
+            .map(|item| inner(&item))
+            .collect::<Result<_, _>>()
+            .map(Input::List),
         ValueKind::Map => {
             let entry = |key: Value| {
-                let name = inner(&key)?.text().ok_or_else(|| invalid("expected a name as the key of a map"))?;
+                let name = inner(&key)?
+                    .text()
+                    .ok_or_else(|| invalid("expected a name as the key of a map"))?;
                 Ok((name, inner(&value.get_item(&key)?)?))
             };
-            value.try_iter()?.map(entry).collect::<Result<_, _>>().map(Input::Map)
+            value
+                .try_iter()?
+                .map(entry)
+                .collect::<Result<_, _>>()
+                .map(Input::Map)
         }
         _ => Input::of(value).map_err(invalid),
     }
@@ -94,7 +114,10 @@ fn invalid(message: impl ToString) -> Error {
 /// In a template, it has the keys that `Filters` serializes with.
 impl From<Filters> for Value {
     fn from(filters: Filters) -> Self {
-        Self::from_object(Current { data: Serde(&filters).into(), filters })
+        Self::from_object(Current {
+            data: Serde(&filters).into(),
+            filters,
+        })
     }
 }
 
@@ -106,7 +129,10 @@ struct Current {
 
 impl Object for Current {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
-        self.data.get_item(key).ok().filter(|value| !value.is_undefined())
+        self.data
+            .get_item(key)
+            .ok()
+            .filter(|value| !value.is_undefined())
     }
 
     fn enumerate(self: &Arc<Self>) -> Enumerator {

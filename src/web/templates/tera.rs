@@ -37,14 +37,24 @@ thread_local! {
 pub fn register(tera: &mut Tera, config: &FilterConfig) {
     for function in FUNCTIONS {
         let config = config.clone();
-        tera.register_function(function.name, move |given: Kwargs, _: &State| -> TeraResult<Value> {
-            let arguments = given
-                .iter()
-                .map(|(name, value)| Ok((name.to_string().into(), Input::of(value).map_err(Error::message)?)));
-            let current = CURRENT.with_borrow(Option::clone);
-            let result = function.call(&config, current.as_ref(), arguments.collect::<TeraResult<_>>()?);
-            Value::try_from_serializable(&result.map_err(Error::message)?)
-        });
+        tera.register_function(
+            function.name,
+            move |given: Kwargs, _: &State| -> TeraResult<Value> {
+                let arguments = given.iter().map(|(name, value)| {
+                    Ok((
+                        name.to_string().into(),
+                        Input::of(value).map_err(Error::message)?,
+                    ))
+                });
+                let current = CURRENT.with_borrow(Option::clone);
+                let result = function.call(
+                    &config,
+                    current.as_ref(),
+                    arguments.collect::<TeraResult<_>>()?,
+                );
+                Value::try_from_serializable(&result.map_err(Error::message)?)
+            },
+        );
     }
 }
 

@@ -100,8 +100,11 @@ impl<T> Results<T> {
             let (options, range) = match facet {
                 Facet::Values(values) => (options(filters, field, name, values)?, None),
                 Facet::Range(available) => {
-                    let current =
-                        if let Some(Item::Range(bounds)) = current { bounds.clone() } else { Bounds::default() };
+                    let current = if let Some(Item::Range(bounds)) = current {
+                        bounds.clone()
+                    } else {
+                        Bounds::default()
+                    };
                     (
                         Vec::new(),
                         Some(RangeView {
@@ -125,18 +128,35 @@ impl<T> Results<T> {
                 many: field.many,
                 options,
                 range,
-                clear: current.map_or(Ok(None), |_| filters.optional(filters.url().clear(name).link()))?,
+                clear: current.map_or(Ok(None), |_| {
+                    filters.optional(filters.url().clear(name).link())
+                })?,
             });
         }
         Ok(views)
     }
 }
 
-fn bar_view(filters: &Filters, name: &str, target: &Target, bar: &Bar) -> Result<BarView, FilterError> {
+fn bar_view(
+    filters: &Filters,
+    name: &str,
+    target: &Target,
+    bar: &Bar,
+) -> Result<BarView, FilterError> {
     let days = bar.days.clone().map(Item::Range);
-    let ticked = filters.state().items(target).any(|item| Some(item) == days.as_ref());
-    let link = days.filter(|_| bar.count > 0).map(|days| filters.optional(filters.url().toggle(name, days).link()));
-    Ok(BarView { from: bar.from.clone(), count: bar.count, ticked, link: link.transpose()?.flatten() })
+    let ticked = filters
+        .state()
+        .items(target)
+        .any(|item| Some(item) == days.as_ref());
+    let link = days
+        .filter(|_| bar.count > 0)
+        .map(|days| filters.optional(filters.url().toggle(name, days).link()));
+    Ok(BarView {
+        from: bar.from.clone(),
+        count: bar.count,
+        ticked,
+        link: link.transpose()?.flatten(),
+    })
 }
 
 fn options(
@@ -147,21 +167,43 @@ fn options(
 ) -> Result<Vec<FacetOption>, FilterError> {
     let excluder = field.opposite.map(|other| filters.schema().field(other));
     let excluder = excluder.filter(|other| other.is_excluder() && !other.hidden);
-    let excluded: BTreeSet<_> =
-        excluder.iter().flat_map(|other| filters.state().items(&other.id.into())).filter_map(Item::value).collect();
+    let excluded: BTreeSet<_> = excluder
+        .iter()
+        .flat_map(|other| filters.state().items(&other.id.into()))
+        .filter_map(Item::value)
+        .collect();
     let parent = |value: &Value| Some(&field.tree()?.ancestry(value).nth(1)?.value);
     let (mut options, mut removals) = (Vec::with_capacity(values.len()), 0);
-    for ValueCount { value, count, ticked } in values {
+    for ValueCount {
+        value,
+        count,
+        ticked,
+    } in values
+    {
         // A link would trim or transform such a value, and so lead to other rows than were counted.
         let reads_back = || {
             field
-                .read_value(value.to_string().trim(), Naming::App, filters.view().calendar())
+                .read_value(
+                    value.to_string().trim(),
+                    Naming::App,
+                    filters.view().calendar(),
+                )
                 .is_ok_and(|read| read == *value)
         };
         let excluded = excluded.contains(value);
         removals += usize::from(*ticked || excluded);
-        let may_link = if *ticked || excluded { removals <= filters.most_removal_links() } else { reads_back() };
-        let link = |url: FilterUrl| if may_link { filters.optional(url.link()) } else { Ok(None) };
+        let may_link = if *ticked || excluded {
+            removals <= filters.most_removal_links()
+        } else {
+            reads_back()
+        };
+        let link = |url: FilterUrl| {
+            if may_link {
+                filters.optional(url.link())
+            } else {
+                Ok(None)
+            }
+        };
         let is_dead_end = *count == 0 && !ticked && !excluded;
         let own = match parent(value).filter(|_| *ticked && !field.many) {
             Some(parent) => link(filters.url().set(name, parent))?,
@@ -169,7 +211,9 @@ fn options(
             None => link(filters.url().toggle(name, value))?,
         };
         if *ticked || excluded || is_dead_end || own.is_some() {
-            let exclude = excluder.filter(|_| !is_dead_end).map(|other| link(filters.url().toggle(&other.name, value)));
+            let exclude = excluder
+                .filter(|_| !is_dead_end)
+                .map(|other| link(filters.url().toggle(&other.name, value)));
             options.push(FacetOption {
                 value: value.clone(),
                 label: field.label_of(&Item::One(value.clone())),
@@ -182,10 +226,12 @@ fn options(
             });
         }
     }
-    Ok(match field.tree().filter(|_| filters.facet_search().is_none()) {
-        Some(tree) => nested(tree, None, &mut options.into_iter().peekable()),
-        None => options,
-    })
+    Ok(
+        match field.tree().filter(|_| filters.facet_search().is_none()) {
+            Some(tree) => nested(tree, None, &mut options.into_iter().peekable()),
+            None => options,
+        },
+    )
 }
 
 /// Takes the options that lie below `parent`, from a list that is depth first.
@@ -195,7 +241,10 @@ fn nested(
     options: &mut Peekable<vec::IntoIter<FacetOption>>,
 ) -> Vec<FacetOption> {
     let is_below = |option: &FacetOption| {
-        parent.is_none_or(|parent| tree.ancestry(&option.value).any(|node| node.value == *parent))
+        parent.is_none_or(|parent| {
+            tree.ancestry(&option.value)
+                .any(|node| node.value == *parent)
+        })
     };
     let mut level = Vec::new();
     while let Some(mut option) = options.next_if(is_below) {

@@ -89,22 +89,53 @@ impl Filters {
             is_default: false,
             link: None,
         };
-        let (term, is_negated) =
-            if let [Logic::Not(inner)] = terms { (std::slice::from_ref(&**inner), true) } else { (terms, false) };
-        let [Logic::Term(Term::Compare(Compare { target, op, operands }))] = term else {
+        let (term, is_negated) = if let [Logic::Not(inner)] = terms {
+            (std::slice::from_ref(&**inner), true)
+        } else {
+            (terms, false)
+        };
+        let [
+            Logic::Term(Term::Compare(Compare {
+                target,
+                op,
+                operands,
+            })),
+        ] = term
+        else {
             let name = || Setting::Where.name().to_owned();
-            return chip(name(), name(), expr::print(self.schema(), terms, Naming::Url).text, None);
+            return chip(
+                name(),
+                name(),
+                expr::print(self.schema(), terms, Naming::Url).text,
+                None,
+            );
         };
         let field = self.schema().field(target.field);
-        let values: Vec<_> =
-            operands.iter().filter_map(Operand::value).map(|value| field.label_of(&Item::One(value.clone()))).collect();
-        let comparison = Comparison { operator: op.name(self.schema()).into(), is_negated, values: values.join(", ") };
+        let values: Vec<_> = operands
+            .iter()
+            .filter_map(Operand::value)
+            .map(|value| field.label_of(&Item::One(value.clone())))
+            .collect();
+        let comparison = Comparison {
+            operator: op.name(self.schema()).into(),
+            is_negated,
+            values: values.join(", "),
+        };
         let label = target.key.as_deref().unwrap_or(&field.label).to_string();
-        chip(target.under(&field.name), label, Words::default().comparison(&comparison), Some(comparison))
+        chip(
+            target.under(&field.name),
+            label,
+            Words::default().comparison(&comparison),
+            Some(comparison),
+        )
     }
 
     fn conditions(&self) -> impl Iterator<Item = (&Target, &Item, Origin)> {
-        let entries = self.state().entries.iter().filter(|entry| !self.schema().field(entry.target.field).param);
+        let entries = self
+            .state()
+            .entries
+            .iter()
+            .filter(|entry| !self.schema().field(entry.target.field).param);
         entries.filter_map(|entry| Some((&entry.target, entry.item.as_ref()?, entry.origin)))
     }
 
@@ -134,15 +165,26 @@ impl Filters {
                 text: field.label_of(item),
                 comparison: None,
                 is_default: origin == Origin::Default,
-                link: if has_link { self.optional(self.url().remove(&name, item).link())? } else { None },
+                link: if has_link {
+                    self.optional(self.url().remove(&name, item).link())?
+                } else {
+                    None
+                },
                 name,
             });
         }
         let terms = &self.state().terms;
-        let size = if terms.len() > MAX_TERM_CHIPS { terms.len() } else { 1 };
+        let size = if terms.len() > MAX_TERM_CHIPS {
+            terms.len()
+        } else {
+            1
+        };
         for (index, terms) in terms.chunks(size).enumerate() {
             let link = self.optional(self.url().without_terms(index..index + size).link())?;
-            active.push(ActiveFilter { link, ..self.term_chip(terms) });
+            active.push(ActiveFilter {
+                link,
+                ..self.term_chip(terms)
+            });
         }
         Ok(active)
     }
@@ -156,7 +198,11 @@ impl Filters {
         let mut crumbs = Vec::new();
         for (target, item, _) in self.conditions() {
             let field = self.schema().field(target.field);
-            let Some((tree, chosen)) = field.tree().filter(|_| !field.is_excluder()).zip(item.value()) else {
+            let Some((tree, chosen)) = field
+                .tree()
+                .filter(|_| !field.is_excluder())
+                .zip(item.value())
+            else {
                 continue;
             };
             for node in tree.ancestry(chosen).collect::<Vec<_>>().into_iter().rev() {
@@ -175,7 +221,10 @@ impl Filters {
     pub(super) fn clear_all_link(&self) -> Result<Option<Link>, FilterError> {
         let (schema, state) = (self.schema(), self.state());
         let is_written = |group: &[Entry]| {
-            let (field, items) = (schema.field(group[0].target.field), items(group).collect::<Items<'_>>());
+            let (field, items) = (
+                schema.field(group[0].target.field),
+                items(group).collect::<Items<'_>>(),
+            );
             let is_written = !items.is_empty() && state.to_write(field, &items).is_some();
             (is_written && !field.param && !field.required).then_some(field)
         };
@@ -188,7 +237,12 @@ impl Filters {
         if names.is_empty() {
             return Ok(None);
         }
-        self.optional(names.iter().fold(self.url(), |url, name| url.reset(name)).link())
+        self.optional(
+            names
+                .iter()
+                .fold(self.url(), |url, name| url.reset(name))
+                .link(),
+        )
     }
 
     /// Links for each sort of the config, with the direction of the one in force.
@@ -199,15 +253,21 @@ impl Filters {
     pub fn sort_links(&self) -> Result<Vec<SortLink>, FilterError> {
         let options = self.schema().sort.iter().flat_map(|sort| &sort.options);
         let link = |(option, index): (&crate::schema::SortOptionDef, u32)| {
-            let direction = self.state().sort.first().filter(|key| key.option == index).map(|key| key.direction);
+            let direction = self
+                .state()
+                .sort
+                .first()
+                .filter(|key| key.option == index)
+                .map(|key| key.direction);
             let ascending = self.optional(self.url().sort(&option.name).link())?;
             let descending = self.optional(self.url().sort(format!("-{}", option.name)).link())?;
-            let link = if direction.map_or(option.first, Direction::reversed) == Direction::Ascending {
-                &ascending
-            } else {
-                &descending
-            }
-            .clone();
+            let link =
+                if direction.map_or(option.first, Direction::reversed) == Direction::Ascending {
+                    &ascending
+                } else {
+                    &descending
+                }
+                .clone();
             Ok(SortLink {
                 name: option.name.to_string(),
                 label: option.label.to_string(),

@@ -89,7 +89,14 @@ impl<T> Results<T> {
 
 pub(crate) fn unless_too_long<T>(result: Result<T, FilterError>) -> Result<Option<T>, FilterError> {
     match result {
-        Err(error) if error.faults().iter().all(|fault| fault.code() == Code::Limit) => Ok(None),
+        Err(error)
+            if error
+                .faults()
+                .iter()
+                .all(|fault| fault.code() == Code::Limit) =>
+        {
+            Ok(None)
+        }
         result => result.map(Some),
     }
 }

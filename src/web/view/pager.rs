@@ -46,20 +46,29 @@ impl<T> Results<T> {
     pub fn pager(&self, around: u32) -> Result<Pager, FilterError> {
         let (filters, info) = (self.filters(), self.page_info());
         let link = |start: Option<PageStart>| {
-            start.map_or(Ok(None), |start| filters.optional(filters.url().start_at(start).link()))
+            start.map_or(Ok(None), |start| {
+                filters.optional(filters.url().start_at(start).link())
+            })
         };
         let [previous, next] = self.neighbours();
         let centre = info.page.min(info.pages);
         // A gap of one page would take as much room as that page's link.
-        let first = Some(centre.saturating_sub(around)).filter(|first| *first > 3).unwrap_or(1);
+        let first = Some(centre.saturating_sub(around))
+            .filter(|first| *first > 3)
+            .unwrap_or(1);
         let last = Some(centre.saturating_add(around))
             .filter(|last| last.saturating_add(2) < info.pages)
             .unwrap_or(info.pages);
-        let numbers =
-            (first > 1).then_some(1).into_iter().chain(first..=last).chain((last < info.pages).then_some(info.pages));
+        let numbers = (first > 1)
+            .then_some(1)
+            .into_iter()
+            .chain(first..=last)
+            .chain((last < info.pages).then_some(info.pages));
         let mut window = Vec::<PageLink>::new();
         for number in numbers.filter(|_| info.pages > 1 || info.is_past_end) {
-            let follows_gap = window.last().is_some_and(|before| before.number + 1 < number);
+            let follows_gap = window
+                .last()
+                .is_some_and(|before| before.number + 1 < number);
             window.push(PageLink {
                 number,
                 is_current: number == info.page,

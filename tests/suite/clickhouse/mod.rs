@@ -17,7 +17,11 @@ use crate::sql::run;
 use crate::support::server_url;
 
 async fn execute(url: &str, sql: &str) {
-    client(url).query_raw(sql).execute().await.unwrap_or_else(|error| panic!("{error}, for {sql}"));
+    client(url)
+        .query_raw(sql)
+        .execute()
+        .await
+        .unwrap_or_else(|error| panic!("{error}, for {sql}"));
 }
 
 /// Makes a table of these rows, which are as in `VALUES`, and gives its name.
@@ -28,26 +32,55 @@ async fn create(url: &str, columns: &str, rows: &str) -> String {
 }
 
 async fn create_named(url: &str, name: &str, columns: &str, rows: &str) {
-    execute(url, &format!("CREATE TABLE {name} ({columns}) ENGINE = MergeTree ORDER BY id")).await;
+    execute(
+        url,
+        &format!("CREATE TABLE {name} ({columns}) ENGINE = MergeTree ORDER BY id"),
+    )
+    .await;
     execute(url, &format!("INSERT INTO {name} VALUES {rows}")).await;
 }
 
 /// Holds a page against that of memory, and gives its total.
-async fn assert_same(memory: &Backend, database: &Backend, filters: &Filters, facets: &[&str], note: &str) -> u64 {
-    let (wanted, got) = (run(memory, filters, facets).await, run(database, filters, facets).await);
-    assert_eq!((got.rows(), got.counts()), (wanted.rows(), wanted.counts()), "{filters:?} {note}");
+async fn assert_same(
+    memory: &Backend,
+    database: &Backend,
+    filters: &Filters,
+    facets: &[&str],
+    note: &str,
+) -> u64 {
+    let (wanted, got) = (
+        run(memory, filters, facets).await,
+        run(database, filters, facets).await,
+    );
+    assert_eq!(
+        (got.rows(), got.counts()),
+        (wanted.rows(), wanted.counts()),
+        "{filters:?} {note}"
+    );
     got.total()
 }
 
 async fn backend(url: &str, config: &FilterConfig, table: TableBuilder) -> Backend {
-    Backend::ClickHouse(ClickHouse::existing(url, config, table).await.unwrap().0.into())
+    Backend::ClickHouse(
+        ClickHouse::existing(url, config, table)
+            .await
+            .unwrap()
+            .0
+            .into(),
+    )
 }
 
 /// Deals the rows out to the shards, and makes a `Distributed` table on the first.
 async fn distributed(shards: &[String; 2], config: &FilterConfig, rows: &[Value]) -> TableBuilder {
-    let (name, layout) = (new_table_name(), Layout::of(&client(&shards[0]), config, rows).await.unwrap());
+    let (name, layout) = (
+        new_table_name(),
+        Layout::of(&client(&shards[0]), config, rows).await.unwrap(),
+    );
     for (shard, url) in shards.iter().enumerate() {
-        layout.load(&client(url), &name, |row| row % 2 == shard).await.unwrap();
+        layout
+            .load(&client(url), &name, |row| row % 2 == shard)
+            .await
+            .unwrap();
     }
     layout.table(&join(&shards[0], &name).await)
 }
@@ -62,7 +95,13 @@ async fn distributed_from(columns: &str, rows: [&str; 2]) -> String {
 }
 
 async fn join(url: &str, name: &str) -> String {
-    execute(url, &format!("CREATE TABLE all_{name} AS {name} ENGINE = Distributed(two_shards, default, {name})")).await;
+    execute(
+        url,
+        &format!(
+            "CREATE TABLE all_{name} AS {name} ENGINE = Distributed(two_shards, default, {name})"
+        ),
+    )
+    .await;
     format!("all_{name}")
 }
 
@@ -71,5 +110,10 @@ fn shards() -> [String; 2] {
 }
 
 pub(crate) async fn on_two_shards(config: &FilterConfig, rows: &[Value]) -> Backend {
-    backend(&shards()[0], config, distributed(&shards(), config, rows).await).await
+    backend(
+        &shards()[0],
+        config,
+        distributed(&shards(), config, rows).await,
+    )
+    .await
 }

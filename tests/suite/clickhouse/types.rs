@@ -10,9 +10,18 @@ use crate::sql::{run, walk};
 use crate::support::{config, query, server_url};
 
 /// A field's type, its column, the literals of three rows, the same as JSON, and operands beside those.
-type Case = (&'static str, &'static str, [&'static str; 3], Value, &'static [&'static str]);
+type Case = (
+    &'static str,
+    &'static str,
+    [&'static str; 3],
+    Value,
+    &'static [&'static str],
+);
 
-const UUIDS: [&str; 2] = ["00000000-0000-0000-ffff-000000000001", "f81d4fae-7dec-11d0-0765-00a0c91e6bf6"];
+const UUIDS: [&str; 2] = [
+    "00000000-0000-0000-ffff-000000000001",
+    "f81d4fae-7dec-11d0-0765-00a0c91e6bf6",
+];
 
 #[rustfmt::skip]
 fn of_all_versions() -> Vec<Case> {
@@ -58,7 +67,9 @@ fn of_current_versions() -> Vec<Case> {
 fn config_of(kind: &str) -> FilterConfig {
     let mut fields = vec![json!({"name": "v", "type": kind, "many": true})];
     let has_ranges = !matches!(kind, "text" | "boolean" | "uuid");
-    fields.extend(has_ranges.then(|| json!({"name": "ends", "column": "v", "type": kind, "range": true})));
+    fields.extend(
+        has_ranges.then(|| json!({"name": "ends", "column": "v", "type": kind, "range": true})),
+    );
     config(json!({
         "fields": fields,
         "syntaxes": ["operators"],
@@ -71,29 +82,69 @@ fn config_of(kind: &str) -> FilterConfig {
 async fn check(url: &str, cases: Vec<Case>, is_distributed: bool) {
     for (kind, column, literals, values, others) in cases {
         let (config, values) = (config_of(kind), values.as_array().unwrap());
-        let rows: Vec<_> = literals.iter().zip(1..).map(|(literal, id)| format!("({id}, {literal})")).collect();
+        let rows: Vec<_> = literals
+            .iter()
+            .zip(1..)
+            .map(|(literal, id)| format!("({id}, {literal})"))
+            .collect();
         let columns = format!("id UInt64, v {column}");
         let name = match is_distributed {
             true => distributed_from(&columns, [&rows[0], &rows[1..].join(", ")]).await,
             false => create(url, &columns, &rows.join(", ")).await,
         };
         let database = backend(url, &config, Table::builder(name)).await;
-        let memory = Backend::Memory(values.iter().zip(1..).map(|(v, id)| json!({"id": id, "v": v})).collect());
-        let facets: Vec<_> = config.attributes().map(|attribute| attribute.field().to_owned()).collect();
+        let memory = Backend::Memory(
+            values
+                .iter()
+                .zip(1..)
+                .map(|(v, id)| json!({"id": id, "v": v}))
+                .collect(),
+        );
+        let facets: Vec<_> = config
+            .attributes()
+            .map(|attribute| attribute.field().to_owned())
+            .collect();
         let facets: Vec<_> = facets.iter().map(String::as_str).collect();
-        let own = values.iter().filter(|value| !value.is_null() && !value.is_array());
-        let own = own
-            .map(|value| value.as_str().map_or_else(|| value.to_string(), String::from).replace("1e-7", "0.0000001"));
+        let own = values
+            .iter()
+            .filter(|value| !value.is_null() && !value.is_array());
+        let own = own.map(|value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), String::from)
+                .replace("1e-7", "0.0000001")
+        });
         for operand in own.chain(others.iter().map(|text| text.to_string())) {
-            for operator in ["eq", "ne", "gt", "lte", "gte", "lt"].iter().take(if kind == "boolean" { 2 } else { 6 }) {
-                let filters = config.parse(&format!("/?{}", query(&[(&format!("v[{operator}]"), &operand)]))).unwrap();
-                assert_same(&memory, &database, &filters, if *operator == "ne" { &facets } else { &[] }, column).await;
+            for operator in ["eq", "ne", "gt", "lte", "gte", "lt"]
+                .iter()
+                .take(if kind == "boolean" { 2 } else { 6 })
+            {
+                let filters = config
+                    .parse(&format!(
+                        "/?{}",
+                        query(&[(&format!("v[{operator}]"), &operand)])
+                    ))
+                    .unwrap();
+                assert_same(
+                    &memory,
+                    &database,
+                    &filters,
+                    if *operator == "ne" { &facets } else { &[] },
+                    column,
+                )
+                .await;
             }
         }
         for url in ["/?sort=v", "/?sort=-v", "/?v[null]=true"] {
             let filters = config.parse(url).unwrap();
-            let pages = async |backend| walk(&filters, async |filters| run(backend, filters, &[]).await).await;
-            assert_eq!(pages(&database).await, pages(&memory).await, "{url} on {column}");
+            let pages = async |backend| {
+                walk(&filters, async |filters| run(backend, filters, &[]).await).await
+            };
+            assert_eq!(
+                pages(&database).await,
+                pages(&memory).await,
+                "{url} on {column}"
+            );
         }
     }
 }
@@ -101,7 +152,12 @@ async fn check(url: &str, cases: Vec<Case>, is_distributed: bool) {
 #[tokio::test]
 #[ignore = "needs a current ClickHouse: see scripts/with-databases"]
 async fn on_the_current_version() {
-    check(&server_url("CLICKHOUSE_URL"), [of_all_versions(), of_current_versions()].concat(), false).await;
+    check(
+        &server_url("CLICKHOUSE_URL"),
+        [of_all_versions(), of_current_versions()].concat(),
+        false,
+    )
+    .await;
 }
 
 #[tokio::test]
@@ -128,9 +184,12 @@ async fn paths_reach_into_tuples_and_maps() {
         server_url("CLICKHOUSE_URL"),
         "id UInt8, size Map(LowCardinality(String), UInt8), box Tuple(weight Nullable(Int32)), parts Array(Tuple(color String, stock Int32))",
     );
-    let name =
-        create(&url, columns, "(1, {'eu': 0}, (3), [('red', 0), ('blue', 5)]), (2, {'us': 9}, (NULL), [('red', 5)])")
-            .await;
+    let name = create(
+        &url,
+        columns,
+        "(1, {'eu': 0}, (3), [('red', 0), ('blue', 5)]), (2, {'us': 9}, (NULL), [('red', 5)])",
+    )
+    .await;
     let memory = Backend::Memory(vec![
         json!({"id": 1, "size": {"eu": 0}, "box": {"weight": 3}, "parts": [{"color": "red", "stock": 0}, {"color": "blue", "stock": 5}]}),
         json!({"id": 2, "size": {"us": 9}, "box": {}, "parts": [{"color": "red", "stock": 5}]}),
@@ -143,22 +202,41 @@ async fn paths_reach_into_tuples_and_maps() {
         "/?filter=box.weight+ne+3",
         "/?parts.color=red&parts.stock=5",
     ] {
-        let (filters, facets) =
-            (config.parse(url).unwrap(), ["size.us", "eu", "box.weight", "parts.color", "parts.stock"]);
-        assert_eq!(assert_same(&memory, &database, &filters, &facets, "").await, 1, "{url}");
+        let (filters, facets) = (
+            config.parse(url).unwrap(),
+            ["size.us", "eu", "box.weight", "parts.color", "parts.stock"],
+        );
+        assert_eq!(
+            assert_same(&memory, &database, &filters, &facets, "").await,
+            1,
+            "{url}"
+        );
     }
 }
 
 async fn an_enum_sorts_in_its_own_order_and_an_unknown_label_matches_no_row(url: &str) {
-    let name =
-        create(url, "id UInt8, v Enum8('small' = 1, 'large' = 2)", "(1, 'large'), (2, 'small'), (3, 'large')").await;
+    let name = create(
+        url,
+        "id UInt8, v Enum8('small' = 1, 'large' = 2)",
+        "(1, 'large'), (2, 'small'), (3, 'large')",
+    )
+    .await;
     let config = config_of("text");
     let database = backend(url, &config, Table::builder(name)).await;
-    for (url, ids) in
-        [("/?sort=v", &[2, 1, 3][..]), ("/?v[gt]=small", &[1, 3]), ("/?v=huge", &[]), ("/?v[contains]=MAL", &[2])]
-    {
+    for (url, ids) in [
+        ("/?sort=v", &[2, 1, 3][..]),
+        ("/?v[gt]=small", &[1, 3]),
+        ("/?v=huge", &[]),
+        ("/?v[contains]=MAL", &[2]),
+    ] {
         assert_eq!(
-            walk(&config.parse(url).unwrap(), async |filters| run(&database, filters, &[]).await).await,
+            walk(&config.parse(url).unwrap(), async |filters| run(
+                &database,
+                filters,
+                &[]
+            )
+            .await)
+            .await,
             ids,
             "{url}"
         );

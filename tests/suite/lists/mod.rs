@@ -25,6 +25,9 @@ fn trip(keys: Value) -> FilterConfig {
         ]},
         {"name": "cars", "min": 2, "fields": [{"name": "seats", "type": "integer", "default": 4}]},
     ]});
-    config.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+    config
+        .as_object_mut()
+        .unwrap()
+        .extend(keys.as_object().unwrap().clone());
     crate::support::config(config)
 }

@@ -23,28 +23,63 @@ fn the_responses_describe_all_that_is_sent() {
         {"name": "no_band", "excludes": "band"},
         {"name": "q", "search": ["brand"]},
     ]);
-    let (cursors, capped) =
-        (json!({"per_page": 5, "cursor": true, "total": "none"}), json!({"per_page": 5, "total": 7}));
+    let (cursors, capped) = (
+        json!({"per_page": 5, "cursor": true, "total": "none"}),
+        json!({"per_page": 5, "total": 7}),
+    );
     for paging in [json!({"per_page": 5}), cursors, capped, Value::Null] {
-        let config =
-            config(json!({"fields": fields, "paging": paging, "syntaxes": ["expression"], "invalid": "ignore"}));
+        let config = config(
+            json!({"fields": fields, "paging": paging, "syntaxes": ["expression"], "invalid": "ignore"}),
+        );
         let responses = json!(config.openapi_operation())["responses"].take();
         let found = &responses["200"]["content"]["application/json"]["schema"];
-        let facets = ["brand", "price", "rating", "stock", "min_temp", "in_stock", "released", "spec.fabric"];
+        let facets = [
+            "brand",
+            "price",
+            "rating",
+            "stock",
+            "min_temp",
+            "in_stock",
+            "released",
+            "spec.fabric",
+        ];
         let facets = [&facets[..], &["restocked_at", "band", "color", "no_band"]].concat();
         assert_eq!(found["properties"]["facets"]["properties"].get("q"), None);
-        assert_eq!(found["required"].as_array().unwrap().len(), found["properties"].as_object().unwrap().len());
-        for url in ["/", "/?color=olive&no_band=50-", "/?page=2&make=Norda&stock=x", "/?make=none"] {
+        assert_eq!(
+            found["required"].as_array().unwrap().len(),
+            found["properties"].as_object().unwrap().len()
+        );
+        for url in [
+            "/",
+            "/?color=olive&no_band=50-",
+            "/?page=2&make=Norda&stock=x",
+            "/?make=none",
+        ] {
             let rows = named_rows("products");
-            let mut sent = json!(Memory::new().facets(facets.clone()).run(&config.parse(url).unwrap(), &rows).unwrap());
+            let mut sent = json!(
+                Memory::new()
+                    .facets(facets.clone())
+                    .run(&config.parse(url).unwrap(), &rows)
+                    .unwrap()
+            );
             assert!(allows(found, &sent), "{sent}");
-            assert_eq!(sent["facets"]["stock"]["bars"].is_array(), url != "/?make=none", "{url}");
+            assert_eq!(
+                sent["facets"]["stock"]["bars"].is_array(),
+                url != "/?make=none",
+                "{url}"
+            );
             sent["facets"]["price"] = json!([]);
             assert!(!allows(found, &sent));
         }
         let refused = json!(config.parse("/?filter=price+eq").unwrap_err());
         assert_eq!(refused["nearest"], "/");
-        assert!(allows(&responses["400"]["content"]["application/problem+json"]["schema"], &refused), "{refused}");
+        assert!(
+            allows(
+                &responses["400"]["content"]["application/problem+json"]["schema"],
+                &refused
+            ),
+            "{refused}"
+        );
     }
 }
 
@@ -52,8 +87,20 @@ fn the_responses_describe_all_that_is_sent() {
 fn a_bare_array_lists_its_headers() {
     let config = named_config("shop");
     let response = json!(config.openapi_array(utoipa::openapi::Ref::from_schema_name("Product")));
-    assert_eq!(response["content"]["application/json"]["schema"]["items"]["$ref"], "#/components/schemas/Product");
-    let sent = config.parse("/search").unwrap().apply(&named_rows("products")).unwrap().headers().unwrap();
+    assert_eq!(
+        response["content"]["application/json"]["schema"]["items"]["$ref"],
+        "#/components/schemas/Product"
+    );
+    let sent = config
+        .parse("/search")
+        .unwrap()
+        .apply(&named_rows("products"))
+        .unwrap()
+        .headers()
+        .unwrap();
     let listed = response["headers"].as_object().unwrap();
-    assert!(listed.len() == 3 && listed.keys().all(|name| sent.contains_key(name)), "{listed:?}");
+    assert!(
+        listed.len() == 3 && listed.keys().all(|name| sent.contains_key(name)),
+        "{listed:?}"
+    );
 }

@@ -17,7 +17,13 @@ fn shop() -> FilterConfig {
 }
 
 fn rows() -> Vec<Value> {
-    let all = json!([["Amber", 5], ["Écru", 19.9], ["écru", 19.9], ["écru", null], [null, 1]]);
+    let all = json!([
+        ["Amber", 5],
+        ["Écru", 19.9],
+        ["écru", 19.9],
+        ["écru", null],
+        [null, 1]
+    ]);
     all.as_array()
         .unwrap()
         .iter()
@@ -29,15 +35,26 @@ fn rows() -> Vec<Value> {
 /// Bookmarks hold such text, so it may never be changed to suit the code.
 #[test]
 fn a_cursor_of_version_1_keeps_opening() {
-    assert_eq!(ids(&shop(), &format!("/?after={VERSION_1}"), &rows()), [3, 4]);
+    assert_eq!(
+        ids(&shop(), &format!("/?after={VERSION_1}"), &rows()),
+        [3, 4]
+    );
     assert_eq!(ids(&shop(), &format!("/?before={VERSION_1}"), &rows()), [1]);
-    assert_eq!(view(&shop(), &format!("/?after={VERSION_1}"), &rows()).pager.page, 2);
+    assert_eq!(
+        view(&shop(), &format!("/?after={VERSION_1}"), &rows())
+            .pager
+            .page,
+        2
+    );
 }
 
 #[test]
 fn a_numbered_page_is_still_read_and_leads_on_by_cursors() {
     let pager = view(&shop(), "/page-2", &rows()).pager;
-    assert!(href(&pager.previous).starts_with("/?before=") && href(&pager.next).starts_with("/?after="), "{pager:?}");
+    assert!(
+        href(&pager.previous).starts_with("/?before=") && href(&pager.next).starts_with("/?after="),
+        "{pager:?}"
+    );
     assert_eq!(ids(&shop(), href(&pager.previous), &rows()), [1, 2]);
     assert_eq!(ids(&shop(), href(&pager.next), &rows()), [5]);
     assert_eq!(href(&pager.window[2].link), "/page-3");
@@ -57,22 +74,40 @@ fn any_edit_drops_it() {
     ] {
         assert_eq!(url.build().unwrap(), wanted);
     }
-    assert!(!json!(filters.form(["name"]).unwrap()).to_string().contains(VERSION_1));
+    assert!(
+        !json!(filters.form(["name"]).unwrap())
+            .to_string()
+            .contains(VERSION_1)
+    );
 }
 
 #[test]
 fn a_garbled_cursor_is_an_invalid_value() {
     let changed = (0..VERSION_1.len()).map(|at| {
-        let other = if VERSION_1[at..].starts_with('A') { 'B' } else { 'A' };
+        let other = if VERSION_1[at..].starts_with('A') {
+            'B'
+        } else {
+            'A'
+        };
         format!("{}{other}{}", &VERSION_1[..at], &VERSION_1[at + 1..])
     });
     let cut = (1..VERSION_1.len()).map(|length| VERSION_1[..length].to_owned());
-    let others = [format!("2{}", &VERSION_1[1..]), format!("{VERSION_1}AA"), "%C3%A9".into(), "1".repeat(15_000)];
+    let others = [
+        format!("2{}", &VERSION_1[1..]),
+        format!("{VERSION_1}AA"),
+        "%C3%A9".into(),
+        "1".repeat(15_000),
+    ];
     let config = shop();
     for cursor in changed.chain(cut).chain(others) {
-        let error = config.parse(&format!("/?name=a&after={cursor}")).unwrap_err();
+        let error = config
+            .parse(&format!("/?name=a&after={cursor}"))
+            .unwrap_err();
         assert_holds(&error, "is not a cursor, or is damaged");
-        assert!(error.to_string().len() < 500 && error.nearest() == Some("/?name=a"), "{error}");
+        assert!(
+            error.to_string().len() < 500 && error.nearest() == Some("/?name=a"),
+            "{error}"
+        );
         assert_eq!(outcome::<()>(Err(error)), "400 after:invalid_value");
     }
 }
@@ -81,37 +116,70 @@ fn a_garbled_cursor_is_an_invalid_value() {
 fn a_cursor_for_another_sort_is_an_invalid_value() {
     for sort in ["name", "name,price", "-price,name", "best,name,-price&q=a"] {
         let url = format!("/?before={VERSION_1}&sort={sort}");
-        assert_eq!(outcome(shop().parse(&url)), "400 before:invalid_value", "{sort}");
+        assert_eq!(
+            outcome(shop().parse(&url)),
+            "400 before:invalid_value",
+            "{sort}"
+        );
         assert_holds(shop().parse(&url).unwrap_err(), "made for another sort");
 
-        let lenient = shop().extend().invalid(Invalid::Ignore).build().unwrap().parse(&url).unwrap();
+        let lenient = shop()
+            .extend()
+            .invalid(Invalid::Ignore)
+            .build()
+            .unwrap()
+            .parse(&url)
+            .unwrap();
         assert_eq!((lenient.page(), lenient.warnings().len()), (1, 1), "{sort}");
     }
 }
 
 #[test]
 fn a_page_starts_at_one_place() {
-    for (other, wanted) in [("page=2", "400 after:conflict"), (&format!("before={VERSION_1}"), "400 before:conflict")] {
-        assert_eq!(outcome(shop().parse(&format!("/?after={VERSION_1}&{other}"))), wanted);
+    for (other, wanted) in [
+        ("page=2", "400 after:conflict"),
+        (&format!("before={VERSION_1}"), "400 before:conflict"),
+    ] {
+        assert_eq!(
+            outcome(shop().parse(&format!("/?after={VERSION_1}&{other}"))),
+            wanted
+        );
     }
 }
 
 #[test]
 fn a_page_with_a_cursor_is_not_indexed() {
     assert!(view(&shop(), "/", &rows()).pager.next.unwrap().nofollow);
-    assert_eq!(view(&shop(), &format!("/?after={VERSION_1}"), &rows()).robots, "noindex, follow");
+    assert_eq!(
+        view(&shop(), &format!("/?after={VERSION_1}"), &rows()).robots,
+        "noindex, follow"
+    );
 }
 
 #[test]
 fn a_cursor_past_the_last_row_leads_back() {
     let view = view(&shop(), &format!("/?after={VERSION_1}"), &rows()[..2]);
-    assert_eq!((view.pager.is_past_end, href(&view.pager.previous), href(&view.pager.next)), (true, "/", "no link"));
+    assert_eq!(
+        (
+            view.pager.is_past_end,
+            href(&view.pager.previous),
+            href(&view.pager.next)
+        ),
+        (true, "/", "no link")
+    );
 }
 
 #[test]
 fn a_value_that_no_cursor_can_hold_gives_a_page_number() {
     for name in ["b".repeat(2000), "b\0".into()] {
-        assert_eq!(href(&view(&shop(), "/", &column("name", json!(["a", name, "c"]))).pager.next), "/page-2");
+        assert_eq!(
+            href(
+                &view(&shop(), "/", &column("name", json!(["a", name, "c"])))
+                    .pager
+                    .next
+            ),
+            "/page-2"
+        );
     }
 }
 

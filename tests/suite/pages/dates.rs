@@ -24,7 +24,11 @@ fn diary(now: &str) -> FilterConfig {
 
 #[track_caller]
 fn condition(now: &str, query: &str) -> String {
-    laws::of_url(&diary(now), &format!("/?{query}")).unwrap().condition().to_string().replace('\'', "")
+    laws::of_url(&diary(now), &format!("/?{query}"))
+        .unwrap()
+        .condition()
+        .to_string()
+        .replace('\'', "")
 }
 
 #[test]
@@ -38,7 +42,10 @@ fn each_unit_moves_the_day_that_it_is_in_the_zone() {
         ("today-9999y", "0001-01-01"),
         ("today+9999y", "9999-12-31"),
     ] {
-        assert_eq!(condition("2024-01-30T23:30:00Z", &format!("due={written}")), format!("due eq {day}"));
+        assert_eq!(
+            condition("2024-01-30T23:30:00Z", &format!("due={written}")),
+            format!("due eq {day}")
+        );
     }
 }
 
@@ -59,10 +66,21 @@ fn across_a_change_of_the_clocks_days_keep_the_time_and_hours_the_distance() {
 
 #[test]
 fn links_keep_a_relative_date_and_typed_access_resolves_it() {
-    let filters = diary("2024-03-15T12:00:00Z").parse("/?day=today-7d..today+1d").unwrap();
-    assert_eq!(filters.url().set("tag", "a").build().unwrap(), "/?day=today-7d..today%2B1d&tag=a");
-    assert_eq!(values(&filters), json!({"day": {"min": "today-7d", "max": "today+1d"}}));
-    let days = Bounds::between(jiff::civil::date(2024, 3, 8), jiff::civil::date(2024, 3, 16));
+    let filters = diary("2024-03-15T12:00:00Z")
+        .parse("/?day=today-7d..today+1d")
+        .unwrap();
+    assert_eq!(
+        filters.url().set("tag", "a").build().unwrap(),
+        "/?day=today-7d..today%2B1d&tag=a"
+    );
+    assert_eq!(
+        values(&filters),
+        json!({"day": {"min": "today-7d", "max": "today+1d"}})
+    );
+    let days = Bounds::between(
+        jiff::civil::date(2024, 3, 8),
+        jiff::civil::date(2024, 3, 16),
+    );
     assert_eq!(filters.get("day").unwrap(), Some(days));
 }
 
@@ -70,10 +88,17 @@ fn links_keep_a_relative_date_and_typed_access_resolves_it() {
 fn a_default_follows_the_clock_and_one_url_reads_it_once() {
     let readings = Arc::new(AtomicU64::new(0));
     let days = readings.clone();
-    let config =
-        config_at("1970-01-01T00:00:00Z", json!({"fields": [{"name": "due", "type": "date", "default": "today"}]}));
-    let a_day_later_each_time = move || UNIX_EPOCH + Duration::from_secs(86_400 * days.fetch_add(1, Ordering::Relaxed));
-    let config = config.extend().clock(a_day_later_each_time).build().unwrap();
+    let config = config_at(
+        "1970-01-01T00:00:00Z",
+        json!({"fields": [{"name": "due", "type": "date", "default": "today"}]}),
+    );
+    let a_day_later_each_time =
+        move || UNIX_EPOCH + Duration::from_secs(86_400 * days.fetch_add(1, Ordering::Relaxed));
+    let config = config
+        .extend()
+        .clock(a_day_later_each_time)
+        .build()
+        .unwrap();
     readings.store(0, Ordering::Relaxed);
     for day in ["1970-01-01", "1970-01-02"] {
         let filters = config.parse("/").unwrap();
@@ -81,24 +106,59 @@ fn a_default_follows_the_clock_and_one_url_reads_it_once() {
         assert_holds(filters.condition(), day);
         assert_holds(searched.condition(), day);
         assert_eq!(filters.get::<String>("due").unwrap().unwrap(), day);
-        assert_eq!(filters.apply(&column("due", json!([day]))).unwrap().view().unwrap().total, 1);
+        assert_eq!(
+            filters
+                .apply(&column("due", json!([day])))
+                .unwrap()
+                .view()
+                .unwrap()
+                .total,
+            1
+        );
     }
 }
 
 #[test]
 fn a_url_with_a_relative_date_is_not_indexable() {
     let config = diary("2024-03-15T12:00:00Z");
-    for query in ["due=today", "day=2024-01-01..today", "at[lt]=now", "filter=tag+pr+or+not+due+eq+today"] {
-        assert!(!config.parse(&format!("/?{query}")).unwrap().is_indexable(), "{query}");
+    for query in [
+        "due=today",
+        "day=2024-01-01..today",
+        "at[lt]=now",
+        "filter=tag+pr+or+not+due+eq+today",
+    ] {
+        assert!(
+            !config.parse(&format!("/?{query}")).unwrap().is_indexable(),
+            "{query}"
+        );
     }
-    assert_eq!(view(&config, "/?due=today", &column("due", json!(["2024-03-15"]))).robots, "noindex, follow");
+    assert_eq!(
+        view(
+            &config,
+            "/?due=today",
+            &column("due", json!(["2024-03-15"]))
+        )
+        .robots,
+        "noindex, follow"
+    );
     let filters = config.parse("/?due=today").unwrap();
     assert!(filters.url().set("tag", "a").link().unwrap().nofollow);
-    assert!(!filters.url().set("due", "2024-03-15").link().unwrap().nofollow);
+    assert!(
+        !filters
+            .url()
+            .set("due", "2024-03-15")
+            .link()
+            .unwrap()
+            .nofollow
+    );
     assert!(config.url().set("day", "today..").link().unwrap().nofollow);
 
     // The URL does not have the date of a default.
-    let with_default = config.extend().change_field("due", |due| due.default("today")).build().unwrap();
+    let with_default = config
+        .extend()
+        .change_field("due", |due| due.default("today"))
+        .build()
+        .unwrap();
     assert!(with_default.parse("/?tag=today").unwrap().is_indexable());
 }
 
@@ -108,9 +168,14 @@ fn a_range_reads_months_and_years_and_writes_their_days() {
         ("day=2023..2024", "day=2023-01-01..2024-12-31"),
         ("day=2023", "day=2023-01-01..2023-12-31"),
         ("at=..2023-02", "at=..2023-02-28"),
-        ("day[min]=2024-02&day[max]=2024-02", "day=2024-02-01..2024-02-29"),
+        (
+            "day[min]=2024-02&day[max]=2024-02",
+            "day=2024-02-01..2024-02-29",
+        ),
     ] {
-        let filters = diary("2024-03-15T12:00:00Z").parse(&format!("/?{query}")).unwrap();
+        let filters = diary("2024-03-15T12:00:00Z")
+            .parse(&format!("/?{query}"))
+            .unwrap();
         assert_eq!(filters.canonical().unwrap(), format!("/?{canonical}"));
     }
 }

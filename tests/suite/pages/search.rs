@@ -14,8 +14,17 @@ fn shop() -> FilterConfig {
 
 #[test]
 fn what_each_text_finds() {
-    let names =
-        json!(["Base Layer", "layer, base", "Ὀδυσσεύς", "Cre\u{300}me", "a_b 15\"", "t-shirt", "O’Dell", "Май", null]);
+    let names = json!([
+        "Base Layer",
+        "layer, base",
+        "Ὀδυσσεύς",
+        "Cre\u{300}me",
+        "a_b 15\"",
+        "t-shirt",
+        "O’Dell",
+        "Май",
+        null
+    ]);
     let rows = column("name", names);
     for (text, wanted) in [
         ("layer\u{a0}BASE", &[1, 2][..]),
@@ -47,9 +56,16 @@ fn what_each_text_finds() {
 
 #[test]
 fn text_with_no_words_passes_every_row_in_an_expression_too() {
-    for (expression, wanted) in [("q ne '\"'", &[][..]), ("q eq '\"' or name eq 'a'", &[1, 2])] {
+    for (expression, wanted) in [
+        ("q ne '\"'", &[][..]),
+        ("q eq '\"' or name eq 'a'", &[1, 2]),
+    ] {
         let url = format!("/?{}", query(&[("filter", expression)]));
-        assert_eq!(ids(&shop(), &url, &column("name", json!(["a", null]))), wanted, "{expression}");
+        assert_eq!(
+            ids(&shop(), &url, &column("name", json!(["a", null]))),
+            wanted,
+            "{expression}"
+        );
         assert!(laws::of_url(&shop(), &url).is_some());
     }
 }
@@ -70,6 +86,10 @@ fn a_word_scores_by_the_first_field_that_holds_it() {
         ("q=-x&sort=relevance,name", [4, 1, 2, 3, 5]),
         ("sort=relevance,name", [4, 1, 2, 3, 5]),
     ] {
-        assert_eq!(ids(&shop(), &format!("/?{query}"), &rows), wanted, "{query}");
+        assert_eq!(
+            ids(&shop(), &format!("/?{query}"), &rows),
+            wanted,
+            "{query}"
+        );
     }
 }

@@ -20,7 +20,11 @@ fn next_is_right_however_far_the_rows_are_counted() {
     ] {
         let config = config(json!({"fields": [], "paging": {"per_page": 2, "total": total}}));
         let view = view(&config, &format!("/?page={page}"), &rows());
-        assert_eq!((view.total, view.total_is_exact, view.pager.next.is_some()), wanted, "{total}, page {page}");
+        assert_eq!(
+            (view.total, view.total_is_exact, view.pager.next.is_some()),
+            wanted,
+            "{total}, page {page}"
+        );
         assert_eq!(view.robots, "index, follow");
     }
 }
@@ -29,16 +33,41 @@ fn next_is_right_however_far_the_rows_are_counted() {
 fn an_empty_list_and_a_page_past_the_end_are_not_found() {
     for total in [json!("none"), json!(3)] {
         let config = config(json!({"fields": [], "paging": {"per_page": 2, "total": total}}));
-        assert_eq!(config.parse("/?page=4").unwrap().apply(&rows()).unwrap().status(), 404);
-        assert_eq!(config.parse("/").unwrap().apply(&rows()[..0]).unwrap().status(), 404);
+        assert_eq!(
+            config
+                .parse("/?page=4")
+                .unwrap()
+                .apply(&rows())
+                .unwrap()
+                .status(),
+            404
+        );
+        assert_eq!(
+            config
+                .parse("/")
+                .unwrap()
+                .apply(&rows()[..0])
+                .unwrap()
+                .status(),
+            404
+        );
     }
 }
 
 #[test]
 fn headers_claim_no_total_that_was_not_counted() {
     let config = config(json!({"fields": [], "paging": {"per_page": 2, "total": 3}}));
-    let headers = config.parse("/?page=2").unwrap().apply(&rows()).unwrap().headers().unwrap();
+    let headers = config
+        .parse("/?page=2")
+        .unwrap()
+        .apply(&rows())
+        .unwrap()
+        .headers()
+        .unwrap();
     assert_eq!(headers["content-range"], "items 2-3/*");
     let link = headers["link"].to_str().unwrap();
-    assert!(!headers.contains_key("x-total-count") && link.contains("next") && !link.contains("last"), "{headers:?}");
+    assert!(
+        !headers.contains_key("x-total-count") && link.contains("next") && !link.contains("last"),
+        "{headers:?}"
+    );
 }

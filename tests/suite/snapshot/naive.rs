@@ -48,28 +48,46 @@ pub(super) struct Part {
 }
 
 pub(super) fn parts(count: i64) -> Vec<Part> {
-    const WORDS: &[&str] = &["Steel", "steel", "brass", "Élan", "elastic", "hex", "head", "long"];
+    const WORDS: &[&str] = &[
+        "Steel", "steel", "brass", "Élan", "elastic", "hex", "head", "long",
+    ];
     let mut rng = Rng::with_seed(5);
     let mut ids = Vec::from_iter(0..count);
     rng.shuffle(&mut ids);
     let part = |id| {
         let rng = &mut rng;
         let (tags, variants) = (if rng.u8(..40) == 0 { 7 } else { rng.u8(..3) }, rng.u8(..3));
-        let variant = |rng: &mut Rng| Variant { color: pick(rng, &["red", "blue", "grey"]), stock: rng.i64(-5..400) };
+        let variant = |rng: &mut Rng| Variant {
+            color: pick(rng, &["red", "blue", "grey"]),
+            stock: rng.i64(-5..400),
+        };
         Part {
             id,
             code: format!("{}{id}", pick(rng, &["a", "B", "é"])),
             shelf: rng.i64(0..count / 3),
             slot: rng.bool().then_some(count - id),
-            title: format!("{} {} m{}", pick(rng, WORDS), pick(rng, WORDS), rng.u16(..3000)),
-            kind: pick(rng, &[Kind::Bolt, Kind::Bolt, Kind::Bolt, Kind::Nut, Kind::Washer]),
+            title: format!(
+                "{} {} m{}",
+                pick(rng, WORDS),
+                pick(rng, WORDS),
+                rng.u16(..3000)
+            ),
+            kind: pick(
+                rng,
+                &[Kind::Bolt, Kind::Bolt, Kind::Bolt, Kind::Nut, Kind::Washer],
+            ),
             maker: (rng.u8(..9) > 0).then(|| format!("maker{}", rng.u16(..300))),
             weight: f64::from(rng.i32(-800_000..8_000_000)) / 8.0,
             price: (rng.u8(..5) > 0).then(|| Decimal::new(rng.i64(0..20_000), 2)),
             tags: (0..tags).map(|_| format!("t{}", rng.u8(..12))).collect(),
             variants: (0..variants).map(|_| variant(rng)).collect(),
             spec: (0..rng.u8(..3))
-                .map(|_| (pick(rng, &["thread", "coat"]), rng.choose_multiple(["fine", "zinc", "raw"], 2)))
+                .map(|_| {
+                    (
+                        pick(rng, &["thread", "coat"]),
+                        rng.choose_multiple(["fine", "zinc", "raw"], 2),
+                    )
+                })
                 .collect(),
         }
     };
@@ -100,7 +118,17 @@ pub(super) fn config(key: &[&str]) -> Value {
 }
 
 pub(super) const SORTS: &[&str] = &["title", "kind", "maker", "weight", "price", "tag", "stock"];
-pub(super) const FACETS: &[&str] = &["kind", "maker", "tag", "color", "spec.coat", "band", "weight", "price", "stock"];
+pub(super) const FACETS: &[&str] = &[
+    "kind",
+    "maker",
+    "tag",
+    "color",
+    "spec.coat",
+    "band",
+    "weight",
+    "price",
+    "stock",
+];
 
 #[derive(Clone, Copy)]
 pub(super) enum Test {
@@ -111,33 +139,100 @@ pub(super) enum Test {
 /// A parameter, its values, and what they mean.
 pub(super) type Filter = (&'static str, &'static [&'static str], Test);
 
-const MAKERS: &[&str] = &["maker1", "maker20", "maker77", "maker150", "maker299", "maker99", "nobody"];
+const MAKERS: &[&str] = &[
+    "maker1", "maker20", "maker77", "maker150", "maker299", "maker99", "nobody",
+];
 
 fn has(part: &Part, word: &str) -> bool {
-    part.title.replace('É', "e").to_lowercase().contains(word) || part.maker.iter().any(|it| it.contains(word))
+    part.title.replace('É', "e").to_lowercase().contains(word)
+        || part.maker.iter().any(|it| it.contains(word))
 }
 
 pub(super) const FILTERS: &[Filter] = &[
     ("kind", &["Bolt"], Test::Part(|it| it.kind == Kind::Bolt)),
-    ("kind", &["Bolt", "Nut"], Test::Part(|it| it.kind != Kind::Washer)),
-    ("maker", &["maker7"], Test::Part(|it| it.maker.as_deref() == Some("maker7"))),
-    ("maker", MAKERS, Test::Part(|it| it.maker.as_deref().is_some_and(|maker| MAKERS.contains(&maker)))),
-    ("weight", &["-500.125..700000"], Test::Part(|it| (-500.125..=700_000.0).contains(&it.weight))),
+    (
+        "kind",
+        &["Bolt", "Nut"],
+        Test::Part(|it| it.kind != Kind::Washer),
+    ),
+    (
+        "maker",
+        &["maker7"],
+        Test::Part(|it| it.maker.as_deref() == Some("maker7")),
+    ),
+    (
+        "maker",
+        MAKERS,
+        Test::Part(|it| {
+            it.maker
+                .as_deref()
+                .is_some_and(|maker| MAKERS.contains(&maker))
+        }),
+    ),
+    (
+        "weight",
+        &["-500.125..700000"],
+        Test::Part(|it| (-500.125..=700_000.0).contains(&it.weight)),
+    ),
     ("weight", &["..0"], Test::Part(|it| it.weight <= 0.0)),
-    ("price", &["20.5.."], Test::Part(|it| it.price >= Some(Decimal::new(205, 1)))),
-    ("band", &["120+"], Test::Part(|it| it.price >= Some(120.into()))),
-    ("tag", &["t3"], Test::Part(|it| it.tags.iter().any(|tag| tag == "t3"))),
-    ("tag", &["t1", "t11", "t5"], Test::Part(|it| it.tags.iter().any(|tag| ["t1", "t11", "t5"].contains(&&**tag)))),
+    (
+        "price",
+        &["20.5.."],
+        Test::Part(|it| it.price >= Some(Decimal::new(205, 1))),
+    ),
+    (
+        "band",
+        &["120+"],
+        Test::Part(|it| it.price >= Some(120.into())),
+    ),
+    (
+        "tag",
+        &["t3"],
+        Test::Part(|it| it.tags.iter().any(|tag| tag == "t3")),
+    ),
+    (
+        "tag",
+        &["t1", "t11", "t5"],
+        Test::Part(|it| {
+            it.tags
+                .iter()
+                .any(|tag| ["t1", "t11", "t5"].contains(&&**tag))
+        }),
+    ),
     ("color", &["red"], Test::Variant(|it| it.color == "red")),
-    ("stock", &["0..300"], Test::Variant(|it| (0..=300).contains(&it.stock))),
-    ("spec.coat", &["zinc"], Test::Part(|it| it.spec.get("coat").is_some_and(|all| all.contains(&"zinc")))),
+    (
+        "stock",
+        &["0..300"],
+        Test::Variant(|it| (0..=300).contains(&it.stock)),
+    ),
+    (
+        "spec.coat",
+        &["zinc"],
+        Test::Part(|it| it.spec.get("coat").is_some_and(|all| all.contains(&"zinc"))),
+    ),
     ("q", &["ela"], Test::Part(|it| has(it, "ela"))),
-    ("q", &["STEEL m12"], Test::Part(|it| has(it, "steel") && has(it, "m12"))),
+    (
+        "q",
+        &["STEEL m12"],
+        Test::Part(|it| has(it, "steel") && has(it, "m12")),
+    ),
     ("q", &["\"hex head\""], Test::Part(|it| has(it, "hex head"))),
-    ("q", &["\"an lo\" -er2"], Test::Part(|it| has(it, "an lo") && !has(it, "er2"))),
+    (
+        "q",
+        &["\"an lo\" -er2"],
+        Test::Part(|it| has(it, "an lo") && !has(it, "er2")),
+    ),
     ("q", &["-brass"], Test::Part(|it| !has(it, "brass"))),
-    ("filter", &["not tag pr or price eq null"], Test::Part(|it| it.tags.is_empty() || it.price.is_none())),
-    ("filter", &["maker ew '5' or tag ne 't2'"], Test::Part(|it| has_maker_5(it) || it.tags.iter().all(|t| t != "t2"))),
+    (
+        "filter",
+        &["not tag pr or price eq null"],
+        Test::Part(|it| it.tags.is_empty() || it.price.is_none()),
+    ),
+    (
+        "filter",
+        &["maker ew '5' or tag ne 't2'"],
+        Test::Part(|it| has_maker_5(it) || it.tags.iter().all(|t| t != "t2")),
+    ),
 ];
 
 fn has_maker_5(part: &Part) -> bool {
@@ -168,7 +263,10 @@ impl Part {
     }
 
     fn data(&self, name: &str, variants: &[&Variant]) -> Vec<Datum> {
-        let (text, whole) = (|text: &str| Datum::Text(text.into()), |number: i64| Datum::Number(number * 1000));
+        let (text, whole) = (
+            |text: &str| Datum::Text(text.into()),
+            |number: i64| Datum::Number(number * 1000),
+        );
         let cents = self.price.iter().map(|price| price.mantissa() as i64);
         match name {
             "id" => vec![whole(self.id)],
@@ -181,12 +279,26 @@ impl Part {
             "weight" => vec![Datum::Number((self.weight * 1000.0) as i64)],
             "price" => cents.map(|cents| Datum::Number(cents * 10)).collect(),
             "band" => cents
-                .map(|it| text(["50-", "50-120", "120+"][usize::from(it >= 5000) + usize::from(it >= 12_000)]))
+                .map(|it| {
+                    text(
+                        ["50-", "50-120", "120+"]
+                            [usize::from(it >= 5000) + usize::from(it >= 12_000)],
+                    )
+                })
                 .collect(),
             "tag" => self.tags.iter().map(|tag| text(tag)).collect(),
             "color" => variants.iter().map(|variant| text(variant.color)).collect(),
-            "stock" => variants.iter().map(|variant| whole(variant.stock)).collect(),
-            "spec.coat" => self.spec.get("coat").into_iter().flatten().map(|coat| text(coat)).collect(),
+            "stock" => variants
+                .iter()
+                .map(|variant| whole(variant.stock))
+                .collect(),
+            "spec.coat" => self
+                .spec
+                .get("coat")
+                .into_iter()
+                .flatten()
+                .map(|coat| text(coat))
+                .collect(),
             _ => panic!("no data for {name}"),
         }
     }
@@ -194,31 +306,56 @@ impl Part {
 
 /// The parts that have each value.
 pub(super) fn facet(parts: &[Part], filters: &[Filter], name: &str) -> BTreeMap<Datum, u64> {
-    let (others, mut counts) = (Vec::from_iter(filters.iter().copied().filter(|it| it.0 != name)), BTreeMap::new());
+    let (others, mut counts) = (
+        Vec::from_iter(filters.iter().copied().filter(|it| it.0 != name)),
+        BTreeMap::new(),
+    );
     for part in parts {
-        let data = part.passing(&others).map(|variants| part.data(name, &variants));
-        BTreeSet::from_iter(data.unwrap_or_default()).into_iter().for_each(|it| *counts.entry(it).or_default() += 1);
+        let data = part
+            .passing(&others)
+            .map(|variants| part.data(name, &variants));
+        BTreeSet::from_iter(data.unwrap_or_default())
+            .into_iter()
+            .for_each(|it| *counts.entry(it).or_default() += 1);
     }
     counts
 }
 
 /// Each id with what it sorts by. `order` has a minus before a descending name.
-pub(super) fn list(parts: &[Part], filters: &[Filter], order: &[String]) -> Vec<(i64, Vec<Option<Datum>>)> {
-    let order: Vec<_> = order.iter().map(|name| (name.trim_start_matches('-'), name.starts_with('-'))).collect();
+pub(super) fn list(
+    parts: &[Part],
+    filters: &[Filter],
+    order: &[String],
+) -> Vec<(i64, Vec<Option<Datum>>)> {
+    let order: Vec<_> = order
+        .iter()
+        .map(|name| (name.trim_start_matches('-'), name.starts_with('-')))
+        .collect();
     let place = |part: &Part, variants: Vec<&Variant>| {
         let first = |(name, is_descending): &(&str, bool)| {
             let data = part.data(name, &variants).into_iter();
-            if *is_descending { data.max() } else { data.min() }
+            if *is_descending {
+                data.max()
+            } else {
+                data.min()
+            }
         };
         (part.id, Vec::from_iter(order.iter().map(first)))
     };
-    let mut list: Vec<_> = parts.iter().filter_map(|part| Some(place(part, part.passing(filters)?))).collect();
+    let mut list: Vec<_> = parts
+        .iter()
+        .filter_map(|part| Some(place(part, part.passing(filters)?)))
+        .collect();
     list.sort_by(|(_, a), (_, b)| {
-        let mut steps = a.iter().zip(b).zip(&order).map(|(pair, (_, is_descending))| match pair {
-            (Some(a), Some(b)) if *is_descending => b.cmp(a),
-            (Some(a), Some(b)) => a.cmp(b),
-            (a, b) => a.is_none().cmp(&b.is_none()),
-        });
+        let mut steps = a
+            .iter()
+            .zip(b)
+            .zip(&order)
+            .map(|(pair, (_, is_descending))| match pair {
+                (Some(a), Some(b)) if *is_descending => b.cmp(a),
+                (Some(a), Some(b)) => a.cmp(b),
+                (a, b) => a.is_none().cmp(&b.is_none()),
+            });
         steps.find(|step| step.is_ne()).unwrap_or(Ordering::Equal)
     });
     list

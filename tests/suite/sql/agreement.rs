@@ -78,7 +78,8 @@ fn shop() -> FilterConfig {
 /// Text that differs in case alone, or holds what `LIKE`, `GLOB` and JSON give a meaning.
 pub(super) fn literal(rng: &mut Rng, kind: ValueType) -> String {
     let pieces = [
-        "a", "A", "b", "é", "É", "ß", "Σ", "σ", "ς", "Ж", "ж", "山", "%", "_", "\\", "*", "[", "!", "'", "\"", " ", "1",
+        "a", "A", "b", "é", "É", "ß", "Σ", "σ", "ς", "Ж", "ж", "山", "%", "_", "\\", "*", "[", "!",
+        "'", "\"", " ", "1",
     ];
     match kind {
         ValueType::Text => (0..rng.usize(..3)).map(|_| pick(rng, &pieces)).collect(),
@@ -94,8 +95,20 @@ fn stored(rng: &mut Rng, kind: ValueType) -> Value {
         // SQLite keeps 15 digits.
         ValueType::Decimal => json!([-10.5, 0.0, 0.1, 0.3, 19.9, 20.0, 1234567.891]),
         ValueType::Boolean => json!([true, false]),
-        ValueType::Date => json!(["0001-01-01", "1969-12-31", "2024-02-29", "2024-03-05", "9999-12-31"]),
-        ValueType::Time => json!(["00:00:00", "09:30:00", "09:30:00.5", "09:30:10", "23:59:59.999999"]),
+        ValueType::Date => json!([
+            "0001-01-01",
+            "1969-12-31",
+            "2024-02-29",
+            "2024-03-05",
+            "9999-12-31"
+        ]),
+        ValueType::Time => json!([
+            "00:00:00",
+            "09:30:00",
+            "09:30:00.5",
+            "09:30:10",
+            "23:59:59.999999"
+        ]),
         // Around the ends of 31 March in Berlin, its hour that is skipped, and the hour of 27 October that comes twice.
         ValueType::DateTime => json!([
             "1969-12-31T23:59:59.25Z",
@@ -107,17 +120,25 @@ fn stored(rng: &mut Rng, kind: ValueType) -> Value {
             "2024-10-27T00:30:00Z",
             "2024-10-27T01:30:00Z",
         ]),
-        ValueType::Uuid => json!(["00000000-0000-0000-0000-000000000001", "f81d4fae-7dec-11d0-a765-00a0c91e6bf6"]),
+        ValueType::Uuid => json!([
+            "00000000-0000-0000-0000-000000000001",
+            "f81d4fae-7dec-11d0-a765-00a0c91e6bf6"
+        ]),
         _ => json!([literal(rng, ValueType::Text)]),
     };
-    if rng.u8(..5) == 0 { Value::Null } else { pick(rng, options.as_array().unwrap()) }
+    if rng.u8(..5) == 0 {
+        Value::Null
+    } else {
+        pick(rng, options.as_array().unwrap())
+    }
 }
 
 fn row(rng: &mut Rng, id: usize) -> Value {
     let text = |rng: &mut Rng| stored(rng, ValueType::Text);
     let tags: Vec<_> = (0..rng.u8(..4)).map(|_| text(rng)).collect();
-    let variants: Vec<_> =
-        (0..rng.u8(..4)).map(|_| json!({"color": text(rng), "stock": stored(rng, ValueType::Integer)})).collect();
+    let variants: Vec<_> = (0..rng.u8(..4))
+        .map(|_| json!({"color": text(rng), "stock": stored(rng, ValueType::Integer)}))
+        .collect();
     json!({
         "id": id,
         "name": text(rng),
@@ -144,11 +165,20 @@ pub(super) fn rows() -> Vec<Value> {
 
 fn expression(rng: &mut Rng, config: &FilterConfig) -> String {
     let fields = config.describe().fields;
-    let of_variants: Vec<_> =
-        fields.iter().filter(|field| ["color", "stock"].contains(&&*field.name)).cloned().collect();
+    let of_variants: Vec<_> = fields
+        .iter()
+        .filter(|field| ["color", "stock"].contains(&&*field.name))
+        .cloned()
+        .collect();
     match rng.u8(..8) {
-        0 => format!("variants[{}]", generate::expression(rng, &of_variants, 2, &literal)),
-        1 => format!("not variants[{}]", generate::expression(rng, &of_variants, 1, &literal)),
+        0 => format!(
+            "variants[{}]",
+            generate::expression(rng, &of_variants, 2, &literal)
+        ),
+        1 => format!(
+            "not variants[{}]",
+            generate::expression(rng, &of_variants, 1, &literal)
+        ),
         depth => generate::expression(rng, &fields, depth % 3, &literal),
     }
 }
@@ -163,48 +193,84 @@ fn some_filters(rng: &mut Rng, config: &FilterConfig) -> Filters {
             _ => generate::value(rng, &field),
         };
         let edited = url.clone().add(&generate::name(rng, &field), value);
-        url = if edited.clone().filters().is_ok() { edited } else { url };
+        url = if edited.clone().filters().is_ok() {
+            edited
+        } else {
+            url
+        };
     }
     if rng.u8(..4) > 0 {
         url = url.set("where", expression(rng, config));
     }
     let sorts = description.sort.unwrap().options;
-    let keys: Vec<_> =
-        (0..rng.u8(..3)).map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, &sorts).name)).collect();
-    url.sort(keys).page(pick(rng, &[1, 1, 1, 2])).filters().unwrap()
+    let keys: Vec<_> = (0..rng.u8(..3))
+        .map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, &sorts).name))
+        .collect();
+    url.sort(keys)
+        .page(pick(rng, &[1, 1, 1, 2]))
+        .filters()
+        .unwrap()
 }
 
 async fn assert_agrees(database: Backend) {
-    let (config, memory, mut rng, mut narrowed) = (shop(), Backend::Memory(rows()), Rng::with_seed(2), 0);
+    let (config, memory, mut rng, mut narrowed) =
+        (shop(), Backend::Memory(rows()), Rng::with_seed(2), 0);
     for _ in 0..QUERIES {
-        let (filters, facets) = (some_filters(&mut rng, &config), [pick(&mut rng, FACETS), pick(&mut rng, FACETS)]);
-        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
+        let (filters, facets) = (
+            some_filters(&mut rng, &config),
+            [pick(&mut rng, FACETS), pick(&mut rng, FACETS)],
+        );
+        let (wanted, got) = (
+            run(&memory, &filters, &facets).await,
+            run(&database, &filters, &facets).await,
+        );
         assert_eq!(got.rows(), wanted.rows(), "{filters:?}");
         assert_eq!(got.counts(), wanted.counts(), "{filters:?}");
         narrowed += usize::from((1..80).contains(&wanted.total()));
     }
-    assert!(narrowed > QUERIES / 3, "only {narrowed} queries gave some rows but not all");
+    assert!(
+        narrowed > QUERIES / 3,
+        "only {narrowed} queries gave some rows but not all"
+    );
 }
 
 /// SQL's `NOT` of NULL is NULL, which would lose the rows with a missing value from both sides.
 async fn assert_not_gives_the_other_rows(backend: Backend) {
     let (config, mut rng, mut split) = (shop(), Rng::with_seed(3), 0);
     let ids = async |text: &str| {
-        let filters = config.resolve(&json!({"filter": text, "per_page": 100})).unwrap();
-        run(&backend, &filters, &[]).await.rows().iter().map(|id| id.as_u64().unwrap()).collect::<Vec<_>>()
+        let filters = config
+            .resolve(&json!({"filter": text, "per_page": 100}))
+            .unwrap();
+        run(&backend, &filters, &[])
+            .await
+            .rows()
+            .iter()
+            .map(|id| id.as_u64().unwrap())
+            .collect::<Vec<_>>()
     };
     for _ in 0..QUERIES {
         let text = expression(&mut rng, &config);
         let (kept, dropped) = (ids(&text).await, ids(&format!("not ({text})")).await);
-        assert_eq!(dropped, (1..=80).filter(|id| !kept.contains(id)).collect::<Vec<_>>(), "{text}");
+        assert_eq!(
+            dropped,
+            (1..=80).filter(|id| !kept.contains(id)).collect::<Vec<_>>(),
+            "{text}"
+        );
         split += usize::from(!kept.is_empty() && !dropped.is_empty());
     }
-    assert!(split > QUERIES / 2, "only {split} expressions split the rows");
+    assert!(
+        split > QUERIES / 2,
+        "only {split} expressions split the rows"
+    );
 }
 
 pub(super) async fn json_columns(url: &str, config: &FilterConfig) -> Backend {
     let loaded = Loaded::from_literals(url, COLUMNS, &rows()).await;
-    let table = loaded.table().max_facet_values(usize::MAX).build(config).unwrap();
+    let table = loaded
+        .table()
+        .max_facet_values(usize::MAX)
+        .build(config)
+        .unwrap();
     loaded.with(table)
 }
 
@@ -214,20 +280,44 @@ pub(super) async fn related_tables_and_arrays(url: &str, config: &FilterConfig) 
     let (mut variants, mut tags) = (Vec::new(), Vec::new());
     for row in &rows {
         for variant in row["variants"].as_array().unwrap() {
-            variants.push(json!({"product": row["id"], "color": variant["color"], "stock": variant["stock"]}));
+            variants.push(
+                json!({"product": row["id"], "color": variant["color"], "stock": variant["stock"]}),
+            );
         }
-        tags.extend(row["tags"].as_array().unwrap().iter().map(|tag| json!({"product": row["id"], "word": tag})));
+        tags.extend(
+            row["tags"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|tag| json!({"product": row["id"], "word": tag})),
+        );
     }
     let product = ("product", Column::Integer);
-    loaded.create("variant", &[product, ("color", Column::Text), ("stock", Column::Integer)], &variants).await;
-    loaded.create("tag", &[product, ("word", Column::Text)], &tags).await;
-    let mut table = loaded.table().related("variants", Related::new("variant", "product", "id"));
+    loaded
+        .create(
+            "variant",
+            &[product, ("color", Column::Text), ("stock", Column::Integer)],
+            &variants,
+        )
+        .await;
+    loaded
+        .create("tag", &[product, ("word", Column::Text)], &tags)
+        .await;
+    let mut table = loaded
+        .table()
+        .related("variants", Related::new("variant", "product", "id"));
     if loaded.dialect == Dialect::Postgres {
         let collation = loaded.text.split_once(' ').unwrap().1;
         loaded
-            .execute(format!("ALTER TABLE {TABLE} DROP tags, ADD tags text[] {collation}, ALTER qty TYPE integer"))
+            .execute(format!(
+                "ALTER TABLE {TABLE} DROP tags, ADD tags text[] {collation}, ALTER qty TYPE integer"
+            ))
             .await;
-        loaded.execute(format!("UPDATE {TABLE} SET tags = (SELECT array_agg(word) FROM tag WHERE product = id)")).await;
+        loaded
+            .execute(format!(
+                "UPDATE {TABLE} SET tags = (SELECT array_agg(word) FROM tag WHERE product = id)"
+            ))
+            .await;
         table = table.array("tags");
     } else {
         table = table.related("tags", Related::new("tag", "product", "id").value("word"));
@@ -249,8 +339,8 @@ async fn not_gives_exactly_the_other_rows(url: &str) {
 }
 
 async fn json_of_the_wrong_type_is_missing(url: &str) {
-    let fields =
-        ["integer", "decimal", "date", "uuid"].map(|kind| json!({"name": kind, "type": kind, "column": "j.v"}));
+    let fields = ["integer", "decimal", "date", "uuid"]
+        .map(|kind| json!({"name": kind, "type": kind, "column": "j.v"}));
     let config = config(json!({"fields": fields, "syntaxes": ["operators"]}));
     let values = json!([
         7,
@@ -269,15 +359,35 @@ async fn json_of_the_wrong_type_is_missing(url: &str) {
         "F81D4FAE-7DEC-11D0-A765-00A0C91E6BF6",
         "zzzzzzzz-7dec-11d0-a765-00a0c91e6bf6",
     ]);
-    let rows: Vec<_> =
-        values.as_array().unwrap().iter().zip(1..).map(|(v, id)| json!({"id": id, "j": {"v": v}})).collect();
-    let loaded = Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
+    let rows: Vec<_> = values
+        .as_array()
+        .unwrap()
+        .iter()
+        .zip(1..)
+        .map(|(v, id)| json!({"id": id, "j": {"v": v}}))
+        .collect();
+    let loaded =
+        Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
     let table = loaded.table().build(&config).unwrap();
     for backend in [Backend::Memory(rows), loaded.with(table)] {
-        for (name, ids) in [("integer", &[1][..]), ("decimal", &[1, 2, 3]), ("date", &[6, 7, 8]), ("uuid", &[14])] {
-            let results = run(&backend, &config.parse(&format!("/?{name}[present]=1")).unwrap(), &[name]).await;
+        for (name, ids) in [
+            ("integer", &[1][..]),
+            ("decimal", &[1, 2, 3]),
+            ("date", &[6, 7, 8]),
+            ("uuid", &[14]),
+        ] {
+            let results = run(
+                &backend,
+                &config.parse(&format!("/?{name}[present]=1")).unwrap(),
+                &[name],
+            )
+            .await;
             assert_eq!(results.rows(), ids, "{name}");
-            assert_eq!(json!(results.facet(name)).as_array().unwrap().len(), ids.len(), "{name}");
+            assert_eq!(
+                json!(results.facet(name)).as_array().unwrap().len(),
+                ids.len(),
+                "{name}"
+            );
         }
     }
 }

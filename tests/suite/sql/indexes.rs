@@ -28,8 +28,13 @@ const TABLES: &str = "
 #[tokio::test]
 #[ignore = "needs a PostgreSQL server: see scripts/with-databases"]
 async fn equality_lists_ranges_and_sorts_use_an_index() {
-    let mut connection = PgConnection::connect(&server_url("POSTGRES_URL")).await.unwrap();
-    sqlx::raw_sql(TABLES).execute(&mut connection).await.unwrap();
+    let mut connection = PgConnection::connect(&server_url("POSTGRES_URL"))
+        .await
+        .unwrap();
+    sqlx::raw_sql(TABLES)
+        .execute(&mut connection)
+        .await
+        .unwrap();
     let config = config(json!({
         "fields": [
             {"name": "brand", "many": true},
@@ -45,15 +50,26 @@ async fn equality_lists_ranges_and_sorts_use_an_index() {
         "paging": {"per_page": 24},
         "time_zone": "Europe/Berlin",
     }));
-    let table =
-        Table::builder(Dialect::Postgres, "t").array("tags").related("variants", Related::new("v", "product", "id"));
+    let table = Table::builder(Dialect::Postgres, "t")
+        .array("tags")
+        .related("variants", Related::new("v", "product", "id"));
     let mut plan = async |table: &Table, url: &str| {
-        let (sql, values) = Dialect::Postgres.build(&table.query(&config.parse(url).unwrap()).rows().unwrap());
-        let lines =
-            sqlx::query_scalar_with::<_, String, _>(AssertSqlSafe(format!("EXPLAIN {sql}")), SqlxValues(values));
-        format!("{url}\n{}", lines.fetch_all(&mut connection).await.unwrap().join("\n"))
+        let (sql, values) =
+            Dialect::Postgres.build(&table.query(&config.parse(url).unwrap()).rows().unwrap());
+        let lines = sqlx::query_scalar_with::<_, String, _>(
+            AssertSqlSafe(format!("EXPLAIN {sql}")),
+            SqlxValues(values),
+        );
+        format!(
+            "{url}\n{}",
+            lines.fetch_all(&mut connection).await.unwrap().join("\n")
+        )
     };
-    let declared = table.clone().never_missing(["price", "brand"]).build(&config).unwrap();
+    let declared = table
+        .clone()
+        .never_missing(["price", "brand"])
+        .build(&config)
+        .unwrap();
     for (url, index) in [
         ("/?brand=brand+7", "by_brand"),
         ("/?brand=brand+7&brand=brand+8", "by_brand"),
@@ -76,5 +92,8 @@ async fn equality_lists_ranges_and_sorts_use_an_index() {
         assert!(!plan.contains("Seq Scan"), "{plan}");
     }
     // The declaration is what allows it, since missing values must otherwise come last.
-    assert_holds(plan(&table.build(&config).unwrap(), "/?sort=-price").await, "Seq Scan");
+    assert_holds(
+        plan(&table.build(&config).unwrap(), "/?sort=-price").await,
+        "Seq Scan",
+    );
 }

@@ -23,21 +23,47 @@ pub(super) enum Column {
 }
 
 impl Loaded {
-    pub(super) async fn from_literals(url: &str, columns: &[(&str, Column)], rows: &[Value]) -> Self {
-        let Database { pool, dialect, collation, .. } = Database::new(url).await;
-        let json_columns = columns.iter().filter(|(_, kind)| *kind == Column::Json).map(|(name, _)| name.to_string());
+    pub(super) async fn from_literals(
+        url: &str,
+        columns: &[(&str, Column)],
+        rows: &[Value],
+    ) -> Self {
+        let Database {
+            pool,
+            dialect,
+            collation,
+            ..
+        } = Database::new(url).await;
+        let json_columns = columns
+            .iter()
+            .filter(|(_, kind)| *kind == Column::Json)
+            .map(|(name, _)| name.to_string());
         let text = format!("varchar(100) COLLATE {collation}");
-        let loaded = Self { pool, dialect, text, json_columns: json_columns.collect() };
+        let loaded = Self {
+            pool,
+            dialect,
+            text,
+            json_columns: json_columns.collect(),
+        };
         loaded.create(TABLE, columns, rows).await;
         loaded
     }
 
     /// A table with each column taken from the rows' member of that name.
     pub(super) async fn create(&self, table: &str, columns: &[(&str, Column)], rows: &[Value]) {
-        let definitions = list(columns, |(name, kind)| format!("{name} {}", self.sql_type(*kind)));
-        self.execute(format!("CREATE TABLE {table} ({definitions})")).await;
-        let row = |row: &Value| format!("({})", list(columns, |(name, kind)| self.literal(*kind, &row[name])));
-        self.execute(format!("INSERT INTO {table} VALUES {}", list(rows, row))).await;
+        let definitions = list(columns, |(name, kind)| {
+            format!("{name} {}", self.sql_type(*kind))
+        });
+        self.execute(format!("CREATE TABLE {table} ({definitions})"))
+            .await;
+        let row = |row: &Value| {
+            format!(
+                "({})",
+                list(columns, |(name, kind)| self.literal(*kind, &row[name]))
+            )
+        };
+        self.execute(format!("INSERT INTO {table} VALUES {}", list(rows, row)))
+            .await;
     }
 
     fn sql_type(&self, kind: Column) -> &str {
@@ -63,12 +89,18 @@ impl Loaded {
         let is_mysql = self.dialect == Dialect::Mysql;
         let text = match (kind, data) {
             (Column::Json, data) => data.to_string(),
-            (Column::DateTime, Value::String(text)) if is_mysql => text.replace('T', " ").replace('Z', ""),
+            (Column::DateTime, Value::String(text)) if is_mysql => {
+                text.replace('T', " ").replace('Z', "")
+            }
             (_, Value::String(text)) => text.clone(),
             // SQL spells numbers, booleans and null as JSON does.
             (_, data) => return data.to_string(),
         };
-        let text = if is_mysql { text.replace('\\', "\\\\") } else { text };
+        let text = if is_mysql {
+            text.replace('\\', "\\\\")
+        } else {
+            text
+        };
         format!("'{}'", text.replace('\'', "''"))
     }
 }

@@ -31,23 +31,48 @@ struct Loaded {
 
 impl Loaded {
     async fn new(url: &str, config: &FilterConfig, rows: &[Value]) -> Self {
-        let Database { pool, dialect, collation, .. } = Database::new(url).await;
+        let Database {
+            pool,
+            dialect,
+            collation,
+            ..
+        } = Database::new(url).await;
         let layout = Layout::of(config, rows);
-        layout.load(Some(TABLE), &pool, dialect, &collation, rows).await.unwrap();
+        layout
+            .load(Some(TABLE), &pool, dialect, &collation, rows)
+            .await
+            .unwrap();
         let json_columns = layout.json_columns().map(str::to_owned).collect();
-        Self { pool, dialect, text: format!("varchar(100) COLLATE {collation}"), json_columns }
+        Self {
+            pool,
+            dialect,
+            text: format!("varchar(100) COLLATE {collation}"),
+            json_columns,
+        }
     }
 
     async fn execute(&self, sql: impl Into<String>) {
-        self.pool.execute(sql.into(), Values(Vec::new())).await.unwrap();
+        self.pool
+            .execute(sql.into(), Values(Vec::new()))
+            .await
+            .unwrap();
     }
 
     fn table(&self) -> TableBuilder {
-        self.json_columns.iter().fold(Table::builder(self.dialect, TABLE), |table, column| table.json(column))
+        self.json_columns
+            .iter()
+            .fold(Table::builder(self.dialect, TABLE), |table, column| {
+                table.json(column)
+            })
     }
 
     fn with(self, table: Table) -> Backend {
-        Backend::Sql { pool: self.pool, table, has_text_keys: false, _own: None }
+        Backend::Sql {
+            pool: self.pool,
+            table,
+            has_text_keys: false,
+            _own: None,
+        }
     }
 }
 
@@ -56,7 +81,9 @@ pub(crate) async fn walk<T: PartialEq + std::fmt::Debug>(
     first: &Filters,
     page: impl AsyncFn(&Filters) -> Results<T>,
 ) -> Vec<T> {
-    let follow = |link: Option<axum_filters::Link>| link.map(|link| first.config().parse(&link.href).unwrap());
+    let follow = |link: Option<axum_filters::Link>| {
+        link.map(|link| first.config().parse(&link.href).unwrap())
+    };
     let (mut pages, mut next, mut previous) = (Vec::new(), Some(first.clone()), None);
     while let Some(filters) = next {
         let results = page(&filters).await;
@@ -76,6 +103,9 @@ pub(crate) async fn walk<T: PartialEq + std::fmt::Debug>(
 
 pub(crate) async fn run(backend: &Backend, filters: &Filters, facets: &[&str]) -> Results<Value> {
     let facets: Vec<_> = facets.iter().map(|name| name.to_string()).collect();
-    let results = backend.run(filters, &facets).await.unwrap_or_else(|error| panic!("{error}, for {filters:?}"));
+    let results = backend
+        .run(filters, &facets)
+        .await
+        .unwrap_or_else(|error| panic!("{error}, for {filters:?}"));
     results.unwrap_or_else(|error| panic!("{error}, for {filters:?}"))
 }

@@ -11,18 +11,45 @@ use crate::explain::backend::Backend;
 use crate::support::config;
 use crate::support::generate::pick;
 
-const FACETS: &[&str] =
-    &["band", "stocked", "era", "pick", "node", "branch", "tag", "price", "day", "at", "stock", "box.weight"];
-const SORTS: &[&str] =
-    &["best", "name", "qty", "price", "active", "day", "at", "opens", "seller", "tag", "box.weight", "stock"];
+const FACETS: &[&str] = &[
+    "band",
+    "stocked",
+    "era",
+    "pick",
+    "node",
+    "branch",
+    "tag",
+    "price",
+    "day",
+    "at",
+    "stock",
+    "box.weight",
+];
+const SORTS: &[&str] = &[
+    "best",
+    "name",
+    "qty",
+    "price",
+    "active",
+    "day",
+    "at",
+    "opens",
+    "seller",
+    "tag",
+    "box.weight",
+    "stock",
+];
 
 fn shop(total: Value) -> FilterConfig {
     let tree = json!([
         {"value": 1}, {"value": 0, "parent": 1}, {"value": 7, "parent": 0}, {"value": 42, "parent": 0},
         {"value": -2}, {"value": -15, "parent": -2},
     ]);
-    let sorts: Vec<_> =
-        SORTS[1..].iter().map(|name| json!(name)).chain([json!({"name": "best", "search": "q"})]).collect();
+    let sorts: Vec<_> = SORTS[1..]
+        .iter()
+        .map(|name| json!(name))
+        .chain([json!({"name": "best", "search": "q"})])
+        .collect();
     config(json!({
         "fields": [
             {"name": "name"},
@@ -64,32 +91,68 @@ fn some_filters(rng: &mut Rng, config: &FilterConfig) -> Filters {
         url = match field.name.as_str() {
             _ if !field.choices.is_empty() => url.add(&field.name, pick(rng, &field.choices).value),
             "tag" | "no_tag" | "color" => url.add(&field.name, text),
-            _ => url.set("q", format!("{}{text} {}", pick(rng, &["", "", "-"]), pick(rng, &["", "e", "Σ", "-a"]))),
+            _ => url.set(
+                "q",
+                format!(
+                    "{}{text} {}",
+                    pick(rng, &["", "", "-"]),
+                    pick(rng, &["", "e", "Σ", "-a"])
+                ),
+            ),
         };
     }
-    let keys: Vec<_> = (0..rng.u8(..4)).map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, SORTS))).collect();
+    let keys: Vec<_> = (0..rng.u8(..4))
+        .map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, SORTS)))
+        .collect();
     url.sort(keys).filters().unwrap()
 }
 
 async fn assert_agrees(database: Backend) {
     // Each statement takes ClickHouse tens of milliseconds to plan.
-    let rounds = if matches!(database, Backend::ClickHouse(_)) { 30 } else { 90 };
+    let rounds = if matches!(database, Backend::ClickHouse(_)) {
+        30
+    } else {
+        90
+    };
     let (memory, mut rng, mut long_walks) = (Backend::Memory(rows()), Rng::with_seed(4), 0);
     let configs = [json!("exact"), json!("none"), json!(30)].map(shop);
     for config in configs.iter().cycle().take(rounds) {
-        let (mut filters, facets) = (some_filters(&mut rng, config), [pick(&mut rng, FACETS), pick(&mut rng, FACETS)]);
+        let (mut filters, facets) = (
+            some_filters(&mut rng, config),
+            [pick(&mut rng, FACETS), pick(&mut rng, FACETS)],
+        );
         if rng.u8(..8) == 0 {
             filters = filters.search_facet("tag", &literal(&mut rng, ValueType::Text));
         }
-        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
+        let (wanted, got) = (
+            run(&memory, &filters, &facets).await,
+            run(&database, &filters, &facets).await,
+        );
         assert_eq!(got.counts(), wanted.counts(), "{filters:?}");
-        assert_eq!(got.pager(1).unwrap().next, wanted.pager(1).unwrap().next, "{filters:?}");
+        assert_eq!(
+            got.pager(1).unwrap().next,
+            wanted.pager(1).unwrap().next,
+            "{filters:?}"
+        );
 
-        let all = run(&memory, &filters.url().set("per_page", 100).filters().unwrap(), &[]).await.into_rows();
-        assert_eq!(walk(&filters, async |filters| run(&database, filters, &[]).await).await, all, "{filters:?}");
+        let all = run(
+            &memory,
+            &filters.url().set("per_page", 100).filters().unwrap(),
+            &[],
+        )
+        .await
+        .into_rows();
+        assert_eq!(
+            walk(&filters, async |filters| run(&database, filters, &[]).await).await,
+            all,
+            "{filters:?}"
+        );
         long_walks += usize::from(all.len() > 34);
     }
-    assert!(long_walks > rounds / 4, "only {long_walks} walks had three pages");
+    assert!(
+        long_walks > rounds / 4,
+        "only {long_walks} walks had three pages"
+    );
 }
 
 async fn with_json_columns(url: &str) {
@@ -108,21 +171,43 @@ async fn a_tree_of_5000_nodes(url: &str) {
         _ if node.is_multiple_of(2) => Some(259),
         _ => Some(node % 200),
     };
-    let choices: Vec<_> =
-        (0..5000).map(|node| json!({"value": node, "slug": format!("n{node}"), "parent": parent(node)})).collect();
-    let fields = ["one", "several"].map(|name| json!({"name": name, "type": "integer", "choices": choices}));
+    let choices: Vec<_> = (0..5000)
+        .map(|node| json!({"value": node, "slug": format!("n{node}"), "parent": parent(node)}))
+        .collect();
+    let fields =
+        ["one", "several"].map(|name| json!({"name": name, "type": "integer", "choices": choices}));
     let config = config(json!({"fields": fields, "paging": {}}));
-    let rows: Vec<_> = (0..40).map(|id| json!({"id": id, "one": id * 125, "several": [id * 101, id * 7]})).collect();
-    let (memory, database) = (Backend::Memory(rows.clone()), Backend::new(&config, rows, Some(url)).await.unwrap());
+    let rows: Vec<_> = (0..40)
+        .map(|id| json!({"id": id, "one": id * 125, "several": [id * 101, id * 7]}))
+        .collect();
+    let (memory, database) = (
+        Backend::Memory(rows.clone()),
+        Backend::new(&config, rows, Some(url)).await.unwrap(),
+    );
     for query in ["", "one=n199", "one=n5&several=n199", "several=n205"] {
-        let (filters, facets) = (config.parse(&format!("/?{query}")).unwrap(), ["one", "several"]);
-        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
-        assert_eq!((got.rows(), got.counts()), (wanted.rows(), wanted.counts()), "{query}");
+        let (filters, facets) = (
+            config.parse(&format!("/?{query}")).unwrap(),
+            ["one", "several"],
+        );
+        let (wanted, got) = (
+            run(&memory, &filters, &facets).await,
+            run(&database, &filters, &facets).await,
+        );
+        assert_eq!(
+            (got.rows(), got.counts()),
+            (wanted.rows(), wanted.counts()),
+            "{query}"
+        );
     }
 }
 
 async fn with_arrays(url: &str) {
-    assert_agrees(Backend::new(&shop(json!("exact")), rows(), Some(url)).await.unwrap()).await;
+    assert_agrees(
+        Backend::new(&shop(json!("exact")), rows(), Some(url))
+            .await
+            .unwrap(),
+    )
+    .await;
 }
 
 async fn a_tree_of_5000_nodes_in_arrays(url: &str) {
@@ -138,11 +223,21 @@ async fn on_two_clickhouse_shards() {
 on_each_clickhouse!(with_arrays, a_tree_of_5000_nodes_in_arrays);
 
 async fn a_node_with_more_below_it_than_can_be_bound(url: &str) {
-    let choices: Vec<_> = (0..70_000).map(|node| json!({"value": node, "parent": (node > 1).then_some(1)})).collect();
-    let config = config(json!({"fields": [{"name": "node", "type": "integer", "choices": choices}]}));
-    let rows = [0, 1, 69_999].map(|node| json!({"id": node, "node": node})).to_vec();
+    let choices: Vec<_> = (0..70_000)
+        .map(|node| json!({"value": node, "parent": (node > 1).then_some(1)}))
+        .collect();
+    let config =
+        config(json!({"fields": [{"name": "node", "type": "integer", "choices": choices}]}));
+    let rows = [0, 1, 69_999]
+        .map(|node| json!({"id": node, "node": node}))
+        .to_vec();
     let database = Backend::new(&config, rows, Some(url)).await.unwrap();
-    assert_eq!(run(&database, &config.parse("/?node=1").unwrap(), &["node"]).await.rows(), [1, 69_999]);
+    assert_eq!(
+        run(&database, &config.parse("/?node=1").unwrap(), &["node"])
+            .await
+            .rows(),
+        [1, 69_999]
+    );
 }
 
 on_each_database!(

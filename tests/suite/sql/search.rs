@@ -62,16 +62,24 @@ fn shop() -> FilterConfig {
 }
 
 fn rows(texts: &[(&str, &str)]) -> Vec<Value> {
-    texts.iter().zip(1..).map(|((name, brand), id)| json!({"id": id, "name": name, "brand": brand})).collect()
+    texts
+        .iter()
+        .zip(1..)
+        .map(|((name, brand), id)| json!({"id": id, "name": name, "brand": brand}))
+        .collect()
 }
 
 async fn found(backend: &Backend, text: &str) -> Vec<u64> {
-    let first = shop().parse(&format!("/?{}", query(&[("q", text)]))).unwrap();
-    walk(&first, async |filters| run(backend, filters, &["brand"]).await)
-        .await
-        .iter()
-        .map(|id| id.as_u64().unwrap())
-        .collect()
+    let first = shop()
+        .parse(&format!("/?{}", query(&[("q", text)])))
+        .unwrap();
+    walk(&first, async |filters| {
+        run(backend, filters, &["brand"]).await
+    })
+    .await
+    .iter()
+    .map(|id| id.as_u64().unwrap())
+    .collect()
 }
 
 async fn case_and_accents_make_no_difference(url: &str) {
@@ -84,7 +92,10 @@ async fn case_and_accents_make_no_difference(url: &str) {
         ("Ёлка", "İzmir"),
         (&long.replace('e', "é"), "[a-z]*"),
     ]);
-    for backend in [Backend::Memory(rows.clone()), Backend::new(&shop(), rows, Some(url)).await.unwrap()] {
+    for backend in [
+        Backend::Memory(rows.clone()),
+        Backend::new(&shop(), rows, Some(url)).await.unwrap(),
+    ] {
         for (text, ids) in [
             ("elan", &[2, 1][..]),
             ("ÉLAN tent", &[2, 1]),
@@ -103,7 +114,10 @@ async fn case_and_accents_make_no_difference(url: &str) {
             assert_eq!(found(&backend, text).await, ids, "{text}");
         }
         for text in SYNTAX {
-            assert!(found(&backend, &format!("{text} zebra")).await.is_empty(), "{text}");
+            assert!(
+                found(&backend, &format!("{text} zebra")).await.is_empty(),
+                "{text}"
+            );
         }
     }
 }
@@ -136,7 +150,9 @@ async fn on_the_full_text_index(url: &str) {
         _ => (
             vec![
                 "CREATE VIRTUAL TABLE words USING fts5(name, brand)".into(),
-                format!("INSERT INTO words (rowid, name, brand) SELECT id, name, brand FROM {TABLE}"),
+                format!(
+                    "INSERT INTO words (rowid, name, brand) SELECT id, name, brand FROM {TABLE}"
+                ),
             ],
             FullText::fts5("words", "id"),
         ),
@@ -144,22 +160,38 @@ async fn on_the_full_text_index(url: &str) {
     for statement in statements {
         loaded.execute(statement).await;
     }
-    let table = Table::builder(loaded.dialect, TABLE).full_text("q", index).facets(["brand"]).build(&shop()).unwrap();
+    let table = Table::builder(loaded.dialect, TABLE)
+        .full_text("q", index)
+        .facets(["brand"])
+        .build(&shop())
+        .unwrap();
     let found = async |text: &str| {
         let page = async |filters: &_| {
-            let keys = axum_filters::sql::sea_query::Query::select().column("id").from(TABLE).take();
+            let keys = axum_filters::sql::sea_query::Query::select()
+                .column("id")
+                .from(TABLE)
+                .take();
             let query = table.query(filters).base(keys);
             on_pool!(&loaded.pool, pool => query.fetch::<(i64,), _>(pool).await)
                 .unwrap_or_else(|error| panic!("{text}: {error}"))
         };
-        walk(&shop().parse(&format!("/?{}", query(&[("q", text)]))).unwrap(), page)
-            .await
-            .into_iter()
-            .map(|(id,)| id)
-            .collect::<Vec<_>>()
+        walk(
+            &shop()
+                .parse(&format!("/?{}", query(&[("q", text)])))
+                .unwrap(),
+            page,
+        )
+        .await
+        .into_iter()
+        .map(|(id,)| id)
+        .collect::<Vec<_>>()
     };
     let tents = found("tent").await;
-    assert_eq!((tents.len(), tents[0]), (3, 2), "whole words alone, and the best first: {tents:?}");
+    assert_eq!(
+        (tents.len(), tents[0]),
+        (3, 2),
+        "whole words alone, and the best first: {tents:?}"
+    );
     assert_eq!(found("nordkamm TENT").await, [1]);
     assert_eq!(found("\"trail boot\"").await, [3]);
     assert_eq!(found("boot -nordkamm").await, [5]);
@@ -176,8 +208,18 @@ on_each_database!(case_and_accents_make_no_difference, on_the_full_text_index);
 #[test]
 fn a_full_text_index_must_suit_the_field_and_the_database() {
     let mistake = |name, index| {
-        Table::builder(Dialect::Sqlite, "t").full_text(name, index).build(&shop()).unwrap_err().to_string()
+        Table::builder(Dialect::Sqlite, "t")
+            .full_text(name, index)
+            .build(&shop())
+            .unwrap_err()
+            .to_string()
     };
-    assert_holds(mistake("name", FullText::fts5("words", "id")), "needs a field that has `search`");
-    assert_holds(mistake("q", FullText::mysql(["name"])), "is for Mysql, and the table for Sqlite");
+    assert_holds(
+        mistake("name", FullText::fts5("words", "id")),
+        "needs a field that has `search`",
+    );
+    assert_holds(
+        mistake("q", FullText::mysql(["name"])),
+        "is for Mysql, and the table for Sqlite",
+    );
 }

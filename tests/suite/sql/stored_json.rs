@@ -10,17 +10,32 @@ use crate::support::config;
 /// Stores each value under `j.v`, with ids from 1, and holds each query to its ids.
 async fn assert_finds(url: &str, field: Value, values: Value, queries: &[(&str, &[u8])]) {
     let config = config(json!({"fields": [field], "syntaxes": ["operators"]}));
-    let rows: Vec<_> =
-        values.as_array().unwrap().iter().zip(1..).map(|(v, id)| json!({"id": id, "j": {"v": v}})).collect();
-    let loaded = Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
+    let rows: Vec<_> = values
+        .as_array()
+        .unwrap()
+        .iter()
+        .zip(1..)
+        .map(|(v, id)| json!({"id": id, "j": {"v": v}}))
+        .collect();
+    let loaded =
+        Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
     let table = loaded.table().build(&config).unwrap();
     let (memory, database) = (Backend::Memory(rows), loaded.with(table));
     for (query, ids) in queries {
-        let (filters, facets) =
-            (config.parse(&format!("/?{query}")).unwrap(), [query.split(['=', '[']).next().unwrap()]);
-        let (wanted, got) = (run(&memory, &filters, &facets).await, run(&database, &filters, &facets).await);
+        let (filters, facets) = (
+            config.parse(&format!("/?{query}")).unwrap(),
+            [query.split(['=', '[']).next().unwrap()],
+        );
+        let (wanted, got) = (
+            run(&memory, &filters, &facets).await,
+            run(&database, &filters, &facets).await,
+        );
         assert_eq!(wanted.rows(), *ids, "{query} in memory");
-        assert_eq!((got.rows(), got.counts()), (wanted.rows(), wanted.counts()), "{query}");
+        assert_eq!(
+            (got.rows(), got.counts()),
+            (wanted.rows(), wanted.counts()),
+            "{query}"
+        );
     }
 }
 
@@ -39,12 +54,27 @@ async fn a_number_as_text_has_one_spelling(url: &str) {
 }
 
 async fn text_as_a_number_has_one_grammar(url: &str) {
-    let values =
-        json!(["5", "+5", "05", "5.0", "0.5e1", "1e1", " 5", "5 ", "5\n", "1_0", "5.", "0x5", "５", "5,0", ""]);
-    let queries: [(_, &[_]); _] = [("n=5", &[1, 2, 3, 4, 5]), ("n=10", &[6]), ("n[present]=1", &[1, 2, 3, 4, 5, 6])];
+    let values = json!([
+        "5", "+5", "05", "5.0", "0.5e1", "1e1", " 5", "5 ", "5\n", "1_0", "5.", "0x5", "５", "5,0",
+        ""
+    ]);
+    let queries: [(_, &[_]); _] = [
+        ("n=5", &[1, 2, 3, 4, 5]),
+        ("n=10", &[6]),
+        ("n[present]=1", &[1, 2, 3, 4, 5, 6]),
+    ];
     for kind in ["integer", "decimal"] {
-        assert_finds(url, json!({"name": "n", "type": kind, "column": "j.v"}), values.clone(), &queries).await;
+        assert_finds(
+            url,
+            json!({"name": "n", "type": kind, "column": "j.v"}),
+            values.clone(),
+            &queries,
+        )
+        .await;
     }
 }
 
-on_each_database!(a_number_as_text_has_one_spelling, text_as_a_number_has_one_grammar);
+on_each_database!(
+    a_number_as_text_has_one_spelling,
+    text_as_a_number_has_one_grammar
+);

@@ -32,9 +32,14 @@ async fn refused(url: &str) -> Vec<String> {
     let rows: Vec<Value> = (1..=3)
         .map(|id| json!({"id": id, "n": id, "t": id.to_string(), "a": "2024-01-01", "g": ["1"], "s": {"k1": "x"}, "v": [{"c": "x"}]}))
         .collect();
-    let (memory, database) = (Backend::Memory(rows.clone()), Backend::new(&config, rows, Some(url)).await.unwrap());
+    let (memory, database) = (
+        Backend::Memory(rows.clone()),
+        Backend::new(&config, rows, Some(url)).await.unwrap(),
+    );
     let nested = |term: &str| {
-        (0..32).fold(term.to_owned(), |inner, level| format!("({term}+{}+{inner})", ["and", "or"][level % 2]))
+        (0..32).fold(term.to_owned(), |inner, level| {
+            format!("({term}+{}+{inner})", ["and", "or"][level % 2])
+        })
     };
     let queries = [
         joined(1000, "&", |n| format!("n={n}")),
@@ -43,12 +48,26 @@ async fn refused(url: &str) -> Vec<String> {
         joined(1000, "&", |n| format!("q={n}")),
         joined(1000, "&", |n| format!("g={n}")),
         joined(1000, "&", |n| format!("s.k{n}=x")),
-        format!("filter={}", joined(256, "+or+", |n| format!("t+co+'%C3%A9{n}'"))),
-        format!("filter={}", joined(256, "+and+", |n| format!("not+g+eq+'{n}'"))),
-        format!("filter={}", joined(256, "+and+", |n| format!("v[c+ne+'{n}']"))),
+        format!(
+            "filter={}",
+            joined(256, "+or+", |n| format!("t+co+'%C3%A9{n}'"))
+        ),
+        format!(
+            "filter={}",
+            joined(256, "+and+", |n| format!("not+g+eq+'{n}'"))
+        ),
+        format!(
+            "filter={}",
+            joined(256, "+and+", |n| format!("v[c+ne+'{n}']"))
+        ),
         format!("filter={}n+eq+1", "not+".repeat(32)),
         format!("filter={}", nested("s.k1+co+'x'")),
-        format!("filter={}", (0..16).fold("g+pr".to_owned(), |inner, n| format!("not(g+eq+'{n}'+or+{inner})"))),
+        format!(
+            "filter={}",
+            (0..16).fold("g+pr".to_owned(), |inner, n| format!(
+                "not(g+eq+'{n}'+or+{inner})"
+            ))
+        ),
         format!("q={}", "k".repeat(16_380)),
         format!("q={}", "%CF%83".repeat(2700)),
         format!("filter=t+like+'{}'", "%25a".repeat(4000)),
@@ -59,10 +78,16 @@ async fn refused(url: &str) -> Vec<String> {
     let mut refused = Vec::new();
     for query in queries {
         let (filters, facets) = (config.parse(&format!("/?{query}")).unwrap(), ["a", "v.c"]);
-        let (wanted, got) =
-            (run(&memory, &filters, &facets).await, database.run(&filters, &facets.map(String::from)).await);
+        let (wanted, got) = (
+            run(&memory, &filters, &facets).await,
+            database.run(&filters, &facets.map(String::from)).await,
+        );
         match got.unwrap_or_else(|error| panic!("{query:.60}: {:.1000}", error.to_string())) {
-            Ok(got) => assert_eq!((got.rows(), got.counts()), (wanted.rows(), wanted.counts()), "{query:.60}"),
+            Ok(got) => assert_eq!(
+                (got.rows(), got.counts()),
+                (wanted.rows(), wanted.counts()),
+                "{query:.60}"
+            ),
             error => refused.push(format!("{query:.16} {}", outcome(error))),
         }
     }
@@ -78,7 +103,10 @@ async fn at_each_limit(url: &str) {
 #[ignore = "needs a current ClickHouse: see scripts/with-databases"]
 async fn at_each_limit_on_clickhouse() {
     let refused = refused(&crate::support::server_url("CLICKHOUSE_URL")).await;
-    assert_eq!(refused, ["sort=best&find=a 400 :limit", "sort=best&find=o 400 :limit"]);
+    assert_eq!(
+        refused,
+        ["sort=best&find=a 400 :limit", "sort=best&find=o 400 :limit"]
+    );
 }
 
 on_each_database!(at_each_limit);

@@ -15,9 +15,15 @@ pub(crate) fn blocks(answer: &Value) -> &[Value] {
 /// A block's options, each followed by those below it.
 pub(crate) fn options(block: &Value) -> Vec<&Value> {
     fn with_children(option: &Value) -> Vec<&Value> {
-        [option].into_iter().chain(list(&option["children"]).iter().flat_map(with_children)).collect()
+        [option]
+            .into_iter()
+            .chain(list(&option["children"]).iter().flat_map(with_children))
+            .collect()
     }
-    list(&block["options"]).iter().flat_map(with_children).collect()
+    list(&block["options"])
+        .iter()
+        .flat_map(with_children)
+        .collect()
 }
 
 pub(crate) fn bars(block: &Value) -> Vec<&Value> {
@@ -35,7 +41,9 @@ fn agrees(wanted: &Value, got: &Value, decimals: bool) -> bool {
     match (wanted, got) {
         _ if wanted == got => true,
         (Value::Object(a), Value::Object(b)) => {
-            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| agrees(a, b, decimals)))
+            a.len() == b.len()
+                && a.iter()
+                    .all(|(key, a)| b.get(key).is_some_and(|b| agrees(a, b, decimals)))
         }
         (Value::Array(a), Value::Array(b)) => {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agrees(a, b, decimals))
@@ -49,17 +57,30 @@ fn agrees(wanted: &Value, got: &Value, decimals: bool) -> bool {
 /// What the answer says under a key of `expect`.
 fn seen(answer: &Value, key: &str) -> Value {
     let of_errors = |part: &str| {
-        let mut all: Vec<_> = list(&answer["errors"]).iter().map(|error| error[part].as_str()).collect();
+        let mut all: Vec<_> = list(&answer["errors"])
+            .iter()
+            .map(|error| error[part].as_str())
+            .collect();
         all.sort();
         all.dedup();
         json!(all)
     };
     let counted = |parts: fn(&Value) -> Vec<&Value>, name: &str| {
-        let pairs = |block| parts(block).iter().map(|part| json!([part[name], part["count"]])).collect::<Value>();
-        blocks(answer).iter().map(|block| (block["name"].as_str().unwrap(), pairs(block))).collect::<Value>()
+        let pairs = |block| {
+            parts(block)
+                .iter()
+                .map(|part| json!([part[name], part["count"]]))
+                .collect::<Value>()
+        };
+        blocks(answer)
+            .iter()
+            .map(|block| (block["name"].as_str().unwrap(), pairs(block)))
+            .collect::<Value>()
     };
     match key {
-        "values" | "sort" | "page" | "per_page" | "offset" | "select" | "include" => answer["filters"][key].clone(),
+        "values" | "sort" | "page" | "per_page" | "offset" | "select" | "include" => {
+            answer["filters"][key].clone()
+        }
         "codes" => of_errors("code"),
         "parameters" => of_errors("parameter"),
         "warns" => json!(!list(&answer["warnings"]).is_empty()),
@@ -74,7 +95,9 @@ fn seen(answer: &Value, key: &str) -> Value {
         "bars" => counted(bars, "from"),
         "excluded" => {
             let all = blocks(answer).iter().flat_map(options);
-            all.filter(|option| option["excluded"] == true).map(|option| option["value"].clone()).collect()
+            all.filter(|option| option["excluded"] == true)
+                .map(|option| option["value"].clone())
+                .collect()
         }
         "total_is_exact" => answer["view"][key].clone(),
         "has_next" => json!(page_link(answer, "next").is_some()),
@@ -86,17 +109,34 @@ fn seen(answer: &Value, key: &str) -> Value {
 pub(crate) fn shortfalls(answer: &Value, expected: &Value) -> Vec<String> {
     let says = |faults: &str, words: &Value| {
         let words = words.as_str().unwrap().to_lowercase();
-        list(&answer[faults]).iter().any(|fault| fault["detail"].as_str().unwrap().to_lowercase().contains(&words))
+        list(&answer[faults]).iter().any(|fault| {
+            fault["detail"]
+                .as_str()
+                .unwrap()
+                .to_lowercase()
+                .contains(&words)
+        })
     };
     let is_met = |key: &str, wanted: &Value| match key {
         "then" | "walk" => true,
         "detail" => says("errors", wanted),
         "warning" => says("warnings", wanted),
-        "next" => page_link(answer, "next").is_some_and(|url| url.contains(wanted.as_str().unwrap())),
-        _ => agrees(wanted, &seen(answer, key), matches!(key, "values" | "facets" | "options" | "bars")),
+        "next" => {
+            page_link(answer, "next").is_some_and(|url| url.contains(wanted.as_str().unwrap()))
+        }
+        _ => agrees(
+            wanted,
+            &seen(answer, key),
+            matches!(key, "values" | "facets" | "options" | "bars"),
+        ),
     };
-    let unmet = expected.as_object().into_iter().flat_map(Map::iter).filter(|(key, wanted)| !is_met(key, wanted));
-    let is_bare = answer["status"] == 200 && (answer["filters"].is_null() || answer["canonical"].is_null());
+    let unmet = expected
+        .as_object()
+        .into_iter()
+        .flat_map(Map::iter)
+        .filter(|(key, wanted)| !is_met(key, wanted));
+    let is_bare =
+        answer["status"] == 200 && (answer["filters"].is_null() || answer["canonical"].is_null());
     unmet
         .map(|(key, wanted)| format!("`{key}` is not {wanted}"))
         .chain(is_bare.then(|| "a 200 needs `filters` and `canonical`".into()))

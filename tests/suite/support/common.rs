@@ -6,7 +6,8 @@ use http::{HeaderMap, Request};
 use tower::ServiceExt;
 
 pub(crate) fn server_url(variable: &str) -> String {
-    std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is not set; run this under scripts/with-databases"))
+    std::env::var(variable)
+        .unwrap_or_else(|_| panic!("{variable} is not set; run this under scripts/with-databases"))
 }
 
 #[track_caller]
@@ -24,7 +25,11 @@ pub(crate) struct Answer {
 pub(crate) async fn send(app: &Router, request: Request<Body>) -> Answer {
     let (head, body) = app.clone().oneshot(request).await.unwrap().into_parts();
     let body = String::from_utf8(to_bytes(body, usize::MAX).await.unwrap().into()).unwrap();
-    Answer { status: head.status.as_u16(), headers: head.headers, body }
+    Answer {
+        status: head.status.as_u16(),
+        headers: head.headers,
+        body,
+    }
 }
 
 pub(crate) async fn fetch(app: &Router, url: &str) -> Answer {

@@ -29,8 +29,12 @@ impl Database {
         let mut own = format!("sqlite:file:{name}?mode=memory&cache=shared");
         if !url.starts_with("sqlite") {
             let server = Self::open(url.into(), String::new()).await;
-            server.execute(&format!("DROP DATABASE IF EXISTS {name}")).await;
-            server.execute(&format!("CREATE DATABASE {name} {options}")).await;
+            server
+                .execute(&format!("DROP DATABASE IF EXISTS {name}"))
+                .await;
+            server
+                .execute(&format!("CREATE DATABASE {name} {options}"))
+                .await;
             let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
             own = format!("{}/{name}{query}", path.rsplit_once('/').unwrap().0);
         }
@@ -39,12 +43,19 @@ impl Database {
 
     async fn open(url: String, name: String) -> Self {
         let (pool, dialect, collation) = Pool::open(&url).await.unwrap();
-        Self { pool, dialect, collation, name, url }
+        Self {
+            pool,
+            dialect,
+            collation,
+            name,
+            url,
+        }
     }
 
     pub(crate) async fn execute(&self, script: &str) {
         let script = AssertSqlSafe(script.to_owned());
-        let done = on_pool!(&self.pool, pool => sqlx::raw_sql(script).execute(pool).await.map(drop));
+        let done =
+            on_pool!(&self.pool, pool => sqlx::raw_sql(script).execute(pool).await.map(drop));
         done.unwrap_or_else(|error| panic!("{error}"));
     }
 

@@ -8,17 +8,34 @@ pub(crate) type Engine = fn(&FilterConfig, Option<&Filters>, &str) -> Result<Str
 
 pub(crate) const ENGINES: [Engine; 2] = [minijinja, tera];
 
-fn minijinja(config: &FilterConfig, filters: Option<&Filters>, source: &str) -> Result<String, String> {
+fn minijinja(
+    config: &FilterConfig,
+    filters: Option<&Filters>,
+    source: &str,
+) -> Result<String, String> {
     let mut templates = Environment::new();
     axum_filters::minijinja::register(&mut templates, config);
-    let context = filters.map_or(context! {}, |filters| context! { filters => filters.clone() });
-    templates.render_named_str("page.html", source, context).map_err(|error| error.to_string())
+    let context = filters.map_or(
+        context! {},
+        |filters| context! { filters => filters.clone() },
+    );
+    templates
+        .render_named_str("page.html", source, context)
+        .map_err(|error| error.to_string())
 }
 
 fn tera(config: &FilterConfig, filters: Option<&Filters>, source: &str) -> Result<String, String> {
     let mut templates = Tera::default();
     axum_filters::tera::register(&mut templates, config);
-    templates.add_raw_template("page.html", source).map_err(|error| error.to_string())?;
-    let render = || templates.render("page.html", &Context::new()).map_err(|error| error.to_string());
-    filters.map_or_else(render, |filters| axum_filters::tera::with_filters(filters, render))
+    templates
+        .add_raw_template("page.html", source)
+        .map_err(|error| error.to_string())?;
+    let render = || {
+        templates
+            .render("page.html", &Context::new())
+            .map_err(|error| error.to_string())
+    };
+    filters.map_or_else(render, |filters| {
+        axum_filters::tera::with_filters(filters, render)
+    })
 }

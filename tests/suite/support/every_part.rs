@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 /// `mark` ends each label and each value of text.
 pub(crate) fn config(mark: &str) -> FilterConfig {
     let label = |text: &str| format!("{text}{mark}");
-    let choice =
-        |value: &str, text: &str, parent: Option<&str>| json!({"value": value, "label": label(text), "parent": parent});
+    let choice = |value: &str, text: &str, parent: Option<&str>| json!({"value": value, "label": label(text), "parent": parent});
     let config = json!({
         "route": "/gear",
         "redirect": true,
@@ -52,7 +51,10 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
 /// The parts, and the rows as HTML.
 pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, String) {
     let row = |n: usize| {
-        let (kind, color) = (["boots", "sandals", "tents"][n % 3], ["red", "blue", "green", "red"][n % 4]);
+        let (kind, color) = (
+            ["boots", "sandals", "tents"][n % 3],
+            ["red", "blue", "green", "red"][n % 4],
+        );
         json!({
             "name": format!("{} {n:03}", if n % 5 < 2 { "Trail" } else { "Summit" }),
             "kind": kind,
@@ -67,7 +69,10 @@ pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, String) {
     let rows: Vec<Value> = (0..120).map(row).collect();
     let facets = ["kind", "color", "brand", "sale", "price", "added", "seen"];
     let results = Memory::new().facets(facets).run(filters, &rows).unwrap();
-    let items: String =
-        results.rows().iter().map(|row| format!("<li>{}</li>", row["name"].as_str().unwrap())).collect();
+    let items: String = results
+        .rows()
+        .iter()
+        .map(|row| format!("<li>{}</li>", row["name"].as_str().unwrap()))
+        .collect();
     (results.html().unwrap(), format!("<ul>{items}</ul>"))
 }

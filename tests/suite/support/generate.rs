@@ -22,7 +22,11 @@ pub(crate) fn pick<T: Clone>(rng: &mut Rng, options: &[T]) -> T {
 }
 
 fn some_of<T: Clone>(rng: &mut Rng, options: &[T]) -> Vec<T> {
-    let mut chosen: Vec<_> = options.iter().filter(|_| rng.u8(..3) > 0).cloned().collect();
+    let mut chosen: Vec<_> = options
+        .iter()
+        .filter(|_| rng.u8(..3) > 0)
+        .cloned()
+        .collect();
     rng.shuffle(&mut chosen);
     chosen
 }
@@ -34,13 +38,41 @@ pub(crate) fn text(rng: &mut Rng) -> String {
 /// A value's text. Each list of an ordered type rises, and is short so that values meet.
 pub(crate) fn scalar(rng: &mut Rng, kind: ValueType) -> String {
     let options: &[_] = match kind {
-        ValueType::Integer => {
-            &["-9223372036854775808", "-15", "-2", "0", "007", "42", "2147483648", "9223372036854775807"]
-        }
-        ValueType::Decimal => &["-10.5", "-0.0", ".1", "0.3", "0.30000000000000000001", "19.90", "20", "1234567.891"],
+        ValueType::Integer => &[
+            "-9223372036854775808",
+            "-15",
+            "-2",
+            "0",
+            "007",
+            "42",
+            "2147483648",
+            "9223372036854775807",
+        ],
+        ValueType::Decimal => &[
+            "-10.5",
+            "-0.0",
+            ".1",
+            "0.3",
+            "0.30000000000000000001",
+            "19.90",
+            "20",
+            "1234567.891",
+        ],
         ValueType::Boolean => &["true", "false", "1", "OFF"],
-        ValueType::Date => &["0001-01-01", "1969-12-31", "2024-02-29", "2024/3/5", "9999-12-31"],
-        ValueType::Time => &["00:00", "09:30", "09:30:00.5", "09:30:10", "23:59:59.999999"],
+        ValueType::Date => &[
+            "0001-01-01",
+            "1969-12-31",
+            "2024-02-29",
+            "2024/3/5",
+            "9999-12-31",
+        ],
+        ValueType::Time => &[
+            "00:00",
+            "09:30",
+            "09:30:00.5",
+            "09:30:10",
+            "23:59:59.999999",
+        ],
         ValueType::DateTime => &[
             "1969-12-31T23:59:59.25Z",
             "2024-03-30T22:59:59.999999Z",
@@ -51,7 +83,10 @@ pub(crate) fn scalar(rng: &mut Rng, kind: ValueType) -> String {
             "2024-03-31T22:00:00Z",
             "2024-10-27T02:30",
         ],
-        ValueType::Uuid => &["00000000-0000-0000-0000-000000000001", "F81D4FAE-7DEC-11D0-A765-00A0C91E6BF6"],
+        ValueType::Uuid => &[
+            "00000000-0000-0000-0000-000000000001",
+            "F81D4FAE-7DEC-11D0-A765-00A0C91E6BF6",
+        ],
         _ => return text(rng),
     };
     pick(rng, options).into()
@@ -60,19 +95,41 @@ pub(crate) fn scalar(rng: &mut Rng, kind: ValueType) -> String {
 /// As [`scalar`], or at times what only a request can say: a relative date, a month or a year.
 pub(crate) fn requested(rng: &mut Rng, kind: ValueType) -> String {
     let options: &[_] = match kind {
-        ValueType::Date => {
-            &["today", "TODAY-7d", "today+1mo", "today 2w", "today-0y", "today-9999y", "2024-02", "2023"]
-        }
-        ValueType::DateTime => &["today", "now", "now-2h", "now+90min", "today+3h", "now-1d", "today+1y", "2024-03"],
+        ValueType::Date => &[
+            "today",
+            "TODAY-7d",
+            "today+1mo",
+            "today 2w",
+            "today-0y",
+            "today-9999y",
+            "2024-02",
+            "2023",
+        ],
+        ValueType::DateTime => &[
+            "today",
+            "now",
+            "now-2h",
+            "now+90min",
+            "today+3h",
+            "now-1d",
+            "today+1y",
+            "2024-03",
+        ],
         _ => &[],
     };
-    if options.is_empty() || rng.bool() { scalar(rng, kind) } else { pick(rng, options).into() }
+    if options.is_empty() || rng.bool() {
+        scalar(rng, kind)
+    } else {
+        pick(rng, options).into()
+    }
 }
 
 /// One value of the field, or some for a list that keeps its order, as the app gives it. It may break the field's rules.
 pub(crate) fn value(rng: &mut Rng, field: &FieldDescription) -> Value {
     if !field.fields.is_empty() {
-        return (0..rng.usize(1..3)).map(|_| object(rng, &field.fields)).collect();
+        return (0..rng.usize(1..3))
+            .map(|_| object(rng, &field.fields))
+            .collect();
     } else if field.ordered {
         return (0..rng.usize(1..4)).map(|_| item(rng, field)).collect();
     }
@@ -101,7 +158,14 @@ fn item(rng: &mut Rng, field: &FieldDescription) -> Value {
 
 /// The field's name, with a key if it is a family.
 pub(crate) fn name(rng: &mut Rng, field: &FieldDescription) -> String {
-    let key = if field.family { pick(rng, &[".fabric", ".Fit", ".a_b", ".0", ".é-1", ".a_ne", ".min"]) } else { "" };
+    let key = if field.family {
+        pick(
+            rng,
+            &[".fabric", ".Fit", ".a_b", ".0", ".é-1", ".a_ne", ".min"],
+        )
+    } else {
+        ""
+    };
     format!("{}{key}", field.name)
 }
 
@@ -119,7 +183,10 @@ pub(crate) fn expression(
         2 => return format!("({} or {})", inner(rng), inner(rng)),
         _ => {}
     }
-    let usable: Vec<_> = fields.iter().filter(|field| !field.operators.is_empty()).collect();
+    let usable: Vec<_> = fields
+        .iter()
+        .filter(|field| !field.operators.is_empty())
+        .collect();
     let field = pick(rng, &usable);
     let (name, operator) = (name(rng, field), pick(rng, &field.operators));
     let one = |rng: &mut Rng| match field.choices.as_slice() {
@@ -154,7 +221,12 @@ fn tree(rng: &mut Rng) -> Value {
 /// Search boxes, trees, buckets, exclusion and relative dates, over the fields of [`config`].
 fn page_fields(rng: &mut Rng) -> [Value; 8] {
     let picks = json!([{"value": "new", "means": "released ge today-1mo"}, {"value": "none", "means": "pick eq null"}, "staff"]);
-    let excluded = pick(rng, &["node", "node", "brand", "band", "released", "heel", "pick", "in_stock", "since"]);
+    let excluded = pick(
+        rng,
+        &[
+            "node", "node", "brand", "band", "released", "heel", "pick", "in_stock", "since",
+        ],
+    );
     [
         json!({"name": "node", "choices": tree(rng), "default": pick(rng, &[None, None, Some("m1")])}),
         json!({"name": "lace", "when": {"node": "men"}, "default": pick(rng, &[None, Some("a")])}),
@@ -214,12 +286,19 @@ pub(crate) fn config(rng: &mut Rng) -> (FilterConfig, Value) {
     fields.extend(page_fields(rng));
     let stop = pick(rng, &["text", "integer", "date"]);
     fields.push(json!({"name": "stops", "type": stop, "ordered": true, "range": stop != "text" && rng.bool()}));
-    let names = fields.iter().map(|field| field["name"].clone()).chain(["sort", "page", "per_page"].map(Value::from));
+    let names = fields
+        .iter()
+        .map(|field| field["name"].clone())
+        .chain(["sort", "page", "per_page"].map(Value::from));
     let mut path = some_of(rng, &names.collect::<Vec<_>>());
     let is_field = |name: &Value| fields.iter().any(|field| field["name"] == *name);
     let count = rng.usize(..3);
     // A tree is written in another way as the last position, which chance would seldom give it.
-    if let Some(at) = path.iter().position(|name| name == "node").filter(|_| count > 0 && rng.bool()) {
+    if let Some(at) = path
+        .iter()
+        .position(|name| name == "node")
+        .filter(|_| count > 0 && rng.bool())
+    {
         path.swap(at, rng.usize(..count));
     }
     let positional: Vec<_> = (path.extract_if(..count, |name| is_field(name)))

@@ -32,8 +32,13 @@ pub(crate) fn config(config: Value) -> FilterConfig {
 /// With a clock that stands at `now`, in RFC 3339.
 #[track_caller]
 pub(crate) fn config_at(now: &str, config: Value) -> FilterConfig {
-    let now = UNIX_EPOCH + Duration::try_from(now.parse::<jiff::Timestamp>().unwrap().as_duration()).unwrap();
-    FilterConfigBuilder::from_json(&config.to_string()).unwrap().clock(move || now).build().unwrap()
+    let now = UNIX_EPOCH
+        + Duration::try_from(now.parse::<jiff::Timestamp>().unwrap().as_duration()).unwrap();
+    FilterConfigBuilder::from_json(&config.to_string())
+        .unwrap()
+        .clock(move || now)
+        .build()
+        .unwrap()
 }
 
 /// One of `tests/data`.
@@ -47,8 +52,13 @@ pub(crate) fn values(filters: &Filters) -> Value {
 
 /// An error as `400 stock:invalid_value page:limit`, or `ok`.
 pub(crate) fn outcome<T>(result: Result<T, FilterError>) -> String {
-    let Err(error) = result else { return "ok".into() };
-    let faults = error.faults().iter().map(|fault| format!(" {}:{}", fault.parameter(), fault.code()));
+    let Err(error) = result else {
+        return "ok".into();
+    };
+    let faults = error
+        .faults()
+        .iter()
+        .map(|fault| format!(" {}:{}", fault.parameter(), fault.code()));
     error.status().as_str().to_owned() + &faults.collect::<String>()
 }
 

@@ -27,14 +27,22 @@ struct Placed(Book, Option<String>);
 
 impl QueryableByName<Sqlite> for Placed {
     fn build<'a>(row: &impl NamedRow<'a, Sqlite>) -> diesel::deserialize::Result<Self> {
-        Ok(Self(Book::build(row)?, NamedRow::get::<Text, _>(row, "filters_place").ok()))
+        Ok(Self(
+            Book::build(row)?,
+            NamedRow::get::<Text, _>(row, "filters_place").ok(),
+        ))
     }
 }
 
-pub(crate) fn load(db: &mut SqliteConnection, cfg: &FilterConfig) -> Fallible<(Table, FilterConfig)> {
+pub(crate) fn load(
+    db: &mut SqliteConnection,
+    cfg: &FilterConfig,
+) -> Fallible<(Table, FilterConfig)> {
     let builder = Table::builder(Dialect::Sqlite, "book").facets(["author", "price"]);
     let facts: Vec<Fact> = diesel::sql_query(builder.catalog_statement(cfg)).load(db)?;
-    let table = builder.catalog(Catalog::from_rows(facts.iter().map(|fact| &fact.0))?).build(cfg)?;
+    let table = builder
+        .catalog(Catalog::from_rows(facts.iter().map(|fact| &fact.0))?)
+        .build(cfg)?;
 
     let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<Fact>::new());
     for statement in lookups.statements() {
@@ -43,9 +51,17 @@ pub(crate) fn load(db: &mut SqliteConnection, cfg: &FilterConfig) -> Fallible<(T
     Ok((table, lookups.read(facts.iter().map(|fact| &fact.0))?))
 }
 
-pub(crate) fn search(db: &mut SqliteConnection, table: &Table, filters: &Filters) -> Fallible<Results<Book>> {
-    let query =
-        table.query(filters).base(sea_query::Query::select().from("book").and_where(Expr::col("is_listed")).take());
+pub(crate) fn search(
+    db: &mut SqliteConnection,
+    table: &Table,
+    filters: &Filters,
+) -> Fallible<Results<Book>> {
+    let query = table.query(filters).base(
+        sea_query::Query::select()
+            .from("book")
+            .and_where(Expr::col("is_listed"))
+            .take(),
+    );
     let mut counting = query.counts()?;
     let counts = loop {
         let mut rows = Vec::<Counted>::new();
@@ -60,5 +76,8 @@ pub(crate) fn search(db: &mut SqliteConnection, table: &Table, filters: &Filters
     };
 
     let rows: Vec<Placed> = query.rows()?.build_diesel()?.load(db)?;
-    Ok(query.results(rows.into_iter().map(|Placed(book, place)| (book, place)), counts)?)
+    Ok(query.results(
+        rows.into_iter().map(|Placed(book, place)| (book, place)),
+        counts,
+    )?)
 }

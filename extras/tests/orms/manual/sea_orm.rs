@@ -1,6 +1,8 @@
 use axum_filters::sql::{Catalog, CountRow, Dialect, Table};
 use axum_filters::{FilterConfig, Filters, Results};
-use sea_orm::{ConnectionTrait, DbConn, EntityTrait, FromQueryResult, QueryFilter, QueryTrait, Statement};
+use sea_orm::{
+    ConnectionTrait, DbConn, EntityTrait, FromQueryResult, QueryFilter, QueryTrait, Statement,
+};
 
 use crate::book;
 
@@ -8,8 +10,15 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 pub(crate) async fn load(db: &DbConn, cfg: &FilterConfig) -> Fallible<(Table, FilterConfig)> {
     let builder = Table::builder(Dialect::Sqlite, "book").facets(["author", "price"]);
-    let rows = db.query_all_raw(Statement::from_string(db.get_database_backend(), builder.catalog_statement(cfg)));
-    let facts: Vec<String> = rows.await?.iter().map(|row| row.try_get("", "fact")).collect::<Result<_, _>>()?;
+    let rows = db.query_all_raw(Statement::from_string(
+        db.get_database_backend(),
+        builder.catalog_statement(cfg),
+    ));
+    let facts: Vec<String> = rows
+        .await?
+        .iter()
+        .map(|row| row.try_get("", "fact"))
+        .collect::<Result<_, _>>()?;
     let table = builder.catalog(Catalog::from_rows(facts)?).build(cfg)?;
 
     let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<String>::new());
@@ -21,8 +30,16 @@ pub(crate) async fn load(db: &DbConn, cfg: &FilterConfig) -> Fallible<(Table, Fi
     Ok((table, lookups.read(facts)?))
 }
 
-pub(crate) async fn search(db: &DbConn, table: &Table, filters: &Filters) -> Fallible<Results<book::Model>> {
-    let query = table.query(filters).base(book::Entity::find().filter(book::COLUMN.is_listed.eq(true)).into_query());
+pub(crate) async fn search(
+    db: &DbConn,
+    table: &Table,
+    filters: &Filters,
+) -> Fallible<Results<book::Model>> {
+    let query = table.query(filters).base(
+        book::Entity::find()
+            .filter(book::COLUMN.is_listed.eq(true))
+            .into_query(),
+    );
     let mut counting = query.counts()?;
     let counts = loop {
         let mut rows = Vec::<CountRow>::new();
@@ -40,7 +57,10 @@ pub(crate) async fn search(db: &DbConn, table: &Table, filters: &Filters) -> Fal
 
     let mut rows = Vec::new();
     for row in db.query_all(&query.rows()?).await? {
-        rows.push((book::Model::from_query_result(&row, "")?, row.try_get("", "filters_place").ok()));
+        rows.push((
+            book::Model::from_query_result(&row, "")?,
+            row.try_get("", "filters_place").ok(),
+        ));
     }
     Ok(query.results(rows, counts)?)
 }

@@ -30,13 +30,21 @@ fn promises(page: ElementRef<'_>) -> Vec<(ElementRef<'_>, &str, u64)> {
             let count = number(option, "small");
             match (name, has_tick) {
                 ("category", _) if option.attr("aria-current") == Some("true") => {
-                    let parent = item.ancestors().filter_map(ElementRef::wrap).find(|it| it.value().name() == "li");
-                    promises.extend(parent.map(|parent| (option, "parent", number(parent, "small"))));
+                    let parent = item
+                        .ancestors()
+                        .filter_map(ElementRef::wrap)
+                        .find(|it| it.value().name() == "li");
+                    promises
+                        .extend(parent.map(|parent| (option, "parent", number(parent, "small"))));
                 }
                 ("category", true) => promises.push((option, "another node", count)),
                 (_, false) => {
                     promises.push((option, name, count));
-                    promises.extend(all(item, ".exclude").into_iter().map(|link| (link, "exclude", total - count)));
+                    promises.extend(
+                        all(item, ".exclude")
+                            .into_iter()
+                            .map(|link| (link, "exclude", total - count)),
+                    );
                 }
                 // A product has several sizes, but only one of everything else.
                 (_, true) if name != "size" && option.attr("aria-current") == Some("false") => {
@@ -47,7 +55,10 @@ fn promises(page: ElementRef<'_>) -> Vec<(ElementRef<'_>, &str, u64)> {
         }
     }
     for crumb in all(page, ".breadcrumbs [data-value]") {
-        let node = format!("#category [data-value={}] small", crumb.attr("data-value").unwrap());
+        let node = format!(
+            "#category [data-value={}] small",
+            crumb.attr("data-value").unwrap()
+        );
         promises.push((crumb, "breadcrumb", number(page, &node)));
     }
     promises
@@ -55,26 +66,56 @@ fn promises(page: ElementRef<'_>) -> Vec<(ElementRef<'_>, &str, u64)> {
 
 fn leads(page: &Html, clicks: u8) -> Vec<Lead> {
     let promises = promises(page.root_element()).into_iter();
-    let counts: BTreeMap<_, _> = promises.map(|(link, kind, count)| (link.id(), (kind.to_owned(), count))).collect();
+    let counts: BTreeMap<_, _> = promises
+        .map(|(link, kind, count)| (link.id(), (kind.to_owned(), count)))
+        .collect();
     let lead = |link: ElementRef<'_>| Lead {
         url: link.attr("href").unwrap().into(),
         clicks,
         nofollow: link.attr("rel") == Some("nofollow"),
         count: counts.get(&link.id()).cloned(),
     };
-    all(page.root_element(), "a").into_iter().map(lead).collect()
+    all(page.root_element(), "a")
+        .into_iter()
+        .map(lead)
+        .collect()
 }
 
 async fn crawl(app: &Router) {
-    let start = |url: &str| Lead { url: url.into(), clicks: 0, nofollow: url.contains('?'), count: None };
+    let start = |url: &str| Lead {
+        url: url.into(),
+        clicks: 0,
+        nofollow: url.contains('?'),
+        count: None,
+    };
     // No link leads to a search.
-    let mut waiting = Vec::from(["/search", "/search/backpacks", "/search/shoes/boots", "/search?q=elan"].map(start));
-    let (mut totals, mut checked, mut rng) = (BTreeMap::new(), BTreeMap::<String, usize>::new(), Rng::with_seed(1));
+    let mut waiting = Vec::from(
+        [
+            "/search",
+            "/search/backpacks",
+            "/search/shoes/boots",
+            "/search?q=elan",
+        ]
+        .map(start),
+    );
+    let (mut totals, mut checked, mut rng) = (
+        BTreeMap::new(),
+        BTreeMap::<String, usize>::new(),
+        Rng::with_seed(1),
+    );
     let mut promised = Vec::new();
     while totals.len() < PAGES {
         // Few clicks first, or nearly all pages would be of the deepest kind.
-        let at = (0..3).map(|_| rng.usize(..waiting.len())).min_by_key(|at| waiting[*at].clicks).unwrap();
-        let Lead { url, clicks, nofollow, count } = waiting.swap_remove(at);
+        let at = (0..3)
+            .map(|_| rng.usize(..waiting.len()))
+            .min_by_key(|at| waiting[*at].clicks)
+            .unwrap();
+        let Lead {
+            url,
+            clicks,
+            nofollow,
+            count,
+        } = waiting.swap_remove(at);
         promised.extend(count.map(|count| (url.clone(), count)));
         if totals.contains_key(&url) {
             continue;
@@ -82,12 +123,25 @@ async fn crawl(app: &Router) {
         let answer = fetch(app, &url).await;
         assert_eq!(answer.status, 200, "{url}");
         let page = Html::parse_document(&answer.body);
-        assert_eq!(attribute(&page, "link[rel=canonical]", "href"), format!("{ORIGIN}{url}"));
-        assert_eq!(attribute(&page, "meta[name=robots]", "content").starts_with("noindex"), nofollow, "{url}");
+        assert_eq!(
+            attribute(&page, "link[rel=canonical]", "href"),
+            format!("{ORIGIN}{url}")
+        );
+        assert_eq!(
+            attribute(&page, "meta[name=robots]", "content").starts_with("noindex"),
+            nofollow,
+            "{url}"
+        );
         let total = number(page.root_element(), "#total");
         let bars = all(page.root_element(), ".histogram span");
-        let in_bars: u64 = bars.iter().map(|bar| bar.attr("data-count").unwrap().parse::<u64>().unwrap()).sum();
-        assert!(bars.is_empty() || in_bars == total, "{url} has {total} products, and {in_bars} in its bars");
+        let in_bars: u64 = bars
+            .iter()
+            .map(|bar| bar.attr("data-count").unwrap().parse::<u64>().unwrap())
+            .sum();
+        assert!(
+            bars.is_empty() || in_bars == total,
+            "{url} has {total} products, and {in_bars} in its bars"
+        );
         *checked.entry("histogram".into()).or_default() += usize::from(!bars.is_empty());
         totals.insert(url, total);
         // From four clicks on, removing one of two ticks of a facet may leave no products.
@@ -96,16 +150,33 @@ async fn crawl(app: &Router) {
         }
     }
     // A link that was not followed may lead to a page that another led to.
-    promised.extend(waiting.into_iter().filter_map(|lead| Some((lead.url, lead.count?))));
-    for (url, (kind, count)) in promised.into_iter().filter(|(url, _)| totals.contains_key(url)) {
+    promised.extend(
+        waiting
+            .into_iter()
+            .filter_map(|lead| Some((lead.url, lead.count?))),
+    );
+    for (url, (kind, count)) in promised
+        .into_iter()
+        .filter(|(url, _)| totals.contains_key(url))
+    {
         assert_eq!(totals[&url], count, "{kind}: {url}");
         *checked.entry(kind).or_default() += 1;
     }
-    let facets = ["category", "budget", "arrived", "color", "size", "volume", "brand", "in_stock"];
-    for kind in
-        facets.into_iter().chain(["another node", "parent", "breadcrumb", "another tick", "exclude", "histogram"])
-    {
-        assert!(checked.get(kind).is_some_and(|times| *times >= 3), "too few of {kind} in {checked:?}");
+    let facets = [
+        "category", "budget", "arrived", "color", "size", "volume", "brand", "in_stock",
+    ];
+    for kind in facets.into_iter().chain([
+        "another node",
+        "parent",
+        "breadcrumb",
+        "another tick",
+        "exclude",
+        "histogram",
+    ]) {
+        assert!(
+            checked.get(kind).is_some_and(|times| *times >= 3),
+            "too few of {kind} in {checked:?}"
+        );
     }
     assert!(totals.keys().any(|url| url.starts_with("/de/")));
 }
@@ -128,17 +199,30 @@ async fn also_on_postgres() {
 #[tokio::test]
 async fn the_sitemap_lists_pages_that_are_to_be_indexed() {
     let app = shop(None, ORIGIN).await;
-    assert_holds(fetch(&app, "/robots.txt").await.body, "Sitemap: https://example.com/sitemap.xml");
+    assert_holds(
+        fetch(&app, "/robots.txt").await.body,
+        "Sitemap: https://example.com/sitemap.xml",
+    );
     let sitemap = Html::parse_fragment(&fetch(&app, "/sitemap.xml").await.body);
-    let urls: BTreeSet<String> = all(sitemap.root_element(), "loc").iter().map(|url| url.text().collect()).collect();
+    let urls: BTreeSet<String> = all(sitemap.root_element(), "loc")
+        .iter()
+        .map(|url| url.text().collect())
+        .collect();
     // No value, one of 15 categories, 8 colours and 6 brands, or two of different fields, in two languages.
     assert_eq!(urls.len(), 2 * (1 + 29 + 15 * 8 + 15 * 6 + 8 * 6));
     assert!(urls.contains("https://example.com/de/suche/schuhe/stiefel/winter"));
     for url in urls.iter().step_by(9) {
         let page = Html::parse_document(&fetch(&app, url.strip_prefix(ORIGIN).unwrap()).await.body);
-        assert_eq!(attribute(&page, "meta[name=robots]", "content"), "index, follow", "{url}");
+        assert_eq!(
+            attribute(&page, "meta[name=robots]", "content"),
+            "index, follow",
+            "{url}"
+        );
         assert_eq!(attribute(&page, "link[rel=canonical]", "href"), url);
-        assert!(urls.contains(attribute(&page, "link[hreflang=de]", "href")), "{url}");
+        assert!(
+            urls.contains(attribute(&page, "link[hreflang=de]", "href")),
+            "{url}"
+        );
     }
 }
 
@@ -150,15 +234,27 @@ async fn robots_txt_blocks_only_queries_on_the_search_pages() {
     let matches = |rule: &str, url: &str| {
         let mut pieces = rule.split('*');
         let rest = url.strip_prefix(pieces.next().unwrap());
-        rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
+        rest.and_then(|rest| pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)))
+            .is_some()
     };
-    let is_blocked =
-        |url: &str| robots.lines().filter_map(|line| line.strip_prefix("Disallow: ")).any(|rule| matches(rule, url));
-    for url in ["/search?q=a", "/search/tents?sort=price", "/de/suche?q=a", "/de/suche/farbe-rot?q=a"] {
+    let is_blocked = |url: &str| {
+        robots
+            .lines()
+            .filter_map(|line| line.strip_prefix("Disallow: "))
+            .any(|rule| matches(rule, url))
+    };
+    for url in [
+        "/search?q=a",
+        "/search/tents?sort=price",
+        "/de/suche?q=a",
+        "/de/suche/farbe-rot?q=a",
+    ] {
         assert!(is_blocked(url), "{url}");
     }
     let sitemap = Html::parse_fragment(&fetch(&app, "/sitemap.xml").await.body);
-    let listed = all(sitemap.root_element(), "loc").into_iter().map(|url| url.text().collect::<String>());
+    let listed = all(sitemap.root_element(), "loc")
+        .into_iter()
+        .map(|url| url.text().collect::<String>());
     for url in listed.chain(["/style.css?v=3".into(), "/search.js?v=3".into()]) {
         assert!(!is_blocked(url.trim_start_matches(ORIGIN)), "{url}");
     }

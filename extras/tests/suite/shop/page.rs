@@ -13,10 +13,17 @@ pub(super) fn attribute<'a>(page: &'a Html, selector: &str, name: &str) -> &'a s
 }
 
 pub(super) fn number(within: ElementRef<'_>, selector: &str) -> u64 {
-    all(within, selector)[0].text().collect::<String>().parse().unwrap()
+    all(within, selector)[0]
+        .text()
+        .collect::<String>()
+        .parse()
+        .unwrap()
 }
 
 pub(super) fn texts(page: &Html, selector: &str) -> Vec<String> {
     let text = |element: ElementRef<'_>| element.text().collect::<String>().trim().to_owned();
-    all(page.root_element(), selector).into_iter().map(text).collect()
+    all(page.root_element(), selector)
+        .into_iter()
+        .map(text)
+        .collect()
 }

@@ -14,25 +14,54 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
     let database = Catalogue::open(postgres_url, &config).await.unwrap();
     database.fill(1000).await.unwrap();
     let mut in_memory = database.clone();
-    let refreshing = in_memory.use_snapshot(&config, Duration::from_millis(10)).await.unwrap();
-    let [on_sql, on_snapshot] =
-        [database.clone(), in_memory].map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
+    let refreshing = in_memory
+        .use_snapshot(&config, Duration::from_millis(10))
+        .await
+        .unwrap();
+    let [on_sql, on_snapshot] = [database.clone(), in_memory]
+        .map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
 
     let mut rng = Rng::with_seed(1);
-    for start in ["/search", "/de/suche", "/search?q=fern+-tent", "/search/backpacks", "/search/shoes/size-40/page-2"] {
+    for start in [
+        "/search",
+        "/de/suche",
+        "/search?q=fern+-tent",
+        "/search/backpacks",
+        "/search/shoes/size-40/page-2",
+    ] {
         let mut url = start.to_owned();
         for _ in 0..12 {
             let (wanted, got) = (fetch(&on_sql, &url).await, fetch(&on_snapshot, &url).await);
             assert!(wanted.body.contains("id=\"total\""), "{url} is no list");
-            assert_eq!((got.status, &got.body), (wanted.status, &wanted.body), "{url}");
+            assert_eq!(
+                (got.status, &got.body),
+                (wanted.status, &wanted.body),
+                "{url}"
+            );
             let page = Html::parse_document(&got.body);
-            url = rng.choice(all(page.root_element(), "a[href^='/']")).unwrap().attr("href").unwrap().into();
+            url = rng
+                .choice(all(page.root_element(), "a[href^='/']"))
+                .unwrap()
+                .attr("href")
+                .unwrap()
+                .into();
         }
     }
-    assert_eq!(fetch(&on_snapshot, "/sitemap.xml").await.body, fetch(&on_sql, "/sitemap.xml").await.body);
+    assert_eq!(
+        fetch(&on_snapshot, "/sitemap.xml").await.body,
+        fetch(&on_sql, "/sitemap.xml").await.body
+    );
 
-    database.execute("UPDATE products SET name = 'Quokka Cap', listed = true WHERE id = 7").await.unwrap();
-    let has_it = async || fetch(&on_snapshot, "/search?q=quokka").await.body.contains("Quokka Cap");
+    database
+        .execute("UPDATE products SET name = 'Quokka Cap', listed = true WHERE id = 7")
+        .await
+        .unwrap();
+    let has_it = async || {
+        fetch(&on_snapshot, "/search?q=quokka")
+            .await
+            .body
+            .contains("Quokka Cap")
+    };
     assert_holds(fetch(&on_sql, "/search?q=quokka").await.body, "Quokka Cap");
     assert!(!has_it().await);
     tokio::spawn(refreshing);

@@ -23,16 +23,33 @@ pub(super) async fn search(app: &Router) {
     for (search, same) in [
         ("/search?q=nordkamm+tent", "/search/tents/brand-nordkamm"),
         ("/search?q=elan", "/search/brand-elan-vert"),
-        ("/de/suche?q=O%E2%80%99MARROW+boot+-winter", "/search/shoes/boots/hiking/brand-o-marrow"),
+        (
+            "/de/suche?q=O%E2%80%99MARROW+boot+-winter",
+            "/search/shoes/boots/hiking/brand-o-marrow",
+        ),
     ] {
         assert_eq!(total(app, search).await, total(app, same).await, "{search}");
     }
     // Fern is a model, and a part of a brand.
     let is_named = |name: &String| name.starts_with("Fern");
-    assert!(texts(&open(app, "/search?q=fern", 200).await, "article h3").iter().all(is_named));
-    assert!(!texts(&open(app, "/search?sort=newest&q=fern", 200).await, "article h3").iter().all(is_named));
+    assert!(
+        texts(&open(app, "/search?q=fern", 200).await, "article h3")
+            .iter()
+            .all(is_named)
+    );
+    assert!(
+        !texts(
+            &open(app, "/search?sort=newest&q=fern", 200).await,
+            "article h3"
+        )
+        .iter()
+        .all(is_named)
+    );
     // The most words that the shop takes, and one more.
-    assert_eq!(total(app, &format!("/search?q={}", "a+".repeat(12))).await, total(app, "/search?q=a").await);
+    assert_eq!(
+        total(app, &format!("/search?q={}", "a+".repeat(12))).await,
+        total(app, "/search?q=a").await
+    );
     let page = open(app, &format!("/search?q={}", "a+".repeat(13)), 400).await;
     assert_holds(&texts(&page, ".notice")[0], "more than we can look for");
 }
@@ -45,17 +62,33 @@ async fn the_search_box_finds_words_in_names_and_brands() {
 #[tokio::test]
 async fn new_arrivals_are_of_the_last_month() {
     let month_ago = Offset::UTC.to_datetime(Timestamp::now()).date() - 1.month();
-    let page = open(&shop(None, ORIGIN).await, "/search?arrived=new&sort=-newest", 200).await;
-    let oldest: jiff::civil::Date = attribute(&page, "article", "data-released").parse().unwrap();
+    let page = open(
+        &shop(None, ORIGIN).await,
+        "/search?arrived=new&sort=-newest",
+        200,
+    )
+    .await;
+    let oldest: jiff::civil::Date = attribute(&page, "article", "data-released")
+        .parse()
+        .unwrap();
     // Some days have no product.
-    assert!((month_ago..month_ago + 4.days()).contains(&oldest), "{oldest}");
+    assert!(
+        (month_ago..month_ago + 4.days()).contains(&oldest),
+        "{oldest}"
+    );
 }
 
 #[tokio::test]
 async fn sizes_are_in_their_natural_order() {
     let app = shop(None, ORIGIN).await;
-    assert_eq!(texts(&open(&app, "/search/jackets", 200).await, "#size span"), ["xs", "s", "m", "l", "xl"]);
-    assert_eq!(texts(&open(&app, "/search/backpacks", 200).await, "#volume span"), ["8l", "18l", "35l", "55l", "100l"]);
+    assert_eq!(
+        texts(&open(&app, "/search/jackets", 200).await, "#size span"),
+        ["xs", "s", "m", "l", "xl"]
+    );
+    assert_eq!(
+        texts(&open(&app, "/search/backpacks", 200).await, "#volume span"),
+        ["8l", "18l", "35l", "55l", "100l"]
+    );
 }
 
 #[tokio::test]
@@ -66,7 +99,10 @@ async fn bookmarks_from_before_the_tree_keep_their_address() {
         "/search/tents/brand-nordkamm/price-100+/page-2?in_stock=true",
         "/de/suche/rucksaecke/farbe-rot?q=pack&sortierung=beste",
     ] {
-        assert_eq!(attribute(&open(&app, url, 200).await, "link[rel=canonical]", "href"), format!("{ORIGIN}{url}"));
+        assert_eq!(
+            attribute(&open(&app, url, 200).await, "link[rel=canonical]", "href"),
+            format!("{ORIGIN}{url}")
+        );
     }
 }
 
@@ -74,18 +110,56 @@ async fn bookmarks_from_before_the_tree_keep_their_address() {
 async fn a_refusal_speaks_to_a_shopper_and_offers_the_nearest_page() {
     let app = shop(None, ORIGIN).await;
     for (url, status, notice, nearest) in [
-        ("/search/shoes/color-mauve/color-red", 404, "We do not sell that colour.", "/search/shoes/color-red"),
-        ("/de/suche/zelte/farbe-lila/farbe-rosa", 404, "Diese Farbe führen wir nicht.", "/de/suche/zelte"),
-        ("/search/shoes/sandals?sort=price", 404, "We have no such category.", "/search/shoes?sort=price"),
-        ("/search/tents/color-red/without-red", 404, "Two of your choices contradict each other.", "/search/tents"),
-        ("/de/suche/zelte/volumen-8l", 404, "Einen Teil dieser Adresse verstehen wir nicht.", "/de/suche/zelte"),
-        ("/search/%3Cscript%3E", 404, "We have no such category.", "/search"),
-        (&format!("/de/suche?q={}", "a".repeat(3000)), 414, "So viel können wir nicht auf einmal suchen.", "/de/suche"),
+        (
+            "/search/shoes/color-mauve/color-red",
+            404,
+            "We do not sell that colour.",
+            "/search/shoes/color-red",
+        ),
+        (
+            "/de/suche/zelte/farbe-lila/farbe-rosa",
+            404,
+            "Diese Farbe führen wir nicht.",
+            "/de/suche/zelte",
+        ),
+        (
+            "/search/shoes/sandals?sort=price",
+            404,
+            "We have no such category.",
+            "/search/shoes?sort=price",
+        ),
+        (
+            "/search/tents/color-red/without-red",
+            404,
+            "Two of your choices contradict each other.",
+            "/search/tents",
+        ),
+        (
+            "/de/suche/zelte/volumen-8l",
+            404,
+            "Einen Teil dieser Adresse verstehen wir nicht.",
+            "/de/suche/zelte",
+        ),
+        (
+            "/search/%3Cscript%3E",
+            404,
+            "We have no such category.",
+            "/search",
+        ),
+        (
+            &format!("/de/suche?q={}", "a".repeat(3000)),
+            414,
+            "So viel können wir nicht auf einmal suchen.",
+            "/de/suche",
+        ),
     ] {
         let page = open(&app, url, status).await;
         assert_eq!(texts(&page, ".notice"), [notice], "{url}");
         assert_eq!(attribute(&page, ".onward a", "href"), nearest, "{url}");
-        assert!(!all(open(&app, nearest, 200).await.root_element(), "article").is_empty(), "{nearest}");
+        assert!(
+            !all(open(&app, nearest, 200).await.root_element(), "article").is_empty(),
+            "{nearest}"
+        );
     }
 }
 
@@ -94,9 +168,24 @@ async fn an_empty_list_or_a_mistake_in_a_form_has_a_way_on() {
     let app = shop(None, ORIGIN).await;
     for (url, status, notice, way_on) in [
         ("/search/tents/size-xl", 404, "Nothing matches", ".chips a"),
-        ("/search/tents/page-900", 404, "The list ends before this page", ".pager .previous"),
-        ("/search?price=9..1", 200, "We could not read that price range. The list is shown without it.", ".facet a"),
-        ("/de/suche?preis=9..1", 200, "Diese Preisspanne verstehen wir nicht. Sie sehen die Liste ohne", ".facet a"),
+        (
+            "/search/tents/page-900",
+            404,
+            "The list ends before this page",
+            ".pager .previous",
+        ),
+        (
+            "/search?price=9..1",
+            200,
+            "We could not read that price range. The list is shown without it.",
+            ".facet a",
+        ),
+        (
+            "/de/suche?preis=9..1",
+            200,
+            "Diese Preisspanne verstehen wir nicht. Sie sehen die Liste ohne",
+            ".facet a",
+        ),
     ] {
         let page = open(&app, url, status).await;
         assert_holds(&texts(&page, ".notice")[0], notice);

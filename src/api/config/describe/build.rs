@@ -1,6 +1,8 @@
 //! Makes the description of a config.
 
-use super::{ChoiceDescription, Description, FacetDescription, FieldDescription, LimitsDescription};
+use super::{
+    ChoiceDescription, Description, FacetDescription, FieldDescription, LimitsDescription,
+};
 use super::{PagingDescription, ScopeDescription, SortDescription, SortOptionDescription};
 use crate::api::FilterConfig;
 use crate::condition::Operator;
@@ -21,12 +23,24 @@ impl FilterConfig {
     /// ```
     pub fn describe(&self) -> Description {
         let (schema, stated) = (self.schema(), &self.0.builder.stated);
-        let Limits { url_bytes, values, depth, terms } = schema.limits;
-        let names =
-            |list: &Option<NameList>| list.iter().flat_map(|list| &list.names).map(ToString::to_string).collect();
+        let Limits {
+            url_bytes,
+            values,
+            depth,
+            terms,
+        } = schema.limits;
+        let names = |list: &Option<NameList>| {
+            list.iter()
+                .flat_map(|list| &list.names)
+                .map(ToString::to_string)
+                .collect()
+        };
         Description {
             route: self.route().map(str::to_owned),
-            fields: schema.visible().map(|field| describe_field(schema, field, &stated.fields)).collect(),
+            fields: schema
+                .visible()
+                .map(|field| describe_field(schema, field, &stated.fields))
+                .collect(),
             sort: schema.sort.as_ref().map(|sort| {
                 let default: Vec<_> = sort.default.iter().map(|key| sort.text(*key)).collect();
                 let options = sort.options.iter().map(|option| SortOptionDescription {
@@ -34,13 +48,21 @@ impl FilterConfig {
                     url: option.url.to_string(),
                     label: option.label.to_string(),
                     first: option.first,
-                    search: if let SortBy::Search(field) = option.by { visible_name(schema, field) } else { None },
+                    search: if let SortBy::Search(field) = option.by {
+                        visible_name(schema, field)
+                    } else {
+                        None
+                    },
                 });
                 SortDescription {
                     url: schema.layout.setting(Setting::Sort).url.to_string(),
                     options: options.collect(),
                     value: default.clone(),
-                    direction: stated.sort.iter().flat_map(|sort| sort.direction.clone()).collect(),
+                    direction: stated
+                        .sort
+                        .iter()
+                        .flat_map(|sort| sort.direction.clone())
+                        .collect(),
                     default,
                 }
             }),
@@ -59,23 +81,43 @@ impl FilterConfig {
             include: names(&schema.include),
             syntaxes: stated.syntaxes.clone(),
             scopes: (schema.scopes.iter())
-                .map(|scope| ScopeDescription { name: scope.name.to_string(), args: scope.args.clone() })
+                .map(|scope| ScopeDescription {
+                    name: scope.name.to_string(),
+                    args: scope.args.clone(),
+                })
                 .collect(),
-            limits: LimitsDescription { url_bytes, values, depth, terms },
+            limits: LimitsDescription {
+                url_bytes,
+                values,
+                depth,
+                terms,
+            },
         }
     }
 }
 
 fn visible_name(schema: &Schema, field: FieldId) -> Option<String> {
-    Some(schema.field(field)).filter(|field| !field.hidden).map(|field| field.name.to_string())
+    Some(schema.field(field))
+        .filter(|field| !field.hidden)
+        .map(|field| field.name.to_string())
 }
 
 fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldDescription {
     let source = &stated[field.id.index()];
     let excluded = field.opposite.filter(|_| field.is_excluder());
-    let interval = source.facet.as_ref().and_then(|facet| facet.interval.as_ref()?.input().ok()?.text());
-    let bounds = field.rules.as_ref().map(|rules| rules.bounds.clone()).unwrap_or_default();
-    let list = field.choices.as_ref().map_or(&[][..], |choices| &choices.list);
+    let interval = source
+        .facet
+        .as_ref()
+        .and_then(|facet| facet.interval.as_ref()?.input().ok()?.text());
+    let bounds = field
+        .rules
+        .as_ref()
+        .map(|rules| rules.bounds.clone())
+        .unwrap_or_default();
+    let list = field
+        .choices
+        .as_ref()
+        .map_or(&[][..], |choices| &choices.list);
     let choices = list.iter().map(|choice| ChoiceDescription {
         value: choice.value.clone(),
         slug: choice.path.to_string(),
@@ -84,7 +126,8 @@ fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldD
         ticked: false,
     });
     let takes_operators = schema.syntaxes.has_terms() && !field.param && field.when.is_empty();
-    let operators = Operator::all(schema).filter(|op| takes_operators && op.is_allowed(schema, field));
+    let operators =
+        Operator::all(schema).filter(|op| takes_operators && op.is_allowed(schema, field));
     FieldDescription {
         name: field.name.to_string(),
         url: field.placement.url.to_string(),
@@ -95,7 +138,11 @@ fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldD
         range: field.range,
         ordered: field.ordered,
         fields: (field.objects.iter().zip(&source.fields))
-            .flat_map(|(schema, stated)| schema.visible().map(move |field| describe_field(schema, field, stated)))
+            .flat_map(|(schema, stated)| {
+                schema
+                    .visible()
+                    .map(move |field| describe_field(schema, field, stated))
+            })
             .collect(),
         family: field.family,
         param: field.param,

@@ -25,10 +25,18 @@ impl Query {
     /// # Errors
     ///
     /// If the server or a shard fails, the time limit is passed, a row is not a `T`, or as [`rows`](Self::rows).
-    pub async fn fetch<T: DeserializeOwned>(&self, client: &Client) -> Result<Results<T>, FetchError> {
+    pub async fn fetch<T: DeserializeOwned>(
+        &self,
+        client: &Client,
+    ) -> Result<Results<T>, FetchError> {
         let (statement, counts) = (self.rows()?, self.fetch_counts(client).await?);
-        let is_empty = counts.total_is_exact() && counts.total() <= RowPlan::new(&self.filters).offset;
-        let rows = if is_empty { Vec::new() } else { self.page(client, &statement).await? };
+        let is_empty =
+            counts.total_is_exact() && counts.total() <= RowPlan::new(&self.filters).offset;
+        let rows = if is_empty {
+            Vec::new()
+        } else {
+            self.page(client, &statement).await?
+        };
         Ok(self.results(rows, counts)?)
     }
 
@@ -37,8 +45,13 @@ impl Query {
     /// # Errors
     ///
     /// As [`fetch`](Self::fetch).
-    pub async fn fetch_rows<T: DeserializeOwned>(&self, client: &Client) -> Result<Vec<T>, FetchError> {
-        Ok(self.results(self.page(client, &self.rows()?).await?, Counts::new(0))?.into_rows())
+    pub async fn fetch_rows<T: DeserializeOwned>(
+        &self,
+        client: &Client,
+    ) -> Result<Vec<T>, FetchError> {
+        Ok(self
+            .results(self.page(client, &self.rows()?).await?, Counts::new(0))?
+            .into_rows())
     }
 
     /// Only the total and the facets.
@@ -62,10 +75,18 @@ impl Query {
         client: &Client,
         statement: &str,
     ) -> Result<Vec<(T, Option<Vec<String>>)>, Error> {
-        let (has_places, marker) = (RowPlan::new(&self.filters).wants_places, format!(",\"{PLACE}\":"));
+        let (has_places, marker) = (
+            RowPlan::new(&self.filters).wants_places,
+            format!(",\"{PLACE}\":"),
+        );
         // The place is cut off, since a `T` may refuse a member that it does not know, or keep it.
-        let read = |line: &str| match line.strip_suffix('}').and_then(|line| line.rsplit_once(&marker)) {
-            Some((row, place)) if has_places => Ok((json(&format!("{row}}}"))?, Some(json(place)?))),
+        let read = |line: &str| match line
+            .strip_suffix('}')
+            .and_then(|line| line.rsplit_once(&marker))
+        {
+            Some((row, place)) if has_places => {
+                Ok((json(&format!("{row}}}"))?, Some(json(place)?)))
+            }
             _ => Ok((json(line)?, None)),
         };
         run(client, statement).await?.lines().map(read).collect()
@@ -79,15 +100,31 @@ impl TableBuilder {
     /// # Errors
     ///
     /// If the server fails, or a table, a column, a type, an expression or the key does not suit the config.
-    pub async fn load(self, client: &Client, config: &FilterConfig) -> Result<(Table, FilterConfig), LoadError> {
+    pub async fn load(
+        self,
+        client: &Client,
+        config: &FilterConfig,
+    ) -> Result<(Table, FilterConfig), LoadError> {
         let catalog = Catalog::from_rows(facts(client, &[self.catalog_statement(config)]).await?)?;
         let table = self.build(&catalog, config)?;
         let mapping = &table.0.mapping;
         for name in mapping.expressions.keys() {
-            let sql = mapping.selected(&catalog, config.schema(), name).map_err(ConfigError::new)?;
-            match run(client, &format!("SELECT {sql} FROM {} WHERE {FALSE}", table_name(&mapping.name))).await {
+            let sql = mapping
+                .selected(&catalog, config.schema(), name)
+                .map_err(ConfigError::new)?;
+            match run(
+                client,
+                &format!(
+                    "SELECT {sql} FROM {} WHERE {FALSE}",
+                    table_name(&mapping.name)
+                ),
+            )
+            .await
+            {
                 Err(Error::BadResponse(problem)) => {
-                    return Err(ConfigError::field(name, format!("`.expression`: {problem}")).into());
+                    return Err(
+                        ConfigError::field(name, format!("`.expression`: {problem}")).into(),
+                    );
                 }
                 other => other?,
             };
@@ -104,7 +141,11 @@ impl Table {
     /// # Errors
     ///
     /// If the server fails, or has no such table or column. No data in the tables fails it.
-    pub async fn load_lookups(&self, client: &Client, config: &FilterConfig) -> Result<FilterConfig, LoadError> {
+    pub async fn load_lookups(
+        &self,
+        client: &Client,
+        config: &FilterConfig,
+    ) -> Result<FilterConfig, LoadError> {
         let query = self.lookups(config)?;
         let rows = facts(client, query.statements()).await?;
         Ok(off_the_runtime(move || query.read(rows)).await?)
@@ -136,5 +177,6 @@ async fn run(client: &Client, statement: &str) -> Result<String, Error> {
 }
 
 fn json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
-    serde_json::from_str(text).map_err(|error| Error::Custom(format!("a row cannot be read: {error}")))
+    serde_json::from_str(text)
+        .map_err(|error| Error::Custom(format!("a row cannot be read: {error}")))
 }

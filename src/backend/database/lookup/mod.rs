@@ -28,8 +28,17 @@ impl Entry {
         slug: &str,
         label: impl IntoIterator<Item = &'a String>,
     ) -> Self {
-        let words: Vec<_> = label.into_iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect();
-        Self { value, label: words.join(" ").into(), slug: slug.into(), parent }
+        let words: Vec<_> = label
+            .into_iter()
+            .map(|part| part.trim())
+            .filter(|part| !part.is_empty())
+            .collect();
+        Self {
+            value,
+            label: words.join(" ").into(),
+            slug: slug.into(),
+            parent,
+        }
     }
 }
 
@@ -41,7 +50,10 @@ pub(crate) fn with_choices(
     for (id, entries) in fields {
         let choices = choices(config, id, entries);
         builder = builder.change_field(&config.schema().field(id).name, |mut field| {
-            field.lookup.iter_mut().for_each(|lookup| lookup.is_loaded = true);
+            field
+                .lookup
+                .iter_mut()
+                .for_each(|lookup| lookup.is_loaded = true);
             field.choices(choices)
         });
     }
@@ -49,19 +61,33 @@ pub(crate) fn with_choices(
 }
 
 /// A config of large lookups takes too long to make on a thread that serves requests.
-#[cfg(any(feature = "clickhouse", feature = "sqlx-sqlite", feature = "sqlx-postgres", feature = "sqlx-mysql"))]
+#[cfg(any(
+    feature = "clickhouse",
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
 pub(crate) async fn off_the_runtime(
     make: impl FnOnce() -> Result<FilterConfig, ConfigError> + Send + 'static,
 ) -> Result<FilterConfig, ConfigError> {
-    let Ok(runtime) = tokio::runtime::Handle::try_current() else { return make() };
+    let Ok(runtime) = tokio::runtime::Handle::try_current() else {
+        return make();
+    };
     let made = runtime.spawn_blocking(make).await;
     made.map_err(|error| ConfigError::new(format!("loading the lookups was cut short: {error}")))?
 }
 
 fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<Choice> {
     let (schema, now) = (config.schema(), Now::default());
-    let (field, mut seen) = (schema.field(id), foldhash::HashSet::with_capacity(entries.len()));
-    if config.stated_fields()[id.index()].lookup.as_ref().is_some_and(|lookup| lookup.order.is_none()) {
+    let (field, mut seen) = (
+        schema.field(id),
+        foldhash::HashSet::with_capacity(entries.len()),
+    );
+    if config.stated_fields()[id.index()]
+        .lookup
+        .as_ref()
+        .is_some_and(|lookup| lookup.order.is_none())
+    {
         entries.sort_by_cached_key(|entry| {
             // The start settles most comparisons without a visit to the heap.
             let key = natural_key(&entry.label);
@@ -80,15 +106,23 @@ fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<C
         let text = entry.value.to_string();
         let is_spelled = !text.is_empty() && text.trim() == text && !text.contains('\0');
         is_spelled
-            && field.read_ruled(&text, schema.calendar(&now)).is_ok_and(|read| read == entry.value)
+            && field
+                .read_ruled(&text, schema.calendar(&now))
+                .is_ok_and(|read| read == entry.value)
             && seen.insert(entry.value.clone())
     });
     let parents = tree::parents(&entries);
     let slugs = slugs::unique(&entries, &parents);
     let choice = |((entry, parent), slug): ((&Entry, Option<usize>), String)| {
         let choice = Choice::new(&entry.value).slug(slug);
-        let choice = if entry.label.is_empty() { choice } else { choice.label(entry.label.as_str()) };
-        parent.into_iter().fold(choice, |choice, parent| choice.parent(&entries[parent].value))
+        let choice = if entry.label.is_empty() {
+            choice
+        } else {
+            choice.label(entry.label.as_str())
+        };
+        parent.into_iter().fold(choice, |choice, parent| {
+            choice.parent(&entries[parent].value)
+        })
     };
     entries.iter().zip(parents).zip(slugs).map(choice).collect()
 }
@@ -97,16 +131,29 @@ fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<C
 fn named_values(config: &FilterConfig, field: &FieldDef) -> Vec<Value> {
     let (schema, now) = (config.schema(), Now::default());
     let is_own = |id: FieldId| id == field.id || field.opposite == Some(id);
-    let defaults = schema.fields.iter().filter(|other| is_own(other.id)).flat_map(|other| other.default.clone());
+    let defaults = schema
+        .fields
+        .iter()
+        .filter(|other| is_own(other.id))
+        .flat_map(|other| other.default.clone());
     let when = config.stated_fields().iter().flat_map(|other| &other.when);
     let when = when
         .filter(|(name, _)| schema.by_name.get(name).is_some_and(is_own))
         .filter_map(|(_, values)| values.input().ok());
-    let when = when.flat_map(Input::as_list).filter_map(|input| field.item_from(input, schema.calendar(&now)).ok()?);
+    let when = when
+        .flat_map(Input::as_list)
+        .filter_map(|input| field.item_from(input, schema.calendar(&now)).ok()?);
     let compares = schema
         .all_means()
         .flat_map(expr::compares)
         .filter(|compare| is_own(compare.target.field) && compare.op.is_equality());
-    let compared = compares.flat_map(|compare| &compare.operands).filter_map(Operand::value).cloned();
-    defaults.chain(when).filter_map(|item| item.value().cloned()).chain(compared).collect()
+    let compared = compares
+        .flat_map(|compare| &compare.operands)
+        .filter_map(Operand::value)
+        .cloned();
+    defaults
+        .chain(when)
+        .filter_map(|item| item.value().cloned())
+        .chain(compared)
+        .collect()
 }

@@ -11,7 +11,11 @@ use crate::value::names::name_key;
 
 pub(super) fn unique(entries: &[Entry], parents: &[Option<usize>]) -> Vec<String> {
     let is_tree = parents.iter().any(Option::is_some);
-    let usable = |text: &str| text.replace(|c| c == '\0' || is_tree && c == '/', "-").trim().to_owned();
+    let usable = |text: &str| {
+        text.replace(|c| c == '\0' || is_tree && c == '/', "-")
+            .trim()
+            .to_owned()
+    };
     let wanted = |entry: &Entry| {
         let given = Some(usable(&entry.slug)).filter(|slug| !slug.is_empty());
         given
@@ -27,7 +31,11 @@ pub(super) fn unique(entries: &[Entry], parents: &[Option<usize>]) -> Vec<String
         let owner = owners.entry(key(index, slug)).or_insert(index);
         if *owner != index {
             let is_less = entries[index].value < entries[*owner].value;
-            left.push(if is_less { std::mem::replace(owner, index) } else { index });
+            left.push(if is_less {
+                std::mem::replace(owner, index)
+            } else {
+                index
+            });
         }
     }
     left.sort_by_key(|index| &entries[*index].value);
@@ -42,8 +50,11 @@ pub(super) fn unique(entries: &[Entry], parents: &[Option<usize>]) -> Vec<String
 /// In lower case, without the accents of Latin letters, and with a dash between words.
 fn of_label(label: &str) -> String {
     let is_latin = |c: &char| matches!(c, '\0'..='\u{24f}' | '\u{1e00}'..='\u{1eff}');
-    let plain: String =
-        label.nfc().filter(|c| !ACCENTS.contains(*c)).map(|c| if is_latin(&c) { plain_char(c) } else { c }).collect();
+    let plain: String = label
+        .nfc()
+        .filter(|c| !ACCENTS.contains(*c))
+        .map(|c| if is_latin(&c) { plain_char(c) } else { c })
+        .collect();
     // Some scripts write their vowels as marks.
     let words = plain
         .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))

@@ -9,15 +9,27 @@ use crate::value::names::name_key;
 
 /// The index of each entry's parent. A loop is cut at its least value, and what lies too deep moves up.
 pub(super) fn parents(entries: &[Entry]) -> Vec<Option<usize>> {
-    let positions: foldhash::HashMap<_, _> = entries.iter().map(|entry| &entry.value).zip(0..).collect();
+    let positions: foldhash::HashMap<_, _> =
+        entries.iter().map(|entry| &entry.value).zip(0..).collect();
     // Under a collation that ignores case, a foreign key lets a row spell its parent otherwise.
     let in_any_case = LazyCell::new(|| {
-        let keys =
-            entries.iter().enumerate().rev().filter_map(|(at, entry)| Some((name_key(entry.value.as_str()?), at)));
+        let keys = entries
+            .iter()
+            .enumerate()
+            .rev()
+            .filter_map(|(at, entry)| Some((name_key(entry.value.as_str()?), at)));
         keys.collect::<foldhash::HashMap<_, _>>()
     });
-    let find = |parent: &Value| positions.get(parent).or_else(|| in_any_case.get(&name_key(parent.as_str()?))).copied();
-    let mut parents: Vec<Option<usize>> = entries.iter().map(|entry| find(entry.parent.as_ref()?)).collect();
+    let find = |parent: &Value| {
+        positions
+            .get(parent)
+            .or_else(|| in_any_case.get(&name_key(parent.as_str()?)))
+            .copied()
+    };
+    let mut parents: Vec<Option<usize>> = entries
+        .iter()
+        .map(|entry| find(entry.parent.as_ref()?))
+        .collect();
 
     // The entry from which each was first reached.
     let mut reached = vec![None; entries.len()];
@@ -27,16 +39,21 @@ pub(super) fn parents(entries: &[Entry]) -> Vec<Option<usize>> {
             (reached[node], at) = (Some(start), parents[node]);
         }
         if let Some(first) = at.filter(|node| reached[*node] == Some(start)) {
-            let others = std::iter::successors(parents[first], |node| parents[*node]).take_while(|node| *node != first);
-            let least = others.chain([first]).min_by_key(|node| &entries[*node].value).unwrap_or(first);
+            let others = std::iter::successors(parents[first], |node| parents[*node])
+                .take_while(|node| *node != first);
+            let least = others
+                .chain([first])
+                .min_by_key(|node| &entries[*node].value)
+                .unwrap_or(first);
             parents[least] = None;
         }
     }
 
     let mut depths = vec![0; entries.len()];
     for start in 0..entries.len() {
-        let trail: Vec<_> =
-            std::iter::successors(Some(start), |node| parents[*node]).take_while(|node| depths[*node] == 0).collect();
+        let trail: Vec<_> = std::iter::successors(Some(start), |node| parents[*node])
+            .take_while(|node| depths[*node] == 0)
+            .collect();
         for node in trail.into_iter().rev() {
             if let Some(parent) = parents[node].filter(|parent| depths[*parent] == MAX_TREE_DEPTH) {
                 parents[node] = parents[parent];

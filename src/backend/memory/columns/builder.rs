@@ -62,10 +62,14 @@ impl ColumnBuilder {
             Scalar::Text(_) if self.has_unique_texts => None,
             Scalar::Text(text) => self.by_text.get(text),
             Scalar::Boolean(value) => Some(self.by_boolean[usize::from(value)]),
-            Scalar::Integer(number) => usize::try_from(number).ok().and_then(|at| self.by_integer.get(at).copied()),
+            Scalar::Integer(number) => usize::try_from(number)
+                .ok()
+                .and_then(|at| self.by_integer.get(at).copied()),
             _ => None,
         };
-        let number = known.filter(|number| *number != 0).unwrap_or_else(|| self.number(scalar));
+        let number = known
+            .filter(|number| *number != 0)
+            .unwrap_or_else(|| self.number(scalar));
         self.entries.push((unit, number));
     }
 
@@ -79,17 +83,22 @@ impl ColumnBuilder {
                 if self.texts.len() < MAX_HASHED_TEXTS {
                     self.by_text.insert(text, next);
                 } else if self.texts.len() == MAX_HASHED_TEXTS {
-                    self.has_unique_texts = self.entries.len() < MAX_HASHED_TEXTS + MAX_HASHED_TEXTS / 8;
+                    self.has_unique_texts =
+                        self.entries.len() < MAX_HASHED_TEXTS + MAX_HASHED_TEXTS / 8;
                 }
                 &mut 0
             }
             Scalar::Boolean(value) => &mut self.by_boolean[usize::from(value)],
             Scalar::Integer(number) if (0..self.entries.len() as i64).contains(&number) => {
-                self.by_integer.resize(self.by_integer.len().max(number as usize + 1), 0);
+                self.by_integer
+                    .resize(self.by_integer.len().max(number as usize + 1), 0);
                 &mut self.by_integer[number as usize]
             }
             Scalar::Integer(number) => self.by_bits.entry((0, number as u64)).or_default(),
-            Scalar::Single(number) => self.by_bits.entry((1, number.to_bits().into())).or_default(),
+            Scalar::Single(number) => self
+                .by_bits
+                .entry((1, number.to_bits().into()))
+                .or_default(),
             Scalar::Double(number) => self.by_bits.entry((2, number.to_bits())).or_default(),
         };
         if *slot != 0 {
@@ -127,13 +136,32 @@ impl ColumnBuilder {
 
     /// Data that is not of the type is noted as bad if `is_strict`, and otherwise is missing.
     /// Text that `is_only_searched` stays in the order in which it came.
-    pub(super) fn finish(self, zone: &Zone, units: usize, is_strict: bool, is_only_searched: bool) -> Column {
-        let Self { kind, texts, others, entries, .. } = self;
-        let (mut codes, mut values, mut reasons) = (vec![0; others.len() + 1], Vec::new(), HashMap::default());
-        for (scalar, number) in [Input::List(Vec::new())].into_iter().chain(others).zip(0_u32..) {
+    pub(super) fn finish(
+        self,
+        zone: &Zone,
+        units: usize,
+        is_strict: bool,
+        is_only_searched: bool,
+    ) -> Column {
+        let Self {
+            kind,
+            texts,
+            others,
+            entries,
+            ..
+        } = self;
+        let (mut codes, mut values, mut reasons) =
+            (vec![0; others.len() + 1], Vec::new(), HashMap::default());
+        for (scalar, number) in [Input::List(Vec::new())]
+            .into_iter()
+            .chain(others)
+            .zip(0_u32..)
+        {
             match scalar.stored_as(kind, zone) {
                 Ok(value) => values.extend(value.map(|value| (value, number))),
-                Err(refusal) if is_strict => _ = reasons.insert(number, Text::from(refusal.to_string())),
+                Err(refusal) if is_strict => {
+                    _ = reasons.insert(number, Text::from(refusal.to_string()))
+                }
                 Err(_) => {}
             }
         }
@@ -149,15 +177,24 @@ impl ColumnBuilder {
             }
             _ => {
                 values.sort_unstable();
-                let distinct = values.chunk_by(|a, b| a.0 == b.0).zip(1..).map(|(equal, code)| {
-                    equal.iter().for_each(|(_, number)| codes[*number as usize] = code);
-                    equal[0].0.clone()
-                });
+                let distinct = values
+                    .chunk_by(|a, b| a.0 == b.0)
+                    .zip(1..)
+                    .map(|(equal, code)| {
+                        equal
+                            .iter()
+                            .for_each(|(_, number)| codes[*number as usize] = code);
+                        equal[0].0.clone()
+                    });
                 Dictionary::Others(distinct.collect())
             }
         };
-        let unread = entries.iter().filter(|(_, number)| codes[*number as usize] == 0);
-        let bad = unread.filter_map(|(unit, number)| Some((*unit, reasons.get(number)?.clone()))).collect();
+        let unread = entries
+            .iter()
+            .filter(|(_, number)| codes[*number as usize] == 0);
+        let bad = unread
+            .filter_map(|(unit, number)| Some((*unit, reasons.get(number)?.clone())))
+            .collect();
         Column::new(dictionary, units, entries, &codes, bad)
     }
 }

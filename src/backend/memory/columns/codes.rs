@@ -105,12 +105,22 @@ impl Codes {
 
     /// Adds to `found` those that are `among` these and pass the test.
     #[inline]
-    pub(in crate::backend::memory) fn mark(&self, among: &Set, found: &mut FixedBitSet, test: impl Fn(u32) -> bool) {
+    pub(in crate::backend::memory) fn mark(
+        &self,
+        among: &Set,
+        found: &mut FixedBitSet,
+        test: impl Fn(u32) -> bool,
+    ) {
         each_width!(self, codes => mark(codes, among, found, |code| test(code.widened())))
     }
 
     /// As [`Self::mark`], in the codes' own width, of which a register holds more.
-    pub(in crate::backend::memory) fn mark_range(&self, among: &Set, found: &mut FixedBitSet, range: &Range<u32>) {
+    pub(in crate::backend::memory) fn mark_range(
+        &self,
+        among: &Set,
+        found: &mut FixedBitSet,
+        range: &Range<u32>,
+    ) {
         if range.is_empty() {
             return;
         }
@@ -128,19 +138,27 @@ fn mark<C: Code>(codes: &[C], among: &Set, found: &mut FixedBitSet, test: impl F
         let passes = |at: usize| found[at / WORD] |= usize::from(test(codes[at])) << (at % WORD);
         return listed.iter().map(|at| *at as usize).for_each(passes);
     }
-    for ((chunk, among), found) in codes.chunks(WORD).zip(among.as_slice()).zip(found.as_mut_slice()) {
+    for ((chunk, among), found) in codes
+        .chunks(WORD)
+        .zip(among.as_slice())
+        .zip(found.as_mut_slice())
+    {
         *found |= match <&[C; WORD]>::try_from(chunk) {
             _ if *among == 0 => 0,
             Ok(chunk) if among & (among - 1) != 0 => {
                 let mut passes = [0; WORD];
-                passes.iter_mut().zip(chunk).for_each(|(passes, code)| *passes = u8::from(test(*code)));
+                passes
+                    .iter_mut()
+                    .zip(chunk)
+                    .for_each(|(passes, code)| *passes = u8::from(test(*code)));
                 // The product has the low bit of each of eight bytes in its top byte.
-                let packed = passes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|eight| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56);
-                among & packed.enumerate().fold(0, |word, (index, byte)| word | (byte as usize) << (8 * index))
+                let packed = passes.as_chunks().0.iter().map(|eight| {
+                    u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+                });
+                among
+                    & packed.enumerate().fold(0, |word, (index, byte)| {
+                        word | (byte as usize) << (8 * index)
+                    })
             }
             _ => ones(*among).fold(0, |word, bit| word | usize::from(test(chunk[bit])) << bit),
         };

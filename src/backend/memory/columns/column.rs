@@ -55,11 +55,17 @@ struct Depth {
 }
 
 impl Depth {
-    const START: Self = Self { unit: u32::MAX, earlier: 0 };
+    const START: Self = Self {
+        unit: u32::MAX,
+        earlier: 0,
+    };
 
     #[inline(always)]
     fn next(&mut self, unit: u32) -> usize {
-        *self = Self { unit, earlier: std::hint::select_unpredictable(unit == self.unit, self.earlier + 1, 0) };
+        *self = Self {
+            unit,
+            earlier: std::hint::select_unpredictable(unit == self.unit, self.earlier + 1, 0),
+        };
         self.earlier
     }
 }
@@ -73,16 +79,25 @@ impl Column {
         codes: &[u32],
         bad: Vec<(u32, Text)>,
     ) -> Self {
-        let (last, mut totals) = (dictionary.last_code(), vec![0; dictionary.codes().end as usize]);
+        let (last, mut totals) = (
+            dictionary.last_code(),
+            vec![0; dictionary.codes().end as usize],
+        );
         let (mut layers, mut rest, mut is_single) = (Vec::new(), Vec::new(), true);
         if entries.len() == units && entries.iter().zip(0..).all(|((unit, _), at)| *unit == at) {
             let codes = entries.iter().map(|(_, number)| codes[*number as usize]);
-            layers.push(Codes::of(codes.inspect(|code| totals[*code as usize] += 1), last));
+            layers.push(Codes::of(
+                codes.inspect(|code| totals[*code as usize] += 1),
+                last,
+            ));
         } else {
-            let (mut last_unit, mut depth, mut filled) = (vec![u32::MAX; totals.len()], Depth::START, Vec::new());
+            let (mut last_unit, mut depth, mut filled) =
+                (vec![u32::MAX; totals.len()], Depth::START, Vec::new());
             entries.retain_mut(|(unit, number)| {
                 *number = codes[*number as usize];
-                if *number == 0 || std::mem::replace(&mut last_unit[*number as usize], *unit) == *unit {
+                if *number == 0
+                    || std::mem::replace(&mut last_unit[*number as usize], *unit) == *unit
+                {
                     return false;
                 }
                 totals[*number as usize] += 1;
@@ -92,8 +107,13 @@ impl Column {
                 }
                 true
             });
-            let full = filled.iter().take_while(|filled| **filled * SPARSE >= units);
-            (layers, is_single) = (full.map(|_| Codes::zeroed(units, last)).collect(), filled.len() < 2);
+            let full = filled
+                .iter()
+                .take_while(|filled| **filled * SPARSE >= units);
+            (layers, is_single) = (
+                full.map(|_| Codes::zeroed(units, last)).collect(),
+                filled.len() < 2,
+            );
             depth = Depth::START;
             for (unit, code) in entries {
                 match layers.get_mut(depth.next(unit)) {
@@ -104,14 +124,26 @@ impl Column {
             rest.shrink_to_fit();
         }
         let (bitmaps, text_order) = (Vec::new(), OnceLock::new());
-        Self { dictionary, layers, rest, is_single, totals, bad, bitmaps, words: None, text_order }
+        Self {
+            dictionary,
+            layers,
+            rest,
+            is_single,
+            totals,
+            bad,
+            bitmaps,
+            words: None,
+            text_order,
+        }
     }
 
     pub(super) fn index_codes(&mut self) {
         let units = self.layers.first().map_or(0, Codes::len);
         if self.totals.len() - 1 <= MAX_BITMAPS * self.layers.len().min(4) {
             let mut bitmaps = vec![FixedBitSet::with_capacity(units); self.totals.len()];
-            self.each(&Set::all(units), |unit, code| bitmaps[code as usize].insert(unit));
+            self.each(&Set::all(units), |unit, code| {
+                bitmaps[code as usize].insert(unit)
+            });
             self.bitmaps = bitmaps.split_off(1);
         }
     }
@@ -124,56 +156,88 @@ impl Column {
         }
         // A word of a bitmap takes about as long as a code does.
         if !self.bitmaps.is_empty()
-            && self.bitmaps.len() * among.as_slice().len() < self.layers.len() * count.min(units - count)
+            && self.bitmaps.len() * among.as_slice().len()
+                < self.layers.len() * count.min(units - count)
         {
-            let each = self.bitmaps.iter().map(|bitmap| common(bitmap.as_slice(), among.as_slice()));
+            let each = self
+                .bitmaps
+                .iter()
+                .map(|bitmap| common(bitmap.as_slice(), among.as_slice()));
             return [0].into_iter().chain(each).collect();
         }
         if count > units / 2 {
             let mut others = among.bits();
             others.toggle_range(..);
             let others = self.counts(&others.into()).into_iter();
-            return others.zip(&self.totals).map(|(others, all)| all.wrapping_sub(others)).collect();
+            return others
+                .zip(&self.totals)
+                .map(|(others, all)| all.wrapping_sub(others))
+                .collect();
         }
         let mut counts = vec![0_u32; self.totals.len()];
         let slots = counts.as_mut_slice();
-        self.each(among, |_, code| slots[code as usize] = slots[code as usize].wrapping_add(1));
+        self.each(among, |_, code| {
+            slots[code as usize] = slots[code as usize].wrapping_add(1)
+        });
         counts
     }
 
     /// Visits each code of these units. It may visit 0 too, which costs less than asking.
     #[inline]
     pub(in crate::backend::memory) fn each(&self, among: &Set, mut visit: impl FnMut(usize, u32)) {
-        self.layers.iter().for_each(|layer| layer.each(among, &mut visit));
-        for &(unit, code) in self.rest.iter().filter(|(unit, _)| among.contains(*unit as usize)) {
+        self.layers
+            .iter()
+            .for_each(|layer| layer.each(among, &mut visit));
+        for &(unit, code) in self
+            .rest
+            .iter()
+            .filter(|(unit, _)| among.contains(*unit as usize))
+        {
             visit(unit as usize, code);
         }
     }
 
     /// Those of the units that have a selected code.
-    pub(in crate::backend::memory) fn having(&self, selection: Selection, among: &Set) -> FixedBitSet {
+    pub(in crate::backend::memory) fn having(
+        &self,
+        selection: Selection,
+        among: &Set,
+    ) -> FixedBitSet {
         /// Each takes a pass, and looking codes up in a table takes as long as this many.
         const MAX_RANGES: usize = 4;
         let mut found = FixedBitSet::with_capacity(among.len());
         match selection {
             Selection::Ranges(ranges) if ranges.len() <= MAX_RANGES && self.bitmaps.is_empty() => {
                 for range in &ranges {
-                    self.layers.iter().for_each(|layer| layer.mark_range(among, &mut found, range));
+                    self.layers
+                        .iter()
+                        .for_each(|layer| layer.mark_range(among, &mut found, range));
                 }
-                self.mark_rest(among, &mut found, |code| ranges.iter().any(|range| range.contains(&code)));
+                self.mark_rest(among, &mut found, |code| {
+                    ranges.iter().any(|range| range.contains(&code))
+                });
             }
             Selection::Ranges(ranges) => {
                 let mut table = vec![false; self.totals.len()];
-                ranges.into_iter().flatten().for_each(|code| table[code as usize] = true);
+                ranges
+                    .into_iter()
+                    .flatten()
+                    .for_each(|code| table[code as usize] = true);
                 return self.having(Selection::Table(table), among);
             }
             Selection::Table(table) if !self.bitmaps.is_empty() => {
-                let selected = self.bitmaps.iter().zip(&table[1..]).filter(|(_, is_selected)| **is_selected);
+                let selected = self
+                    .bitmaps
+                    .iter()
+                    .zip(&table[1..])
+                    .filter(|(_, is_selected)| **is_selected);
                 selected.for_each(|(bitmap, _)| found.union_with(bitmap));
                 found.intersect_with(among);
             }
             Selection::Table(table) if table.contains(&true) => {
-                self.layers.iter().for_each(|layer| layer.mark(among, &mut found, |code| table[code as usize]));
+                self.layers
+                    .iter()
+                    .for_each(|layer| layer.mark(among, &mut found, |code| table[code as usize]));
                 self.mark_rest(among, &mut found, |code| table[code as usize]);
             }
             Selection::Table(_) => {}
@@ -182,7 +246,10 @@ impl Column {
     }
 
     fn mark_rest(&self, among: &FixedBitSet, found: &mut FixedBitSet, test: impl Fn(u32) -> bool) {
-        let passing = self.rest.iter().filter(|(unit, code)| test(*code) && among.contains(*unit as usize));
+        let passing = self
+            .rest
+            .iter()
+            .filter(|(unit, code)| test(*code) && among.contains(*unit as usize));
         passing.for_each(|(unit, _)| found.insert(*unit as usize));
     }
 
@@ -192,16 +259,27 @@ impl Column {
     }
 
     pub(in crate::backend::memory) fn lowered(&self, code: u32) -> String {
-        self.dictionary.text(code).unwrap_or_default().chars().map(lower).collect()
+        self.dictionary
+            .text(code)
+            .unwrap_or_default()
+            .chars()
+            .map(lower)
+            .collect()
     }
 
     pub(in crate::backend::memory) fn text_order(&self, units: usize) -> &TextOrder {
         self.text_order.get_or_init(|| {
-            let mut lowered: Vec<_> = self.dictionary.codes().map(|code| (self.lowered(code), code)).collect();
+            let mut lowered: Vec<_> = self
+                .dictionary
+                .codes()
+                .map(|code| (self.lowered(code), code))
+                .collect();
             lowered.sort();
             let (mut rank_of_code, mut code_of_rank) = (vec![0; self.totals.len()], vec![0]);
             for equal in lowered.chunk_by(|a, b| a.0 == b.0) {
-                equal.iter().for_each(|(_, code)| rank_of_code[*code as usize] = code_of_rank.len() as u32);
+                equal
+                    .iter()
+                    .for_each(|(_, code)| rank_of_code[*code as usize] = code_of_rank.len() as u32);
                 code_of_rank.push(equal[0].1);
             }
             code_of_rank.shrink_to_fit();
@@ -210,7 +288,11 @@ impl Column {
                 (0..units).for_each(|unit| ranks.set(unit, rank_of_code[layer.get(unit) as usize]));
                 ranks
             });
-            TextOrder { rank_of_code, code_of_rank, ranks }
+            TextOrder {
+                rank_of_code,
+                code_of_rank,
+                ranks,
+            }
         })
     }
 }

@@ -26,7 +26,9 @@ impl Dictionary {
     }
 
     pub(in crate::backend::memory) fn text(&self, code: u32) -> Option<&str> {
-        let Self::Texts(texts) = self else { return None };
+        let Self::Texts(texts) = self else {
+            return None;
+        };
         Some(texts.get(code as usize - 1))
     }
 
@@ -63,10 +65,17 @@ impl Dictionary {
 }
 
 /// A binary search for the first number that is not `is_before`.
-pub(in crate::backend::memory) fn first_not(mut range: Range<u32>, mut is_before: impl FnMut(u32) -> bool) -> u32 {
+pub(in crate::backend::memory) fn first_not(
+    mut range: Range<u32>,
+    mut is_before: impl FnMut(u32) -> bool,
+) -> u32 {
     while !range.is_empty() {
         let middle = range.start.midpoint(range.end);
-        range = if is_before(middle) { middle + 1..range.end } else { range.start..middle };
+        range = if is_before(middle) {
+            middle + 1..range.end
+        } else {
+            range.start..middle
+        };
     }
     range.start
 }

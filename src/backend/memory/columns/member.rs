@@ -38,16 +38,29 @@ pub(super) fn member_name(attribute: &Attribute) -> &str {
 
 impl Member {
     pub(super) fn new(name: &str) -> Self {
-        Self { name: name.into(), plain: Vec::new(), paths: Vec::new(), families: Vec::new(), last_row: None }
+        Self {
+            name: name.into(),
+            plain: Vec::new(),
+            paths: Vec::new(),
+            families: Vec::new(),
+            last_row: None,
+        }
     }
 
     pub(super) fn add(&mut self, attribute: Attribute) {
         let column = ColumnBuilder::new(attribute.kind);
         match (attribute.key(), attribute.item_path()) {
-            (Some(_), _) => self.families.push(Family { attribute, keys: HashMap::default() }),
+            (Some(_), _) => self.families.push(Family {
+                attribute,
+                keys: HashMap::default(),
+            }),
             (None, None) => self.plain.push((attribute, column)),
             (None, Some(path)) => {
-                let at = self.paths.iter().position(|known| known.path == path).unwrap_or(self.paths.len());
+                let at = self
+                    .paths
+                    .iter()
+                    .position(|known| known.path == path)
+                    .unwrap_or(self.paths.len());
                 self.paths.extend((at == self.paths.len()).then(|| Path {
                     path: path.into(),
                     rows: Vec::new(),
@@ -69,34 +82,64 @@ impl Member {
 
     pub(super) fn read(&mut self, row: u32, data: &Input) {
         for (_, column) in &mut self.plain {
-            data.as_list().iter().for_each(|value| column.push_input(row, value));
+            data.as_list()
+                .iter()
+                .for_each(|value| column.push_input(row, value));
         }
         for Path { path, rows, parts } in &mut self.paths {
-            for item in reach(data, path).into_iter().filter(|item| matches!(item, Input::Map(_))) {
+            for item in reach(data, path)
+                .into_iter()
+                .filter(|item| matches!(item, Input::Map(_)))
+            {
                 for (attribute, column) in parts.iter_mut() {
-                    let values = item.get(&attribute.column[path.len() + 1..]).map_or(&[][..], Input::as_list);
-                    values.iter().for_each(|value| column.push_input(rows.len() as u32, value));
+                    let values = item
+                        .get(&attribute.column[path.len() + 1..])
+                        .map_or(&[][..], Input::as_list);
+                    values
+                        .iter()
+                        .for_each(|value| column.push_input(rows.len() as u32, value));
                 }
                 rows.push(row);
             }
         }
         for Family { attribute, keys } in &mut self.families {
             let objects = reach(data, &attribute.column).into_iter();
-            let entries =
-                objects.flat_map(|object| if let Input::Map(entries) = object { entries.as_slice() } else { &[] });
-            for (key, values) in
-                entries.filter(|(key, _)| attribute.key().is_some_and(|wanted| wanted == "*" || wanted == key.as_str()))
-            {
-                let column = keys.entry(key.clone()).or_insert_with(|| ColumnBuilder::new(attribute.kind));
-                values.as_list().iter().for_each(|value| column.push_input(row, value));
+            let entries = objects.flat_map(|object| {
+                if let Input::Map(entries) = object {
+                    entries.as_slice()
+                } else {
+                    &[]
+                }
+            });
+            for (key, values) in entries.filter(|(key, _)| {
+                attribute
+                    .key()
+                    .is_some_and(|wanted| wanted == "*" || wanted == key.as_str())
+            }) {
+                let column = keys
+                    .entry(key.clone())
+                    .or_insert_with(|| ColumnBuilder::new(attribute.kind));
+                values
+                    .as_list()
+                    .iter()
+                    .for_each(|value| column.push_input(row, value));
             }
         }
     }
 }
 
 /// What lies at the end of a path whose first step gave `member`. A list on the way stands for each of its items.
-pub(in crate::backend::memory) fn reach<'a>(member: &'a Input, path: &str) -> SmallVec<[&'a Input; 4]> {
-    path.split('.').skip(1).fold(member.as_list().iter().collect(), |found, step| {
-        found.iter().filter_map(|input| input.get(step)).flat_map(Input::as_list).collect()
-    })
+pub(in crate::backend::memory) fn reach<'a>(
+    member: &'a Input,
+    path: &str,
+) -> SmallVec<[&'a Input; 4]> {
+    path.split('.')
+        .skip(1)
+        .fold(member.as_list().iter().collect(), |found, step| {
+            found
+                .iter()
+                .filter_map(|input| input.get(step))
+                .flat_map(Input::as_list)
+                .collect()
+        })
 }

@@ -36,7 +36,11 @@ const MIN_INDEXED_TEXTS: u32 = 1024;
 type ColumnName = (Text, Option<Text>, ValueType);
 
 fn name(attribute: &Attribute) -> ColumnName {
-    (attribute.column.clone(), attribute.key.clone(), attribute.kind)
+    (
+        attribute.column.clone(),
+        attribute.key.clone(),
+        attribute.kind,
+    )
 }
 
 pub(super) fn all(length: usize) -> FixedBitSet {
@@ -71,20 +75,33 @@ impl Columns {
                 items: HashMap::default(),
                 only_searched: Vec::new(),
             }),
-            _ => Err(FilterError::app("", Code::Limit, "there are more than two billion rows")),
+            _ => Err(FilterError::app(
+                "",
+                Code::Limit,
+                "there are more than two billion rows",
+            )),
         }
     }
 
     /// Splits attributes by whether they lie in the same member of a row as one of `first`. The parts of an item
     /// must be read together.
-    pub(super) fn read_with(first: &[Attribute], attributes: Vec<Attribute>) -> (Vec<Attribute>, Vec<Attribute>) {
+    pub(super) fn read_with(
+        first: &[Attribute],
+        attributes: Vec<Attribute>,
+    ) -> (Vec<Attribute>, Vec<Attribute>) {
         let members: foldhash::HashSet<_> = first.iter().map(member_name).collect();
-        attributes.into_iter().partition(|attribute| members.contains(member_name(attribute)))
+        attributes
+            .into_iter()
+            .partition(|attribute| members.contains(member_name(attribute)))
     }
 
     pub(super) fn skip_ordering(&mut self, searched: &[Attribute], others: &[Attribute]) {
         let others: foldhash::HashSet<_> = others.iter().map(name).collect();
-        self.only_searched = searched.iter().map(name).filter(|name| !others.contains(name)).collect();
+        self.only_searched = searched
+            .iter()
+            .map(name)
+            .filter(|name| !others.contains(name))
+            .collect();
     }
 
     /// Adds the columns of these attributes, with the values of these rows alone.
@@ -95,8 +112,14 @@ impl Columns {
         rows: impl Iterator<Item = (usize, &'r T)>,
     ) -> Result<(), FilterError> {
         let (mut members, mut seen) = (Vec::<Member>::new(), foldhash::HashSet::default());
-        for attribute in attributes.into_iter().filter(|attribute| seen.insert(name(attribute))) {
-            let at = members.iter().position(|member| member.name == member_name(&attribute)).unwrap_or(members.len());
+        for attribute in attributes
+            .into_iter()
+            .filter(|attribute| seen.insert(name(attribute)))
+        {
+            let at = members
+                .iter()
+                .position(|member| member.name == member_name(&attribute))
+                .unwrap_or(members.len());
             members.extend((at == members.len()).then(|| Member::new(member_name(&attribute))));
             members[at].add(attribute);
         }
@@ -107,15 +130,28 @@ impl Columns {
         }
 
         let mut add = |name: ColumnName, builder: ColumnBuilder, units, is_strict| {
-            let column = builder.finish(&schema.time.zone, units, is_strict, self.only_searched.contains(&name));
+            let column = builder.finish(
+                &schema.time.zone,
+                units,
+                is_strict,
+                self.only_searched.contains(&name),
+            );
             self.columns.insert(name, column);
         };
-        for Member { plain, paths, families, .. } in reader.members {
-            plain.into_iter().for_each(|(attribute, builder)| add(name(&attribute), builder, self.rows, true));
+        for Member {
+            plain,
+            paths,
+            families,
+            ..
+        } in reader.members
+        {
+            plain
+                .into_iter()
+                .for_each(|(attribute, builder)| add(name(&attribute), builder, self.rows, true));
             for mut path in paths {
-                path.parts
-                    .into_iter()
-                    .for_each(|(attribute, builder)| add(name(&attribute), builder, path.rows.len(), false));
+                path.parts.into_iter().for_each(|(attribute, builder)| {
+                    add(name(&attribute), builder, path.rows.len(), false)
+                });
                 if !path.rows.iter().copied().eq(0..self.rows as u32) {
                     path.rows.shrink_to_fit();
                     self.items.insert(path.path, path.rows);
@@ -123,7 +159,12 @@ impl Columns {
             }
             for family in families {
                 let (column, _, kind) = name(&family.attribute);
-                add(name(&family.attribute), ColumnBuilder::new(kind), self.rows, false);
+                add(
+                    name(&family.attribute),
+                    ColumnBuilder::new(kind),
+                    self.rows,
+                    false,
+                );
                 for (key, builder) in family.keys.into_iter().filter(|(key, _)| *key != "*") {
                     add((column.clone(), Some(key), kind), builder, self.rows, false);
                 }
@@ -138,23 +179,36 @@ impl Columns {
 
     pub(super) fn index_words(&mut self, attribute: &Attribute) {
         let units = self.units_of(attribute).len();
-        let column = self.columns.get_mut(&name(attribute)).filter(|column| column.words.is_none());
-        if let Some(column) = column.filter(|column| column.dictionary.last_code() >= MIN_INDEXED_TEXTS) {
+        let column = self
+            .columns
+            .get_mut(&name(attribute))
+            .filter(|column| column.words.is_none());
+        if let Some(column) =
+            column.filter(|column| column.dictionary.last_code() >= MIN_INDEXED_TEXTS)
+        {
             column.words = Some(WordIndex::new(column, units));
         }
     }
 
     /// It fails for filters of a config with other fields than a snapshot was made for.
     pub(super) fn get(&self, attribute: &Attribute) -> Result<&Column, FilterError> {
-        let any_key =
-            || self.columns.get(&(attribute.column.clone(), attribute.key().map(|_| "*".into()), attribute.kind));
-        self.columns.get(&name(attribute)).or_else(any_key).ok_or_else(|| {
-            let detail = format!(
-                "the snapshot has no `{}` of the type {}; make it with this config",
-                attribute.column, attribute.kind
-            );
-            FilterError::app(attribute.field(), Code::UnknownField, detail)
-        })
+        let any_key = || {
+            self.columns.get(&(
+                attribute.column.clone(),
+                attribute.key().map(|_| "*".into()),
+                attribute.kind,
+            ))
+        };
+        self.columns
+            .get(&name(attribute))
+            .or_else(any_key)
+            .ok_or_else(|| {
+                let detail = format!(
+                    "the snapshot has no `{}` of the type {}; make it with this config",
+                    attribute.column, attribute.kind
+                );
+                FilterError::app(attribute.field(), Code::UnknownField, detail)
+            })
     }
 
     /// As [`Self::get`], where the values of these rows are about to be looked at.
@@ -165,10 +219,21 @@ impl Columns {
     ) -> Result<&Column, FilterError> {
         let column = self.get(attribute)?;
         let rows = (!column.bad.is_empty()).then(rows).unwrap_or_default();
-        match column.bad.iter().find(|(row, _)| rows.contains(*row as usize)) {
+        match column
+            .bad
+            .iter()
+            .find(|(row, _)| rows.contains(*row as usize))
+        {
             Some((_, reason)) => {
-                let detail = format!("a row's `{}` is not of the type {}: {reason}", attribute.column, attribute.kind);
-                Err(FilterError::app(attribute.field(), Code::InvalidValue, detail))
+                let detail = format!(
+                    "a row's `{}` is not of the type {}: {reason}",
+                    attribute.column, attribute.kind
+                );
+                Err(FilterError::app(
+                    attribute.field(),
+                    Code::InvalidValue,
+                    detail,
+                ))
             }
             None => Ok(column),
         }
@@ -176,7 +241,10 @@ impl Columns {
 
     pub(super) fn units(&self, path: Option<&str>) -> Units<'_> {
         path.and_then(|path| self.items.get(path))
-            .map_or(Units::Rows(self.rows), |row_of| Units::Items { rows: self.rows, row_of })
+            .map_or(Units::Rows(self.rows), |row_of| Units::Items {
+                rows: self.rows,
+                row_of,
+            })
     }
 
     pub(super) fn units_of(&self, attribute: &Attribute) -> Units<'_> {
@@ -194,23 +262,38 @@ impl Units<'_> {
 
     #[inline]
     pub(super) fn row(self, unit: usize) -> usize {
-        if let Self::Items { row_of, .. } = self { row_of[unit] as usize } else { unit }
+        if let Self::Items { row_of, .. } = self {
+            row_of[unit] as usize
+        } else {
+            unit
+        }
     }
 
     /// The rows that have one of these units.
     pub(super) fn rows_of(self, units: FixedBitSet) -> FixedBitSet {
-        let Self::Items { rows, row_of } = self else { return units };
+        let Self::Items { rows, row_of } = self else {
+            return units;
+        };
         let mut found = FixedBitSet::with_capacity(rows);
-        units.ones().for_each(|item| found.insert(row_of[item] as usize));
+        units
+            .ones()
+            .for_each(|item| found.insert(row_of[item] as usize));
         found
     }
 
     /// All units of these rows.
     pub(super) fn within(self, rows: FixedBitSet) -> FixedBitSet {
-        let Self::Items { row_of, .. } = self else { return rows };
-        let word = |chunk: &[u32]| {
-            chunk.iter().enumerate().fold(0, |word, (bit, row)| word | usize::from(rows.contains(*row as usize)) << bit)
+        let Self::Items { row_of, .. } = self else {
+            return rows;
         };
-        FixedBitSet::with_capacity_and_blocks(row_of.len(), row_of.chunks(usize::BITS as usize).map(word))
+        let word = |chunk: &[u32]| {
+            chunk.iter().enumerate().fold(0, |word, (bit, row)| {
+                word | usize::from(rows.contains(*row as usize)) << bit
+            })
+        };
+        FixedBitSet::with_capacity_and_blocks(
+            row_of.len(),
+            row_of.chunks(usize::BITS as usize).map(word),
+        )
     }
 }

@@ -60,13 +60,20 @@ impl RowReader {
 
     /// A struct that lacks an attribute would match nothing, ever, so that is an error, unless it is a part of the `key`.
     #[inline]
-    pub(super) fn read(&mut self, position: usize, row: &impl Serialize, key: &[Text]) -> Result<(), FilterError> {
+    pub(super) fn read(
+        &mut self,
+        position: usize,
+        row: &impl Serialize,
+        key: &[Text],
+    ) -> Result<(), FilterError> {
         (self.row, self.next_field, self.is_struct) = (position as u32, 0, false);
         if row.serialize(&mut *self).is_err() {
             self.read_slowly(row)?;
         }
         match self.members.iter().find(|member| {
-            member.last_row != Some(self.row) && self.is_struct && key.iter().all(|key| **key != member.name)
+            member.last_row != Some(self.row)
+                && self.is_struct
+                && key.iter().all(|key| **key != member.name)
         }) {
             Some(Member { name, .. }) => Err(FilterError::app(
                 name,
@@ -79,14 +86,32 @@ impl RowReader {
 
     #[cold]
     fn read_slowly(&mut self, row: &impl Serialize) -> Result<(), FilterError> {
-        let names: Vec<_> = self.members.iter().map(|member| member.name.as_str()).collect();
-        let input = self.failure.take().map_or_else(|| Input::pick(row, &names), Err);
+        let names: Vec<_> = self
+            .members
+            .iter()
+            .map(|member| member.name.as_str())
+            .collect();
+        let input = self
+            .failure
+            .take()
+            .map_or_else(|| Input::pick(row, &names), Err);
         let input = input.map_err(|refusal| FilterError::from_app(refusal.of("")))?;
         if !matches!(input, Input::Map(_)) {
-            return Err(FilterError::app("", Code::InvalidValue, "a row is neither a struct nor a map"));
+            return Err(FilterError::app(
+                "",
+                Code::InvalidValue,
+                "a row is neither a struct nor a map",
+            ));
         }
-        for member in self.members.iter_mut().filter(|member| member.last_row != Some(self.row)) {
-            input.get(&member.name).into_iter().for_each(|data| member.read(self.row, data));
+        for member in self
+            .members
+            .iter_mut()
+            .filter(|member| member.last_row != Some(self.row))
+        {
+            input
+                .get(&member.name)
+                .into_iter()
+                .for_each(|data| member.read(self.row, data));
         }
         Ok(())
     }
@@ -103,7 +128,15 @@ impl RowReader {
         }
         if let Some(column) = member.only_column() {
             let before = column.entries.len();
-            if value.serialize(Scalars { column, row, text: &mut self.text, is_in_list: false }).is_ok() {
+            if value
+                .serialize(Scalars {
+                    column,
+                    row,
+                    text: &mut self.text,
+                    is_in_list: false,
+                })
+                .is_ok()
+            {
                 return Ok(());
             }
             column.entries.truncate(before);
@@ -114,7 +147,8 @@ impl RowReader {
     #[inline(never)]
     fn nested_member<T: Serialize + ?Sized>(&mut self, index: usize, value: &T) -> Outcome {
         let data = Input::of(value).map_err(|refusal| self.failure = Some(refusal));
-        data.map(|data| self.members[index].read(self.row, &data)).map_err(|()| Unusual)
+        data.map(|data| self.members[index].read(self.row, &data))
+            .map_err(|()| Unusual)
     }
 }
 
@@ -199,7 +233,11 @@ impl ser::SerializeStruct for &mut RowReader {
 
     #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Outcome {
-        if !self.fields.get(self.next_field).is_some_and(|(known, _)| std::ptr::eq(*known, name)) {
+        if !self
+            .fields
+            .get(self.next_field)
+            .is_some_and(|(known, _)| std::ptr::eq(*known, name))
+        {
             let member = self.position(name);
             self.fields.truncate(self.next_field);
             self.fields.push((name, member));
@@ -225,12 +263,19 @@ impl ser::SerializeMap for &mut RowReader {
     type Error = Unusual;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
-        self.entry = self.position(&Input::of(key).ok().and_then(|key| key.text()).ok_or(Unusual)?);
+        self.entry = self.position(
+            &Input::of(key)
+                .ok()
+                .and_then(|key| key.text())
+                .ok_or(Unusual)?,
+        );
         Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
-        self.entry.take().map_or(Ok(()), |member| self.member(member, value))
+        self.entry
+            .take()
+            .map_or(Ok(()), |member| self.member(member, value))
     }
 
     fn end(self) -> Outcome {
@@ -299,7 +344,11 @@ impl Serializer for Scalars<'_> {
 
     #[inline]
     fn serialize_seq(self, _: Option<usize>) -> Outcome<Self> {
-        if self.is_in_list { Err(Unusual) } else { Ok(self) }
+        if self.is_in_list {
+            Err(Unusual)
+        } else {
+            Ok(self)
+        }
     }
 }
 
@@ -309,7 +358,12 @@ impl ser::SerializeSeq for Scalars<'_> {
 
     #[inline]
     fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
-        value.serialize(Scalars { column: self.column, row: self.row, text: self.text, is_in_list: true })
+        value.serialize(Scalars {
+            column: self.column,
+            row: self.row,
+            text: self.text,
+            is_in_list: true,
+        })
     }
 
     fn end(self) -> Outcome {

@@ -20,16 +20,30 @@ impl From<FixedBitSet> for Set {
         let is_empty = |words: &&[usize]| words.iter().fold(0, |any, word| any | word) == 0;
         let chunks = bits.as_slice().chunks(8).zip((0..).step_by(8));
         let filled: Vec<_> = chunks.filter(|(words, _)| !is_empty(words)).collect();
-        let count =
-            filled.iter().map(|(words, _)| words.iter().map(|word| word.count_ones() as usize).sum::<usize>()).sum();
+        let count = filled
+            .iter()
+            .map(|(words, _)| {
+                words
+                    .iter()
+                    .map(|word| word.count_ones() as usize)
+                    .sum::<usize>()
+            })
+            .sum();
         let listed = (count * SPARSE <= bits.len()).then(|| {
             let mut listed = Vec::with_capacity(count);
-            for (word, at) in filled.into_iter().flat_map(|(words, first)| words.iter().zip(first..)) {
+            for (word, at) in filled
+                .into_iter()
+                .flat_map(|(words, first)| words.iter().zip(first..))
+            {
                 ones(*word).for_each(|bit| listed.push(at * usize::BITS + bit as u32));
             }
             listed
         });
-        Self { bits, count, listed }
+        Self {
+            bits,
+            count,
+            listed,
+        }
     }
 }
 
@@ -43,7 +57,11 @@ impl Deref for Set {
 
 impl Set {
     pub(in crate::backend::memory) fn all(length: usize) -> Self {
-        Self { bits: super::all(length), count: length, listed: None }
+        Self {
+            bits: super::all(length),
+            count: length,
+            listed: None,
+        }
     }
 
     pub(in crate::backend::memory) fn count(&self) -> usize {
@@ -59,15 +77,24 @@ impl Set {
     }
 
     pub(in crate::backend::memory) fn members(&self) -> Vec<usize> {
-        self.listed().map_or_else(|| self.ones().collect(), |listed| listed.iter().map(|at| *at as usize).collect())
+        self.listed().map_or_else(
+            || self.ones().collect(),
+            |listed| listed.iter().map(|at| *at as usize).collect(),
+        )
     }
 
     /// Some members from all over the set, unless they are few already. Few others lie beyond the extremes of these,
     /// and a vectorized pass finds those.
     pub(in crate::backend::memory) fn sample(&self) -> Option<Self> {
         const STRIDE: usize = 64;
-        let words = self.as_slice().iter().enumerate().map(|(at, word)| if at % STRIDE == 0 { *word } else { 0 });
-        self.listed.is_none().then(|| FixedBitSet::with_capacity_and_blocks(self.len(), words).into())
+        let words = self
+            .as_slice()
+            .iter()
+            .enumerate()
+            .map(|(at, word)| if at % STRIDE == 0 { *word } else { 0 });
+        self.listed
+            .is_none()
+            .then(|| FixedBitSet::with_capacity_and_blocks(self.len(), words).into())
     }
 }
 
@@ -85,7 +112,10 @@ pub(super) fn ones(mut word: usize) -> impl Iterator<Item = usize> {
 pub(super) fn common(a: &[usize], b: &[usize]) -> u32 {
     const LANES: usize = 4;
     let add = |a: usize, b: usize, c: usize| (a ^ b ^ c, a & b | (a ^ b) & c);
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<{ 4 * LANES }>(), b.as_chunks::<{ 4 * LANES }>());
+    let ((a, a_rest), (b, b_rest)) = (
+        a.as_chunks::<{ 4 * LANES }>(),
+        b.as_chunks::<{ 4 * LANES }>(),
+    );
     let (mut ones, mut twos, mut fours) = ([0; LANES], [0; LANES], [0; LANES]);
     for (a, b) in a.iter().zip(b) {
         for lane in 0..LANES {
@@ -97,6 +127,9 @@ pub(super) fn common(a: &[usize], b: &[usize]) -> u32 {
             fours[lane] += four.count_ones() as usize;
         }
     }
-    let lanes = (0..LANES).map(|lane| ones[lane].count_ones() + 2 * twos[lane].count_ones() + 4 * fours[lane] as u32);
-    lanes.chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a & b).count_ones())).sum()
+    let lanes = (0..LANES)
+        .map(|lane| ones[lane].count_ones() + 2 * twos[lane].count_ones() + 4 * fours[lane] as u32);
+    lanes
+        .chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a & b).count_ones()))
+        .sum()
 }

@@ -12,7 +12,10 @@ pub(in crate::backend::memory) struct Texts {
 
 impl Default for Texts {
     fn default() -> Self {
-        Self { all: String::new(), starts: vec![0] }
+        Self {
+            all: String::new(),
+            starts: vec![0],
+        }
     }
 }
 
@@ -45,7 +48,9 @@ impl Texts {
             let number = u128::from_be_bytes(bytes);
             ((number >> 64) as u64, number as u64)
         };
-        let mut order: Vec<_> = (0..self.len()).map(|at| (start(self.get(at)), at)).collect();
+        let mut order: Vec<_> = (0..self.len())
+            .map(|at| (start(self.get(at)), at))
+            .collect();
         order.sort_unstable_by_key(|(start, _)| *start);
         for tied in order.chunk_by_mut(|a, b| a.0 == b.0) {
             tied.sort_unstable_by_key(|(_, at)| self.get(*at));
@@ -65,11 +70,18 @@ impl Texts {
     /// Visits the position of each text that holds `part`, in one search through them all.
     pub(super) fn each_holding(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
         let mut text = 0;
-        while let Some(at) = part.find(&self.all.as_bytes()[self.starts[text]..]).filter(|_| text < self.len()) {
+        while let Some(at) = part
+            .find(&self.all.as_bytes()[self.starts[text]..])
+            .filter(|_| text < self.len())
+        {
             let at = self.starts[text] + at;
             // Only an empty part can be in an empty text.
             while self.starts[text + 1] <= at && !part.needle().is_empty() {
-                text += if self.starts.get(text + 64).is_some_and(|start| *start <= at) { 64 } else { 1 };
+                text += if self.starts.get(text + 64).is_some_and(|start| *start <= at) {
+                    64
+                } else {
+                    1
+                };
             }
             if at + part.needle().len() <= self.starts[text + 1] {
                 visit(text);
@@ -90,7 +102,11 @@ impl Texts {
             plain.starts.truncate(1);
             if block.is_ascii() {
                 push_plain(block, &mut plain.all);
-                plain.starts.extend(self.starts[first + 1..=end].iter().map(|start| start - self.starts[first]));
+                plain.starts.extend(
+                    self.starts[first + 1..=end]
+                        .iter()
+                        .map(|start| start - self.starts[first]),
+                );
             } else {
                 for at in first..end {
                     push_plain(self.get(at), &mut plain.all);

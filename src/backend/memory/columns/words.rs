@@ -34,13 +34,17 @@ impl WordIndex {
             }));
             ends.push(words.len());
         }
-        let words_of =
-            |code: u32| words[ends[code as usize]..ends[code as usize + 1]].iter().map(|word| *word as usize);
+        let words_of = |code: u32| {
+            words[ends[code as usize]..ends[code as usize + 1]]
+                .iter()
+                .map(|word| *word as usize)
+        };
 
         // Each word's place is filled from its end, which leaves its start.
         let mut unit_starts = vec![0; vocabulary.len() + 1];
         for code in column.dictionary.codes() {
-            words_of(code).for_each(|word| unit_starts[word] += column.totals[code as usize] as usize);
+            words_of(code)
+                .for_each(|word| unit_starts[word] += column.totals[code as usize] as usize);
         }
         (1..unit_starts.len()).for_each(|word| unit_starts[word] += unit_starts[word - 1]);
         let mut listed = vec![0; unit_starts[vocabulary.len()]];
@@ -51,7 +55,11 @@ impl WordIndex {
             }
         });
         vocabulary.shrink();
-        Self { vocabulary, units: listed, unit_starts }
+        Self {
+            vocabulary,
+            units: listed,
+            unit_starts,
+        }
     }
 
     /// The units with a word that holds `part`, which is folded, not empty, and has no white space.

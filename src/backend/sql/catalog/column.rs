@@ -65,7 +65,10 @@ pub(in crate::backend::sql) enum ColumnType {
 
 impl Column {
     pub(super) fn stated(name: &str, definition: &str) -> Self {
-        let declared = definition.trim().strip_suffix("NOT NULL").or(definition.trim().strip_suffix("not null"));
+        let declared = definition
+            .trim()
+            .strip_suffix("NOT NULL")
+            .or(definition.trim().strip_suffix("not null"));
         Self {
             name: name.into(),
             declared: declared.unwrap_or(definition).trim().into(),
@@ -83,7 +86,10 @@ impl Column {
         match kind {
             ColumnType::OwnText(name) => format!("{name}[]"),
             ColumnType::Enum(_) => self.declared.clone(),
-            _ => format!("{}[]", self.declared.split(['(', '[']).next().unwrap_or_default()),
+            _ => format!(
+                "{}[]",
+                self.declared.split(['(', '[']).next().unwrap_or_default()
+            ),
         }
     }
 
@@ -94,42 +100,67 @@ impl Column {
 
     /// A view's quotient or average in MySQL has four places or more, and is compared before it is rounded to them.
     fn rounded_places(&self) -> Option<u8> {
-        let places = self.declared.split_once(',')?.1.split_once(')')?.0.parse().ok()?;
+        let places = self
+            .declared
+            .split_once(',')?
+            .1
+            .split_once(')')?
+            .0
+            .parse()
+            .ok()?;
         (self.is_in_view && places >= 4).then_some(places)
     }
 
     /// The text search configuration that a generated `tsvector` names.
     pub(in crate::backend::sql) fn language(&self) -> Option<&str> {
-        self.generated.as_deref()?.split_once("'::regconfig")?.0.rsplit('\'').next()
+        self.generated
+            .as_deref()?
+            .split_once("'::regconfig")?
+            .0
+            .rsplit('\'')
+            .next()
     }
 }
 
 impl Catalog {
-    pub(in crate::backend::sql) fn column_type(&self, dialect: Dialect, column: &Column) -> ColumnType {
+    pub(in crate::backend::sql) fn column_type(
+        &self,
+        dialect: Dialect,
+        column: &Column,
+    ) -> ColumnType {
         use ColumnType::*;
         let declared = column.declared.trim_end_matches("[]");
         let lower = declared.to_ascii_lowercase();
         let word = lower.split(['(', ' ']).next().unwrap_or_default();
         let is_sqlite = dialect == Dialect::Sqlite;
         if let Some(labels) = self.enums.get(declared) {
-            return Enum(Arc::new(EnumType { name: Some(declared.into()), labels: labels.clone() }));
+            return Enum(Arc::new(EnumType {
+                name: Some(declared.into()),
+                labels: labels.clone(),
+            }));
         }
         match word {
-            "enum" if dialect == Dialect::Mysql => {
-                Enum(Arc::new(EnumType { name: None, labels: mysql_labels(declared) }))
-            }
+            "enum" if dialect == Dialect::Mysql => Enum(Arc::new(EnumType {
+                name: None,
+                labels: mysql_labels(declared),
+            })),
             _ if word == "citext" || word.ends_with(".citext") => OwnText(declared.into()),
-            "bpchar" | "char" | "character" if dialect == Dialect::Postgres && !lower.contains("varying") => {
+            "bpchar" | "char" | "character"
+                if dialect == Dialect::Postgres && !lower.contains("varying") =>
+            {
                 OwnText("bpchar".into())
             }
-            "text" | "varchar" | "char" | "character" | "name" | "tinytext" | "mediumtext" | "longtext" | "set" => Text,
+            "text" | "varchar" | "char" | "character" | "name" | "tinytext" | "mediumtext"
+            | "longtext" | "set" => Text,
             "smallint" | "int2" | "smallserial" => Integer { bits: 16 },
             "integer" | "int" | "int4" | "serial" => Integer { bits: 32 },
-            "bigint" | "int8" | "bigserial" | "tinyint" | "mediumint" | "year" => Integer { bits: 64 },
-            "bit" if dialect == Dialect::Mysql && lower == "bit(1)" => Boolean,
-            "numeric" | "decimal" => {
-                Numeric { has_fraction: lower.contains(',') && !lower.replace(' ', "").contains(",0)") }
+            "bigint" | "int8" | "bigserial" | "tinyint" | "mediumint" | "year" => {
+                Integer { bits: 64 }
             }
+            "bit" if dialect == Dialect::Mysql && lower == "bit(1)" => Boolean,
+            "numeric" | "decimal" => Numeric {
+                has_fraction: lower.contains(',') && !lower.replace(' ', "").contains(",0)"),
+            },
             "real" | "float4" if dialect == Dialect::Postgres => Float(Precision::Single),
             "float" if dialect == Dialect::Mysql => Float(Precision::Single),
             "real" | "float" | "float8" | "double" => Float(Precision::Double),
@@ -138,14 +169,22 @@ impl Catalog {
             "time" if !lower.contains("with time zone") => Time,
             "timestamptz" => Timestamp { has_zone: true },
             // MySQL gives a `TIMESTAMP` in the connection's zone, which must be UTC.
-            "timestamp" => Timestamp { has_zone: dialect == Dialect::Mysql || lower.contains("with time zone") },
+            "timestamp" => Timestamp {
+                has_zone: dialect == Dialect::Mysql || lower.contains("with time zone"),
+            },
             "datetime" => Timestamp { has_zone: false },
             "uuid" => Uuid,
             "binary" | "varbinary" | "blob" if dialect != Dialect::Postgres => Bytes,
             "json" | "jsonb" => Json,
             "tsvector" => Tsvector,
             _ if is_sqlite && lower.contains("int") => Integer { bits: 64 },
-            _ if is_sqlite && ["char", "clob", "text"].iter().any(|part| lower.contains(part)) => Text,
+            _ if is_sqlite
+                && ["char", "clob", "text"]
+                    .iter()
+                    .any(|part| lower.contains(part)) =>
+            {
+                Text
+            }
             _ if is_sqlite => Any,
             _ => Other,
         }
@@ -160,40 +199,66 @@ impl Catalog {
         zone: &Zone,
     ) -> Result<Encoding, String> {
         use {ColumnType as Is, ValueType as Field};
-        let (is_postgres, stored) = (dialect == Dialect::Postgres, self.column_type(dialect, column));
-        let is_mysql_type = |name| dialect == Dialect::Mysql && column.declared.to_ascii_lowercase().starts_with(name);
+        let (is_postgres, stored) = (
+            dialect == Dialect::Postgres,
+            self.column_type(dialect, column),
+        );
+        let is_mysql_type = |name| {
+            dialect == Dialect::Mysql && column.declared.to_ascii_lowercase().starts_with(name)
+        };
         Ok(match (kind, &stored) {
             (Field::Text | Field::Uuid, Is::OwnText(name)) => Encoding::Cast(name.as_str().into()),
             (Field::Text, Is::Enum(labels)) => Encoding::Enum(labels.clone()),
             (Field::Text, Is::Text) if is_mysql_type("set") => Encoding::Set,
-            (Field::Integer | Field::Decimal, Is::Integer { .. }) if is_mysql_type("year") => Encoding::Year,
-            (Field::Decimal, Is::Numeric { .. }) if dialect == Dialect::Mysql => {
-                column.rounded_places().map_or(Encoding::Native, Encoding::Rounded)
+            (Field::Integer | Field::Decimal, Is::Integer { .. }) if is_mysql_type("year") => {
+                Encoding::Year
             }
+            (Field::Decimal, Is::Numeric { .. }) if dialect == Dialect::Mysql => column
+                .rounded_places()
+                .map_or(Encoding::Native, Encoding::Rounded),
             (Field::Decimal, Is::Float(precision)) => Encoding::Float(*precision),
             (Field::Boolean, Is::Integer { .. }) => Encoding::Flag,
             (Field::Boolean, Is::Boolean) if !is_postgres => Encoding::Flag,
-            (Field::DateTime, Is::Timestamp { has_zone: false }) => Encoding::WallClock(zone.clone()),
-            (Field::Date, Is::Timestamp { has_zone }) => Encoding::Day((!has_zone).then(|| zone.clone())),
+            (Field::DateTime, Is::Timestamp { has_zone: false }) => {
+                Encoding::WallClock(zone.clone())
+            }
+            (Field::Date, Is::Timestamp { has_zone }) => {
+                Encoding::Day((!has_zone).then(|| zone.clone()))
+            }
             (Field::Uuid, Is::Bytes) => Encoding::Bytes,
             (Field::Uuid, Is::Text) if column.declared.ends_with("(32)") => Encoding::AsDigits,
             (Field::Uuid, Is::Text) => Encoding::AsText,
             (Field::Decimal, Is::Integer { .. } | Is::Numeric { .. })
-            | (Field::Integer, Is::Integer { .. } | Is::Numeric { has_fraction: false })
-                if dialect == Dialect::Sqlite =>
-            {
-                Encoding::NumberOrText
+            | (
+                Field::Integer,
+                Is::Integer { .. }
+                | Is::Numeric {
+                    has_fraction: false,
+                },
+            ) if dialect == Dialect::Sqlite => Encoding::NumberOrText,
+            (Field::Date, Is::Date | Is::Text | Is::Any) if dialect == Dialect::Sqlite => {
+                Encoding::DateAndRest
             }
-            (Field::Date, Is::Date | Is::Text | Is::Any) if dialect == Dialect::Sqlite => Encoding::DateAndRest,
-            (Field::Time | Field::DateTime, Is::Text) if dialect == Dialect::Sqlite => Encoding::Native,
+            (Field::Time | Field::DateTime, Is::Text) if dialect == Dialect::Sqlite => {
+                Encoding::Native
+            }
             (Field::Decimal, Is::Integer { .. })
-            | (Field::Integer, Is::Numeric { has_fraction: false })
+            | (
+                Field::Integer,
+                Is::Numeric {
+                    has_fraction: false,
+                },
+            )
             | (_, Is::Any) => Encoding::Native,
             _ if stored.value_type() == Some(kind) => Encoding::Native,
             _ => {
                 let mend = match stored.value_type() {
-                    Some(suits) => format!("set `type` to `{suits}`, or convert it with `.expression`"),
-                    None if stored == Is::Tsvector => "make the field `hidden`, and the only one in a `search`".into(),
+                    Some(suits) => {
+                        format!("set `type` to `{suits}`, or convert it with `.expression`")
+                    }
+                    None if stored == Is::Tsvector => {
+                        "make the field `hidden`, and the only one in a `search`".into()
+                    }
                     None => "convert it with `.expression`".into(),
                 };
                 return Err(format!(
@@ -205,17 +270,29 @@ impl Catalog {
     }
 
     pub(in crate::backend::sql) fn charset(&self, column: Option<&Column>) -> Charset {
-        let is_word = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let is_word = |name: &&str| {
+            name.bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        };
         let own = column.and_then(|column| {
-            column.charset.as_deref().filter(is_word).zip(column.collation.as_deref().filter(is_word))
+            column
+                .charset
+                .as_deref()
+                .filter(is_word)
+                .zip(column.collation.as_deref().filter(is_word))
         });
         match (own, self.encoding.as_deref()) {
-            (Some((name, collation)), _) if name != "utf8mb4" => {
-                Charset::OfColumn { name: name.into(), collation: collation.into() }
-            }
+            (Some((name, collation)), _) if name != "utf8mb4" => Charset::OfColumn {
+                name: name.into(),
+                collation: collation.into(),
+            },
             (_, Some("UTF8" | "SQL_ASCII") | None) => Charset::Unicode,
-            (_, Some("LATIN1")) => Charset::OfDatabase { last_safe: '\u{ff}' },
-            _ => Charset::OfDatabase { last_safe: '\u{7f}' },
+            (_, Some("LATIN1")) => Charset::OfDatabase {
+                last_safe: '\u{ff}',
+            },
+            _ => Charset::OfDatabase {
+                last_safe: '\u{7f}',
+            },
         }
     }
 }

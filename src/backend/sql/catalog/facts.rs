@@ -61,8 +61,13 @@ enum Fact {
 
 impl Catalog {
     /// It covers the schemas that need no name, and those that the tables' names have.
-    pub(in crate::backend::sql) fn statement<'a>(dialect: Dialect, tables: impl Iterator<Item = &'a str>) -> String {
-        let names = tables.flat_map(|name| name.split('.').chain([name])).map(|name| dialect.literal(name));
+    pub(in crate::backend::sql) fn statement<'a>(
+        dialect: Dialect,
+        tables: impl Iterator<Item = &'a str>,
+    ) -> String {
+        let names = tables
+            .flat_map(|name| name.split('.').chain([name]))
+            .map(|name| dialect.literal(name));
         let template = match dialect {
             Dialect::Sqlite => include_str!("sqlite.sql"),
             Dialect::Postgres => include_str!("postgres.sql"),
@@ -77,9 +82,15 @@ impl Catalog {
     ///
     /// If a row is from another statement.
     pub fn from_rows(rows: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, ConfigError> {
-        let facts = rows.into_iter().map(|row| serde_json::from_str(row.as_ref())).collect::<Result<Vec<Fact>, _>>();
-        let mut facts =
-            facts.map_err(|error| ConfigError::new(format!("a row is not from the catalog's statement: {error}")))?;
+        let facts = rows
+            .into_iter()
+            .map(|row| serde_json::from_str(row.as_ref()))
+            .collect::<Result<Vec<Fact>, _>>();
+        let mut facts = facts.map_err(|error| {
+            ConfigError::new(format!(
+                "a row is not from the catalog's statement: {error}"
+            ))
+        })?;
         // The parts of a key come in their order, and what amends a column after it.
         facts.sort_by_key(|fact| match fact {
             Fact::Unique { position, .. } | Fact::Reference { position, .. } => *position,
@@ -93,22 +104,64 @@ impl Catalog {
             match fact {
                 Fact::Encoding { name } => catalog.encoding = Some(name),
                 Fact::Enum { name, labels } => _ = catalog.enums.insert(name, labels),
-                Fact::Table { schema, table, is_visible, is_ordinary, is_view } => {
+                Fact::Table {
+                    schema,
+                    table,
+                    is_visible,
+                    is_ordinary,
+                    is_view,
+                } => {
                     let facts = tables.entry((schema, table)).or_default();
                     (facts.is_visible, facts.is_ordinary) = (is_visible != 0, is_ordinary != 0);
-                    facts.columns.iter_mut().for_each(|column| column.is_in_view = is_view != 0);
+                    facts
+                        .columns
+                        .iter_mut()
+                        .for_each(|column| column.is_in_view = is_view != 0);
                 }
-                Fact::Column { schema, table, column } => {
-                    tables.entry((schema, table)).or_default().columns.push(column)
+                Fact::Column {
+                    schema,
+                    table,
+                    column,
+                } => tables
+                    .entry((schema, table))
+                    .or_default()
+                    .columns
+                    .push(column),
+                Fact::Json {
+                    schema,
+                    table,
+                    column,
+                } => {
+                    let columns = tables
+                        .entry((schema, table))
+                        .or_default()
+                        .columns
+                        .iter_mut();
+                    columns
+                        .filter(|other| other.name == column)
+                        .for_each(|column| column.declared = "json".into());
                 }
-                Fact::Json { schema, table, column } => {
-                    let columns = tables.entry((schema, table)).or_default().columns.iter_mut();
-                    columns.filter(|other| other.name == column).for_each(|column| column.declared = "json".into());
-                }
-                Fact::Unique { schema, table, name, is_primary, column, .. } => {
-                    indexes.entry(((schema, table), name, is_primary != 0)).or_default().push(column)
-                }
-                Fact::Reference { schema, table, name, column, to_schema, to_table, to_column, .. } => {
+                Fact::Unique {
+                    schema,
+                    table,
+                    name,
+                    is_primary,
+                    column,
+                    ..
+                } => indexes
+                    .entry(((schema, table), name, is_primary != 0))
+                    .or_default()
+                    .push(column),
+                Fact::Reference {
+                    schema,
+                    table,
+                    name,
+                    column,
+                    to_schema,
+                    to_table,
+                    to_column,
+                    ..
+                } => {
                     let empty = ForeignKey {
                         columns: Vec::new(),
                         to_schema: Some(to_schema),
@@ -122,7 +175,10 @@ impl Catalog {
             }
         }
         for ((table, _, is_primary), columns) in indexes {
-            match (tables.entry(table).or_default(), columns.into_iter().collect()) {
+            match (
+                tables.entry(table).or_default(),
+                columns.into_iter().collect(),
+            ) {
                 (table, Some(columns)) if is_primary => table.primary_key = columns,
                 (table, columns) => table.unique.extend(columns),
             }
@@ -134,7 +190,11 @@ impl Catalog {
         }
         catalog.tables = tables
             .into_iter()
-            .map(|((schema, name), facts)| TableFacts { schema: Some(schema), name, ..facts })
+            .map(|((schema, name), facts)| TableFacts {
+                schema: Some(schema),
+                name,
+                ..facts
+            })
             .collect();
         Ok(catalog)
     }

@@ -89,7 +89,10 @@ impl Catalog {
             schema,
             name,
             is_ordinary: !primary_key.is_empty(),
-            columns: columns.into_iter().map(|(name, definition)| Column::stated(name, definition)).collect(),
+            columns: columns
+                .into_iter()
+                .map(|(name, definition)| Column::stated(name, definition))
+                .collect(),
             primary_key,
             ..TableFacts::default()
         });
@@ -97,9 +100,18 @@ impl Catalog {
     }
 
     /// States that these columns of a table that is stated already hold the primary key of `other`.
-    pub fn foreign_key<'a>(mut self, table: &str, columns: impl IntoIterator<Item = &'a str>, other: &str) -> Self {
+    pub fn foreign_key<'a>(
+        mut self,
+        table: &str,
+        columns: impl IntoIterator<Item = &'a str>,
+        other: &str,
+    ) -> Self {
         let (own, (to_schema, to_table)) = (split_name(table), split_name(other));
-        if let Some(table) = self.tables.iter_mut().find(|table| (&table.schema, &table.name) == (&own.0, &own.1)) {
+        if let Some(table) = self
+            .tables
+            .iter_mut()
+            .find(|table| (&table.schema, &table.name) == (&own.0, &own.1))
+        {
             table.foreign_keys.push(ForeignKey {
                 columns: strings(columns),
                 to_schema,
@@ -124,12 +136,22 @@ impl Catalog {
         beside: Option<&TableFacts>,
     ) -> Result<&TableFacts, String> {
         let (schema, bare) = split_name(name);
-        let named =
-            |name: &str| self.tables.iter().filter(|table| dialect.is_same_name(&table.name, name)).collect::<Vec<_>>();
-        let found = (named(name).into_iter().filter(|table| beside.is_some_and(|other| other.schema == table.schema)))
-            .chain(named(name).into_iter().filter(|table| table.is_visible))
-            .chain(named(&bare).into_iter().filter(|table| schema.is_some() && table.schema == schema))
-            .next();
+        let named = |name: &str| {
+            self.tables
+                .iter()
+                .filter(|table| dialect.is_same_name(&table.name, name))
+                .collect::<Vec<_>>()
+        };
+        let found = (named(name)
+            .into_iter()
+            .filter(|table| beside.is_some_and(|other| other.schema == table.schema)))
+        .chain(named(name).into_iter().filter(|table| table.is_visible))
+        .chain(
+            named(&bare)
+                .into_iter()
+                .filter(|table| schema.is_some() && table.schema == schema),
+        )
+        .next();
         found.ok_or_else(|| {
             let hint = match named(&bare).first().and_then(|table| table.schema.as_ref()) {
                 Some(schema) => format!("did you mean `{schema}.{bare}`?"),
@@ -142,7 +164,10 @@ impl Catalog {
 }
 
 fn split_name(name: &str) -> (Option<String>, String) {
-    name.split_once('.').map_or((None, name.into()), |(schema, name)| (Some(schema.into()), name.into()))
+    name.split_once('.')
+        .map_or((None, name.into()), |(schema, name)| {
+            (Some(schema.into()), name.into())
+        })
 }
 
 impl Dialect {
@@ -153,42 +178,78 @@ impl Dialect {
 
 impl TableFacts {
     pub(super) fn column(&self, dialect: Dialect, name: &str) -> Result<&Column, String> {
-        self.columns.iter().find(|column| dialect.is_same_name(&column.name, name)).ok_or_else(|| {
-            let hint = suggestion(name, self.columns.iter().map(|column| column.name.as_str()));
-            format!("the table `{}` has no column `{name}`; {hint}", self.name)
-        })
+        self.columns
+            .iter()
+            .find(|column| dialect.is_same_name(&column.name, name))
+            .ok_or_else(|| {
+                let hint = suggestion(name, self.columns.iter().map(|column| column.name.as_str()));
+                format!("the table `{}` has no column `{name}`; {hint}", self.name)
+            })
     }
 
-    #[cfg(any(feature = "sqlx-sqlite", feature = "sqlx-postgres", feature = "sqlx-mysql"))]
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
     pub(super) fn column_names(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().map(|column| column.name.as_str())
     }
 
     /// With its schema only where that is needed, so that a connection's own search path still decides.
     pub(super) fn table_name(&self, must_qualify: bool) -> TableName {
-        TableName { schema: self.schema.clone().filter(|_| must_qualify || !self.is_visible), name: self.name.clone() }
+        TableName {
+            schema: self
+                .schema
+                .clone()
+                .filter(|_| must_qualify || !self.is_visible),
+            name: self.name.clone(),
+        }
     }
 
     /// The key that the config states, once it is checked, or else the primary key.
-    pub(super) fn key(&self, dialect: Dialect, stated: Option<&[Text]>) -> Result<Vec<String>, String> {
+    pub(super) fn key(
+        &self,
+        dialect: Dialect,
+        stated: Option<&[Text]>,
+    ) -> Result<Vec<String>, String> {
         let Some(stated) = stated else {
-            let none = || format!("`{}` has no primary key; name its unique columns in `key`", self.name);
-            return Some(self.primary_key.clone()).filter(|key| !key.is_empty()).ok_or_else(none);
+            let none = || {
+                format!(
+                    "`{}` has no primary key; name its unique columns in `key`",
+                    self.name
+                )
+            };
+            return Some(self.primary_key.clone())
+                .filter(|key| !key.is_empty())
+                .ok_or_else(none);
         };
         let key = stated
             .iter()
             .map(|name| Ok(self.column(dialect, name)?.name.clone()))
             .collect::<Result<Vec<_>, String>>()?;
-        let mut indexes = self.unique.iter().chain([&self.primary_key]).filter(|index| !index.is_empty());
-        if !self.is_ordinary || indexes.any(|index| index.iter().all(|column| key.contains(column))) {
+        let mut indexes = self
+            .unique
+            .iter()
+            .chain([&self.primary_key])
+            .filter(|index| !index.is_empty());
+        if !self.is_ordinary || indexes.any(|index| index.iter().all(|column| key.contains(column)))
+        {
             return Ok(key);
         }
         let mend = match self.primary_key.as_slice() {
             [] => "add a unique index, or vouch for it with the table's `.key`".into(),
             columns => {
-                format!("remove `key` for the primary key, which is {}", listing(columns.iter().map(String::as_str)))
+                format!(
+                    "remove `key` for the primary key, which is {}",
+                    listing(columns.iter().map(String::as_str))
+                )
             }
         };
-        Err(format!("{} is not unique in `{}`; {mend}", listing(key.iter().map(String::as_str)), self.name))
+        Err(format!(
+            "{} is not unique in `{}`; {mend}",
+            listing(key.iter().map(String::as_str)),
+            self.name
+        ))
     }
 }

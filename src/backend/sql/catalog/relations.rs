@@ -24,22 +24,62 @@ impl Catalog {
         let mut named = Vec::new();
         for key in &from.foreign_keys {
             let name = match key.columns.as_slice() {
-                [column] => column.strip_suffix("_id").or(column.strip_suffix("_ID")).unwrap_or(column),
+                [column] => column
+                    .strip_suffix("_id")
+                    .or(column.strip_suffix("_ID"))
+                    .unwrap_or(column),
                 _ => &key.to_table,
             };
-            let to = self.tables.iter().find(|table| leads_to(dialect, key, table));
-            named.extend(to.map(|to| (name, key, Relation { to, on: pairs(key, to).collect(), is_outward: true })));
+            let to = self
+                .tables
+                .iter()
+                .find(|table| leads_to(dialect, key, table));
+            named.extend(to.map(|to| {
+                (
+                    name,
+                    key,
+                    Relation {
+                        to,
+                        on: pairs(key, to).collect(),
+                        is_outward: true,
+                    },
+                )
+            }));
         }
         for table in &self.tables {
-            for key in table.foreign_keys.iter().filter(|key| leads_to(dialect, key, from)) {
-                let on = pairs(key, from).map(|(target, column)| (column, target)).collect();
-                named.push((table.name.as_str(), key, Relation { to: table, on, is_outward: false }));
+            for key in table
+                .foreign_keys
+                .iter()
+                .filter(|key| leads_to(dialect, key, from))
+            {
+                let on = pairs(key, from)
+                    .map(|(target, column)| (column, target))
+                    .collect();
+                named.push((
+                    table.name.as_str(),
+                    key,
+                    Relation {
+                        to: table,
+                        on,
+                        is_outward: false,
+                    },
+                ));
             }
         }
         let names: Vec<_> = named.iter().map(|(name, ..)| *name).collect();
-        named.retain(|(name, _, relation)| dialect.is_same_name(name, step) && !relation.on.is_empty());
+        named.retain(|(name, _, relation)| {
+            dialect.is_same_name(name, step) && !relation.on.is_empty()
+        });
         let columns = |(_, key, relation): &(_, &ForeignKey, Relation<'_>)| {
-            format!("{}.{}", if relation.is_outward { &from.name } else { &relation.to.name }, key.columns.join(", "))
+            format!(
+                "{}.{}",
+                if relation.is_outward {
+                    &from.name
+                } else {
+                    &relation.to.name
+                },
+                key.columns.join(", ")
+            )
         };
         match named.as_slice() {
             [a, b, ..] => Err(format!(
@@ -54,7 +94,10 @@ impl Catalog {
                 } else {
                     suggestion(step, names)
                 };
-                format!("`{step}` is neither a JSON column of `{}` nor a foreign key; {hint}", from.name)
+                format!(
+                    "`{step}` is neither a JSON column of `{}` nor a foreign key; {hint}",
+                    from.name
+                )
             }),
         }
     }
@@ -65,7 +108,14 @@ fn leads_to(dialect: Dialect, key: &ForeignKey, table: &TableFacts) -> bool {
 }
 
 /// Each column of `target`, with the key's own that holds it.
-fn pairs<'a>(key: &'a ForeignKey, target: &'a TableFacts) -> impl Iterator<Item = (String, String)> {
-    let targets = if key.to_columns.is_empty() { &target.primary_key } else { &key.to_columns };
+fn pairs<'a>(
+    key: &'a ForeignKey,
+    target: &'a TableFacts,
+) -> impl Iterator<Item = (String, String)> {
+    let targets = if key.to_columns.is_empty() {
+        &target.primary_key
+    } else {
+        &key.to_columns
+    };
     targets.iter().cloned().zip(key.columns.iter().cloned())
 }

@@ -28,7 +28,9 @@ pub(super) mod sealed {
         fn bytes<'r>(row: &'r Self::Row, column: &str) -> Option<&'r [u8]>;
 
         fn text(row: &Self::Row, column: &str) -> Option<String> {
-            str::from_utf8(Self::bytes(row, column)?).ok().map(str::to_owned)
+            str::from_utf8(Self::bytes(row, column)?)
+                .ok()
+                .map(str::to_owned)
         }
     }
 }
@@ -72,5 +74,10 @@ databases! {
 
 /// The message for a table and a database that do not go together.
 pub(super) fn other_dialect<DB: SqlxDatabase>(dialect: Dialect) -> Option<String> {
-    (dialect != DB::DIALECT).then(|| format!("the table is built for {dialect:?}, but the pool is {:?}", DB::DIALECT))
+    (dialect != DB::DIALECT).then(|| {
+        format!(
+            "the table is built for {dialect:?}, but the pool is {:?}",
+            DB::DIALECT
+        )
+    })
 }

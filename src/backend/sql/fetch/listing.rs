@@ -108,9 +108,17 @@ impl Listing {
         facets: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, LoadError> {
         let facets = strings(facets);
-        let (pool, (table, config)) =
-            AnyPool::load(url, |dialect| Table::builder(dialect, table).facets(facets), config).await?;
-        Ok(Self { pool, table, config: Live::new(config) })
+        let (pool, (table, config)) = AnyPool::load(
+            url,
+            |dialect| Table::builder(dialect, table).facets(facets),
+            config,
+        )
+        .await?;
+        Ok(Self {
+            pool,
+            table,
+            config: Live::new(config),
+        })
     }
 
     /// The config with the choices of its lookups.
@@ -129,7 +137,10 @@ impl Listing {
     ///
     /// As [`Table::load_lookups`]. The config then stays as it was.
     pub async fn reload(&self) -> Result<(), LoadError> {
-        self.pool.load_lookups(&self.table, &self.config()).await.map(|config| self.config.set(config))
+        self.pool
+            .load_lookups(&self.table, &self.config())
+            .await
+            .map(|config| self.config.set(config))
     }
 
     /// The page of rows, the total and the facets. A row is an object of its columns, but for those of bytes, in the
@@ -138,8 +149,14 @@ impl Listing {
     /// # Errors
     ///
     /// If the database fails, or a row is not a `T`.
-    pub async fn fetch<T: DeserializeOwned>(&self, filters: &Filters) -> Result<Results<T>, FetchError> {
-        let query = Query { columns: Some(self.json_row(filters)?), ..self.table.query(filters) };
+    pub async fn fetch<T: DeserializeOwned>(
+        &self,
+        filters: &Filters,
+    ) -> Result<Results<T>, FetchError> {
+        let query = Query {
+            columns: Some(self.json_row(filters)?),
+            ..self.table.query(filters)
+        };
         let results = self.pool.fetch(&query).await?;
         let read = |JsonRow(text): &JsonRow| {
             let parts: Vec<Map<String, Json>> = serde_json::from_str(text)?;
@@ -157,19 +174,36 @@ impl Listing {
     /// A list of objects, which together have the columns.
     fn json_row(&self, filters: &Filters) -> Result<Expr, FilterError> {
         let (table, mapping, selected) = (&*self.table.0, &self.table.0.mapping, filters.select());
-        let (dialect, mistake) = (mapping.dialect, |problem| FilterError::app("", Code::UnknownField, problem));
-        let known = mapping.facts().map_err(mistake)?.zip(mapping.catalog.as_ref());
+        let (dialect, mistake) = (mapping.dialect, |problem| {
+            FilterError::app("", Code::UnknownField, problem)
+        });
+        let known = mapping
+            .facts()
+            .map_err(mistake)?
+            .zip(mapping.catalog.as_ref());
         let mut names: Vec<_> = match selected.as_slice() {
-            [] => known.iter().flat_map(|(facts, _)| facts.column_names()).map(|name| (name, name)).collect(),
-            _ => table.key.iter().map(|name| (name.as_str(), name.as_str())).collect(),
+            [] => known
+                .iter()
+                .flat_map(|(facts, _)| facts.column_names())
+                .map(|name| (name, name))
+                .collect(),
+            _ => table
+                .key
+                .iter()
+                .map(|name| (name.as_str(), name.as_str()))
+                .collect(),
         };
         for name in selected {
-            if let Selected::Column(column) = mapping.selected(filters.schema(), name).map_err(mistake)? {
+            if let Selected::Column(column) =
+                mapping.selected(filters.schema(), name).map_err(mistake)?
+            {
                 names.push((name, column));
             }
         }
         let kind = |name| {
-            known.and_then(|(facts, catalog)| Some(catalog.column_type(dialect, facts.column(dialect, name).ok()?)))
+            known.and_then(|(facts, catalog)| {
+                Some(catalog.column_type(dialect, facts.column(dialect, name).ok()?))
+            })
         };
         let pairs: Vec<_> = (names.into_iter().filter_map(|(name, column)| {
             let template = match (kind(column), dialect) {
@@ -185,10 +219,21 @@ impl Listing {
                 }
                 _ => "{0}",
             };
-            Some([Expr::Constant(name.into()), dialect.sql(template, &[table.column(column)])])
+            Some([
+                Expr::Constant(name.into()),
+                dialect.sql(template, &[table.column(column)]),
+            ])
         }))
         .collect();
-        let function = if dialect == Dialect::Postgres { "json_build_object" } else { "json_object" };
-        Ok(dialect.json_list(pairs.chunks(MAX_PAIRS).map(|pairs| Func::cust(function).args(pairs.concat()).into())))
+        let function = if dialect == Dialect::Postgres {
+            "json_build_object"
+        } else {
+            "json_object"
+        };
+        Ok(dialect.json_list(
+            pairs
+                .chunks(MAX_PAIRS)
+                .map(|pairs| Func::cust(function).args(pairs.concat()).into()),
+        ))
     }
 }

@@ -32,7 +32,8 @@ impl TableBuilder {
         pool: &Pool<DB>,
         config: &FilterConfig,
     ) -> Result<(Table, FilterConfig), LoadError> {
-        other_dialect::<DB>(self.dialect).map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
+        other_dialect::<DB>(self.dialect)
+            .map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
         let rows = facts(pool, (self.catalog_statement(config), Values(Vec::new()))).await?;
         let table = self.catalog(Catalog::from_rows(rows)?).build(config)?;
         let config = table.load_lookups(pool, config).await?;
@@ -52,7 +53,8 @@ impl Table {
         pool: &Pool<DB>,
         config: &FilterConfig,
     ) -> Result<FilterConfig, LoadError> {
-        other_dialect::<DB>(self.0.mapping.dialect).map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
+        other_dialect::<DB>(self.0.mapping.dialect)
+            .map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
         let (query, mut rows) = (self.lookups(config)?, Vec::new());
         for statement in query.statements() {
             rows.extend(facts(pool, DB::DIALECT.build(statement)).await?);
@@ -61,7 +63,13 @@ impl Table {
     }
 }
 
-async fn facts<DB: SqlxDatabase>(pool: &Pool<DB>, sql: (String, Values)) -> sqlx::Result<Vec<String>> {
+async fn facts<DB: SqlxDatabase>(
+    pool: &Pool<DB>,
+    sql: (String, Values),
+) -> sqlx::Result<Vec<String>> {
     let rows = DB::run(&mut *pool.acquire().await?, sql).await?;
-    Ok(rows.iter().map(|row| String::from_utf8_lossy(DB::bytes(row, "fact").unwrap_or_default()).into()).collect())
+    Ok(rows
+        .iter()
+        .map(|row| String::from_utf8_lossy(DB::bytes(row, "fact").unwrap_or_default()).into())
+        .collect())
 }

@@ -94,7 +94,10 @@ impl Query {
     /// # Errors
     ///
     /// As [`fetch`](Self::fetch).
-    pub async fn fetch_counts<DB: SqlxDatabase>(&self, pool: &Pool<DB>) -> Result<Counts, FetchError> {
+    pub async fn fetch_counts<DB: SqlxDatabase>(
+        &self,
+        pool: &Pool<DB>,
+    ) -> Result<Counts, FetchError> {
         self.count::<DB>(&mut *pool.acquire().await?).await
     }
 
@@ -105,25 +108,40 @@ impl Query {
     {
         let counts = self.count::<DB>(connection).await?;
         let is_empty = counts.total_is_exact() && counts.total() <= self.row_plan().offset;
-        let rows = if is_empty { Vec::new() } else { self.page::<T, DB>(connection).await? };
+        let rows = if is_empty {
+            Vec::new()
+        } else {
+            self.page::<T, DB>(connection).await?
+        };
         Ok(self.results(rows, counts)?)
     }
 
-    async fn page<T, DB>(&self, connection: &mut DB::Connection) -> Result<Vec<(T, Option<String>)>, FetchError>
+    async fn page<T, DB>(
+        &self,
+        connection: &mut DB::Connection,
+    ) -> Result<Vec<(T, Option<String>)>, FetchError>
     where
         DB: SqlxDatabase,
         T: for<'r> FromRow<'r, DB::Row>,
     {
-        let (has_cursors, rows) =
-            (self.filters.schema().is_on(Setting::After), self.run::<DB>(connection, &self.rows()?).await);
+        let (has_cursors, rows) = (
+            self.filters.schema().is_on(Setting::After),
+            self.run::<DB>(connection, &self.rows()?).await,
+        );
         match rows {
             Ok(rows) => rows
                 .iter()
-                .map(|row| Ok((T::from_row(row)?, has_cursors.then(|| DB::text(row, PLACE)).flatten())))
+                .map(|row| {
+                    Ok((
+                        T::from_row(row)?,
+                        has_cursors.then(|| DB::text(row, PLACE)).flatten(),
+                    ))
+                })
                 .collect(),
             // A forged cursor's key may not suit its column.
             Err(FetchError::Database(error))
-                if self.filters.state().start.cursor().is_some() && has_state(&error, &["22", "42883"]) =>
+                if self.filters.state().start.cursor().is_some()
+                    && has_state(&error, &["22", "42883"]) =>
             {
                 Err(self.row_plan().bad_cursor().into())
             }
@@ -131,7 +149,10 @@ impl Query {
         }
     }
 
-    async fn count<DB: SqlxDatabase>(&self, connection: &mut DB::Connection) -> Result<Counts, FetchError> {
+    async fn count<DB: SqlxDatabase>(
+        &self,
+        connection: &mut DB::Connection,
+    ) -> Result<Counts, FetchError> {
         let mut query = self.counts()?;
         loop {
             let mut rows = Vec::new();
@@ -160,14 +181,19 @@ impl Query {
         if let Some(problem) = other_dialect::<DB>(self.table.0.mapping.dialect) {
             return Err(FilterError::app("", Code::Conflict, problem).into());
         }
-        DB::run(connection, DB::DIALECT.build(select)).await.map_err(|error| match has_state(&error, &["22P05"]) {
-            true => {
-                let fault =
-                    Fault::new("", Code::Encoding, "the text holds a character that the database's encoding lacks");
-                FilterError::new(StatusCode::BAD_REQUEST, vec![fault]).into()
-            }
-            false => error.into(),
-        })
+        DB::run(connection, DB::DIALECT.build(select))
+            .await
+            .map_err(|error| match has_state(&error, &["22P05"]) {
+                true => {
+                    let fault = Fault::new(
+                        "",
+                        Code::Encoding,
+                        "the text holds a character that the database's encoding lacks",
+                    );
+                    FilterError::new(StatusCode::BAD_REQUEST, vec![fault]).into()
+                }
+                false => error.into(),
+            })
     }
 }
 

@@ -54,14 +54,20 @@ const SAMPLES: [(&str, ValueType); 6] = [
 
 /// A value of the type, as text.
 pub(crate) fn sample(kind: ValueType) -> &'static str {
-    SAMPLES.iter().find(|(_, other)| *other == kind).map_or("1", |(text, _)| text)
+    SAMPLES
+        .iter()
+        .find(|(_, other)| *other == kind)
+        .map_or("1", |(text, _)| text)
 }
 
 impl Shape {
     pub(crate) fn of<T: DeserializeOwned>() -> Self {
         let mut shape = Self::Unknown;
         // Each try that ends so has learned something, and there is only so much to learn.
-        while let Err(Stop::Again) = T::deserialize(Probe { shape: &mut shape, depth: 0 }) {}
+        while let Err(Stop::Again) = T::deserialize(Probe {
+            shape: &mut shape,
+            depth: 0,
+        }) {}
         shape
     }
 
@@ -85,14 +91,19 @@ impl Member {
     ) -> Result<(), (String, &'static str)> {
         let name = format!("{prefix}{}", self.name);
         if let Some(parts) = self.shape.members() {
-            return parts
-                .iter()
-                .try_for_each(|part| part.declare(&format!("{name}."), may_require && self.is_required, fields));
+            return parts.iter().try_for_each(|part| {
+                part.declare(&format!("{name}."), may_require && self.is_required, fields)
+            });
         }
-        let field = Field::text(&name).also(self.aliases.iter().map(|alias| format!("{prefix}{alias}")));
+        let field =
+            Field::text(&name).also(self.aliases.iter().map(|alias| format!("{prefix}{alias}")));
         let field = shaped(field, &self.shape).map_err(|reason| (name, reason))?;
         // A list or a map with no values is empty.
-        let is_required = may_require && self.is_required && !field.many && !field.family && field.fields.is_none();
+        let is_required = may_require
+            && self.is_required
+            && !field.many
+            && !field.family
+            && field.fields.is_none();
         fields.push(if is_required { field.required() } else { field });
         Ok(())
     }
@@ -103,11 +114,20 @@ fn shaped(field: Field, shape: &Shape) -> Result<Field, &'static str> {
     let is_plain = !field.many && !field.range;
     match shape {
         Shape::Scalar { kind, bounds } => {
-            let field = bounds.min.into_iter().fold(Field { kind: *kind, ..field }, Field::min);
+            let field = bounds.min.into_iter().fold(
+                Field {
+                    kind: *kind,
+                    ..field
+                },
+                Field::min,
+            );
             Ok(bounds.max.into_iter().fold(field, Field::max))
         }
         // A type that refuses them all has rules of its own for text.
-        Shape::Parsed(at) => Ok(Field { kind: SAMPLES.get(*at).map_or(ValueType::Text, |(_, kind)| *kind), ..field }),
+        Shape::Parsed(at) => Ok(Field {
+            kind: SAMPLES.get(*at).map_or(ValueType::Text, |(_, kind)| *kind),
+            ..field
+        }),
         Shape::Enum([]) => Ok(field),
         Shape::Enum(variants) => Ok(field.choices(variants.iter().copied())),
         Shape::Optional(inner) => shaped(field, inner),

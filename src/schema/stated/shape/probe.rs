@@ -52,13 +52,20 @@ impl<'a> Probe<'a> {
     /// Notes a shape that wraps another, and gives the probe for that.
     fn inner(self, wrap: fn(Box<Shape>) -> Shape) -> Result<Self, Stop> {
         if let Shape::Unknown = self.shape {
-            *self.shape =
-                if self.depth < MAX_DEPTH { wrap(Box::default()) } else { Shape::Unusable("its type holds itself") };
+            *self.shape = if self.depth < MAX_DEPTH {
+                wrap(Box::default())
+            } else {
+                Shape::Unusable("its type holds itself")
+            };
         }
         match self.shape {
-            Shape::Optional(shape) | Shape::List(shape) | Shape::Map(shape) | Shape::Range(shape) => {
-                Ok(Probe { shape, depth: self.depth + 1 })
-            }
+            Shape::Optional(shape)
+            | Shape::List(shape)
+            | Shape::Map(shape)
+            | Shape::Range(shape) => Ok(Probe {
+                shape,
+                depth: self.depth + 1,
+            }),
             _ => Err(Stop::Refused),
         }
     }
@@ -99,7 +106,11 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        let at = if let Shape::Parsed(at) = self.shape { *at } else { 0 };
+        let at = if let Shape::Parsed(at) = self.shape {
+            *at
+        } else {
+            0
+        };
         let read = visitor.visit_str::<Stop>(SAMPLES.get(at).ok_or(Stop::Refused)?.0);
         *self.shape = Shape::Parsed(at + usize::from(read.is_err()));
         read.map_err(|_| Stop::Again)
@@ -109,17 +120,31 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         visitor.visit_some(self.inner(Shape::Optional)?)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         visitor.visit_newtype_struct(self)
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        visitor.visit_seq(Repeated { probe: self.inner(Shape::List)?, keys: &["0"] })
+        visitor.visit_seq(Repeated {
+            probe: self.inner(Shape::List)?,
+            keys: &["0"],
+        })
     }
 
-    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_tuple<V: Visitor<'de>>(
+        self,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         match length {
-            2 => visitor.visit_seq(Repeated { probe: self.inner(Shape::Range)?, keys: &["min", "max"] }),
+            2 => visitor.visit_seq(Repeated {
+                probe: self.inner(Shape::Range)?,
+                keys: &["min", "max"],
+            }),
             _ => self.unusable("only a pair is read, as a range"),
         }
     }
@@ -138,7 +163,10 @@ impl<'de> Deserializer<'de> for Probe<'_> {
             return self
                 .unusable("`#[serde(flatten)]` hides the names of its fields; declare them from each of its parts");
         }
-        visitor.visit_map(Repeated { probe: self.inner(Shape::Map)?, keys: &["1"] })
+        visitor.visit_map(Repeated {
+            probe: self.inner(Shape::Map)?,
+            keys: &["1"],
+        })
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -149,10 +177,18 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     ) -> Result<V::Value, Stop> {
         // With aliases there are more names than variants, so the last name's number is none.
         let has_aliases = matches!(self.shape, Shape::Enum([]));
-        let number = if has_aliases { 0 } else { variants.len().saturating_sub(1) as u32 };
+        let number = if has_aliases {
+            0
+        } else {
+            variants.len().saturating_sub(1) as u32
+        };
         let read = visitor.visit_enum(Variant(number));
         let learned = !has_aliases && matches!(read, Err(Stop::Again));
-        *self.shape = Shape::Enum(if has_aliases || learned { &[] } else { variants });
+        *self.shape = Shape::Enum(if has_aliases || learned {
+            &[]
+        } else {
+            variants
+        });
         read.map_err(|_| if learned { Stop::Again } else { Stop::Refused })
     }
 
@@ -164,7 +200,10 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     ) -> Result<V::Value, Stop> {
         match (name, names) {
             ("Bounds", ["min", "max"]) | ("RangeInclusive", ["start", "end"]) => {
-                return visitor.visit_map(Repeated { probe: self.inner(Shape::Range)?, keys: names });
+                return visitor.visit_map(Repeated {
+                    probe: self.inner(Shape::Range)?,
+                    keys: names,
+                });
             }
             ("Range", ["start", "end"]) => {
                 return self.unusable("a range includes its end; use `Bounds` or `RangeInclusive`");
@@ -179,9 +218,18 @@ impl<'de> Deserializer<'de> for Probe<'_> {
                 is_required: false,
                 is_stuck: false,
             };
-            *self.shape = Shape::Struct { members: names.iter().map(member).collect(), knows_required: false };
+            *self.shape = Shape::Struct {
+                members: names.iter().map(member).collect(),
+                knows_required: false,
+            };
         }
-        let Shape::Struct { members, knows_required } = self.shape else { return Err(Stop::Refused) };
+        let Shape::Struct {
+            members,
+            knows_required,
+        } = self.shape
+        else {
+            return Err(Stop::Refused);
+        };
         // At first it gets only what it has missed, and so tells what is required. Then it gets all.
         let mut given = Members {
             members,
@@ -211,20 +259,35 @@ struct Repeated<'a> {
 impl<'de> de::SeqAccess<'de> for Repeated<'_> {
     type Error = Stop;
 
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, Stop> {
-        self.keys.split_off_first().map(|_| de::MapAccess::next_value_seed(self, seed)).transpose()
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, Stop> {
+        self.keys
+            .split_off_first()
+            .map(|_| de::MapAccess::next_value_seed(self, seed))
+            .transpose()
     }
 }
 
 impl<'de> de::MapAccess<'de> for Repeated<'_> {
     type Error = Stop;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Stop> {
-        self.keys.split_off_first().map(|key| seed.deserialize(BorrowedStrDeserializer::new(key))).transpose()
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Stop> {
+        self.keys
+            .split_off_first()
+            .map(|key| seed.deserialize(BorrowedStrDeserializer::new(key)))
+            .transpose()
     }
 
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value, Stop> {
-        seed.deserialize(Probe { shape: self.probe.shape, depth: self.probe.depth })
+        seed.deserialize(Probe {
+            shape: self.probe.shape,
+            depth: self.probe.depth,
+        })
     }
 }
 
@@ -234,8 +297,12 @@ impl<'de> de::EnumAccess<'de> for Variant {
     type Error = Stop;
     type Variant = <U32Deserializer<Stop> as de::EnumAccess<'de>>::Variant;
 
-    fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self::Variant), Stop> {
-        de::EnumAccess::variant_seed(U32Deserializer::<Stop>::new(self.0), seed).map_err(|_| Stop::Again)
+    fn variant_seed<T: DeserializeSeed<'de>>(
+        self,
+        seed: T,
+    ) -> Result<(T::Value, Self::Variant), Stop> {
+        de::EnumAccess::variant_seed(U32Deserializer::<Stop>::new(self.0), seed)
+            .map_err(|_| Stop::Again)
     }
 }
 
@@ -255,7 +322,9 @@ impl Members<'_> {
     fn learn(&mut self, stop: &Stop) -> bool {
         match (stop, self.before, self.last) {
             (Stop::Again, ..) => true,
-            (_, _, Some(last)) if self.has_failed => !std::mem::replace(&mut self.members[last].is_stuck, true),
+            (_, _, Some(last)) if self.has_failed => {
+                !std::mem::replace(&mut self.members[last].is_stuck, true)
+            }
             (Stop::Missing(name), ..) => {
                 let member = self.members.iter_mut().find(|member| member.name == *name);
                 member.is_some_and(|member| !std::mem::replace(&mut member.is_required, true))
@@ -278,17 +347,28 @@ impl Members<'_> {
 impl<'de> de::MapAccess<'de> for Members<'_> {
     type Error = Stop;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Stop> {
-        let is_given = |at: &usize| !self.members[*at].is_stuck && (self.gives_all || self.members[*at].is_required);
-        let Some(next) = (self.last.map_or(0, |last| last + 1)..self.members.len()).find(is_given) else {
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Stop> {
+        let is_given = |at: &usize| {
+            !self.members[*at].is_stuck && (self.gives_all || self.members[*at].is_required)
+        };
+        let Some(next) = (self.last.map_or(0, |last| last + 1)..self.members.len()).find(is_given)
+        else {
             return Ok(None);
         };
         self.before = self.last.replace(next);
-        seed.deserialize(BorrowedStrDeserializer::new(self.members[next].name)).map(Some)
+        seed.deserialize(BorrowedStrDeserializer::new(self.members[next].name))
+            .map(Some)
     }
 
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value, Stop> {
         let shape = &mut self.members[self.last.ok_or(Stop::Refused)?].shape;
-        seed.deserialize(Probe { shape, depth: self.depth }).inspect_err(|_| self.has_failed = true)
+        seed.deserialize(Probe {
+            shape,
+            depth: self.depth,
+        })
+        .inspect_err(|_| self.has_failed = true)
     }
 }

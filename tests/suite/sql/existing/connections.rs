@@ -14,9 +14,14 @@ use crate::support::fetch;
 
 async fn one_row(url: &str) -> (Database, Value) {
     let database = Database::new(url).await;
-    database.execute("CREATE TABLE t (id integer PRIMARY KEY, n integer); INSERT INTO t VALUES (1, 7)").await;
+    database
+        .execute("CREATE TABLE t (id integer PRIMARY KEY, n integer); INSERT INTO t VALUES (1, 7)")
+        .await;
     let limits = json!({"values": 5000, "url_bytes": 50000});
-    (database, json!({"fields": [{"name": "n", "type": "integer", "many": true}], "limits": limits}))
+    (
+        database,
+        json!({"fields": [{"name": "n", "type": "integer", "many": true}], "limits": limits}),
+    )
 }
 
 /// `spawn` and a handler compile only with futures that are `Send`.
@@ -62,4 +67,7 @@ async fn only_small_statements_stay_in_the_cache(url: &str) {
     });
 }
 
-on_each_database!(a_transaction_sees_its_own_rows_in_a_task_and_in_a_handler, only_small_statements_stay_in_the_cache);
+on_each_database!(
+    a_transaction_sees_its_own_rows_in_a_task_and_in_a_handler,
+    only_small_statements_stay_in_the_cache
+);

@@ -25,7 +25,10 @@ async fn kinds(url: &str, rows: &str) -> Database {
 /// `keys` are added to the lookup's.
 fn field(keys: Value) -> Value {
     let mut lookup = json!({"table": "kind", "value": "id", "label": "name"});
-    lookup.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+    lookup
+        .as_object_mut()
+        .unwrap()
+        .extend(keys.as_object().unwrap().clone());
     json!({"name": "kind", "type": "integer", "lookup": lookup})
 }
 
@@ -34,10 +37,18 @@ async fn options(list: &List<'_>) -> Vec<String> {
     let results = json!(list.fetch(&list.parse(""), &["kind"]).await);
     let option = |it: &Value| {
         let slug = it["slug"].as_str().unwrap();
-        assert_eq!(values(&list.parse(&crate::support::query(&[("kind", slug)])))["kind"], it["value"]);
+        assert_eq!(
+            values(&list.parse(&crate::support::query(&[("kind", slug)])))["kind"],
+            it["value"]
+        );
         format!("{}|{}|{slug}", it["value"], it["label"].as_str().unwrap())
     };
-    results["facets"]["kind"].as_array().unwrap().iter().map(option).collect()
+    results["facets"]["kind"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(option)
+        .collect()
 }
 
 async fn slugs_are_made_of_labels(url: &str) {
@@ -45,7 +56,12 @@ async fn slugs_are_made_of_labels(url: &str) {
         (5, '', NULL, 0), (6, NULL, NULL, 0), (7, '???', '', 0), (8, '5', NULL, 0), (9, '1', NULL, 0),
         (10, 'Йод 山', NULL, 0)";
     let database = kinds(url, rows).await;
-    let list = database.list("t", json!({"fields": [field(json!({"label": ["name", "other"], "order": "id"}))]})).await;
+    let list = database
+        .list(
+            "t",
+            json!({"fields": [field(json!({"label": ["name", "other"], "order": "id"}))]}),
+        )
+        .await;
     let wanted = [
         "1|Crème  Brûlée!|creme-brulee",
         "2|ash elm|ash-elm",
@@ -59,53 +75,90 @@ async fn slugs_are_made_of_labels(url: &str) {
         "10|Йод 山|йод-山",
     ];
     assert_eq!(options(&list).await, wanted);
-    list.assert_finds(&[("kind=1", &[9]), ("kind=creme-brulee", &[1])]).await;
+    list.assert_finds(&[("kind=1", &[9]), ("kind=creme-brulee", &[1])])
+        .await;
 }
 
 async fn slugs_and_order_may_come_from_columns(url: &str) {
     let rows = "(1, 'Size 10', 'same', 2), (2, 'size 9', 'SAME', NULL), (3, 'Éa', NULL, 3), (4, 'Zed', ' a,b/c ', 3)";
     let database = kinds(url, rows).await;
     let list = async |keys| database.list("t", json!({"fields": [field(keys)]})).await;
-    let [one, two, three, four] = ["1|Size 10|same", "2|size 9|SAME-2", "3|Éa|ea", "4|Zed|a,b/c"];
-    assert_eq!(options(&list(json!({"slug": "other"})).await).await, [three, two, one, four]);
-    assert_eq!(options(&list(json!({"slug": "other", "order": "-parent"})).await).await, [three, four, one, two]);
+    let [one, two, three, four] = [
+        "1|Size 10|same",
+        "2|size 9|SAME-2",
+        "3|Éa|ea",
+        "4|Zed|a,b/c",
+    ];
+    assert_eq!(
+        options(&list(json!({"slug": "other"})).await).await,
+        [three, two, one, four]
+    );
+    assert_eq!(
+        options(&list(json!({"slug": "other", "order": "-parent"})).await).await,
+        [three, four, one, two]
+    );
 }
 
 async fn a_missing_parent_or_a_loop_makes_a_root(url: &str) {
-    let rows = "(1, 'Lost', NULL, 99), (2, 'Own', NULL, 2), (3, 'Hen', NULL, 4), (4, 'Egg', NULL, 3),
+    let rows =
+        "(1, 'Lost', NULL, 99), (2, 'Own', NULL, 2), (3, 'Hen', NULL, 4), (4, 'Egg', NULL, 3),
         (5, 'Egg', NULL, 3), (6, 'Egg', NULL, 1), (7, 'A/B', NULL, NULL)";
     let database = kinds(url, rows).await;
-    let list = database.list("t", json!({"fields": [field(json!({"parent": "parent"}))]})).await;
-    assert_eq!(options(&list).await, ["7|A/B|a-b", "3|Hen|hen", "1|Lost|lost", "2|Own|own"]);
-    let answers: [(_, &[_]); _] =
-        [("kind=hen", &[3, 4, 5]), ("kind=hen/egg", &[4]), ("kind=hen/egg-5", &[5]), ("kind=lost/egg", &[6])];
+    let list = database
+        .list("t", json!({"fields": [field(json!({"parent": "parent"}))]}))
+        .await;
+    assert_eq!(
+        options(&list).await,
+        ["7|A/B|a-b", "3|Hen|hen", "1|Lost|lost", "2|Own|own"]
+    );
+    let answers: [(_, &[_]); _] = [
+        ("kind=hen", &[3, 4, 5]),
+        ("kind=hen/egg", &[4]),
+        ("kind=hen/egg-5", &[5]),
+        ("kind=lost/egg", &[6]),
+    ];
     list.assert_finds(&answers).await;
 }
 
 async fn a_chain_may_be_deeper_than_a_tree(url: &str) {
-    let rows: Vec<_> = (1..=70).map(|id| format!("({id}, 'n', NULL, {})", id - 1)).collect();
+    let rows: Vec<_> = (1..=70)
+        .map(|id| format!("({id}, 'n', NULL, {})", id - 1))
+        .collect();
     let database = kinds(url, &rows.join(", ")).await;
-    let list = database.list("t", json!({"fields": [field(json!({"parent": "parent"}))]})).await;
+    let list = database
+        .list("t", json!({"fields": [field(json!({"parent": "parent"}))]}))
+        .await;
     assert_eq!(list.ids("kind=n").await.len(), 70);
     let below = ["n"; 63].join("/");
-    assert_eq!(list.ids(&format!("kind={below}")).await, Vec::from_iter(63..=70));
+    assert_eq!(
+        list.ids(&format!("kind={below}")).await,
+        Vec::from_iter(63..=70)
+    );
     assert_eq!(list.ids(&format!("kind={below}/n-70")).await, [70]);
 }
 
 async fn rows_that_the_config_names_may_be_gone(url: &str) {
-    let database = kinds(url, "(1, 'Ash', NULL, NULL), (2, 'Elm', NULL, NULL), (3, 'Oak', NULL, NULL)").await;
+    let database = kinds(
+        url,
+        "(1, 'Ash', NULL, NULL), (2, 'Elm', NULL, NULL), (3, 'Oak', NULL, NULL)",
+    )
+    .await;
     database.execute("DELETE FROM kind").await;
     let mut kind = field(json!({"parent": "parent"}));
     let empty = database.list("t", json!({"fields": [kind]})).await;
     assert_eq!(empty.ids("").await, [1, 2, 3]);
-    assert_eq!(crate::support::outcome(empty.config.parse("/?kind=ash")), "400 kind:invalid_value");
+    assert_eq!(
+        crate::support::outcome(empty.config.parse("/?kind=ash")),
+        "400 kind:invalid_value"
+    );
 
     kind["default"] = json!(2);
     let oak = json!({"name": "oak", "type": "boolean", "means": "kind eq 3"});
     let list = database
         .list("t", json!({"fields": [kind, oak, {"name": "id", "type": "integer", "when": {"kind": [1]}}]}))
         .await;
-    list.assert_finds(&[("", &[2]), ("kind=&oak=true", &[3]), ("kind=1&id=1", &[1])]).await;
+    list.assert_finds(&[("", &[2]), ("kind=&oak=true", &[3]), ("kind=1&id=1", &[1])])
+        .await;
 }
 
 async fn values_may_be_any_text(url: &str) {
@@ -120,21 +173,33 @@ async fn values_may_be_any_text(url: &str) {
     );
     database.execute(&script).await;
     let lookup = json!({"table": "kind", "value": "code", "label": "name"});
-    let list = database.list("t", json!({"fields": [{"name": "kind", "lookup": lookup}]})).await;
-    list.assert_finds(&[("kind=norway", &[1]), ("kind=no", &[2]), ("kind=z", &[3])]).await;
+    let list = database
+        .list("t", json!({"fields": [{"name": "kind", "lookup": lookup}]}))
+        .await;
+    list.assert_finds(&[("kind=norway", &[1]), ("kind=no", &[2]), ("kind=z", &[3])])
+        .await;
 }
 
 async fn a_running_app_loads_them_again(url: &str) {
     let database = kinds(url, "(1, 'Ash', NULL, NULL), (2, 'Elm', NULL, NULL)").await;
-    let list = database.list("t", json!({"fields": [field(json!({}))]})).await;
+    let list = database
+        .list("t", json!({"fields": [field(json!({}))]}))
+        .await;
     let live = Live::new(list.config.clone());
-    let handler = get(async |Extension(filters): Extension<Filters>| values(&filters)["kind"].to_string());
-    let app = Router::new().route("/", handler).layer(FilterLayer::live(&live));
+    let handler =
+        get(async |Extension(filters): Extension<Filters>| values(&filters)["kind"].to_string());
+    let app = Router::new()
+        .route("/", handler)
+        .layer(FilterLayer::live(&live));
     let answers = async || {
         let mut answers = Vec::new();
         for slug in ["ash", "elm", "oak"] {
             let answer = fetch(&app, &format!("/?kind={slug}")).await;
-            answers.push(if answer.status == 200 { answer.body } else { answer.status.to_string() });
+            answers.push(if answer.status == 200 {
+                answer.body
+            } else {
+                answer.status.to_string()
+            });
         }
         answers
     };
@@ -143,11 +208,17 @@ async fn a_running_app_loads_them_again(url: &str) {
     database
         .execute("DELETE FROM kind WHERE id = 1; INSERT INTO kind (id, name) VALUES (3, 'Oak'); UPDATE t SET kind = 3")
         .await;
-    let next = on_pool!(&database.pool, pool => list.table.load_lookups(pool, &live.get()).await.unwrap());
+    let next =
+        on_pool!(&database.pool, pool => list.table.load_lookups(pool, &live.get()).await.unwrap());
     assert_eq!(answers().await, ["1", "2", "400"]);
     live.set(next);
     assert_eq!(answers().await, ["400", "2", "3"]);
-    assert_eq!(list.fetch(&live.get().parse("/?kind=oak").unwrap(), &[]).await.rows(), [1, 2]);
+    assert_eq!(
+        list.fetch(&live.get().parse("/?kind=oak").unwrap(), &[])
+            .await
+            .rows(),
+        [1, 2]
+    );
 }
 
 /// This test's runtime has one thread, on which requests would otherwise wait.
@@ -156,13 +227,23 @@ async fn the_choices_are_made_on_another_thread() {
     let database = kinds("sqlite::memory:", "(1, 'Ash', NULL, NULL)").await;
     let (sender, threads) = std::sync::mpsc::channel();
     let note_thread = move |field: Field| {
-        field.check(move |_| sender.send(std::thread::current().id()).map_err(|error| error.to_string()))
+        field.check(move |_| {
+            sender
+                .send(std::thread::current().id())
+                .map_err(|error| error.to_string())
+        })
     };
-    let config =
-        super::paged(json!({"fields": [field(json!({}))]})).extend().change_field("kind", note_thread).build().unwrap();
+    let config = super::paged(json!({"fields": [field(json!({}))]}))
+        .extend()
+        .change_field("kind", note_thread)
+        .build()
+        .unwrap();
     on_pool!(&database.pool, pool => drop(database.table("t").load(pool, &config).await.unwrap()));
     let threads: Vec<_> = threads.try_iter().collect();
-    assert!(!threads.is_empty() && !threads.contains(&std::thread::current().id()), "{threads:?}");
+    assert!(
+        !threads.is_empty() && !threads.contains(&std::thread::current().id()),
+        "{threads:?}"
+    );
 }
 
 on_each_database!(

@@ -22,63 +22,161 @@ async fn each_is_named_with_its_mend(url: &str) {
         field(json!({"name": "home", "type": "integer", "column": "home_id", "lookup": lookup}))
     };
     let mistakes: [(_, _, &[_]); _] = [
-        ("gaem", json!({"fields": []}), &["the database has no table `gaem`", "`game`"]),
-        ("nowhere.game", json!({"fields": []}), &["the database has no table `nowhere.game`", ".game`?"]),
+        (
+            "gaem",
+            json!({"fields": []}),
+            &["the database has no table `gaem`", "`game`"],
+        ),
+        (
+            "nowhere.game",
+            json!({"fields": []}),
+            &["the database has no table `nowhere.game`", ".game`?"],
+        ),
         (
             "team",
             field(json!({"name": "title", "column": "nmae"})),
             &["`title`", "`team` has no column `nmae`", "`name`"],
         ),
-        ("game", field(json!({"name": "host", "column": "home.nmae"})), &["`host`", "`team` has no column `nmae`"]),
-        ("game", field(json!({"name": "host", "column": "hoem.name"})), &["`host`", "nor a foreign key", "`home`"]),
-        ("team", json!({"fields": [], "select": ["motto"]}), &["`select`", "`team` has no column `motto`"]),
+        (
+            "game",
+            field(json!({"name": "host", "column": "home.nmae"})),
+            &["`host`", "`team` has no column `nmae`"],
+        ),
+        (
+            "game",
+            field(json!({"name": "host", "column": "hoem.name"})),
+            &["`host`", "nor a foreign key", "`home`"],
+        ),
+        (
+            "team",
+            json!({"fields": [], "select": ["motto"]}),
+            &["`select`", "`team` has no column `motto`"],
+        ),
         (
             "team",
             field(json!({"name": "founded"})),
-            &["`founded`", "does not suit the type text; set `type` to `date`"],
+            &[
+                "`founded`",
+                "does not suit the type text; set `type` to `date`",
+            ],
         ),
-        ("team", field(json!({"name": "name", "type": "integer"})), &["`name`", "set `type` to `text`"]),
-        ("team", field(json!({"name": "budget", "type": "integer"})), &["`budget`", "set `type` to `decimal`"]),
-        ("team", field(json!({"name": "id", "family": true})), &["`id`", "a family needs a JSON column"]),
+        (
+            "team",
+            field(json!({"name": "name", "type": "integer"})),
+            &["`name`", "set `type` to `text`"],
+        ),
+        (
+            "team",
+            field(json!({"name": "budget", "type": "integer"})),
+            &["`budget`", "set `type` to `decimal`"],
+        ),
+        (
+            "team",
+            field(json!({"name": "id", "family": true})),
+            &["`id`", "a family needs a JSON column"],
+        ),
         (
             "team",
             field(json!({"name": "played", "type": "integer", "column": "game.season"})),
-            &["`played`", "`game` names two foreign keys of `team`", "`game.home_id`", "`game.away_id`", "`.related`"],
+            &[
+                "`played`",
+                "`game` names two foreign keys of `team`",
+                "`game.home_id`",
+                "`game.away_id`",
+                "`.related`",
+            ],
         ),
-        ("game", json!({"fields": [], "key": "season"}), &["`key`", "`season` is not unique in `game`", "`number`"]),
-        ("game", json!({"fields": [], "key": "id"}), &["`key`", "`game` has no column `id`"]),
-        ("note", json!({"fields": [], "key": "id"}), &["`id` is not unique in `note`; add a unique index"]),
-        ("note", json!({"fields": []}), &["`note` has no primary key; name its unique columns in `key`"]),
-        ("teams", json!({"fields": []}), &["`teams` has no primary key"]),
-        ("game", lookup("taem", "id", "name"), &["`home`", "`lookup`: the database has no table `taem`"]),
-        ("game", lookup("team", "id", "title"), &["`home`", "`lookup`: the table `team` has no column `title`"]),
-        ("game", lookup("team", "name", "name"), &["`home`", "`lookup`: the column `name`", "does not suit"]),
+        (
+            "game",
+            json!({"fields": [], "key": "season"}),
+            &["`key`", "`season` is not unique in `game`", "`number`"],
+        ),
+        (
+            "game",
+            json!({"fields": [], "key": "id"}),
+            &["`key`", "`game` has no column `id`"],
+        ),
+        (
+            "note",
+            json!({"fields": [], "key": "id"}),
+            &["`id` is not unique in `note`; add a unique index"],
+        ),
+        (
+            "note",
+            json!({"fields": []}),
+            &["`note` has no primary key; name its unique columns in `key`"],
+        ),
+        (
+            "teams",
+            json!({"fields": []}),
+            &["`teams` has no primary key"],
+        ),
+        (
+            "game",
+            lookup("taem", "id", "name"),
+            &["`home`", "`lookup`: the database has no table `taem`"],
+        ),
+        (
+            "game",
+            lookup("team", "id", "title"),
+            &["`home`", "`lookup`: the table `team` has no column `title`"],
+        ),
+        (
+            "game",
+            lookup("team", "name", "name"),
+            &["`home`", "`lookup`: the column `name`", "does not suit"],
+        ),
     ];
     for (table, config, parts) in mistakes {
-        let Err(LoadError::Config(error)) = database.load(database.table(table), config.clone()).await else {
+        let Err(LoadError::Config(error)) =
+            database.load(database.table(table), config.clone()).await
+        else {
             panic!("{config} is no mistake on {table}")
         };
         parts.iter().for_each(|part| assert_holds(&error, part));
     }
 
-    let refusal = async |table| database.load(table, json!({"fields": []})).await.err().unwrap();
-    assert_holds(refusal(database.table("team").stored_time_zone("Oslo")).await, "is not a time zone");
+    let refusal = async |table| {
+        database
+            .load(table, json!({"fields": []}))
+            .await
+            .err()
+            .unwrap()
+    };
+    assert_holds(
+        refusal(database.table("team").stored_time_zone("Oslo")).await,
+        "is not a time zone",
+    );
     let other = database.pick([Dialect::Mysql, Dialect::Sqlite, Dialect::Postgres]);
-    assert_holds(refusal(Table::builder(other, "team")).await, &format!("the table is built for {other:?}"));
+    assert_holds(
+        refusal(Table::builder(other, "team")).await,
+        &format!("the table is built for {other:?}"),
+    );
 }
 
 on_each_database!(each_is_named_with_its_mend);
 
 #[test]
 fn a_tsvector_serves_only_a_search_box_of_its_own() {
-    let catalog = Catalog::new().table("t", [("id", "integer"), ("name", "text"), ("words", "tsvector")], ["id"]);
-    let fields =
-        json!([{"name": "name"}, {"name": "words", "hidden": true}, {"name": "q", "search": ["name", "words"]}]);
-    let built = Table::builder(Dialect::Postgres, "t").catalog(catalog).build(&super::paged(json!({"fields": fields})));
-    assert_holds(built.unwrap_err(), "make the field `hidden`, and the only one in a `search`");
+    let catalog = Catalog::new().table(
+        "t",
+        [("id", "integer"), ("name", "text"), ("words", "tsvector")],
+        ["id"],
+    );
+    let fields = json!([{"name": "name"}, {"name": "words", "hidden": true}, {"name": "q", "search": ["name", "words"]}]);
+    let built = Table::builder(Dialect::Postgres, "t")
+        .catalog(catalog)
+        .build(&super::paged(json!({"fields": fields})));
+    assert_holds(
+        built.unwrap_err(),
+        "make the field `hidden`, and the only one in a `search`",
+    );
 }
 
 #[test]
 fn rows_of_another_statement_are_no_catalog() {
-    assert_holds(Catalog::from_rows(["[1]"]).unwrap_err(), "a row is not from the catalog's statement");
+    assert_holds(
+        Catalog::from_rows(["[1]"]).unwrap_err(),
+        "a row is not from the catalog's statement",
+    );
 }

@@ -32,7 +32,11 @@ fn fields() -> Value {
     ]})
 }
 
-const ANSWERS: &[(&str, &[i64])] = &[("stars=4.7", &[1, 3]), ("maker=Elm", &[2, 3]), ("color=blue", &[1])];
+const ANSWERS: &[(&str, &[i64])] = &[
+    ("stars=4.7", &[1, 3]),
+    ("maker=Elm", &[2, 3]),
+    ("color=blue", &[1]),
+];
 
 async fn a_table_may_refer_to_itself(url: &str) {
     let database = shop(url).await;
@@ -42,8 +46,19 @@ async fn a_table_may_refer_to_itself(url: &str) {
         {"name": "below", "column": "product.maker.name"},
         {"name": "sibling", "type": "integer", "column": "maker.product.id"},
     ]);
-    let list = database.list("product", json!({"fields": fields, "sort": {"fields": ["above"]}})).await;
-    list.assert_finds(&[("above=Ash", &[2, 4]), ("top=1", &[3]), ("below=Elm", &[1, 2]), ("sibling=3", &[2, 3])]).await;
+    let list = database
+        .list(
+            "product",
+            json!({"fields": fields, "sort": {"fields": ["above"]}}),
+        )
+        .await;
+    list.assert_finds(&[
+        ("above=Ash", &[2, 4]),
+        ("top=1", &[3]),
+        ("below=Elm", &[1, 2]),
+        ("sibling=3", &[2, 3]),
+    ])
+    .await;
     assert_eq!(list.facet("", "above").await, "Ash:2 Elm:1");
     assert_eq!(list.facet("", "sibling").await, "1:1 2:2 3:2");
     assert_eq!(list.walk("sort=-above").await, [3, 2, 4, 1]);
@@ -60,8 +75,11 @@ async fn same_item_holds_over_a_foreign_key(url: &str) {
         json!({"fields": fields, "same_item": [path], "sort": {"fields": ["price"]}})
     };
     let list = database.list("product", config("variant")).await;
-    list.assert_finds(&[("color=red&size=XL", &[2, 3]), ("filter=variant[color+eq+'blue'+and+size+eq+'S']", &[])])
-        .await;
+    list.assert_finds(&[
+        ("color=red&size=XL", &[2, 3]),
+        ("filter=variant[color+eq+'blue'+and+size+eq+'S']", &[]),
+    ])
+    .await;
     assert_eq!(list.facet("size=XL", "color").await, "blue:1 red:2");
     assert_eq!(list.facet("size=S", "price").await, "1..7");
     assert_eq!(list.walk("size=XL&sort=price").await, [3, 2, 1]);
@@ -90,14 +108,25 @@ async fn a_name_may_have_a_schema(url: &str) {
     database.execute(&script).await;
     let mut config = fields();
     let lookup = json!({"table": "maker", "value": "id", "label": "name"});
-    config["fields"][1] = json!({"name": "maker", "type": "integer", "column": "maker.id", "lookup": lookup});
-    for table in [database.table(&format!("{schema}.product")), database.table("product").schema(&schema)] {
+    config["fields"][1] =
+        json!({"name": "maker", "type": "integer", "column": "maker.id", "lookup": lookup});
+    for table in [
+        database.table(&format!("{schema}.product")),
+        database.table("product").schema(&schema),
+    ] {
         let list = database.load(table, config.clone()).await.unwrap();
         list.assert_finds(ANSWERS).await;
         assert_eq!(list.facet("", "color").await, "blue:1 red:3");
         assert_eq!(list.walk("").await, [1, 2, 3, 4]);
     }
-    assert!(database.list("product", fields()).await.ids("").await.is_empty());
+    assert!(
+        database
+            .list("product", fields())
+            .await
+            .ids("")
+            .await
+            .is_empty()
+    );
 }
 
 async fn a_mapping_in_code_wins(url: &str) {
@@ -109,23 +138,46 @@ async fn a_mapping_in_code_wins(url: &str) {
         .key(["parent_id", "id"]);
     let list = database.load(table, fields()).await.unwrap();
     assert_eq!(list.table.key(), ["parent_id", "id"]);
-    list.assert_finds(&[("stars=20", &[2]), ("maker=Ash", &[2, 4]), ("color=blue", &[1])]).await;
+    list.assert_finds(&[
+        ("stars=20", &[2]),
+        ("maker=Ash", &[2, 4]),
+        ("color=blue", &[1]),
+    ])
+    .await;
 }
 
 async fn the_facts_may_be_stated_or_read_by_another_driver(url: &str) {
     let database = shop(url).await;
     let stars = database.pick(["real", "real", "float"]);
     let stated = Catalog::new()
-        .table("product", [("id", "integer NOT NULL"), ("stars", stars), ("maker_id", "integer")], ["id"])
+        .table(
+            "product",
+            [
+                ("id", "integer NOT NULL"),
+                ("stars", stars),
+                ("maker_id", "integer"),
+            ],
+            ["id"],
+        )
         .table("maker", [("id", "integer"), ("name", "varchar(9)")], ["id"])
-        .table("variant", [("product_id", "integer"), ("color", "VARCHAR(9)")], [])
+        .table(
+            "variant",
+            [("product_id", "integer"), ("color", "VARCHAR(9)")],
+            [],
+        )
         .foreign_key("product", ["maker_id"], "maker")
         .foreign_key("variant", ["product_id"], "product");
-    let statement = sqlx::AssertSqlSafe(database.table("product").catalog_statement(&super::paged(fields())));
-    let rows: Vec<String> =
-        on_pool!(&database.pool, pool => sqlx::query_scalar(statement).fetch_all(pool).await.unwrap());
+    let statement = sqlx::AssertSqlSafe(
+        database
+            .table("product")
+            .catalog_statement(&super::paged(fields())),
+    );
+    let rows: Vec<String> = on_pool!(&database.pool, pool => sqlx::query_scalar(statement).fetch_all(pool).await.unwrap());
     for catalog in [stated, Catalog::from_rows(rows).unwrap()] {
-        database.build(database.table("product").catalog(catalog), fields()).assert_finds(ANSWERS).await;
+        database
+            .build(database.table("product").catalog(catalog), fields())
+            .assert_finds(ANSWERS)
+            .await;
     }
 }
 
@@ -135,8 +187,15 @@ async fn names_may_need_quotes(url: &str) {
         CREATE TABLE "Order's" (id integer PRIMARY KEY, "Group_id" integer,
             FOREIGN KEY ("Group_id") REFERENCES "Group" ("Key"));
         INSERT INTO "Group" VALUES (1, 'Ash'); INSERT INTO "Order's" VALUES (1, NULL), (2, 1)"#;
-    database.execute(&script.replace('"', database.pick(["\"", "\"", "`"]))).await;
-    let list = database.list("Order's", json!({"fields": [{"name": "group", "column": "Group.Full name"}]})).await;
+    database
+        .execute(&script.replace('"', database.pick(["\"", "\"", "`"])))
+        .await;
+    let list = database
+        .list(
+            "Order's",
+            json!({"fields": [{"name": "group", "column": "Group.Full name"}]}),
+        )
+        .await;
     list.assert_finds(&[("group=Ash", &[2])]).await;
 }
 

@@ -74,18 +74,26 @@ impl Draft {
 
     /// A field that is ticked but not counted. At times one of the values is its default.
     fn field(&mut self, rng: &mut Rng, mut field: Value, values: Value) {
-        let (name, values) = (field["name"].as_str().unwrap().to_owned(), values.as_array().unwrap());
+        let (name, values) = (
+            field["name"].as_str().unwrap().to_owned(),
+            values.as_array().unwrap(),
+        );
         if rng.u8(..12) == 0 {
             field["default"] = pick(rng, values);
         }
-        self.ticks.extend(values.iter().map(|value| (name.clone(), value.clone())));
+        self.ticks
+            .extend(values.iter().map(|value| (name.clone(), value.clone())));
         self.fields.push(field);
     }
 
     /// A field that is counted too, and that a later `when` may name.
     fn facet(&mut self, rng: &mut Rng, field: Value, values: Value) {
-        let (name, list) = (field["name"].as_str().unwrap().to_owned(), values.as_array().unwrap().clone());
-        self.switches.extend(list.iter().map(|value| (name.clone(), value.clone())));
+        let (name, list) = (
+            field["name"].as_str().unwrap().to_owned(),
+            values.as_array().unwrap().clone(),
+        );
+        self.switches
+            .extend(list.iter().map(|value| (name.clone(), value.clone())));
         self.facets.push((name, list));
         self.field(rng, field, values);
     }
@@ -98,7 +106,8 @@ impl Draft {
     }
 
     fn expressions(&mut self, texts: &[&str]) {
-        self.ticks.extend(texts.iter().map(|text| ("where".into(), json!(text))));
+        self.ticks
+            .extend(texts.iter().map(|text| ("where".into(), json!(text))));
     }
 }
 
@@ -110,7 +119,11 @@ fn plain_fields(rng: &mut Rng, draft: &mut Draft) {
     let kind = json!({"name": "kind", "many": rng.bool(), "choices": rng.bool().then_some(KINDS)});
     draft.facet(rng, kind, json!(KINDS));
     draft.column("kind", |rng| one_or_null(rng, KINDS));
-    draft.facet(rng, json!({"name": "in_stock", "type": "boolean"}), json!([true, false]));
+    draft.facet(
+        rng,
+        json!({"name": "in_stock", "type": "boolean"}),
+        json!([true, false]),
+    );
     draft.column("in_stock", |rng| json!(rng.bool()));
     draft.expressions(&["kind ne 'hats'", "in_stock eq true or kind eq null"]);
 }
@@ -118,17 +131,21 @@ fn plain_fields(rng: &mut Rng, draft: &mut Draft) {
 fn tags(rng: &mut Rng, draft: &mut Draft) {
     let tag = json!({"name": "tag", "many": true, "all": rng.u8(..4) > 0});
     draft.facet(rng, tag, json!(TAGS));
-    draft.column("tag", |rng| TAGS.iter().copied().filter(|_| rng.u8(..3) > 0).collect());
+    draft.column("tag", |rng| {
+        TAGS.iter().copied().filter(|_| rng.u8(..3) > 0).collect()
+    });
     draft.expressions(&["tag pr"]);
 }
 
 fn variants(rng: &mut Rng, draft: &mut Draft) {
     draft.source["same_item"] = json!(Vec::from_iter((rng.u8(..4) > 0).then_some("variants")));
-    let size = json!({"name": "size", "column": "variants.size", "many": true, "all": rng.u8(..4) == 0});
+    let size =
+        json!({"name": "size", "column": "variants.size", "many": true, "all": rng.u8(..4) == 0});
     draft.facet(rng, size, json!(SIZES));
     let color = json!({"name": "color", "column": "variants.color", "many": rng.bool()});
     draft.facet(rng, color, json!(COLORS));
-    let price = json!({"name": "price", "column": "variants.price", "type": "integer", "range": true});
+    let price =
+        json!({"name": "price", "column": "variants.price", "type": "integer", "range": true});
     draft.range(rng, price, json!(25), json!(["..70", "20.."]));
     let variant = |rng: &mut Rng| {
         json!({
@@ -138,7 +155,9 @@ fn variants(rng: &mut Rng, draft: &mut Draft) {
             "price": rng.u8(..100),
         })
     };
-    draft.column("variants", move |rng| (0..rng.u8(..5)).map(|_| variant(rng)).collect());
+    draft.column("variants", move |rng| {
+        (0..rng.u8(..5)).map(|_| variant(rng)).collect()
+    });
     draft.expressions(&["variants[size eq 's' or price gt 50]"]);
 }
 
@@ -148,12 +167,23 @@ fn days(rng: &mut Rng, draft: &mut Draft) {
     let seen = json!({"name": "seen", "type": "datetime", "many": rng.bool(), "choices": days});
     draft.facet(rng, seen, days);
     draft.column("seen", |rng| {
-        one_or_null(rng, &["2024-03-01T00:00:00Z", "2024-03-01T23:00:00Z", "2024-03-02T09:00:00Z"])
+        one_or_null(
+            rng,
+            &[
+                "2024-03-01T00:00:00Z",
+                "2024-03-01T23:00:00Z",
+                "2024-03-02T09:00:00Z",
+            ],
+        )
     });
 }
 
 fn means(rng: &mut Rng, draft: &mut Draft) {
-    draft.facet(rng, json!({"name": "cheap", "type": "boolean", "means": "price lt 40"}), json!([true, false]));
+    draft.facet(
+        rng,
+        json!({"name": "cheap", "type": "boolean", "means": "price lt 40"}),
+        json!([true, false]),
+    );
     let words = json!(["hats", "eco", "xl"]);
     let means = "kind eq $1 or tag eq $1 or size eq $1";
     let word = json!({"name": "word", "many": true, "all": rng.u8(..4) == 0, "choices": words, "means": means});
@@ -165,7 +195,10 @@ fn means(rng: &mut Rng, draft: &mut Draft) {
     draft.column("trim", |rng| one_or_null(rng, COLORS));
     let matching = json!({"name": "matching", "type": "boolean", "means": "color eq $trim"});
     draft.fields.push(matching);
-    draft.trails.push(vec![("trim".into(), json!(pick(rng, COLORS))), ("matching".into(), json!(rng.bool()))]);
+    draft.trails.push(vec![
+        ("trim".into(), json!(pick(rng, COLORS))),
+        ("matching".into(), json!(rng.bool())),
+    ]);
 }
 
 /// Each may depend on an earlier one, which makes chains.
@@ -180,25 +213,44 @@ fn dependent_fields(rng: &mut Rng, draft: &mut Draft) {
         for _ in 0..pick(rng, &[1, 1, 2, 3]) {
             let (name, value) = pick(rng, &draft.switches);
             // A field that has a `when` of its own must be reached first.
-            let to_it = draft.trails.iter().find(|trail| trail.last().is_some_and(|(last, _)| *last == name));
-            trail.extend(to_it.into_iter().flat_map(|trail| &trail[..trail.len() - 1]).cloned());
+            let to_it = draft
+                .trails
+                .iter()
+                .find(|trail| trail.last().is_some_and(|(last, _)| *last == name));
+            trail.extend(
+                to_it
+                    .into_iter()
+                    .flat_map(|trail| &trail[..trail.len() - 1])
+                    .cloned(),
+            );
             trail.push((name.clone(), value.clone()));
             let earlier = field["when"][&name].as_array().cloned().unwrap_or_default();
             field["when"][&name] = earlier.into_iter().chain([value]).collect();
         }
-        trail.push((field["name"].as_str().unwrap().into(), json!(pick(rng, WIDTHS))));
+        trail.push((
+            field["name"].as_str().unwrap().into(),
+            json!(pick(rng, WIDTHS)),
+        ));
         draft.trails.push(trail);
         field["many"] = json!(rng.u8(..3) == 0);
         field["default"] = json!(rng.bool().then(|| pick(rng, WIDTHS)));
         draft.facet(rng, field, json!(WIDTHS));
     }
-    draft.fields.push(json!({"name": "stored_cut", "hidden": true}));
+    draft
+        .fields
+        .push(json!({"name": "stored_cut", "hidden": true}));
     draft.column("width", |rng| one_or_null(rng, WIDTHS));
     draft.column("stored_cut", |rng| one_or_null(rng, WIDTHS));
 }
 
 fn settings(rng: &mut Rng, draft: &mut Draft) {
-    draft.source["syntaxes"] = pick(rng, &[json!(["expression"]), json!(["expression", "operators", "json"])]);
+    draft.source["syntaxes"] = pick(
+        rng,
+        &[
+            json!(["expression"]),
+            json!(["expression", "operators", "json"]),
+        ],
+    );
     draft.source["sort"] = json!({
         "fields": ["kind", "price", "tag", "in_stock", "seen", "added", "rating", "title", {"name": "best", "search": "q"}],
         "default": pick(rng, &[&[][..], &["best"], &["best", "-rating"]]),
@@ -209,19 +261,41 @@ fn settings(rng: &mut Rng, draft: &mut Draft) {
         "cursor": rng.u8(..3) > 0,
         "total": pick(rng, &[json!("exact"), json!("exact"), json!("none"), json!(5)]),
     });
-    draft.ticks.extend(["price", "-price", "-kind"].map(|key| ("sort".into(), json!(key))));
+    draft
+        .ticks
+        .extend(["price", "-price", "-kind"].map(|key| ("sort".into(), json!(key))));
 }
 
 impl Catalogue {
     pub(crate) fn new(rng: &mut Rng) -> Self {
         let mut draft = Draft::default();
         FEATURES.iter().for_each(|add| add(rng, &mut draft));
-        let Draft { mut source, mut fields, columns, facets, ranges, ticks, trails, .. } = draft;
+        let Draft {
+            mut source,
+            mut fields,
+            columns,
+            facets,
+            ranges,
+            ticks,
+            trails,
+            ..
+        } = draft;
         // A null stands for a key that is left out.
-        fields.iter_mut().for_each(|field| field.as_object_mut().unwrap().retain(|_, value| !value.is_null()));
+        fields.iter_mut().for_each(|field| {
+            field
+                .as_object_mut()
+                .unwrap()
+                .retain(|_, value| !value.is_null())
+        });
         rng.shuffle(&mut fields);
         source["fields"] = fields.into();
-        let row = |id| columns.iter().map(|(name, cell)| (*name, cell(rng))).chain([("id", json!(id))]).collect();
+        let row = |id| {
+            columns
+                .iter()
+                .map(|(name, cell)| (*name, cell(rng)))
+                .chain([("id", json!(id))])
+                .collect()
+        };
         Self {
             config: super::config_at(NOW, source.clone()),
             source,
@@ -235,22 +309,40 @@ impl Catalogue {
 
     /// The names of `facets` and `ranges`.
     pub(crate) fn facet_names(&self) -> Vec<String> {
-        self.facets.iter().map(|(name, _)| name).chain(&self.ranges).cloned().collect()
+        self.facets
+            .iter()
+            .map(|(name, _)| name)
+            .chain(&self.ranges)
+            .cloned()
+            .collect()
     }
 
     /// Up to three sorts, in mixed directions. With none, the default holds.
     pub(crate) fn sort(&self, rng: &mut Rng) -> Vec<String> {
         let options = self.config.describe().sort.unwrap().options;
-        (0..rng.u8(..4)).map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, &options).name)).collect()
+        (0..rng.u8(..4))
+            .map(|_| format!("{}{}", pick(rng, &["", "-"]), pick(rng, &options).name))
+            .collect()
     }
 
     /// Where a few clicks lead. One that is refused, as on a field that does not exist yet, is left out.
     pub(crate) fn filters(&self, rng: &mut Rng) -> Filters {
-        let mut clicks = if rng.u8(..3) > 0 { pick(rng, &self.trails) } else { Vec::new() };
+        let mut clicks = if rng.u8(..3) > 0 {
+            pick(rng, &self.trails)
+        } else {
+            Vec::new()
+        };
         clicks.extend((0..rng.u8(..4)).map(|_| pick(rng, &self.ticks)));
-        clicks.into_iter().fold(self.config.parse("/").unwrap(), |filters, (name, value)| {
-            let url = if rng.u8(..8) == 0 { filters.url().clear(&name) } else { filters.url().add(&name, value) };
-            url.build().map_or(filters, |url| self.config.parse(&url).unwrap())
-        })
+        clicks
+            .into_iter()
+            .fold(self.config.parse("/").unwrap(), |filters, (name, value)| {
+                let url = if rng.u8(..8) == 0 {
+                    filters.url().clear(&name)
+                } else {
+                    filters.url().add(&name, value)
+                };
+                url.build()
+                    .map_or(filters, |url| self.config.parse(&url).unwrap())
+            })
     }
 }
