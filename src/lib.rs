@@ -6,7 +6,7 @@
 //! | Say what a page's URLs can hold | [`FilterConfig`], [`Field`] |
 //! | Read each request | [`FilterLayer`], [`Filters`] |
 //! | Write links | [`FilterUrl`], [`FilterConfig::url_for`] |
-//! | Find the rows and count facets | [`Memory`], [`Snapshot`], the modules `sql` and `clickhouse`, [`Reducer`], or a backend of your own from a [`plan`] |
+//! | Find the rows and count facets | [`Collection`], on a database, a [`Snapshot`] or a [backend of your own](plan). For a few rows, [`Memory`] |
 //! | Show them | [`Results`], [`html`], [`view`], the modules `minijinja` and `tera` |
 //!
 //! No feature is on by default. The README lists them, and the manual is in the crate's `docs` folder. It
@@ -31,9 +31,11 @@ pub use api::{FilterConfig, FilterUrl, Filters};
 pub use web::layer::FilterLayer;
 
 pub use api::{Draft, FilterConfigBuilder, Form, HiddenInput, IndexablePages, Link, Live};
-pub use backend::{Bar, Counts, Facet, Memory, PageInfo, Reducer, Results, Snapshot, ValueCount};
+pub use backend::{
+    Bar, Collection, Counts, Facet, Memory, PageInfo, Reducer, Results, Snapshot, ValueCount,
+};
 pub use condition::{Attribute, Condition, Direction, Order, Test};
-pub use error::{Code, ConfigError, Fault, FilterError};
+pub use error::{Code, ConfigError, Fault, FetchError, FetchErrorKind, FilterError};
 pub use schema::stated::{
     Choice, CustomOperator, FacetOptions, FacetOrder, Field, Indexing, Invalid, Limits, ListStyle,
     Lookup, Paging,
@@ -82,6 +84,7 @@ mod manual {
         readme "../README.md"
         config "../docs/config.md"
         data "../docs/data.md"
+        fetching "../docs/fetching.md"
         guide "../docs/guide.md"
         layer "../docs/layer.md"
         recipes "../docs/recipes.md"

@@ -8,7 +8,8 @@ use axum::body::{Body, to_bytes};
 use axum::routing::get;
 use axum::{Extension, Router};
 use axum_filters::{
-    ConfigError, Facet, FilterConfig, FilterError, FilterLayer, FilterUrl, Filters, RouterExt,
+    Collection, ConfigError, Facet, FetchError, FilterConfig, FilterError, FilterLayer, FilterUrl,
+    Filters, RouterExt,
 };
 use http::{Request, StatusCode, header};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -42,6 +43,11 @@ pub(crate) struct Explainer {
 
 impl Explainer {
     pub(crate) fn new(config: FilterConfig, backend: Option<Backend>) -> Result<Self, ConfigError> {
+        let loaded = backend
+            .as_ref()
+            .and_then(Backend::collection)
+            .map(Collection::config);
+        let config = loaded.unwrap_or(config);
         let now = Arc::<Mutex<Option<SystemTime>>>::default();
         let given = now.clone();
         let config = config
@@ -142,7 +148,7 @@ impl Explainer {
             }
         }
         if let Some(backend) = &self.backend {
-            match backend.run(filters, &question.facets).await? {
+            match backend.run(filters, &question.facets).await {
                 Ok(results) => {
                     (answer["ids"], answer["total"]) =
                         (json!(results.rows()), json!(results.total()));
@@ -151,11 +157,14 @@ impl Explainer {
                         .facets()
                         .map(|(name, facet)| (name, counts(facet)))
                         .collect();
+                    if results.facets_are_late() {
+                        answer["facets_are_late"] = true.into();
+                    }
                     if question.view {
                         answer["view"] = json!(results.view()?);
                     }
                 }
-                Err(error) => return Ok(refused(&error)),
+                Err(error) => return Ok(failed(&error)),
             }
         }
         Ok(answer)
@@ -212,6 +221,13 @@ fn with_url(mut answer: Value, key: &str, url: Result<String, FilterError>) -> V
 
 fn refused(error: &FilterError) -> Value {
     json!({"status": error.status().as_u16(), "errors": error.faults(), "nearest": error.nearest()})
+}
+
+fn failed(error: &FetchError) -> Value {
+    error.filter_error().map_or_else(
+        || json!({"status": error.status().as_u16(), "errors": [{"detail": error.to_string()}]}),
+        refused,
+    )
 }
 
 fn bad_line(detail: &str) -> Value {

@@ -10,7 +10,7 @@ use axum_filters::sql::sea_query::{
 use axum_filters::{FilterConfig, ValueType};
 use serde_json::Value;
 
-use super::backend::Pool;
+use super::pool::Pool;
 
 pub(crate) const TABLE: &str = "explained";
 
@@ -59,10 +59,8 @@ impl Layout {
     }
 
     pub(crate) fn json_columns(&self) -> impl Iterator<Item = &str> {
-        self.columns
-            .iter()
-            .filter(|(_, kind)| kind.is_none())
-            .map(|(name, _)| name.as_str())
+        let json = self.columns.iter().filter(|(_, kind)| kind.is_none());
+        json.map(|(name, _)| name.as_str())
     }
 
     /// Into the ordinary table of that name, or else into the temporary [`TABLE`].

@@ -7,9 +7,11 @@
 //! Each line of input is a URL or a JSON object, and gets one line of JSON back. `docs/explain.md`
 //! lists the keys of both.
 
+#[macro_use]
+mod pool;
+
 mod answer;
 mod backend;
-mod cells;
 #[cfg(feature = "clickhouse")]
 mod clickhouse;
 #[cfg(feature = "clickhouse")]
@@ -19,8 +21,9 @@ mod own_table;
 
 use std::error::Error;
 use std::io::{BufRead, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use axum_filters::FilterConfig;
 use clap::Parser;
@@ -45,10 +48,18 @@ struct Args {
     /// Filters a snapshot of the rows.
     #[arg(long, requires = "rows", conflicts_with = "db")]
     snapshot: bool,
+    /// The time limit of each fetch, in milliseconds. Rows in memory are then put in a snapshot.
+    #[arg(long, value_name = "MS", requires = "data")]
+    time_limit: Option<u64>,
 }
 
-#[tokio::main(flavor = "current_thread")]
+// The worker cancels statements while the main thread waits for input.
+#[tokio::main(worker_threads = 1)]
 async fn main() -> ExitCode {
+    tracing_subscriber::fmt()
+        .with_writer(std::io::stderr)
+        .with_max_level(tracing::Level::WARN)
+        .init();
     match run(Args::parse()).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -59,24 +70,10 @@ async fn main() -> ExitCode {
 }
 
 async fn run(args: Args) -> Result<(), Box<dyn Error>> {
-    let mut config = FilterConfig::from_file(&args.config)?;
-    let mut backend = None;
-    if let Some(path) = &args.rows {
-        let read = || -> Result<_, Box<dyn Error>> {
-            Ok(serde_json::from_str(
-                std::fs::read_to_string(path)?.trim_start_matches('\u{feff}'),
-            )?)
-        };
-        let rows = read().map_err(|error| format!("{}: {error}", path.display()))?;
-        backend = Some(if args.snapshot {
-            Backend::snapshot(&config, rows)?
-        } else {
-            Backend::new(&config, rows, args.db.as_deref()).await?
-        });
-    }
-    if let Some((name, url)) = args.table.as_ref().zip(args.db.as_ref()) {
-        let (existing, loaded) = Backend::existing(&config, name, url).await?;
-        (backend, config) = (Some(existing), loaded);
+    let config = FilterConfig::from_file(&args.config)?;
+    let mut backend = open_backend(&args, &config).await?;
+    if let Some(Backend::Collection { collection, .. }) = &mut backend {
+        *collection = collection.with_time_limit(args.time_limit.map(Duration::from_millis));
     }
     let explainer = Explainer::new(config, backend)?;
     let mut out = std::io::stdout().lock();
@@ -88,4 +85,28 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
         }
     }
     Ok(())
+}
+
+async fn open_backend(
+    args: &Args,
+    config: &FilterConfig,
+) -> Result<Option<Backend>, Box<dyn Error>> {
+    if let Some((name, url)) = args.table.as_ref().zip(args.db.as_ref()) {
+        return Backend::existing(config, name, url).await.map(Some);
+    }
+    let Some(path) = &args.rows else {
+        return Ok(None);
+    };
+    let rows = read_rows(path).map_err(|error| format!("{}: {error}", path.display()))?;
+    if args.snapshot || args.time_limit.is_some() && args.db.is_none() {
+        return Backend::snapshot(config, rows).await.map(Some);
+    }
+    Backend::new(config, rows, args.db.as_deref())
+        .await
+        .map(Some)
+}
+
+fn read_rows(path: &Path) -> Result<Vec<serde_json::Value>, Box<dyn Error>> {
+    let text = std::fs::read_to_string(path)?;
+    Ok(serde_json::from_str(text.trim_start_matches('\u{feff}'))?)
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use axum_filters::sql::sea_query::Values;
 
-use super::backend::Pool;
+use super::pool::Pool;
 
 pub(crate) struct OwnTable {
     url: String,

@@ -34,6 +34,9 @@ struct Args {
 
 #[tokio::main]
 async fn main() -> ExitCode {
+    tracing_subscriber::fmt()
+        .with_writer(std::io::stderr)
+        .init();
     match run(Args::parse()).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -50,16 +53,19 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
     let origin = format!("http://{}", listener.local_addr()?);
 
     let languages = site::languages()?;
-    let mut catalogue = Catalogue::open(args.db.as_deref(), &languages[0].config).await?;
+    let config = &languages[0].config;
+    let catalogue = Catalogue::open(args.db.as_deref()).await?;
     catalogue.fill(args.products).await?;
-    if args.snapshot {
-        tokio::spawn(
-            catalogue
-                .use_snapshot(&languages[0].config, Duration::from_secs(60))
-                .await?,
-        );
-    }
-    let app = site::router(catalogue, languages, &origin)?;
+    let products = if args.snapshot {
+        let (products, refresh) = catalogue
+            .products_in_memory(config, Duration::from_secs(60))
+            .await?;
+        tokio::spawn(refresh);
+        products
+    } else {
+        catalogue.products(config).await?
+    };
+    let app = site::router(products, languages, &origin)?;
 
     println!("The shop is at {origin}/search");
     Ok(axum::serve(listener, app).await?)

@@ -7,13 +7,13 @@ use axum::extract::State;
 use axum::response::{Html, IntoResponse, Redirect, Response, Result};
 use axum::routing::get;
 use axum::{Extension, Router};
-use axum_filters::{FilterConfig, FilterError, FilterLayer, Filters, RouterExt};
+use axum_filters::{Collection, FilterConfig, FilterError, FilterLayer, Filters, RouterExt};
 use http::StatusCode;
 use http::header::CONTENT_TYPE;
 use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 
-use super::catalogue::Catalogue;
+use super::catalogue::Product;
 
 pub(crate) struct Language {
     code: &'static str,
@@ -41,14 +41,14 @@ pub(crate) fn languages() -> Result<Vec<Language>, Box<dyn Error>> {
 }
 
 struct Shop {
-    catalogue: Catalogue,
+    products: Collection,
     languages: Vec<Language>,
     templates: Environment<'static>,
     origin: String,
 }
 
 pub(crate) fn router(
-    catalogue: Catalogue,
+    products: Collection,
     languages: Vec<Language>,
     origin: &str,
 ) -> Result<Router, Box<dyn Error>> {
@@ -62,7 +62,7 @@ pub(crate) fn router(
     templates.add_template("refused.html", include_str!("templates/refused.html"))?;
     templates.add_template("sitemap.xml", include_str!("templates/sitemap.xml"))?;
     let shop = Arc::new(Shop {
-        catalogue,
+        products,
         languages,
         templates,
         origin: origin.into(),
@@ -99,7 +99,7 @@ async fn search(
     Extension(page): Extension<Value>,
     filters: Filters,
 ) -> Result<Response> {
-    let results = shop.catalogue.search(&filters).await?;
+    let results = shop.products.fetch::<Product>(&filters).await?;
     let (list, products, translations) = (
         Serde(results.view()?),
         Serde(results.rows()),
@@ -113,10 +113,11 @@ async fn search(
 }
 
 async fn sitemap(State(shop): State<Arc<Shop>>) -> Result<Response> {
+    let products = shop.products.with_facets(Vec::<String>::new());
     let mut urls = Vec::new();
     for filters in shop.languages[0].config.indexable_pages() {
         // An empty list is a 404.
-        if shop.catalogue.count(&filters).await? > 0 {
+        if products.count(&filters).await?.total() > 0 {
             for language in &shop.languages {
                 urls.push(
                     filters
@@ -176,7 +177,7 @@ impl Shop {
             .get_template(name)
             .and_then(|template| template.render(context))
             .map_err(|error| {
-                eprintln!("{error:#}");
+                tracing::error!("{error:#}");
                 StatusCode::INTERNAL_SERVER_ERROR
             })
     }

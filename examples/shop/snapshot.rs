@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::time::Duration;
 
-use axum_filters::{FilterConfig, Live, Memory, Snapshot};
+use axum_filters::{Collection, FilterConfig, Live, Memory, Snapshot};
 
 use super::catalogue::{Catalogue, FACETS, Pool, Product};
 
@@ -48,30 +48,32 @@ impl From<String> for Sizes {
 }
 
 impl Catalogue {
-    /// Answers from memory from now on. The future that it gives loads the rows again after each `pause`.
-    pub(crate) async fn use_snapshot(
-        &mut self,
+    /// The products in memory, and a future that loads them again after each `pause`.
+    pub(crate) async fn products_in_memory(
+        &self,
         config: &FilterConfig,
         pause: Duration,
-    ) -> Result<impl Future<Output = ()> + use<>, Box<dyn Error>> {
-        let (pool, config) = (self.pool.clone(), config.clone());
+    ) -> Result<(Collection, impl Future<Output = ()> + use<>), Box<dyn Error>> {
+        let pool = self.pool.clone();
+        let config = config.clone();
         let live = Live::new(
             load(&pool, config.clone())
                 .await
                 .map_err(|error| error.to_string())?,
         );
-        self.snapshot = Some(live.clone());
-        Ok(async move {
+        let products = Collection::snapshot(&live, &config).await?;
+        let refresh = async move {
             loop {
                 tokio::time::sleep(pause).await;
                 match load(&pool, config.clone()).await {
                     Ok(snapshot) => live.set(snapshot),
                     Err(error) => {
-                        eprintln!("shop: the old products stay, since loading failed: {error}")
+                        tracing::warn!("the old products stay, since loading failed: {error}")
                     }
                 }
             }
-        })
+        };
+        Ok((products, refresh))
     }
 }
 

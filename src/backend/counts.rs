@@ -1,9 +1,6 @@
 use serde::Serialize;
 use serde::ser::{SerializeStruct, Serializer};
 
-use super::plan::FacetPlan;
-use crate::api::Filters;
-use crate::error::FilterError;
 use crate::schema::Schema;
 use crate::value::{Bounds, Item, Value};
 
@@ -53,6 +50,7 @@ pub struct Counts {
     pub(crate) total_is_exact: bool,
     pub(crate) facets: Vec<(String, Facet)>,
     pub(crate) bars: Vec<(String, Vec<Bar>)>,
+    pub(crate) facets_are_late: bool,
 }
 
 impl Counts {
@@ -63,6 +61,7 @@ impl Counts {
             total_is_exact: true,
             facets: Vec::new(),
             bars: Vec::new(),
+            facets_are_late: false,
         }
     }
 
@@ -72,24 +71,6 @@ impl Counts {
             total_is_exact: false,
             ..Self::new(total)
         }
-    }
-
-    /// Adds a facet from the rows for each value. It is ordered and ticked as the built-in backends do it.
-    ///
-    /// # Errors
-    ///
-    /// If the name is unknown, or its field cannot be a facet.
-    pub fn with_values(
-        mut self,
-        filters: &Filters,
-        name: &str,
-        counts: impl IntoIterator<Item = (Value, u64)>,
-    ) -> Result<Self, FilterError> {
-        self.facets.push((
-            name.into(),
-            FacetPlan::new(filters, name, usize::MAX)?.list(filters, counts.into_iter().collect()),
-        ));
-        Ok(self)
     }
 
     /// Adds a range facet.

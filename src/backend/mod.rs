@@ -1,19 +1,25 @@
-//! Applying filters to data. Every backend starts from a plan, and gives `Results`.
+//! Applying filters to data. A `Collection` hands plans to the driver, which runs them on a backend.
 
 #[cfg(feature = "clickhouse-sql")]
 pub mod clickhouse;
 mod code;
+mod collection;
 mod counts;
 #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
 mod database;
+mod driver;
+mod lookup;
 mod memory;
+mod page_info;
 pub mod plan;
 mod reducer;
 mod results;
 #[cfg(feature = "sql")]
 pub mod sql;
 
+pub use collection::Collection;
 pub use counts::{Bar, Counts, Facet, ValueCount};
 pub use memory::{Memory, Snapshot};
+pub use page_info::PageInfo;
 pub use reducer::Reducer;
-pub use results::{PageInfo, Results};
+pub use results::Results;

@@ -1,3 +1,5 @@
+//! A page of rows with its counts, as every backend gives it.
+
 use std::collections::BTreeMap;
 
 use http::StatusCode;
@@ -8,7 +10,7 @@ use super::counts::{Counts, Facet, FacetMap};
 use crate::api::Filters;
 use crate::schema::Setting;
 use crate::schema::stated::{Paging, Total};
-use crate::state::{Cursor, PageStart, Place};
+use crate::state::Place;
 
 /// A page of rows, with the total and the facets.
 ///
@@ -30,27 +32,15 @@ pub struct Results<T> {
     rows: Vec<T>,
     counts: Counts,
     /// Whether a row lies past the page, in the direction of travel. `None` where the total tells.
-    has_more: Option<bool>,
-    /// The places of the first and the last row, where the backend knows them.
-    places: Box<[Option<Place>; 2]>,
+    pub(super) has_more: Option<bool>,
+    pub(super) places: Box<EdgePlaces>,
 }
 
-/// Where a page stands among the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct PageInfo {
-    /// This page, from 1.
-    pub page: u32,
-    /// The rows on a page. `None` while paging is off.
-    pub per_page: Option<u32>,
-    /// The pages that have rows and that `max_page` allows. Where the total is not exact, those known to.
-    pub pages: u32,
-    /// The page before this one, or from past the end, the last one.
-    pub previous: Option<u32>,
-    /// The page after this one.
-    pub next: Option<u32>,
-    /// Whether the page is after the last one. Page 1 never is.
-    pub is_past_end: bool,
+/// The cursor positions of a page's first and last row, where the backend knows them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct EdgePlaces {
+    pub first: Option<Place>,
+    pub last: Option<Place>,
 }
 
 impl<T> Results<T> {
@@ -68,11 +58,10 @@ impl<T> Results<T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn new(filters: &Filters, rows: Vec<T>, counts: Counts) -> Self {
-        if counts.total_is_exact
-            && filters
-                .limit()
-                .is_none_or(|limit| rows.len() as u64 <= limit || !looks_ahead(filters))
-        {
+        let has_extra_row = filters
+            .limit()
+            .is_some_and(|limit| rows.len() as u64 > limit);
+        if counts.total_is_exact && !(has_extra_row && looks_ahead(filters)) {
             return Self {
                 filters: filters.clone(),
                 rows,
@@ -81,38 +70,38 @@ impl<T> Results<T> {
                 places: Box::default(),
             };
         }
-        Self::of_page(
-            filters,
-            rows.into_iter().map(|row| (row, None)).collect(),
-            false,
-            counts,
-        )
+        let rows = rows.into_iter().map(|row| (row, None)).collect();
+        Self::of_page(filters, rows, false, counts)
     }
 
-    /// `rows` may have one past the page.
+    /// `rows` may have one row more than the page holds.
     pub(crate) fn of_page(
         filters: &Filters,
         mut rows: Vec<(T, Option<Place>)>,
         is_backward: bool,
         mut counts: Counts,
     ) -> Self {
-        let size = filters.per_page().map_or(usize::MAX, |size| size as usize);
-        let has_more =
-            (looks_ahead(filters) || !counts.total_is_exact).then_some(rows.len() > size);
-        rows.truncate(size);
+        let page_size = filters.per_page().map_or(usize::MAX, |size| size as usize);
+        let asked_for_extra_row = looks_ahead(filters) || !counts.total_is_exact;
+        let has_more = asked_for_extra_row.then_some(rows.len() > page_size);
+        rows.truncate(page_size);
         if is_backward {
             rows.reverse();
         }
-        if !counts.total_is_exact && counts.total == 0 && !rows.is_empty() {
+        let is_uncounted = !counts.total_is_exact && counts.total == 0;
+        if is_uncounted && !rows.is_empty() {
             counts.total = filters.offset() + rows.len() as u64;
         }
-        let places = Box::new([rows.first(), rows.last()].map(|row| row?.1.clone()));
+        let places = EdgePlaces {
+            first: rows.first().and_then(|(_, place)| place.clone()),
+            last: rows.last().and_then(|(_, place)| place.clone()),
+        };
         Self {
             filters: filters.clone(),
             rows: rows.into_iter().map(|(row, _)| row).collect(),
             counts,
             has_more,
-            places,
+            places: Box::new(places),
         }
     }
 
@@ -144,6 +133,14 @@ impl<T> Results<T> {
             .map(convert)
             .collect();
         self.with_rows(rows)
+    }
+
+    pub(crate) fn try_map<U, E>(
+        mut self,
+        convert: impl FnMut(T) -> Result<U, E>,
+    ) -> Result<Results<U>, E> {
+        let rows = std::mem::take(&mut self.rows).into_iter().map(convert);
+        Ok(self.with_rows(rows.collect::<Result<_, _>>()?))
     }
 
     pub(crate) fn with_rows<U>(self, rows: Vec<U>) -> Results<U> {
@@ -178,119 +175,15 @@ impl<T> Results<T> {
         self.counts.facet(name)
     }
 
+    /// Whether the time limit passed while counting, so that facets or their histograms are missing.
+    /// The rows are complete. The total may be a lower bound.
+    pub fn facets_are_late(&self) -> bool {
+        self.counts.facets_are_late
+    }
+
     /// The total and all facets.
     pub fn counts(&self) -> &Counts {
         &self.counts
-    }
-
-    /// The number of pages, and the neighbours of this one.
-    ///
-    /// See [`Results`] for an example.
-    pub fn page_info(&self) -> PageInfo {
-        let (page, per_page, offset) = (
-            self.filters.page(),
-            self.filters.per_page(),
-            self.filters.offset(),
-        );
-        let max_page = self
-            .filters
-            .schema()
-            .paging
-            .as_ref()
-            .map_or(1, |paging| paging.max_page);
-        let counted = self
-            .total()
-            .div_ceil(per_page.unwrap_or(1).into())
-            .min(max_page.into()) as u32;
-        let (has_previous, has_next, is_past_end) =
-            match (self.has_more, &self.filters.state().start) {
-                (None, _) => (
-                    offset > 0,
-                    page < counted,
-                    page > counted.max(1) || offset >= self.total().max(1),
-                ),
-                (Some(_), start) if self.rows.is_empty() => (
-                    *start != PageStart::FIRST,
-                    false,
-                    *start != PageStart::FIRST,
-                ),
-                (Some(more), PageStart::Before(_)) => (more, true, false),
-                (Some(more), PageStart::After(_)) => (true, more, false),
-                (Some(more), _) => (
-                    offset > 0,
-                    more && (page < max_page || self.places[1].is_some()),
-                    false,
-                ),
-            };
-        let seen = if is_past_end || self.rows.is_empty() {
-            0
-        } else {
-            page.saturating_add(has_next.into()).min(max_page)
-        };
-        let pages = if self.counts.total_is_exact {
-            counted
-        } else {
-            counted.max(seen)
-        };
-        PageInfo {
-            page,
-            per_page,
-            pages,
-            previous: has_previous
-                .then(|| (page - 1).clamp(1, if is_past_end { pages.max(1) } else { page })),
-            next: has_next.then(|| page.saturating_add(1)),
-            is_past_end,
-        }
-    }
-
-    /// Where the pages before and after this one start.
-    pub(crate) fn neighbours(&self) -> [Option<PageStart>; 2] {
-        let (info, state) = (self.page_info(), self.filters.state());
-        let Some(paging) = self
-            .filters
-            .schema()
-            .paging
-            .as_ref()
-            .filter(|_| !info.is_past_end)
-        else {
-            return [info.previous.map(PageStart::Number), None];
-        };
-        let (offset, size) = (state.offset(), u64::from(state.per_page));
-        let start = |setting, place: &Option<Place>, offset: u64| {
-            let cursor = place
-                .clone()
-                .and_then(|place| Cursor::new(&self.filters.ordering(), offset, place));
-            // Where no cursor can hold the place, the rows before it are counted.
-            let counted = || {
-                PageStart::checked(
-                    if paging.offset {
-                        offset
-                    } else {
-                        offset / size * size
-                    },
-                    state.per_page,
-                    paging,
-                )
-                .ok()
-            };
-            cursor
-                .map(|cursor| PageStart::beside(cursor, setting))
-                .or_else(counted)
-        };
-        let has_next =
-            info.next.is_some() && (self.has_more.is_some() || offset + size < self.total());
-        [
-            info.previous.and_then(|_| {
-                start(
-                    Setting::Before,
-                    &self.places[0],
-                    offset.saturating_sub(size),
-                )
-            }),
-            has_next
-                .then(|| start(Setting::After, &self.places[1], offset + size))
-                .flatten(),
-        ]
     }
 
     /// 404 for an empty result or a page past the end, as search engines ask, and otherwise 200.
@@ -334,31 +227,41 @@ fn looks_ahead(filters: &Filters) -> bool {
         .is_some_and(Paging::looks_ahead)
 }
 
-/// `rows`, `total`, `paging`, `facets` and `warnings`: the body of a JSON API's answer. With `paging.total` it has
-/// `total_is_exact` too, and with `paging.cursor` it has `cursors`, whose `before` and `after` lead to the neighbours.
+/// The body of a JSON API's answer: `rows`, `total`, `paging`, `facets` and `warnings`.
+///
+/// With `paging.total` it also has `total_is_exact`. With `paging.cursor` it has `cursors`, whose
+/// `before` and `after` lead to the neighbouring pages. If the time limit cut the counting short, it
+/// has `facets_are_late` and `total_is_exact`.
 impl<T: Serialize> Serialize for Results<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let schema = self.filters.schema();
-        let fields = 5
-            + usize::from(schema.total() != Total::Exact)
-            + usize::from(schema.is_on(Setting::After));
-        let mut results = serializer.serialize_struct("Results", fields)?;
+        let is_late = self.counts.facets_are_late;
+        let may_be_inexact = schema.total() != Total::Exact || is_late;
+        let has_cursors = schema.is_on(Setting::After);
+        let members =
+            5 + usize::from(may_be_inexact) + usize::from(has_cursors) + usize::from(is_late);
+
+        let mut results = serializer.serialize_struct("Results", members)?;
         results.serialize_field("rows", &self.rows)?;
         results.serialize_field("total", &self.total())?;
-        if self.filters.schema().total() != Total::Exact {
+        if may_be_inexact {
             results.serialize_field("total_is_exact", &self.counts.total_is_exact)?;
         }
         results.serialize_field("paging", &self.page_info())?;
-        if self.filters.schema().is_on(Setting::After) {
-            let [before, after] = self
+        if has_cursors {
+            let cursors = self
                 .neighbours()
                 .map(|start| Some(start?.cursor()?.text.clone()));
+            let [before, after] = cursors;
             results.serialize_field(
                 "cursors",
                 &BTreeMap::from([("before", before), ("after", after)]),
             )?;
         }
         results.serialize_field("facets", &FacetMap(&self.counts, Some(schema)))?;
+        if is_late {
+            results.serialize_field("facets_are_late", &true)?;
+        }
         results.serialize_field("warnings", self.filters.warnings())?;
         results.end()
     }

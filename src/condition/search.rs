@@ -45,12 +45,18 @@ impl Word {
         self.is_excluded
     }
 
-    fn is_in(&self, attribute: &Attribute) -> Condition {
+    /// The folded text, in the pieces that are looked for.
+    pub(crate) fn pieces(&self) -> Vec<Text> {
         let chars: Vec<_> = plain_text(&self.text).chars().collect();
-        let pieces = chars
-            .chunks(Self::MAX_PIECE_CHARS)
-            .map(|piece| Test::HasWord(String::from_iter(piece).into()));
-        Condition::all(pieces.map(|test| Condition::Compare(attribute.clone(), test)))
+        let pieces = chars.chunks(Self::MAX_PIECE_CHARS);
+        pieces
+            .map(|piece| String::from_iter(piece).into())
+            .collect()
+    }
+
+    fn is_in(&self, attribute: &Attribute) -> Condition {
+        let tests = self.pieces().into_iter().map(Test::HasWord);
+        Condition::all(tests.map(|test| Condition::Compare(attribute.clone(), test)))
     }
 }
 

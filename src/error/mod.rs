@@ -1,7 +1,8 @@
-//! Faults in a request, and mistakes in a config.
+//! Faults in a request, mistakes in a config, and failures of a fetch.
 
 mod config;
 mod fault;
+mod fetch;
 mod wording;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use http::StatusCode;
 pub use config::ConfigError;
 pub(crate) use fault::Refusal;
 pub use fault::{Code, Fault};
+pub use fetch::{FetchError, FetchErrorKind};
 pub(crate) use wording::{Echo, listing, suggestion};
 
 /// Why a URL was refused, a link could not be written, or a value could not be read.
@@ -33,11 +35,18 @@ pub(crate) use wording::{Echo, listing, suggestion};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FilterError(Box<Inner>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 struct Inner {
     status: StatusCode,
     faults: Vec<Fault>,
     nearest: Option<String>,
+    is_logged: bool,
+}
+
+impl PartialEq for Inner {
+    fn eq(&self, other: &Self) -> bool {
+        self.status == other.status && self.faults == other.faults && self.nearest == other.nearest
+    }
 }
 
 impl FilterError {
@@ -54,16 +63,26 @@ impl FilterError {
             status,
             faults,
             nearest: None,
+            is_logged: false,
         }))
     }
 
-    /// A mistake of the app's, which no visitor can mend.
+    /// A mistake of the app's, which no visitor can fix.
     pub(crate) fn app(parameter: &str, code: Code, detail: impl Into<String>) -> Self {
         Self::from_app(Fault::new(parameter, code, detail))
     }
 
     pub(crate) fn from_app(fault: Fault) -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, vec![fault])
+    }
+
+    /// Logs the cause of a 5xx, unless that has been done.
+    pub(crate) fn logged(mut self) -> Self {
+        if self.status().is_server_error() && !self.0.is_logged {
+            tracing::error!(status = self.status().as_u16(), cause = %self, "the request failed");
+            self.0.is_logged = true;
+        }
+        self
     }
 
     pub(crate) fn with_nearest(mut self, nearest: Option<String>) -> Self {

@@ -11,7 +11,6 @@ mod setting;
 mod sort;
 pub(crate) mod stated;
 
-#[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
 pub(crate) use choices::MAX_TREE_DEPTH;
 pub(crate) use choices::{ChoiceDef, Choices};
 pub(crate) use field::{Derivation, FieldDef, FieldId, Target};
@@ -29,7 +28,7 @@ use crate::error::{Code, Echo, FilterError, Refusal, suggestion};
 use crate::schema::stated::Total;
 use crate::syntax::pairs::Pairs;
 use crate::value::names::{Exact, Names};
-use crate::value::{Calendar, Now, Text, TimeSource, ValueType};
+use crate::value::{Calendar, Now, Text, TimeSource, Value, ValueType};
 
 pub(crate) struct Schema {
     /// With no trailing slash, so the root is empty.
@@ -179,12 +178,28 @@ impl Schema {
     }
 
     /// Those of fields, choices and scopes.
-    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
     pub(crate) fn all_means(&self) -> impl Iterator<Item = &Expr> {
         self.fields
             .iter()
             .flat_map(FieldDef::all_means)
             .chain(self.scopes.iter().filter_map(|scope| scope.means.as_ref()))
+    }
+
+    /// The values of a field that the `when` of another field names.
+    pub(crate) fn values_in_when(&self, field: FieldId) -> impl Iterator<Item = &Value> {
+        let dependents = self.dependency_order.iter().map(|id| self.field(*id));
+        dependents
+            .flat_map(|dependent| &dependent.when)
+            .filter(move |(other, _)| *other == field)
+            .flat_map(|(_, values)| values)
+    }
+
+    /// The column of the field of this name, or else the name itself.
+    pub(crate) fn column_named<'a>(&'a self, name: &'a str) -> &'a str {
+        let field = self.by_name.get(name).map(|id| self.field(id));
+        field
+            .filter(|field| field.has_column())
+            .map_or(name, |field| &field.column)
     }
 
     pub(crate) fn total(&self) -> Total {

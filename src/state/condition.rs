@@ -6,6 +6,14 @@ use crate::schema::expr::Lowering;
 use crate::schema::{FieldId, SortBy, Target};
 use crate::value::Item;
 
+/// One of the ANDed parts of a state's condition.
+#[derive(Clone)]
+pub(crate) struct ConditionPart {
+    /// The field whose whole filter this part is, if there is one.
+    pub target: Option<Target>,
+    pub condition: Condition,
+}
+
 impl<'a> StateView<'a> {
     /// The sort, with named sorts expanded.
     pub(crate) fn ordering(self) -> Vec<Order> {
@@ -78,45 +86,55 @@ impl<'a> StateView<'a> {
         )
     }
 
-    /// The conditions of the fields' values, each with the `same_item` path that it falls under.
-    fn value_conditions(
-        self,
-        is_wanted: impl Fn(&Target) -> bool,
-    ) -> Vec<(Option<&'a str>, Condition)> {
-        let schema = self.schema;
-        let condition = |group: &[super::Entry]| {
+    /// The condition of each field that has a value.
+    fn value_conditions(self, is_wanted: impl Fn(&Target) -> bool) -> Vec<(&'a Target, Condition)> {
+        let condition = |group: &'a [super::Entry]| {
             let target = &group[0].target;
-            let field = schema.field(target.field);
+            if self.schema.field(target.field).param || !is_wanted(target) {
+                return None;
+            }
             let items: Vec<_> = items(group).cloned().collect();
-            (!field.param && !items.is_empty() && is_wanted(target)).then(|| {
-                (
-                    schema.shared_item(field),
-                    self.lower(|lowering| lowering.field(target, items)),
-                )
-            })
+            (!items.is_empty())
+                .then(|| (target, self.lower(|lowering| lowering.field(target, items))))
         };
         self.state.groups().filter_map(condition).collect()
     }
 
+    /// What a row must meet, without the filter of one field.
     pub(crate) fn condition_without(self, without: Option<&Target>) -> Condition {
+        let parts = self.condition_parts(without).into_iter();
+        Condition::all(parts.map(|part| part.condition))
+    }
+
+    pub(crate) fn condition_parts(self, without: Option<&Target>) -> Vec<ConditionPart> {
         let mut parts = Vec::new();
-        let mut shared: Vec<(&str, Vec<Condition>)> = Vec::new();
-        for (path, condition) in self.value_conditions(|target| without != Some(target)) {
-            match (
-                path,
-                shared.iter_mut().find(|(known, _)| Some(*known) == path),
-            ) {
-                (None, _) => parts.push(condition),
-                (Some(_), Some((_, conditions))) => conditions.push(condition),
-                (Some(path), None) => shared.push((path, vec![condition])),
+        let mut by_item_path: Vec<(&str, Vec<Condition>)> = Vec::new();
+        for (target, condition) in self.value_conditions(|target| without != Some(target)) {
+            let Some(path) = self.schema.shared_item(self.schema.field(target.field)) else {
+                parts.push(ConditionPart {
+                    target: Some(target.clone()),
+                    condition,
+                });
+                continue;
+            };
+            match by_item_path.iter_mut().find(|(known, _)| *known == path) {
+                Some((_, conditions)) => conditions.push(condition),
+                None => by_item_path.push((path, vec![condition])),
             }
         }
-        parts.extend(shared.into_iter().map(|(path, inner)| {
-            Condition::SameItem(path.into(), Box::new(Condition::all(inner)))
-        }));
-        self.lower(|lowering| {
-            parts.extend(self.state.terms.iter().map(|term| lowering.expr(term)))
+        let of_items = by_item_path.into_iter().map(|(path, conditions)| {
+            Condition::SameItem(path.into(), Box::new(Condition::all(conditions)))
         });
-        Condition::all(parts)
+        let of_terms = self
+            .state
+            .terms
+            .iter()
+            .map(|term| self.lower(|lowering| lowering.expr(term)));
+        let others = of_items.chain(of_terms);
+        parts.extend(others.map(|condition| ConditionPart {
+            target: None,
+            condition,
+        }));
+        parts
     }
 }

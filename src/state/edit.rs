@@ -152,13 +152,7 @@ impl State {
     /// The field's own entries then mean nothing.
     pub(crate) fn with_another_value(&self, schema: &Schema, target: &Target) -> Cow<'_, Self> {
         let field = schema.field(target.field);
-        if field.many
-            || !schema
-                .fields
-                .iter()
-                .flat_map(|other| &other.when)
-                .any(|(other, _)| *other == field.id)
-        {
+        if field.many || schema.values_in_when(field.id).next().is_none() {
             return Cow::Borrowed(self);
         }
         let mut state = self.clone();

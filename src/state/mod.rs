@@ -19,6 +19,7 @@ use crate::schema::expr::{self, Expr};
 use crate::schema::{FieldDef, FieldId, Schema, SortKeys, Target};
 use crate::value::{Calendar, Item, Now};
 
+pub(crate) use condition::ConditionPart;
 pub(crate) use cursor::Cursor;
 pub use cursor::Place;
 pub(crate) use edit::Edit;

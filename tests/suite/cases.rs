@@ -153,7 +153,7 @@ async fn run(name: &str, store: Store<'_>) {
             let config = named_config(config);
             let backend = match rows {
                 Some(rows) if store == Store::Snapshot => {
-                    Some(Backend::snapshot(&config, named_rows(rows)).unwrap())
+                    Some(Backend::snapshot(&config, named_rows(rows)).await.unwrap())
                 }
                 Some(rows) => Some(Backend::new(&config, named_rows(rows), db).await.unwrap()),
                 None => None,
@@ -191,7 +191,7 @@ async fn tables(url: &str) {
     {
         let table = format!("{schema}{}", case["table"].as_str().unwrap());
         let config = named_config(case["config"].as_str().unwrap());
-        let (backend, config) = Backend::existing(&config, &table, &database.url)
+        let backend = Backend::existing(&config, &table, &database.url)
             .await
             .unwrap();
         failures.extend(failures_of(case, &Explainer::new(config, Some(backend)).unwrap()).await);

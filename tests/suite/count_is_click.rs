@@ -133,7 +133,6 @@ async fn check_page(shop: &Catalogue, backend: &Backend, filters: &Filters) -> u
         .run(filters, &shop.facet_names())
         .await
         .unwrap()
-        .unwrap()
         .view()
         .unwrap();
     let bars = view

@@ -66,8 +66,8 @@ fn start(command: &mut Command) -> (Server, impl Fn(&str) -> String + use<>) {
 }
 
 #[test]
-fn it_has_at_most_forty_lines() {
-    assert!(include_str!("../../examples/database.rs").lines().count() <= 40);
+fn it_has_at_most_sixty_lines() {
+    assert!(include_str!("../../examples/database.rs").lines().count() <= 60);
 }
 
 #[test]

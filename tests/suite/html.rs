@@ -96,7 +96,8 @@ fn every_word_is_used_and_stays_text() {
         .keys()
         .cloned()
         .collect();
-    names.retain(|name| name != "operators");
+    // Late facets need a collection, whose tests have that word.
+    names.retain(|name| name != "operators" && name != "late");
     let mut words: Value = names
         .iter()
         .map(|name| (name.clone(), format!("({name}){MARK}")))

@@ -69,7 +69,6 @@ async fn a_ticked_day_counts_the_rows_of_that_day(url: &str) {
             .run(&filters, &["at".into()])
             .await
             .unwrap()
-            .unwrap()
             .view()
             .unwrap();
         let ticked = view.facets[0].options.iter().filter(|option| option.ticked);

@@ -47,15 +47,19 @@ macro_rules! on_each_clickhouse {
 #[macro_use]
 #[path = "../../examples/explain"]
 mod explain {
-    pub(crate) mod answer;
     #[macro_use]
+    pub(crate) mod pool;
+
+    pub(crate) mod answer;
     pub(crate) mod backend;
-    pub(crate) mod cells;
     pub(crate) mod clickhouse;
     pub(crate) mod clickhouse_load;
     pub(crate) mod load;
     pub(crate) mod own_table;
 }
+
+// Where `on_pool!` looks for it, as in the example.
+use explain::pool;
 
 mod support;
 
@@ -63,6 +67,7 @@ mod access;
 mod api;
 mod cases;
 mod clickhouse;
+mod collection;
 mod config;
 mod config_files;
 mod count_is_click;

@@ -3,6 +3,7 @@
 
 mod by_hand;
 mod collector;
+mod costly;
 mod engine;
 mod measure;
 mod rows;
@@ -157,6 +158,8 @@ fn building(title: &str, rows: &[Product], has_search: bool) {
 fn main() {
     let rows = products(ROWS);
     pages(&rows);
+    costly::excluded_phrases(&rows);
+    costly::selected_facets();
     building("Building: facets alone", &rows, false);
     building("Building: with a search box", &rows, true);
 }

@@ -145,7 +145,6 @@ impl FilterConfig {
         self.schema().key.iter().map(|column| column.as_str())
     }
 
-    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
     pub(crate) fn stated_fields(&self) -> &[crate::schema::stated::Field] {
         &self.0.builder.stated.fields
     }

@@ -85,17 +85,9 @@ impl TableBuilder {
         schema: &Schema,
         name: &str,
     ) -> Result<String, String> {
-        let field = schema
-            .by_name
-            .get(name)
-            .map(|id| schema.field(id))
-            .filter(|field| field.has_column());
         Ok(match self.expressions.get(name) {
             Some((column_type, sql)) => Location::of_expression(column_type, sql).sql,
-            None => {
-                self.follow(catalog, field.map_or(name, |field| &field.column))?
-                    .sql
-            }
+            None => self.follow(catalog, schema.column_named(name))?.sql,
         })
     }
 

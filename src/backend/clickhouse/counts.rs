@@ -7,7 +7,7 @@ use super::parts::{CASES_IN_A_PART, Part, Work, counted};
 use super::{Query, scan, statement};
 use crate::backend::Counts;
 use crate::backend::plan::{CountPlan, FacetSettings, Measure, Tally};
-use crate::condition::Attribute;
+
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
 
@@ -16,37 +16,75 @@ const MAX_STATEMENTS: usize = 16;
 
 /// The statement for the total and the facets, with the reader of its rows. Made by [`Query::counts`].
 pub struct CountQuery {
-    query: Query,
     plan: CountPlan,
+    counting: CountStatements,
+}
+
+/// The statements for one round of counting.
+pub(super) struct CountStatements {
+    query: Query,
     /// For each part, its count and its first case.
     parts: Vec<(usize, usize)>,
-    statements: Vec<String>,
+    pub statements: Vec<String>,
+}
+
+impl Query {
+    /// The statement for the total and the facets, with the reader of its rows.
+    ///
+    /// # Errors
+    ///
+    /// If a name cannot be a facet, and a 400 if a statement would be larger than the server takes.
+    pub fn counts(&self) -> Result<CountQuery, FilterError> {
+        let facets = self.counted_facets();
+        let settings = FacetSettings {
+            max_values: facets.max_values,
+            is_single: &|attribute| self.table.0.is_single(attribute),
+        };
+        CountQuery::new(self, CountPlan::of(&self.filters, facets.names, settings)?)
+    }
 }
 
 impl CountQuery {
-    pub(super) fn new(query: &Query) -> Result<Self, FilterError> {
-        let (table, translator) = (&query.table.0.mapping, query.translator());
-        let is_single = |attribute: &Attribute| {
-            translator
-                .locate(attribute)
-                .is_ok_and(|location| location.depth == 0)
-        };
-        let settings = FacetSettings {
-            max_values: table.max_facet_values,
-            is_single: &is_single,
-        };
-        Self::of(
-            query,
-            CountPlan::of(
-                &query.filters,
-                query.facets.as_ref().unwrap_or(&table.facets),
-                settings,
-            )?,
-        )
+    fn new(query: &Query, plan: CountPlan) -> Result<Self, FilterError> {
+        Ok(Self {
+            counting: CountStatements::new(query, &plan)?,
+            plan,
+        })
     }
 
-    fn of(query: &Query, plan: CountPlan) -> Result<Self, FilterError> {
-        let parts = query.translator().parts(&plan.counts)?;
+    /// What to run. It is one statement, unless that would be larger than the server takes, or nothing is counted.
+    /// With no filter, the ranges have one of their own.
+    /// Each gives one column, `filters_fact`, an `Array(String)`.
+    pub fn statements(&self) -> &[String] {
+        &self.counting.statements
+    }
+
+    /// Makes the counts of the rows of all [`statements`](Self::statements).
+    ///
+    /// # Errors
+    ///
+    /// If a row is from another statement.
+    pub fn read(&self, rows: impl IntoIterator<Item = Vec<String>>) -> Result<Counts, FilterError> {
+        self.plan.finish(self.counting.tallies(&self.plan, rows)?)
+    }
+
+    /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
+    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars.
+    ///
+    /// # Errors
+    ///
+    /// As [`Query::counts`].
+    pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
+        self.plan
+            .follow_up(counts)
+            .map(|plan| Self::new(&self.counting.query, plan))
+            .transpose()
+    }
+}
+
+impl CountStatements {
+    pub(super) fn new(query: &Query, plan: &CountPlan) -> Result<Self, FilterError> {
+        let parts = query.translator().parts(plan.counts())?;
         let mut statements = Vec::new();
         // In one scan every group has ends of its own, which triples its time. Where no condition would be tested
         // twice, the ranges read their columns apart.
@@ -63,7 +101,6 @@ impl CountQuery {
         write(query, &ranges, &mut statements)?;
         Ok(Self {
             query: query.clone(),
-            plan,
             parts: parts
                 .iter()
                 .map(|part| (part.count, part.first_case))
@@ -72,19 +109,11 @@ impl CountQuery {
         })
     }
 
-    /// What to run. It is one statement, unless that would be larger than the server takes, or nothing is counted.
-    /// With no filter, the ranges have one of their own.
-    /// Each gives one column, `filters_fact`, an `Array(String)`.
-    pub fn statements(&self) -> &[String] {
-        &self.statements
-    }
-
-    /// Makes the counts of the rows of all [`statements`](Self::statements).
-    ///
-    /// # Errors
-    ///
-    /// If a row is from another statement.
-    pub fn read(&self, rows: impl IntoIterator<Item = Vec<String>>) -> Result<Counts, FilterError> {
+    pub(super) fn tallies(
+        &self,
+        plan: &CountPlan,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Result<Vec<Tally>, FilterError> {
         let foreign = || {
             FilterError::app(
                 "",
@@ -93,23 +122,14 @@ impl CountQuery {
             )
         };
         let translator = self.query.translator();
-        let attributes = self
-            .plan
-            .counts
-            .iter()
-            .map(|count| count.measure.attribute());
+        let attributes = plan.counts().iter().map(|count| count.measure.attribute());
         let scalars = attributes.map(|attribute| {
             attribute
                 .map(|attribute| Ok(counted(&translator.values(attribute, None)?)))
                 .transpose()
         });
         let scalars = scalars.collect::<Result<Vec<_>, FilterError>>()?;
-        let mut tallies: Vec<_> = self
-            .plan
-            .counts
-            .iter()
-            .map(|count| count.measure.empty_tally())
-            .collect();
+        let mut tallies: Vec<_> = plan.empty_tallies();
         for row in rows {
             for fact in row.chunks(3) {
                 let [part, value, last] = fact else {
@@ -129,7 +149,7 @@ impl CountQuery {
                     last.parse::<u64>().map_err(|_| foreign()),
                     value.parse::<usize>().map_err(|_| foreign()),
                 );
-                match (&self.plan.counts[count].measure, &mut tallies[count]) {
+                match (&plan.counts()[count].measure, &mut tallies[count]) {
                     (_, Tally::Range(ends)) => {
                         *ends = Bounds {
                             min: read(value),
@@ -156,20 +176,7 @@ impl CountQuery {
             }
         }
         tallies.iter_mut().for_each(Tally::merge_equal_values);
-        self.plan.finish(tallies)
-    }
-
-    /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
-    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars.
-    ///
-    /// # Errors
-    ///
-    /// As [`Query::counts`].
-    pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
-        self.plan
-            .follow_up(counts)
-            .map(|plan| Self::of(&self.query, plan))
-            .transpose()
+        Ok(tallies)
     }
 }
 
@@ -185,7 +192,7 @@ fn write(
     let checked = |names_conditions| {
         statement::checked(
             &scan::select(query, parts, names_conditions),
-            query.table.0.mapping.seconds,
+            query.time_limit,
         )
     };
     match checked(false) {
@@ -206,7 +213,7 @@ fn write(
 impl fmt::Debug for CountQuery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("CountQuery")
-            .field("statements", &self.statements)
+            .field("statements", &self.counting.statements)
             .finish_non_exhaustive()
     }
 }

@@ -1,10 +1,10 @@
 //! Where a field's values are in a row.
 
+use super::TableBuilder;
 use super::catalog::Catalog;
 use super::column_type::ColumnType;
 use super::scalar::Scalar;
 use super::syntax::{TRUE, all, name, string};
-use super::table::TableBuilder;
 use crate::condition::Attribute;
 use crate::value::{ValueType, Zone};
 

@@ -1,4 +1,4 @@
-//! Choices from tables.
+//! The statements that read lookups' tables.
 
 use std::fmt;
 
@@ -7,18 +7,25 @@ use super::scalar::Scalar;
 use super::syntax::{name, table_name};
 use super::{Table, statement};
 use crate::api::FilterConfig;
-use crate::backend::database::lookup::{Entry, with_choices};
+use crate::backend::lookup::with_choices;
+use crate::backend::plan::{LookupPlan, LookupRow};
+use crate::condition::Direction;
 use crate::error::ConfigError;
-use crate::schema::stated::Lookup;
-use crate::schema::{FieldDef, FieldId};
-use crate::value::Zone;
 
 /// The statements that load a config's lookups, with the reader of their rows. Made by [`Table::lookups`].
 pub struct LookupQuery {
     config: FilterConfig,
-    /// Each field, with the column of its values and that of their parents.
-    fields: Vec<(FieldId, Location, Option<Location>)>,
+    lookups: Vec<LookupStatement>,
     statements: Vec<String>,
+}
+
+/// Each of its rows is an array: the lookup's number, the value, the parent, the slug and the label's parts.
+pub(super) struct LookupStatement {
+    plan: LookupPlan,
+    value: Location,
+    parent: Option<Location>,
+    /// Without its settings.
+    pub select: String,
 }
 
 impl Table {
@@ -28,91 +35,116 @@ impl Table {
     ///
     /// If the catalog has no such table or column, or the values do not suit the field.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
-        let mut query = LookupQuery {
-            config: config.clone(),
-            fields: Vec::new(),
-            statements: Vec::new(),
-        };
-        for (field, stated) in config.schema().fields.iter().zip(config.stated_fields()) {
-            let Some(lookup) = &stated.lookup else {
-                continue;
-            };
-            query.add(self, field, lookup).map_err(|problem| {
-                ConfigError::field(&field.name, format!("`lookup`: {problem}"))
-            })?;
+        let mut lookups = Vec::new();
+        for (number, plan) in LookupPlan::all(config).iter().enumerate() {
+            lookups.push(LookupStatement::new(self, plan, number)?);
         }
-        Ok(query)
+        let statements = lookups
+            .iter()
+            .map(|lookup| statement::with_settings(&lookup.select, None));
+        Ok(LookupQuery {
+            config: config.clone(),
+            statements: statements.collect(),
+            lookups,
+        })
     }
-}
 
-fn scalar<'a>(location: &'a Location, field: &FieldDef, zone: &'a Zone) -> Option<Scalar<'a>> {
-    location
-        .scalar(field.kind, zone)
-        .map(|scalar| scalar.canonical())
-}
-
-impl LookupQuery {
-    fn add(&mut self, table: &Table, field: &FieldDef, lookup: &Lookup) -> Result<(), String> {
-        let (catalog, zone) = (&table.0.catalog, &self.config.schema().time.zone);
-        // A name with no database is looked for beside the main table first.
-        let beside = table
+    /// A name with no database is looked for beside the main table first.
+    fn lookup_table(&self, name: &str) -> String {
+        let database = self
             .0
             .mapping
             .name
             .split_once('.')
-            .map(|(database, _)| format!("{database}.{}", lookup.table));
-        let source = beside
-            .filter(|name| catalog.columns(name).is_ok())
-            .unwrap_or_else(|| lookup.table.clone());
+            .map(|(database, _)| database);
+        let beside = database.map(|database| format!("{database}.{name}"));
+        beside
+            .filter(|beside| self.0.catalog.columns(beside).is_ok())
+            .unwrap_or_else(|| name.into())
+    }
+}
+
+fn scalar<'a>(location: &'a Location, plan: &'a LookupPlan) -> Option<Scalar<'a>> {
+    let zone = &plan.config().schema().time.zone;
+    Some(location.scalar(plan.value_type(), zone)?.canonical())
+}
+
+impl LookupStatement {
+    pub(super) fn new(
+        table: &Table,
+        plan: &LookupPlan,
+        number: usize,
+    ) -> Result<Self, ConfigError> {
+        Self::write(table, plan, number).map_err(|problem| plan.mistake(problem))
+    }
+
+    fn write(table: &Table, plan: &LookupPlan, number: usize) -> Result<Self, String> {
+        let catalog = &table.0.catalog;
+        let source = table.lookup_table(&plan.table);
         let locate = |column: &String| Location::of_column(catalog, &source, column);
-        let typed = |location: &Location| match scalar(location, field, zone) {
-            Some(scalar) => Ok(scalar.cell()),
-            None => Err(format!(
-                "{} of `{source}` must be {}",
-                location.sql,
-                Scalar::suitable(field.kind)
-            )),
+        let typed = |location: &Location| {
+            let suitable = Scalar::suitable(plan.value_type());
+            let cell = scalar(location, plan).map(|scalar| scalar.cell());
+            cell.ok_or_else(|| format!("{} of `{source}` must be {suitable}", location.sql))
         };
         let text = |column| {
             locate(column).map(|location| format!("ifNull(toString({}), '')", location.sql))
         };
-        let (value, parent) = (
-            locate(&lookup.value)?,
-            lookup.parent.as_ref().map(locate).transpose()?,
-        );
-        let none = || Ok("''".to_owned());
-        let cells = [
-            Ok(format!("'{}'", self.fields.len())),
-            typed(&value),
-            parent.as_ref().map_or_else(none, typed),
-            lookup.slug.as_ref().map_or_else(none, text),
+        let empty = || Ok("''".to_owned());
+
+        let value = locate(&plan.value)?;
+        let parent = plan.parent.as_ref().map(locate).transpose()?;
+        let mut cells = vec![
+            format!("'{number}'"),
+            typed(&value)?,
+            parent.as_ref().map_or_else(empty, typed)?,
+            plan.slug.as_ref().map_or_else(empty, text)?,
         ];
-        let cells = cells
-            .into_iter()
-            .chain(lookup.label.iter().map(text))
-            .collect::<Result<Vec<_>, _>>()?;
+        for column in &plan.label {
+            cells.push(text(column)?);
+        }
         let mut select = format!(
             "SELECT [{}] AS filters_fact FROM {}",
             cells.join(", "),
             table_name(&source)
         );
-        if let Some(order) = &lookup.order {
-            let (column, direction) = order
-                .strip_prefix('-')
-                .map_or((&**order, "ASC"), |column| (column, "DESC"));
+        if let Some((column, direction)) = &plan.order {
             catalog.column(&source, column)?;
+            let direction = match direction {
+                Direction::Ascending => "ASC",
+                Direction::Descending => "DESC",
+            };
             select += &format!(
                 " ORDER BY {} {direction} NULLS LAST, {}",
                 name(column),
                 value.sql
             );
         }
-        self.statements
-            .push(statement::with_settings(&select, None));
-        self.fields.push((field.id, value, parent));
-        Ok(())
+        Ok(Self {
+            plan: plan.clone(),
+            value,
+            parent,
+            select,
+        })
     }
 
+    /// `None` for a row with no value.
+    pub(super) fn read(&self, cells: &[String]) -> Option<LookupRow> {
+        let [_, value, parent, slug, label @ ..] = cells else {
+            return None;
+        };
+        let typed =
+            |location, cell: &str| scalar(location, &self.plan)?.read(cell.strip_prefix('=')?);
+        let parent = self
+            .parent
+            .as_ref()
+            .and_then(|location| typed(location, parent));
+        let row = LookupRow::new(typed(&self.value, value)?, label.iter().map(String::as_str));
+        Some(row.slug(slug).parent(parent))
+    }
+}
+
+impl LookupQuery {
     /// What to run. Each gives one column, `filters_fact`, an `Array(String)`.
     pub fn statements(&self) -> &[String] {
         &self.statements
@@ -128,31 +160,24 @@ impl LookupQuery {
         &self,
         rows: impl IntoIterator<Item = Vec<String>>,
     ) -> Result<FilterConfig, ConfigError> {
-        let (schema, mut entries) = (
-            self.config.schema(),
-            Vec::from_iter(self.fields.iter().map(|(id, ..)| (*id, Vec::new()))),
-        );
-        for row in rows {
-            let foreign = || ConfigError::new("a row is not from the statements of these lookups");
-            let [number, value, parent, slug, label @ ..] = row.as_slice() else {
-                return Err(foreign());
+        let mut loaded: Vec<_> = self
+            .lookups
+            .iter()
+            .map(|lookup| (lookup.plan.field, Vec::new()))
+            .collect();
+        for cells in rows {
+            let number = match cells.as_slice() {
+                [number, _, _, _, ..] => number.parse::<usize>().ok(),
+                _ => None,
             };
-            let number = number
-                .parse::<usize>()
-                .ok()
-                .filter(|number| *number < entries.len())
-                .ok_or_else(foreign)?;
-            let (id, values, parents) = &self.fields[number];
-            let read = |location, cell: &str| {
-                scalar(location, schema.field(*id), &schema.time.zone)?
-                    .read(cell.strip_prefix('=')?)
+            let Some(number) = number.filter(|number| *number < loaded.len()) else {
+                return Err(ConfigError::new(
+                    "a row is not from the statements of these lookups",
+                ));
             };
-            let parent = parents.as_ref().and_then(|parents| read(parents, parent));
-            entries[number]
-                .1
-                .extend(read(values, value).map(|value| Entry::new(value, parent, slug, label)));
+            loaded[number].1.extend(self.lookups[number].read(&cells));
         }
-        with_choices(&self.config, entries)
+        with_choices(&self.config, loaded)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Filters as statements for ClickHouse, on one server or a cluster. Needs the `clickhouse-sql` feature.
 //!
-//! A [`Table`] knows from the [`Catalog`] where a config's fields are. For each request, its [`Query`] gives the
-//! statement for the rows, and one for the total and the facets. Any client can run them, and with the `clickhouse`
-//! feature, `Query::fetch` does.
+//! With the `clickhouse` feature, open a [`Collection`](crate::Collection) on a [`Table::builder`], and fetch from that.
+//!
+//! The rest of this module is the level below. A [`Table`] knows from the [`Catalog`] where a config's fields are.
+//! For each request, its [`Query`] gives the statement for the rows, and one for the total and the facets. Any client
+//! can run them.
 //!
 //! ```
 //! use axum_filters::clickhouse::{Catalog, Table};
@@ -17,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod builder;
 mod catalog;
 mod check;
 mod column_type;
@@ -37,14 +40,16 @@ mod statement;
 mod syntax;
 mod table;
 mod ticks;
+mod top_values;
 mod translate;
 
+pub use builder::TableBuilder;
 pub use catalog::Catalog;
 pub use counts::CountQuery;
 pub use lookup::LookupQuery;
 pub use query::Query;
 pub use syntax::literal;
-pub use table::{Table, TableBuilder};
+pub use table::Table;
 #[cfg(feature = "clickhouse")]
 pub use {
     ::clickhouse::Client,

@@ -2,7 +2,7 @@
 
 use super::location::Location;
 use super::scalar::{Encoding, Scalar};
-use super::syntax::{FALSE, TRUE, all, any, or_null};
+use super::syntax::{FALSE, TRUE, all, any};
 use super::ticks::Ticks;
 use super::translate::Translator;
 use crate::backend::code::CodeKind;
@@ -91,6 +91,7 @@ impl<'a> Translator<'a> {
             encoding,
             kind: ValueType::Integer,
             zone: self.zone,
+            nullable: None,
         })
     }
 
@@ -144,7 +145,7 @@ impl Ordering<'_> {
             };
             format!(
                 "{} {direction}{}",
-                or_null(&scalar.value, &scalar.is_there),
+                scalar.or_null(&scalar.value),
                 if scalar.is_there == TRUE { "" } else { nulls }
             )
         };

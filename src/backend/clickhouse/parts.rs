@@ -11,6 +11,13 @@ use crate::error::FilterError;
 /// So many cases are the bits of one key, which keeps its groups few.
 pub(super) const CASES_IN_A_PART: usize = 8;
 
+/// The width of a part's number, where it is the start of a longer text.
+pub(super) const NUMBER_DIGITS: usize = 6;
+
+pub(super) fn number_literal(part: usize) -> String {
+    format!("'{part:0NUMBER_DIGITS$}'")
+}
+
 /// The text of a group's key, once the groups are counted.
 pub(super) const VALUE: &str = "filters_fact[2]";
 
@@ -39,6 +46,8 @@ pub(super) enum Key {
     One {
         value: String,
         is_there: String,
+        /// The value, or NULL where it is not there.
+        or_null: String,
     },
     /// An array of distinct strings.
     Several(String),
@@ -137,6 +146,7 @@ impl Translator<'_> {
         );
         Ok(Work::Groups(
             Key::One {
+                or_null: value.clone(),
                 value,
                 is_there: TRUE.into(),
             },
@@ -154,6 +164,7 @@ fn key(values: &Values<'_>, value: String) -> Key {
     match values.map(&format!("toString({value})")) {
         Some(texts) => Key::Several(format!("arrayDistinct({texts})")),
         None => Key::One {
+            or_null: values.scalar.or_null(&value),
             value,
             is_there: values.scalar.is_there.clone(),
         },

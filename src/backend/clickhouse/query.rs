@@ -1,8 +1,11 @@
+use std::time::Duration;
+
 use super::syntax::{TRUE, all, name, table_name};
 use super::translate::Translator;
-use super::{CountQuery, Table, statement};
+use super::{Table, statement};
 use crate::api::Filters;
-use crate::backend::plan::RowPlan;
+use crate::backend::driver::Facets;
+use crate::backend::plan::{Place, RowPlan};
 use crate::backend::{Counts, Results};
 use crate::error::{Code, FilterError};
 use crate::schema::stated::strings;
@@ -18,6 +21,22 @@ pub struct Query {
     pub(super) conditions: Vec<String>,
     pub(super) columns: Vec<String>,
     pub(super) facets: Option<Vec<String>>,
+    /// Of each statement.
+    pub(super) time_limit: Option<Duration>,
+}
+
+impl Table {
+    /// The statements for one request.
+    pub fn query(&self, filters: &Filters) -> Query {
+        Query {
+            table: self.clone(),
+            filters: filters.clone(),
+            conditions: self.0.mapping.restrictions.clone(),
+            time_limit: self.0.mapping.time_limit,
+            columns: Vec::new(),
+            facets: None,
+        }
+    }
 }
 
 impl Query {
@@ -53,9 +72,13 @@ impl Query {
     ///
     /// A 400 if it would be larger than the server takes, or the cursor is of another table.
     pub fn rows(&self) -> Result<String, FilterError> {
-        let (plan, translator) = (RowPlan::new(&self.filters), self.translator());
-        let custom = translator.custom_sorts(&plan)?;
-        let ordering = translator.ordering(&plan, &custom)?;
+        self.rows_of(&RowPlan::new(&self.filters))
+    }
+
+    pub(super) fn rows_of(&self, plan: &RowPlan) -> Result<String, FilterError> {
+        let translator = self.translator();
+        let custom = translator.custom_sorts(plan)?;
+        let ordering = translator.ordering(plan, &custom)?;
         let from = self.from([translator.condition(&plan.rows)?, ordering.past()?]);
         let limit = plan.limit.map(|limit| {
             format!(
@@ -75,7 +98,7 @@ impl Query {
             ],
             false => Default::default(),
         };
-        let columns = self.selected()?;
+        let columns = self.selected(plan)?;
         let list = |each: &dyn Fn(usize, &str, &str) -> String| {
             columns
                 .iter()
@@ -94,28 +117,31 @@ impl Query {
             let outer = list(&|index, _, name| format!("filters_column_{index} AS {name}"));
             format!("SELECT {outer}{place_again} FROM (SELECT {inner}{place} {rest})")
         };
-        statement::checked(&select, self.table.0.mapping.seconds)
+        statement::checked(&select, self.time_limit)
     }
 
     /// The SQL and the name of each column. None stands for all.
-    fn selected(&self) -> Result<Vec<(String, String)>, FilterError> {
-        let (table, asked) = (&*self.table.0, self.filters.select());
-        let (keys, names) = match asked.is_empty() {
-            true => (&[][..], self.columns.iter().map(String::as_str).collect()),
-            false => (&table.key[..], asked),
+    fn selected(&self, plan: &RowPlan) -> Result<Vec<(String, String)>, FilterError> {
+        let table = &*self.table.0;
+        let keys = if plan.columns.is_empty() {
+            &[]
+        } else {
+            &table.key[..]
         };
-        let others = names
-            .into_iter()
-            .filter(|own| keys.iter().all(|key| key != own))
-            .map(|own| {
-                let sql = table
-                    .mapping
-                    .selected(&table.catalog, self.filters.schema(), own);
-                Ok((
-                    sql.map_err(|problem| FilterError::app(own, Code::UnknownField, problem))?,
-                    name(own),
-                ))
-            });
+        let names = if plan.columns.is_empty() {
+            &self.columns
+        } else {
+            &plan.columns
+        };
+        let others = names.iter().filter(|own| !keys.contains(own)).map(|own| {
+            let sql = table
+                .mapping
+                .selected(&table.catalog, self.filters.schema(), own);
+            Ok((
+                sql.map_err(|problem| FilterError::app(own, Code::UnknownField, problem))?,
+                name(own),
+            ))
+        });
         keys.iter()
             .map(|key| Ok((name(key), name(key))))
             .chain(others)
@@ -133,26 +159,33 @@ impl Query {
         rows: impl IntoIterator<Item = (T, Option<Vec<String>>)>,
         counts: Counts,
     ) -> Result<Results<T>, FilterError> {
-        let (plan, translator) = (RowPlan::new(&self.filters), self.translator());
-        let custom = translator.custom_sorts(&plan)?;
-        let ordering = translator.ordering(&plan, &custom)?;
-        let place =
-            |cells: Option<Vec<String>>| ordering.read_place(&cells.filter(|_| plan.wants_places)?);
-        Ok(plan.finish(
-            rows.into_iter()
-                .map(|(row, cells)| (row, place(cells)))
-                .collect(),
-            counts,
-        ))
+        let plan = RowPlan::new(&self.filters);
+        Ok(plan.finish(self.with_places(&plan, rows)?, counts))
     }
 
-    /// The statement for the total and the facets, with the reader of its rows.
-    ///
-    /// # Errors
-    ///
-    /// If a name cannot be a facet, and a 400 if a statement would be larger than the server takes.
-    pub fn counts(&self) -> Result<CountQuery, FilterError> {
-        CountQuery::new(self)
+    /// Reads each row's `filters_place`.
+    pub(super) fn with_places<T>(
+        &self,
+        plan: &RowPlan,
+        rows: impl IntoIterator<Item = (T, Option<Vec<String>>)>,
+    ) -> Result<Vec<(T, Option<Place>)>, FilterError> {
+        let translator = self.translator();
+        let custom = translator.custom_sorts(plan)?;
+        let ordering = translator.ordering(plan, &custom)?;
+        let read =
+            |cells: Option<Vec<String>>| ordering.read_place(&cells.filter(|_| plan.wants_places)?);
+        Ok(rows
+            .into_iter()
+            .map(|(row, cells)| (row, read(cells)))
+            .collect())
+    }
+
+    pub(super) fn counted_facets(&self) -> Facets<'_> {
+        let own = self.table.0.mapping.counted_facets();
+        Facets {
+            names: self.facets.as_deref().unwrap_or(own.names),
+            ..own
+        }
     }
 
     pub(super) fn translator(&self) -> Translator<'_> {

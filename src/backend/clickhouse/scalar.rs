@@ -17,6 +17,15 @@ pub(super) struct Scalar<'a> {
     pub encoding: Encoding<'a>,
     pub kind: ValueType,
     pub zone: &'a Zone,
+    pub nullable: Option<Nullable>,
+}
+
+/// A `Nullable` column, and the two expressions that it is taken apart into.
+#[derive(Clone)]
+pub(super) struct Nullable {
+    column: String,
+    value: String,
+    is_there: String,
 }
 
 #[derive(Clone)]
@@ -46,14 +55,18 @@ impl<'a> Scalar<'a> {
         zone: &'a Zone,
     ) -> Option<Self> {
         use {ColumnType as Column, ValueType as Kind};
-        let (column, stored, is_not_null) = match column {
-            Column::Nullable(inner) => (
-                &**inner,
-                format!("assumeNotNull({sql})"),
-                format!("isNotNull({sql})"),
-            ),
-            _ => (column, sql.to_owned(), TRUE.into()),
+        let nullable = matches!(column, Column::Nullable(_)).then(|| Nullable {
+            column: sql.to_owned(),
+            value: format!("assumeNotNull({sql})"),
+            is_there: format!("isNotNull({sql})"),
+        });
+        let column = if let Column::Nullable(inner) = column {
+            inner
+        } else {
+            column
         };
+        let stored = nullable.as_ref().map_or(sql, |it| &it.value).to_owned();
+        let is_not_null = nullable.as_ref().map_or(TRUE, |it| &it.is_there).to_owned();
         let plain = |encoding| (stored.clone(), encoding, TRUE.to_owned());
         let shaped = |shape: &str| {
             (
@@ -143,7 +156,20 @@ impl<'a> Scalar<'a> {
             encoding,
             kind,
             zone,
+            nullable,
         })
+    }
+
+    /// `value`, which is computed from this scalar, or NULL where the scalar is missing.
+    pub(super) fn or_null(&self, value: &str) -> String {
+        match &self.nullable {
+            _ if self.is_there == TRUE => value.into(),
+            // The column itself keeps the dictionary of a `LowCardinality`.
+            Some(whole) if whole.value == value && whole.is_there == self.is_there => {
+                format!("({})", whole.column)
+            }
+            _ => format!("if({}, {value}, NULL)", self.is_there),
+        }
     }
 
     /// The columns that [`new`](Self::new) takes.

@@ -1,210 +1,203 @@
 //! The statement that answers many parts in one scan.
 //!
-//! Where the server has `GROUPING SETS`, a part with one value for a row is a set. The others are joined: each row lists
-//! its pairs of a part's number and a value, and `arrayJoin` groups by them. Shards send all their groups, and only the
-//! merged ones are cut down, so that counts are exact.
+//! A part is grouped in one of two ways. Where the server has `GROUPING SETS` and a row has one
+//! value, the part is a grouping set. Otherwise each row lists pairs of the part's number and a
+//! value, and `arrayJoin` groups by those pairs.
 
 use super::Query;
 use super::catalog::Engine;
 use super::conditions::Conditions;
-use super::letters;
-use super::parts::{Key, Part, Top, VALUE, Work};
-use super::syntax::{FALSE, TRUE, all, any, is_in, not, or_null};
+use super::parts::{Key, NUMBER_DIGITS, Part, Work, number_literal};
+use super::syntax::{FALSE, TRUE, all};
+use super::top_values;
 
-/// Of a part's number in a pair.
-const DIGITS: usize = 6;
 /// The pair that every row has. Its group has the total and the ranges.
 const SUMMARY: &str = "'summary'";
-/// Each set works out the aggregates of all.
+/// Each grouping set computes the aggregates of all the others too.
 const MAX_SETS: usize = 32;
+/// The name of the pair that `arrayJoin` gives.
 const JOINED: &str = "filters_joined";
-const PART: &str = "filters_fact[1]";
 
-/// Its one column has a part's number, a value and its rows. In the summary it has three for the total and each range.
-/// A missing value is empty, and its part's number may be.
+/// Each result row is an array of a part's number, a value and its count. The summary row has three
+/// such cells for the total and for each range. A missing value is an empty string.
 pub(super) fn select(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> String {
-    let groups = groups(query, parts, names_conditions);
-    let tops: Vec<(usize, &Top)> = parts
-        .iter()
-        .filter_map(|(number, part)| {
-            if let Work::Groups(_, Some(top)) = &part.work {
-                Some((*number, top))
-            } else {
-                None
-            }
-        })
-        .collect();
-    // A second level takes as long to plan as 200,000 rows take to scan.
-    if tops.is_empty() {
-        return groups;
+    let conditions = Conditions::of(parts, names_conditions);
+    let mut scan = Scan {
+        has_grouping_sets: query.table.0.catalog.engine == Engine::Current,
+        ..Scan::default()
+    };
+    for ((number, part), condition) in parts.iter().zip(&conditions.own) {
+        scan.add(*number, &part.work, condition);
     }
-    let is_part = |wanted: &dyn Fn(&Top) -> bool| {
-        is_in(
-            PART,
-            &tops
-                .iter()
-                .filter(|(_, top)| wanted(top))
-                .map(|(number, _)| tag(*number))
-                .collect::<Vec<_>>(),
-        )
-    };
-    let where_part = |test: &dyn Fn(&Top) -> &String| {
-        any(tops
-            .iter()
-            .map(|(number, top)| all([format!("{PART} = {}", tag(*number)), test(top).clone()])))
-    };
-    let is_wanted = any([
-        not(&is_part(&|top| top.is_wanted != TRUE)),
-        where_part(&|top| &top.is_wanted),
-    ]);
-    // A blank value would take the place of one that is listed.
-    let is_kept = any([
-        not(&is_part(&|_| true)),
-        all([letters::is_not_blank(VALUE), is_wanted]),
-    ]);
-    let cut = tops.iter().filter_map(|(_, top)| top.limit).max().map(|limit| {
-        let is_cut = all([is_part(&|top| top.limit.is_some()), not(&where_part(&|top| &top.is_ticked))]);
-        // Of numbers with equal rows the least come first. Their text settles what a float cannot.
-        let numbers = match is_part(&|top| top.is_number).as_str() {
-            FALSE => String::new(),
-            is_number => format!(
-                "if({is_number}, toFloat64OrZero({VALUE}), 0), if({is_number} AND {VALUE} < '0', {VALUE}, '') DESC, "
-            ),
-        };
-        format!(
-            " ORDER BY toUInt64OrZero(filters_fact[3]) DESC, {numbers}{VALUE} LIMIT {} BY {PART}, if({is_cut}, '', {VALUE})",
-            limit.max(1)
-        )
-    });
-    format!(
-        "SELECT filters_fact FROM ({groups}) WHERE {is_kept}{}",
-        cut.unwrap_or_default()
-    )
-}
-
-fn tag(number: usize) -> String {
-    format!("'{number:0DIGITS$}'")
-}
-
-/// What the shards run.
-fn groups(query: &Query, parts: &[(usize, &Part)], names_conditions: bool) -> String {
-    let Conditions { with, shared, own } = Conditions::of(parts, names_conditions);
-    let (mut sets, mut pairs, mut lists, mut summary) = (
-        Vec::<(usize, String, &String)>::new(),
-        Vec::new(),
-        Vec::new(),
-        Vec::new(),
+    let groups = format!(
+        "{}SELECT {} AS filters_fact {}{}",
+        conditions.with,
+        scan.result_column(),
+        query.from(conditions.shared),
+        scan.group_by(),
     );
-    let has_sets = query.table.0.catalog.engine == Engine::Current;
-    for ((number, part), own) in parts.iter().zip(&own) {
-        let tag = tag(*number);
-        match &part.work {
-            Work::Total => summary.push(format!(
-                "{tag}, '', toString({})",
-                aggregate("count", None, own)
-            )),
+    top_values::select(groups, parts)
+}
+
+/// The pieces of the statement that the shards run.
+#[derive(Default)]
+struct Scan {
+    has_grouping_sets: bool,
+    sets: Vec<GroupingSet>,
+    /// Expressions that each give one pair for a row.
+    pairs: Vec<String>,
+    /// Expressions that each give an array of pairs for a row.
+    pair_lists: Vec<String>,
+    /// The cells of the summary row.
+    summary: Vec<String>,
+}
+
+struct GroupingSet {
+    part: usize,
+    key: String,
+    /// What a row must meet to be counted.
+    condition: String,
+}
+
+impl GroupingSet {
+    fn name(&self) -> String {
+        format!("filters_key_{}", self.part)
+    }
+}
+
+impl Scan {
+    fn add(&mut self, part: usize, work: &Work, condition: &str) {
+        let number = number_literal(part);
+        match work {
+            Work::Total => {
+                let rows = count_if(condition);
+                self.summary.push(format!("{number}, '', toString({rows})"));
+            }
             Work::Range {
                 least,
                 greatest,
                 is_there,
             } => {
-                let own = all([own.clone(), is_there.clone()]);
-                let end = |name, value| {
-                    format!(
-                        "if({} > 0, toString({}), '')",
-                        aggregate("count", None, &own),
-                        aggregate(name, Some(value), &own)
-                    )
-                };
-                summary.push(format!(
-                    "{tag}, {}, {}",
-                    end("min", least),
-                    end("max", greatest)
-                ));
+                let has_value = all([condition.to_owned(), is_there.clone()]);
+                let min = range_end("min", least, &has_value);
+                let max = range_end("max", greatest, &has_value);
+                self.summary.push(format!("{number}, {min}, {max}"));
             }
-            Work::Groups(Key::One { value, is_there }, _) => {
-                let key = or_null(value, is_there);
-                if has_sets
-                    && sets.len() < MAX_SETS
-                    && sets.iter().all(|(_, other, _)| *other != key)
-                {
-                    sets.push((*number, key, own));
-                } else {
-                    pairs.push(or_else(
-                        &all([own.clone(), is_there.clone()]),
-                        format!("concat({tag}, toString({value}))"),
-                        "''",
-                    ));
-                }
+            Work::Groups(Key::One { or_null, .. }, _) if self.has_room_for_set(or_null) => {
+                self.sets.push(GroupingSet {
+                    part,
+                    key: or_null.clone(),
+                    condition: condition.to_owned(),
+                });
+            }
+            Work::Groups(
+                Key::One {
+                    value, is_there, ..
+                },
+                _,
+            ) => {
+                let has_value = all([condition.to_owned(), is_there.clone()]);
+                let pair = format!("concat({number}, toString({value}))");
+                self.pairs.push(if_else(&has_value, pair, "''"));
             }
             Work::Groups(Key::Several(texts), _) => {
-                lists.push(or_else(
-                    own,
-                    format!("arrayMap(filters_text -> concat({tag}, filters_text), {texts})"),
-                    "emptyArrayString()",
-                ));
+                let pairs =
+                    format!("arrayMap(filters_text -> concat({number}, filters_text), {texts})");
+                self.pair_lists
+                    .push(if_else(condition, pairs, "emptyArrayString()"));
             }
         }
     }
 
-    let is_joined = !pairs.is_empty() || !lists.is_empty();
-    let (mut cases, mut keys) = (String::new(), String::new());
-    for (number, key, own) in &sets {
-        // A row has been repeated for each of its pairs.
-        let once = all([(*own).clone()]
-            .into_iter()
-            .chain(is_joined.then(|| format!("{JOINED} = {SUMMARY}"))));
-        let (name, rows) = (
-            format!("filters_key_{number}"),
-            aggregate("count", None, &once),
-        );
-        cases += &format!(
-            "grouping({name}) = 0, [{}, ifNull(toString({name}), ''), toString({rows})], ",
-            tag(*number)
-        );
-        keys += &format!("({key} AS {name}), ");
+    /// Two sets with the same key could not be told apart.
+    fn has_room_for_set(&self, key: &str) -> bool {
+        self.has_grouping_sets
+            && self.sets.len() < MAX_SETS
+            && self.sets.iter().all(|set| set.key != key)
     }
-    let mut joined = String::new();
-    if is_joined {
-        let single: Vec<_> = [SUMMARY.into()].into_iter().chain(pairs).collect();
-        lists.insert(0, format!("materialize([{}])", single.join(", ")));
-        joined = format!("arrayJoin(arrayConcat({})) AS {JOINED}", lists.join(", "));
-        let value = format!("substring({JOINED}, {}, length({JOINED}) + 1)", DIGITS + 1);
-        cases += &format!(
-            "{JOINED} != {SUMMARY}, [substring({JOINED}, 1, {DIGITS}), {value}, toString(count())], "
-        );
+
+    fn is_joined(&self) -> bool {
+        !self.pairs.is_empty() || !self.pair_lists.is_empty()
     }
-    let group_by = match (sets.is_empty(), is_joined) {
-        (true, false) => String::new(),
-        (true, true) => format!(" GROUP BY {joined}"),
-        (false, _) => format!(" GROUP BY GROUPING SETS ({keys}({joined}))"),
-    };
-    let summary = if summary.is_empty() {
-        "emptyArrayString()".into()
-    } else {
-        format!("[{}]", summary.join(", "))
-    };
-    let fact = if cases.is_empty() {
-        summary
-    } else {
-        format!("multiIf({cases}{summary})")
-    };
-    format!(
-        "{with}SELECT {fact} AS filters_fact {}{group_by}",
-        query.from(shared)
-    )
+
+    fn result_column(&self) -> String {
+        let mut cases: Vec<_> = self.sets.iter().map(|set| self.case_of_set(set)).collect();
+        if self.is_joined() {
+            let number = format!("substring({JOINED}, 1, {NUMBER_DIGITS})");
+            let value_start = NUMBER_DIGITS + 1;
+            let value = format!("substring({JOINED}, {value_start}, length({JOINED}) + 1)");
+            cases.push(format!(
+                "{JOINED} != {SUMMARY}, [{number}, {value}, toString(count())]"
+            ));
+        }
+        let summary = if self.summary.is_empty() {
+            "emptyArrayString()".into()
+        } else {
+            format!("[{}]", self.summary.join(", "))
+        };
+        if cases.is_empty() {
+            return summary;
+        }
+        format!("multiIf({}, {summary})", cases.join(", "))
+    }
+
+    /// The test for a group of this set, and that group's cells.
+    fn case_of_set(&self, set: &GroupingSet) -> String {
+        let mut conditions = vec![set.condition.clone()];
+        if self.is_joined() {
+            // The join repeats a row for each of its pairs, and the row must count once.
+            conditions.push(format!("{JOINED} = {SUMMARY}"));
+        }
+        let name = set.name();
+        let number = number_literal(set.part);
+        let rows = count_if(&all(conditions));
+        format!("grouping({name}) = 0, [{number}, ifNull(toString({name}), ''), toString({rows})]")
+    }
+
+    fn group_by(&self) -> String {
+        let join = self.is_joined().then(|| self.array_join());
+        if self.sets.is_empty() {
+            return join
+                .map(|join| format!(" GROUP BY {join}"))
+                .unwrap_or_default();
+        }
+        let sets: String = self
+            .sets
+            .iter()
+            .map(|set| format!("({} AS {}), ", set.key, set.name()))
+            .collect();
+        format!(
+            " GROUP BY GROUPING SETS ({sets}({}))",
+            join.unwrap_or_default()
+        )
+    }
+
+    fn array_join(&self) -> String {
+        let mut pairs = vec![SUMMARY.to_owned()];
+        pairs.extend_from_slice(&self.pairs);
+        let mut lists = vec![format!("materialize([{}])", pairs.join(", "))];
+        lists.extend_from_slice(&self.pair_lists);
+        format!("arrayJoin(arrayConcat({})) AS {JOINED}", lists.join(", "))
+    }
 }
 
-fn aggregate(name: &str, value: Option<&String>, condition: &str) -> String {
-    match (value, condition) {
-        (None, TRUE) => format!("{name}()"),
-        (None, _) => format!("{name}If({condition})"),
-        (Some(value), TRUE) => format!("{name}({value})"),
-        (Some(value), _) => format!("{name}If({value}, {condition})"),
+fn count_if(condition: &str) -> String {
+    match condition {
+        TRUE => "count()".into(),
+        _ => format!("countIf({condition})"),
     }
 }
 
-fn or_else(condition: &str, then: String, otherwise: &str) -> String {
+/// The `min` or `max` as text, which is empty if no row has a value.
+fn range_end(function: &str, value: &str, has_value: &str) -> String {
+    let end = match has_value {
+        TRUE => format!("{function}({value})"),
+        _ => format!("{function}If({value}, {has_value})"),
+    };
+    format!("if({} > 0, toString({end}), '')", count_if(has_value))
+}
+
+fn if_else(condition: &str, then: String, otherwise: &str) -> String {
     match condition {
         TRUE => then,
         FALSE => otherwise.into(),

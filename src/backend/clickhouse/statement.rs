@@ -1,5 +1,7 @@
 //! What every statement ends with, and how large one may be.
 
+use std::time::Duration;
+
 use crate::backend::database::too_large;
 use crate::error::FilterError;
 
@@ -14,7 +16,14 @@ const LARGE_BYTES: usize = 16 * 1024;
 const SETTINGS: &str = "skip_unavailable_shards = 0, timeout_overflow_mode = 'throw', read_overflow_mode = 'throw', \
     group_by_overflow_mode = 'throw', sort_overflow_mode = 'throw', result_overflow_mode = 'throw'";
 
-pub(super) fn with_settings(select: &str, seconds: Option<u64>) -> String {
+pub(super) fn with_settings(select: &str, time_limit: Option<Duration>) -> String {
+    // The server takes 0 for no limit, and counts in microseconds.
+    let seconds = time_limit.map(|limit| {
+        limit
+            .as_nanos()
+            .div_ceil(1_000_000_000)
+            .clamp(1, u32::MAX.into())
+    });
     let time = seconds
         .map(|seconds| format!(", max_execution_time = {seconds}"))
         .unwrap_or_default();
@@ -27,9 +36,9 @@ pub(super) fn with_settings(select: &str, seconds: Option<u64>) -> String {
 }
 
 /// As [`with_settings`], or a 400 if the server would refuse it.
-pub(super) fn checked(select: &str, seconds: Option<u64>) -> Result<String, FilterError> {
-    let statement = with_settings(select, seconds);
-    // A client may add a `FORMAT`.
+pub(super) fn checked(select: &str, time_limit: Option<Duration>) -> Result<String, FilterError> {
+    let statement = with_settings(select, time_limit);
+    // A client may add a `FORMAT` and a comment.
     if statement.len() + 100 > MAX_BYTES || elements(&statement) > MAX_ELEMENTS {
         Err(oversized())
     } else {

@@ -84,18 +84,13 @@ fn joined(
     }
 }
 
+/// `operand` must not be a negation itself. ClickHouse 18.16 drops a double `NOT` on the shards
+/// alone, and then misses the column by its name.
 pub(super) fn not(operand: &str) -> String {
     match operand {
         TRUE => FALSE.into(),
         FALSE => TRUE.into(),
-        // 18.16 drops a double `NOT` on the shards alone, and then misses the column by its name.
-        _ => match operand
-            .strip_prefix("not(")
-            .and_then(|rest| rest.strip_suffix(')'))
-        {
-            Some(inner) => inner.into(),
-            None => format!("not({operand})"),
-        },
+        _ => format!("not({operand})"),
     }
 }
 
@@ -112,11 +107,48 @@ pub(super) fn two_valued(condition: &str) -> String {
     format!("ifNull(({condition}), 0) != 0")
 }
 
-/// A plain column is left as it is, which keeps the dictionary of a `LowCardinality`.
-pub(super) fn or_null(value: &str, is_there: &str) -> String {
-    match value.strip_prefix("assumeNotNull") {
-        _ if is_there == TRUE => value.into(),
-        Some(column) if is_there.strip_prefix("isNotNull") == Some(column) => column.into(),
-        _ => format!("if({is_there}, {value}, NULL)"),
+/// A condition that keeps its outermost `NOT` apart, so that negating it never doubles that.
+pub(super) struct Predicate {
+    sql: String,
+    is_negated: bool,
+}
+
+impl Predicate {
+    pub(super) fn new(sql: String) -> Self {
+        Self {
+            sql,
+            is_negated: false,
+        }
+    }
+
+    pub(super) fn negated(self) -> Self {
+        Self {
+            is_negated: !self.is_negated,
+            ..self
+        }
+    }
+
+    pub(super) fn sql(&self) -> String {
+        if self.is_negated {
+            not(&self.sql)
+        } else {
+            self.sql.clone()
+        }
+    }
+
+    pub(super) fn all(parts: Vec<Self>) -> Self {
+        Self::joined(parts, TRUE, all)
+    }
+
+    pub(super) fn any(parts: Vec<Self>) -> Self {
+        Self::joined(parts, FALSE, any)
+    }
+
+    fn joined(mut parts: Vec<Self>, neutral: &str, join: fn(Vec<String>) -> String) -> Self {
+        parts.retain(|part| part.sql() != neutral);
+        match <[Self; 1]>::try_from(parts) {
+            Ok([only]) => only,
+            Err(parts) => Self::new(join(parts.iter().map(Self::sql).collect())),
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::catalog::Engine;
 use super::location::Location;
 use super::scalar::Scalar;
-use super::syntax::{FALSE, TRUE, all, any, not, two_valued};
+use super::syntax::{FALSE, Predicate, TRUE, all, two_valued};
 use super::table::Mapped;
 use crate::backend::code::CodeKind;
 use crate::condition::{Attribute, Condition, Test};
@@ -102,48 +102,64 @@ impl<'a> Translator<'a> {
         condition: &Condition,
         item: &mut Option<Item<'_>>,
     ) -> Result<String, FilterError> {
+        Ok(self.predicate(condition, item)?.sql())
+    }
+
+    fn predicate(
+        &self,
+        condition: &Condition,
+        item: &mut Option<Item<'_>>,
+    ) -> Result<Predicate, FilterError> {
         let mut each = |parts: &[Condition]| {
-            parts
-                .iter()
-                .map(|part| self.within(part, item))
-                .collect::<Result<Vec<_>, _>>()
+            let predicates = parts.iter().map(|part| self.predicate(part, item));
+            predicates.collect::<Result<Vec<_>, _>>()
         };
         Ok(match condition {
-            Condition::And(parts) => all(each(parts)?),
-            Condition::Or(parts) => any(each(parts)?),
-            Condition::Not(operand) => not(&self.within(operand, item)?),
-            Condition::Search(search) => self.within(&search.condition(), item)?,
-            Condition::Scope(name, arguments) => two_valued(&CodeKind::Scope
-                .find(&self.table.mapping.scopes, name)?(
-                arguments
-            )),
-            Condition::Compare(attribute, test) => {
-                let values = self.open(attribute, self.read(attribute, item)?)?;
-                let is_there = values.scalar.is_there.clone();
-                match test {
-                    Test::Missing => not(&values.exists(is_there)),
-                    Test::Custom(name, operand) => {
-                        let code = CodeKind::Operator.find(&self.table.mapping.operators, name)?;
-                        values.exists(all([
-                            is_there,
-                            two_valued(&code(&values.scalar.value, operand)),
-                        ]))
-                    }
-                    _ => values.exists(values.scalar.passes(test)),
-                }
+            Condition::And(parts) => Predicate::all(each(parts)?),
+            Condition::Or(parts) => Predicate::any(each(parts)?),
+            Condition::Not(operand) => self.predicate(operand, item)?.negated(),
+            Condition::Search(search) => self.predicate(&search.condition(), item)?,
+            Condition::Scope(name, arguments) => {
+                let code = CodeKind::Scope.find(&self.table.mapping.scopes, name)?;
+                Predicate::new(two_valued(&code(arguments)))
             }
-            Condition::SameItem(path, inner) => {
-                let mut own = Some(Item {
-                    path,
-                    arrays: Vec::new(),
-                });
-                let inner = self.within(inner, &mut own)?;
-                match own.filter(|own| !own.arrays.is_empty() && inner != FALSE) {
-                    Some(own) if inner == TRUE => format!("notEmpty({})", own.arrays[0].0),
-                    Some(own) => own.lambda("arrayExists", &inner),
-                    None => inner,
-                }
+            Condition::Compare(attribute, test) => self.compare(attribute, test, item)?,
+            Condition::SameItem(path, inner) => self.same_item(path, inner)?,
+        })
+    }
+
+    fn compare(
+        &self,
+        attribute: &Attribute,
+        test: &Test,
+        item: &mut Option<Item<'_>>,
+    ) -> Result<Predicate, FilterError> {
+        let values = self.open(attribute, self.read(attribute, item)?)?;
+        let is_there = values.scalar.is_there.clone();
+        let passes = match test {
+            Test::Missing => return Ok(Predicate::new(values.exists(is_there)).negated()),
+            Test::Custom(name, operand) => {
+                let code = CodeKind::Operator.find(&self.table.mapping.operators, name)?;
+                all([is_there, two_valued(&code(&values.scalar.value, operand))])
             }
+            _ => values.scalar.passes(test),
+        };
+        Ok(Predicate::new(values.exists(passes)))
+    }
+
+    fn same_item(&self, path: &str, condition: &Condition) -> Result<Predicate, FilterError> {
+        let mut item = Some(Item {
+            path,
+            arrays: Vec::new(),
+        });
+        let inner = self.predicate(condition, &mut item)?;
+        let Some(item) = item.filter(|item| !item.arrays.is_empty()) else {
+            return Ok(inner);
+        };
+        Ok(match inner.sql().as_str() {
+            FALSE => inner,
+            TRUE => Predicate::new(format!("notEmpty({})", item.arrays[0].0)),
+            test => Predicate::new(item.lambda("arrayExists", test)),
         })
     }
 

@@ -4,13 +4,21 @@ use std::cmp::Reverse;
 
 use super::columns::{Column, Selection, Set, Units};
 use super::matching::Run;
-use crate::backend::plan::{Count, Measure, Tally};
+use crate::backend::plan::{CountPlan, Measure, Tally, Task};
 use crate::error::FilterError;
 use crate::value::Bounds;
 
 impl<T> Run<'_, '_, T> {
-    pub(super) fn tally(&mut self, count: &Count) -> Result<Tally, FilterError> {
-        let rows = self.rows(&count.rows)?;
+    pub(super) fn tallies(&mut self, plan: &CountPlan) -> Result<Vec<Tally>, FilterError> {
+        plan.tasks
+            .iter()
+            .map(|task| self.tally(plan, task))
+            .collect()
+    }
+
+    fn tally(&mut self, plan: &CountPlan, count: &Task) -> Result<Tally, FilterError> {
+        self.stop_if_cancelled()?;
+        let rows = self.counted_rows(plan, &count.rows)?;
         let attribute = match &count.measure {
             Measure::Total { .. } => return Ok(Tally::Rows(vec![rows.count() as u64])),
             Measure::Cases(cases) => {

@@ -1,16 +1,19 @@
 //! The rows that meet a condition, as bits.
 
-use std::rc::Rc;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use fixedbitset::FixedBitSet;
 
 use super::Memory;
 use super::columns::{Column, Columns, Selection, Set, Units, all};
+use super::phrases::{self, FoundPhrases};
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
 use crate::condition::{Attribute, Condition, Pattern, Test};
-use crate::error::FilterError;
-use crate::value::folding::{plain_text, push_plain};
+use crate::error::{Code, FilterError};
+use crate::value::folding::plain_text;
 
 /// Each takes a bit for each row, and a URL may have a thousand comparisons.
 const MAX_KEPT: usize = 32;
@@ -23,19 +26,43 @@ pub(super) struct Run<'a, 'r, T> {
     pub row: &'a dyn Fn(usize) -> &'r T,
     /// Whether the rows are in the order of the key.
     pub is_by_key: bool,
+    /// Set from another thread when the answer is no longer wanted.
+    pub is_cancelled: Option<&'a AtomicBool>,
     pub known: Known,
 }
 
 /// What a request has worked out already. Each facet has nearly the conditions of the next.
 #[derive(Default)]
 pub(super) struct Known {
-    conditions: Vec<(Condition, Rc<Set>)>,
-    /// With whether the bits are for the attribute's own items.
-    comparisons: Vec<(Attribute, Test, bool, Rc<FixedBitSet>)>,
+    conditions: Vec<(Condition, Arc<Set>)>,
+    comparisons: Vec<Comparison>,
+    pub phrases: FoundPhrases,
+    /// The rows that meet the request's whole condition.
+    pub matches: Option<Arc<Set>>,
+    /// By the index of a part of that condition, the rows that fail this part and no other.
+    pub near_misses: Option<BTreeMap<usize, FixedBitSet>>,
+}
+
+struct Comparison {
+    attribute: Attribute,
+    test: Test,
+    /// Whether the bits are for the attribute's own items, and not for rows.
+    is_by_item: bool,
+    passing: Arc<FixedBitSet>,
 }
 
 impl<T> Run<'_, '_, T> {
-    pub(super) fn rows(&mut self, condition: &Condition) -> Result<Rc<Set>, FilterError> {
+    /// Every long loop calls this. Nobody reads the error, since the request has had its answer.
+    pub(super) fn stop_if_cancelled(&self) -> Result<(), FilterError> {
+        match self.is_cancelled {
+            Some(flag) if flag.load(Ordering::Relaxed) => {
+                Err(FilterError::app("", Code::Limit, "the fetch was cancelled"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn rows(&mut self, condition: &Condition) -> Result<Arc<Set>, FilterError> {
         if let Some((_, rows)) = self
             .known
             .conditions
@@ -44,7 +71,7 @@ impl<T> Run<'_, '_, T> {
         {
             return Ok(rows.clone());
         }
-        let rows = Rc::new(Set::from(self.meeting(
+        let rows = Arc::new(Set::from(self.meeting(
             condition,
             None,
             all(self.columns.rows),
@@ -65,6 +92,7 @@ impl<T> Run<'_, '_, T> {
         path: Option<&str>,
         mut among: FixedBitSet,
     ) -> Result<FixedBitSet, FilterError> {
+        self.stop_if_cancelled()?;
         let units = self.columns.units(path);
         match condition {
             Condition::And(parts) => {
@@ -72,7 +100,12 @@ impl<T> Run<'_, '_, T> {
                     .iter()
                     .try_fold(among, |among, part| self.meeting(part, path, among));
             }
-            Condition::Search(search) => return self.meeting(&search.condition(), path, among),
+            Condition::Search(search) => {
+                let mut phrases = std::mem::take(&mut self.known.phrases);
+                phrases.find(search, self.columns, &|| self.stop_if_cancelled())?;
+                self.known.phrases = phrases;
+                return self.meeting(&search.condition(), path, among);
+            }
             Condition::Or(parts) => {
                 let mut open = among.clone();
                 for part in parts {
@@ -91,10 +124,10 @@ impl<T> Run<'_, '_, T> {
             }
             Condition::Scope(name, arguments) => {
                 let code = CodeKind::Scope.find(&self.memory.scopes, name)?;
-                among
-                    .clone()
-                    .ones()
-                    .for_each(|unit| among.set(unit, code((self.row)(units.row(unit)), arguments)));
+                for unit in among.clone().ones() {
+                    self.stop_if_cancelled()?;
+                    among.set(unit, code((self.row)(units.row(unit)), arguments));
+                }
             }
             Condition::Compare(attribute, test) => {
                 let column = self
@@ -115,17 +148,17 @@ impl<T> Run<'_, '_, T> {
     pub(super) fn units_within(
         &mut self,
         attribute: &Attribute,
-        rows: &Rc<Set>,
+        rows: &Arc<Set>,
         items: Option<&Condition>,
-    ) -> Result<Rc<Set>, FilterError> {
+    ) -> Result<Arc<Set>, FilterError> {
         let units = self.columns.units_of(attribute);
         Ok(match (items.zip(attribute.item_path()), units) {
-            (Some((items, path)), _) => Rc::new(
+            (Some((items, path)), _) => Arc::new(
                 self.meeting(items, Some(path), units.within(rows.bits()))?
                     .into(),
             ),
             (None, Units::Rows(_)) => rows.clone(),
-            (None, _) => Rc::new(units.within(rows.bits()).into()),
+            (None, _) => Arc::new(units.within(rows.bits()).into()),
         })
     }
 
@@ -136,26 +169,27 @@ impl<T> Run<'_, '_, T> {
         column: &Column,
         test: &Test,
         path: Option<&str>,
-    ) -> Result<Rc<FixedBitSet>, FilterError> {
+    ) -> Result<Arc<FixedBitSet>, FilterError> {
         let is_own = path.is_some() && path == attribute.item_path() && attribute.key.is_none();
-        let known = self
-            .known
-            .comparisons
-            .iter()
-            .find(|known| (&known.0, &known.1, known.2) == (attribute, test, is_own));
-        let found = match known {
-            Some((.., found)) => found.clone(),
+        let is_same = |known: &&Comparison| {
+            known.is_by_item == is_own && known.attribute == *attribute && known.test == *test
+        };
+        let found = match self.known.comparisons.iter().find(is_same) {
+            Some(known) => known.passing.clone(),
             None => {
                 let own = self.columns.units_of(attribute);
-                let found = self.scan(column, test, own)?;
-                let found = Rc::new(if is_own { found } else { own.rows_of(found) });
+                let found = match self.known.phrases.get(attribute, test) {
+                    Some(found) => found,
+                    None => self.scan(column, test, own)?,
+                };
+                let found = Arc::new(if is_own { found } else { own.rows_of(found) });
                 if self.known.comparisons.len() < MAX_KEPT {
-                    self.known.comparisons.push((
-                        attribute.clone(),
-                        test.clone(),
-                        is_own,
-                        found.clone(),
-                    ));
+                    self.known.comparisons.push(Comparison {
+                        attribute: attribute.clone(),
+                        test: test.clone(),
+                        is_by_item: is_own,
+                        passing: found.clone(),
+                    });
                 }
                 found
             }
@@ -163,7 +197,7 @@ impl<T> Run<'_, '_, T> {
         Ok(if is_own || path.is_none() {
             found
         } else {
-            Rc::new(self.columns.units(path).within(FixedBitSet::clone(&found)))
+            Arc::new(self.columns.units(path).within(FixedBitSet::clone(&found)))
         })
     }
 
@@ -201,10 +235,18 @@ impl<T> Run<'_, '_, T> {
             Test::HalfOpen(min, max) => one(find(min).start..find(max).start),
             Test::Missing => one(codes),
             Test::Present => table(&|code| !dictionary.is_blank(code)),
-            Test::HasWord(word) => return Ok(having_word(column, &plain_text(word), units.len())),
+            Test::HasWord(word) => {
+                return phrases::having(column, &plain_text(word), units.len(), &|| {
+                    self.stop_if_cancelled()
+                });
+            }
             Test::Custom(name, operand) => {
                 let passes = CodeKind::Operator.find(&self.memory.operators, name)?;
-                table(&|code| passes(&dictionary.value(code), operand))
+                let selection = table(&|code| {
+                    self.stop_if_cancelled().is_ok() && passes(&dictionary.value(code), operand)
+                });
+                self.stop_if_cancelled()?;
+                selection
             }
             _ => {
                 let pattern = Pattern::of(test);
@@ -217,36 +259,5 @@ impl<T> Run<'_, '_, T> {
             }
         };
         Ok(column.having(selection, &Set::all(units.len())))
-    }
-}
-
-fn having_word(column: &Column, word: &str, units: usize) -> FixedBitSet {
-    let parts = column.words.iter().flat_map(|index| {
-        word.split_whitespace()
-            .map(|part| index.holding(part, units))
-    });
-    match parts.reduce(|mut found, next| (found.intersect_with(&next), found).1) {
-        Some(found) if !word.contains(char::is_whitespace) => found,
-        // A phrase is where all of its words are, or nowhere.
-        Some(possible) => {
-            let (mut found, mut plain) = (FixedBitSet::with_capacity(units), String::new());
-            let phrase = memchr::memmem::Finder::new(word);
-            column.each(&possible.into(), |unit, code| {
-                plain.clear();
-                push_plain(
-                    (code != 0)
-                        .then(|| column.dictionary.text(code))
-                        .flatten()
-                        .unwrap_or_default(),
-                    &mut plain,
-                );
-                found.extend(phrase.find(plain.as_bytes()).map(|_| unit));
-            });
-            found
-        }
-        None => column.having(
-            Selection::Table(column.dictionary.holding(word)),
-            &Set::all(units),
-        ),
     }
 }

@@ -1,9 +1,13 @@
 //! Filtering, sorting, paging and counting a collection in memory.
 
+mod backend;
+mod collection;
 mod columns;
 mod counting;
 mod matching;
+mod near_misses;
 mod page;
+mod phrases;
 mod ranks;
 mod scan;
 mod snapshot;

@@ -1,6 +1,6 @@
 //! The rows of a page. They are narrowed down by counting, and only the few that are left are sorted.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
@@ -19,14 +19,15 @@ const DIGIT_BITS: u32 = 12;
 /// Up to this many rows before the page are sorted with it.
 const MAX_SORTED_OFFSET: usize = 2048;
 
-impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
+impl<'a, T: Serialize> Run<'a, '_, T> {
+    /// The position of each row of the page, with its cursor position.
     pub(super) fn page(
         &mut self,
         plan: &RowPlan,
-    ) -> Result<Vec<(&'r T, Option<Place>)>, FilterError> {
+    ) -> Result<Vec<(usize, Option<Place>)>, FilterError> {
         let mut rows = self.rows(&plan.rows)?;
         if let Some(place) = &plan.past {
-            rows = Rc::new(self.past(plan, place, rows)?.into());
+            rows = Arc::new(self.past(plan, place, rows)?.into());
         }
         let size = |number: u64| usize::try_from(number).unwrap_or(usize::MAX);
         let mut offset = size(plan.offset);
@@ -36,7 +37,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         if offset > MAX_SORTED_OFFSET {
             let mut rest = rows.bits();
             rest.difference_with(&*self.first(plan, rows, std::mem::take(&mut offset))?);
-            rows = Rc::new(rest.into());
+            rows = Arc::new(rest.into());
         }
 
         let steps = if plan.wants_places {
@@ -68,7 +69,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         Ok(listed
             .into_iter()
             .skip(offset)
-            .map(|row| ((self.row)(row), plan.wants_places.then(|| place(row))))
+            .map(|row| (row, plan.wants_places.then(|| place(row))))
             .collect())
     }
 
@@ -87,7 +88,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         &mut self,
         plan: &RowPlan,
         step: usize,
-        rows: &Rc<Set>,
+        rows: &Arc<Set>,
     ) -> Result<(Ranks<'a>, Travel), FilterError> {
         let (ranks, direction) = match plan.order.get(step) {
             Some(step) => (self.ranks(step, rows)?, step.by.direction()),
@@ -104,9 +105,9 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
     fn first(
         &mut self,
         plan: &RowPlan,
-        mut ties: Rc<Set>,
+        mut ties: Arc<Set>,
         mut wanted: usize,
-    ) -> Result<Rc<Set>, FilterError> {
+    ) -> Result<Arc<Set>, FilterError> {
         if ties.count() <= wanted {
             return Ok(ties);
         }
@@ -116,7 +117,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
                 break;
             }
             let (ranks, travel) = self.step(plan, step, &ties)?;
-            ties = ranks.leading(&ties, travel, wanted).map_or(ties, Rc::new);
+            ties = ranks.leading(&ties, travel, wanted).map_or(ties, Arc::new);
             let mut shift = u32::BITS - travel.end.leading_zeros();
             while shift > 0 && ties.count() > wanted {
                 shift = shift.saturating_sub(DIGIT_BITS);
@@ -141,7 +142,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
                 ranks
                     .codes
                     .mark(&kept, &mut tied, |code| digit(code) == last);
-                ties = Rc::new(tied.into());
+                ties = Arc::new(tied.into());
             }
         }
         match plan.is_backward {
@@ -149,7 +150,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
             true => chosen.extend(ties.ones().rev().take(wanted)),
             false => chosen.extend(ties.ones().take(wanted)),
         }
-        Ok(Rc::new(chosen.into()))
+        Ok(Arc::new(chosen.into()))
     }
 
     /// Those of the rows that lie past a place.
@@ -157,7 +158,7 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
         &mut self,
         plan: &RowPlan,
         place: &Place,
-        mut ties: Rc<Set>,
+        mut ties: Arc<Set>,
     ) -> Result<FixedBitSet, FilterError> {
         let (key, rows) = (&self.filters.schema().key, ties.len());
         let (own_key, position) = place[plan.order.len()..]
@@ -176,10 +177,10 @@ impl<'a, 'r, T: Serialize> Run<'a, 'r, T> {
             ranks.codes.mark(&ties, &mut still_tied, |code| {
                 Some(travel.place(code)) == equal
             });
-            ties = Rc::new(still_tied.into());
+            ties = Arc::new(still_tied.into());
         }
 
-        // Of the rows that are still tied, those in this stretch have the place itself.
+        // Of the rows that are still tied, those in this range have the place itself.
         let mut same = 0..rows as u32;
         if self.is_by_key {
             let order = |row: u32| {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
@@ -157,7 +157,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
     pub(super) fn ranks(
         &mut self,
         step: &SortStep,
-        rows: &Rc<Set>,
+        rows: &Arc<Set>,
     ) -> Result<Ranks<'a>, FilterError> {
         match &step.by {
             Order::Attribute(attribute, direction) => {
@@ -165,7 +165,10 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             }
             Order::Custom(name, _) => {
                 let code = CodeKind::Sort.find(&self.memory.sorts, name)?;
-                Ranks::of_values(rows, |row| Ok(code((self.row)(row), self.filters)))
+                Ranks::of_values(rows, |row| {
+                    self.stop_if_cancelled()?;
+                    Ok(code((self.row)(row), self.filters))
+                })
             }
             Order::Relevance(search, _) => {
                 let best = (search.scores().count() * search.attributes.len()) as u32;
@@ -194,7 +197,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         attribute: &Attribute,
         direction: Direction,
         items: Option<&Condition>,
-        rows: &Rc<Set>,
+        rows: &Arc<Set>,
     ) -> Result<Ranks<'a>, FilterError> {
         let (column, units) = (
             self.columns.checked(attribute, || rows.bits())?,

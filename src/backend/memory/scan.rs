@@ -8,7 +8,7 @@ use super::columns::Columns;
 use super::matching::{Known, Run};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::Results;
-use crate::backend::plan::{CountPlan, FacetSettings, Measure, RowPlan};
+use crate::backend::plan::{CountPlan, FacetSettings, Measure, RowPlan, Rows};
 use crate::condition::{Attribute, Condition, Order};
 use crate::error::FilterError;
 
@@ -32,6 +32,7 @@ pub(super) fn filter<'r, T: Serialize>(
         columns: &columns,
         row,
         is_by_key: false,
+        is_cancelled: None,
         known: Known::default(),
     };
     Ok(run.rows(condition)?.ones().map(row).collect())
@@ -46,19 +47,12 @@ pub(super) fn run<'r, T: Serialize>(
         max_values: memory.max_facet_values,
         is_single: &|_| false,
     };
-    let (counts, page) = (
-        CountPlan::of(filters, &memory.facets, settings)?,
-        RowPlan::new(filters),
-    );
-    let conditions = || {
-        counts
-            .counts
-            .iter()
-            .map(|count| &count.rows)
-            .chain([&page.rows])
-    };
+    let counts = CountPlan::of(filters, &memory.facets, settings)?;
+    let page = RowPlan::new(filters);
     let mut deciding = Vec::new();
-    conditions().for_each(|condition| condition.list_attributes(&mut deciding));
+    for condition in conditions(&counts) {
+        condition.list_attributes(&mut deciding);
+    }
     let (with_them, later) = Columns::read_with(&deciding, measured(&counts, &page, true));
 
     let (mut columns, row) = (Columns::new(rows.len())?, &|row: usize| rows[row]);
@@ -74,13 +68,15 @@ pub(super) fn run<'r, T: Serialize>(
         columns: &columns,
         row,
         is_by_key: false,
+        is_cancelled: None,
         known: Known::default(),
     };
     let mut needed = FixedBitSet::with_capacity(rows.len());
     // So that an attribute which the rows lack is an error also when none is found.
     needed.insert_range(..rows.len().min(1));
-    for condition in conditions() {
-        needed.union_with(&*run.rows(condition)?);
+    needed.union_with(&*run.rows(&page.rows)?);
+    for task in &counts.tasks {
+        needed.union_with(&*run.counted_rows(&counts, &task.rows)?);
     }
     let known = run.known;
     columns.read(
@@ -94,15 +90,25 @@ pub(super) fn run<'r, T: Serialize>(
         columns: &columns,
         row,
         is_by_key: false,
+        is_cancelled: None,
         known,
     }
-    .results(&counts, &page)
+    .results(page, &counts)
+}
+
+/// Every condition that decides which rows are listed or counted.
+fn conditions(counts: &CountPlan) -> impl Iterator<Item = &Condition> {
+    let own = counts.tasks.iter().filter_map(|task| match &task.rows {
+        Rows::Meeting(condition) => Some(condition),
+        Rows::All | Rows::AllBut(_) => None,
+    });
+    counts.parts.iter().map(|part| &part.condition).chain(own)
 }
 
 /// What is counted and sorted by.
 fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Attribute> {
     let mut attributes = Vec::new();
-    for count in &counts.counts {
+    for count in &counts.tasks {
         attributes.extend(count.measure.attribute().cloned());
         let cases = if let Measure::Cases(cases) = &count.measure {
             cases.as_slice()
@@ -141,22 +147,6 @@ fn compared(counts: &CountPlan, page: &RowPlan) -> Vec<Attribute> {
         }
     }
     let mut attributes = measured(counts, page, false);
-    let conditions = counts
-        .counts
-        .iter()
-        .map(|count| &count.rows)
-        .chain([&page.rows]);
-    conditions.for_each(|condition| list(condition, &mut attributes));
+    conditions(counts).for_each(|condition| list(condition, &mut attributes));
     attributes
-}
-
-impl<'r, T: Serialize> Run<'_, 'r, T> {
-    pub(super) fn results(
-        mut self,
-        counts: &CountPlan,
-        page: &RowPlan,
-    ) -> Result<Results<&'r T>, FilterError> {
-        let counts = counts.run(|counts| counts.iter().map(|count| self.tally(count)).collect())?;
-        Ok(page.finish(self.page(page)?, counts))
-    }
 }

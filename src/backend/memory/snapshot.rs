@@ -36,7 +36,7 @@ use crate::value::{Text, ValueType};
 /// ```
 pub struct Snapshot<T> {
     prepared: Arc<Prepared<T>>,
-    facets: Arc<[String]>,
+    pub(super) facets: Arc<[String]>,
 }
 
 struct Prepared<T> {
@@ -132,39 +132,56 @@ fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, Filter
 }
 
 impl<T: Serialize> Snapshot<T> {
-    /// What [`Memory::run`] would give for these rows.
+    /// What [`Memory::run`] would give for these rows. It runs on the caller's thread with no time limit, so
+    /// in a handler use a [`Collection`](crate::Collection::snapshot).
     ///
     /// # Errors
     ///
     /// As that, and for filters of a config with a field that the snapshot's lacks.
     pub fn run(&self, filters: &Filters) -> Result<Results<&T>, FilterError> {
-        let Prepared {
-            memory,
-            rows,
-            key,
-            columns,
-        } = &*self.prepared;
-        let is_single = |attribute: &Attribute| {
-            matches!(columns.units_of(attribute), Units::Rows(_))
-                && columns.get(attribute).is_ok_and(|column| column.is_single)
+        let settings = FacetSettings {
+            max_values: self.max_facet_values(),
+            is_single: &|attribute| self.is_single(attribute),
         };
-        let counts = CountPlan::of(
+        let counts = CountPlan::of(filters, &self.facets, settings)?;
+        self.with_run(filters, |run| run.results(RowPlan::new(filters), &counts))
+    }
+
+    pub(super) fn with_run<'s, R>(
+        &'s self,
+        filters: &Filters,
+        work: impl FnOnce(Run<'_, 's, T>) -> R,
+    ) -> R {
+        let prepared = &*self.prepared;
+        work(Run {
+            memory: &prepared.memory,
             filters,
-            &self.facets,
-            FacetSettings {
-                max_values: memory.max_facet_values,
-                is_single: &is_single,
-            },
-        )?;
-        let run = Run {
-            memory,
-            filters,
-            columns,
-            row: &|row| &rows[row],
-            is_by_key: *key == filters.schema().key,
+            columns: &prepared.columns,
+            row: &|row| &prepared.rows[row],
+            is_by_key: prepared.key == filters.schema().key,
+            is_cancelled: None,
             known: Known::default(),
-        };
-        run.results(&counts, &RowPlan::new(filters))
+        })
+    }
+
+    pub(super) fn is_single(&self, attribute: &Attribute) -> bool {
+        let columns = &self.prepared.columns;
+        matches!(columns.units_of(attribute), Units::Rows(_))
+            && columns.get(attribute).is_ok_and(|column| column.is_single)
+    }
+
+    pub(super) fn max_facet_values(&self) -> usize {
+        self.prepared.memory.max_facet_values
+    }
+
+    /// Gives up this handle. If it was the last one, the rows are freed on a thread for blocking work.
+    pub(super) fn release(self)
+    where
+        T: Send + 'static,
+    {
+        if let Some(last) = Arc::into_inner(self.prepared) {
+            tokio::task::spawn_blocking(move || drop(last));
+        }
     }
 
     /// The same rows, with other fields to count.

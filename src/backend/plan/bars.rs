@@ -1,6 +1,7 @@
 //! The bars of a range.
 
-use super::{Count, Measure};
+use super::Measure;
+use super::task::Task;
 use crate::backend::Bar;
 use crate::schema::FieldDef;
 use crate::value::{Bounds, Calendar, Value, ValueType};
@@ -9,9 +10,9 @@ use crate::value::{Bounds, Calendar, Value, ValueType};
 pub(super) fn plan(
     calendar: Calendar<'_>,
     field: &FieldDef,
-    range: &Count,
+    range: &Task,
     ends: &Bounds<Value>,
-) -> Option<(Count, Vec<Bar>)> {
+) -> Option<(Task, Vec<Bar>)> {
     let zone = calendar.zone();
     let starts = field
         .facet
@@ -39,7 +40,7 @@ pub(super) fn plan(
         }
     });
     Some((
-        Count {
+        Task {
             rows: range.rows.clone(),
             items: range.items.clone(),
             measure,

@@ -32,7 +32,7 @@ pub enum Measure {
         attribute: Attribute,
         /// These are wanted however few rows they have. They are sorted.
         ticked: Vec<Value>,
-        /// So many others are wanted that are not blank: those with the most rows, and of equals the least.
+        /// The most unselected, non-blank values to return, ordered by count and then by value.
         limit: usize,
         /// Only values that pass [`Test::HasWord`](crate::Test::HasWord) for this are wanted.
         holding: Option<Text>,

@@ -1,25 +1,48 @@
 //! The counts of one request: the total and the facets, and then any bars.
 
 use std::fmt;
+use std::sync::OnceLock;
 
-use super::{Count, DEFAULT_MAX_VALUES, FacetPlan, FacetSettings, Measure, Tally};
+use super::facet::{FacetPlan, FacetSettings};
+use super::listing::ValueList;
+use super::task::{Rows, Task};
+use super::{Count, Measure, Tally};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::{Bar, Counts, Facet};
 use crate::error::{Code, ConfigError, FilterError};
 use crate::schema::stated::{Total, strings};
+use crate::state::ConditionPart;
+
+pub(crate) const DEFAULT_MAX_VALUES: usize = 100;
 
 /// What to count for the total and the facets. See [the module](super).
+#[derive(Clone)]
 pub struct CountPlan {
-    pub(crate) filters: Filters,
-    pub(crate) counts: Vec<Count>,
+    filters: Filters,
+    /// The parts of the filters' condition, which the tasks refer to.
+    pub(crate) parts: Vec<ConditionPart>,
+    pub(crate) tasks: Vec<Task>,
+    /// The tasks with their conditions written out, once a backend asks for them.
+    counts: OnceLock<Vec<Count>>,
     round: Round,
 }
 
+#[derive(Clone)]
 enum Round {
-    /// Each facet, with how many of the counts are its own.
-    Facets(Vec<(FacetPlan, usize)>),
-    /// What the first round gave, and the bars that each count is for.
-    Bars(Counts, Vec<(String, Vec<Bar>)>),
+    /// The total and the facets.
+    Facets(Vec<FacetPlan>),
+    /// The histograms, one for each task.
+    Histograms {
+        first_round: Counts,
+        histograms: Vec<Histogram>,
+    },
+}
+
+#[derive(Clone)]
+struct Histogram {
+    facet: String,
+    /// They have no counts yet.
+    bars: Vec<Bar>,
 }
 
 impl CountPlan {
@@ -44,7 +67,34 @@ impl CountPlan {
 
     /// What to count. The total is the first, unless `paging.total` is `none`.
     pub fn counts(&self) -> &[Count] {
-        &self.counts
+        self.counts.get_or_init(|| {
+            self.tasks
+                .iter()
+                .map(|task| task.to_count(&self.parts))
+                .collect()
+        })
+    }
+
+    /// The filters that are counted.
+    pub fn filters(&self) -> &Filters {
+        &self.filters
+    }
+
+    /// The answer where there are no rows, for a backend to add to.
+    pub fn empty_tallies(&self) -> Vec<Tally> {
+        self.tasks
+            .iter()
+            .map(|task| task.measure.empty_tally())
+            .collect()
+    }
+
+    pub(crate) fn has_facets(&self) -> bool {
+        matches!(&self.round, Round::Facets(facets) if !facets.is_empty())
+    }
+
+    /// Whether this is the second round, which counts the bars of histograms.
+    pub fn is_follow_up(&self) -> bool {
+        matches!(self.round, Round::Histograms { .. })
     }
 
     pub(crate) fn of(
@@ -62,29 +112,46 @@ impl CountPlan {
             }),
             Total::Exact => Some(Measure::Total { limit: None }),
         };
-        let mut counts = Vec::from_iter(total.map(|measure| Count {
-            rows: filters.condition(),
+        let total = total.map(|measure| Task {
+            rows: Rows::All,
             items: None,
             measure,
-        }));
+        });
+        let names = match filters.facet_search() {
+            Some((searched, _)) => vec![searched],
+            None => names.iter().map(String::as_str).collect(),
+        };
+        let parts = filters.view().condition_parts(None);
+        let mut tasks = Vec::from_iter(total);
         let mut facets = Vec::new();
-        let searched = filters.facet_search().map(|(name, _)| name);
-        for name in searched.into_iter().chain(
-            names
-                .iter()
-                .map(String::as_str)
-                .filter(|_| searched.is_none()),
-        ) {
-            let mut facet = FacetPlan::new(filters, name, settings.max_values)?;
-            let own = facet.counts(filters, settings)?;
-            facets.push((facet, own.len()));
-            counts.extend(own);
+        for name in names {
+            let (facet, own_tasks) = FacetPlan::new(filters, &parts, name, settings)?;
+            facets.push(facet);
+            tasks.extend(own_tasks);
         }
         Ok(Self {
             filters: filters.clone(),
-            counts,
+            parts,
+            tasks,
+            counts: OnceLock::new(),
             round: Round::Facets(facets),
         })
+    }
+
+    #[cfg(any(
+        feature = "clickhouse",
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(crate) fn empty(filters: &Filters) -> Self {
+        Self {
+            filters: filters.clone(),
+            parts: Vec::new(),
+            tasks: Vec::new(),
+            counts: OnceLock::new(),
+            round: Round::Facets(Vec::new()),
+        }
     }
 
     /// Finds at start-up a name that cannot be a facet.
@@ -92,7 +159,7 @@ impl CountPlan {
         let filters = config.unfiltered();
         let checked = names
             .iter()
-            .try_for_each(|name| FacetPlan::new(&filters, name, 0).map(drop));
+            .try_for_each(|name| ValueList::new(&filters, name, 0).map(drop));
         checked.map_err(|error| ConfigError::key("facets", error))
     }
 
@@ -102,74 +169,51 @@ impl CountPlan {
     ///
     /// If there is not exactly one tally for each count, of the kind and length that its measure asks for.
     pub fn finish(&self, tallies: Vec<Tally>) -> Result<Counts, FilterError> {
-        let is_answered = |(index, count): (usize, &Count)| {
-            tallies
-                .get(index)
-                .is_some_and(|tally| tally.answers(&count.measure))
-        };
-        match self
-            .counts
-            .iter()
-            .enumerate()
-            .position(|count| !is_answered(count))
-        {
-            None if tallies.len() == self.counts.len() => Ok(self.assemble(tallies)),
-            wrong => {
-                let detail = format!(
-                    "tally {} of the backend does not answer that count of the plan",
-                    wrong.unwrap_or(self.counts.len())
-                );
-                Err(FilterError::app("", Code::InvalidValue, detail))
-            }
+        let pairs = tallies.iter().zip(&self.tasks);
+        let answered = pairs
+            .take_while(|(tally, task)| tally.answers(&task.measure))
+            .count();
+        if answered != self.tasks.len() || answered != tallies.len() {
+            let detail =
+                format!("tally {answered} of the backend does not answer that count of the plan");
+            return Err(FilterError::app("", Code::InvalidValue, detail));
         }
+        Ok(match &self.round {
+            Round::Facets(facets) => self.finish_facets(facets, tallies),
+            Round::Histograms {
+                first_round,
+                histograms,
+            } => Counts {
+                bars: histograms
+                    .iter()
+                    .zip(tallies)
+                    .map(Histogram::filled)
+                    .collect(),
+                ..first_round.clone()
+            },
+        })
     }
 
-    fn assemble(&self, tallies: Vec<Tally>) -> Counts {
+    fn finish_facets(&self, facets: &[FacetPlan], tallies: Vec<Tally>) -> Counts {
         let mut tallies = tallies.into_iter();
-        match &self.round {
-            Round::Facets(facets) => {
-                let mut counted = || {
-                    tallies
-                        .next()
-                        .map(Tally::numbers)
-                        .unwrap_or_default()
-                        .into_iter()
-                        .sum()
-                };
-                let mut counts = match self.filters.schema().total() {
-                    Total::None => Counts::at_least(0),
-                    Total::UpTo(most) => Some(counted())
-                        .filter(|rows| *rows <= most)
-                        .map_or(Counts::at_least(most), Counts::new),
-                    Total::Exact => Counts::new(counted()),
-                };
-                for (facet, own) in facets {
-                    counts.facets.push((
-                        facet.name.clone(),
-                        facet.finish(&self.filters, tallies.by_ref().take(*own)),
-                    ));
-                }
-                counts
-            }
-            Round::Bars(counts, bars) => {
-                let counted = bars.iter().zip(tallies).map(|((name, bars), tally)| {
-                    (
-                        name.clone(),
-                        bars.iter()
-                            .zip(tally.numbers())
-                            .map(|(bar, count)| Bar {
-                                count,
-                                ..bar.clone()
-                            })
-                            .collect(),
-                    )
-                });
-                Counts {
-                    bars: counted.collect(),
-                    ..counts.clone()
-                }
-            }
+        let mut total = || {
+            tallies
+                .next()
+                .map_or(0, |tally| tally.numbers().iter().sum())
+        };
+        let mut counts = match self.filters.schema().total() {
+            Total::None => Counts::at_least(0),
+            Total::UpTo(most) => match total() {
+                rows if rows > most => Counts::at_least(most),
+                rows => Counts::new(rows),
+            },
+            Total::Exact => Counts::new(total()),
+        };
+        for plan in facets {
+            let facet = plan.finish(&self.filters, tallies.by_ref().take(plan.task_count()));
+            counts.facets.push((plan.name.clone(), facet));
         }
+        counts
     }
 
     /// The second round, where a range has bars. Their edges depend on its ends, which `counts` has. Its
@@ -178,45 +222,54 @@ impl CountPlan {
         let Round::Facets(facets) = &self.round else {
             return None;
         };
-        let mut first = usize::from(self.filters.schema().total() != Total::None);
-        let (mut next, mut all_bars) = (Vec::new(), Vec::new());
-        for (facet, own) in facets {
-            let field = self.filters.schema().field(facet.target.field);
-            if let Some(Facet::Range(ends)) = counts.facet(&facet.name)
-                && let Some((count, bars)) = super::bars::plan(
-                    self.filters.view().calendar(),
-                    field,
-                    &self.counts[first],
-                    ends,
-                )
+        let schema = self.filters.schema();
+        let calendar = self.filters.view().calendar();
+        let mut first_task = usize::from(schema.total() != Total::None);
+        let mut tasks = Vec::new();
+        let mut histograms = Vec::new();
+        for facet in facets {
+            let field = schema.field(facet.list.target.field);
+            if field.facet.interval.is_some()
+                && let Some(Facet::Range(ends)) = counts.facet(&facet.name)
+                && let Some((task, bars)) =
+                    super::bars::plan(calendar, field, &self.tasks[first_task], ends)
             {
-                next.push(count);
-                all_bars.push((facet.name.clone(), bars));
+                tasks.push(task);
+                histograms.push(Histogram {
+                    facet: facet.name.clone(),
+                    bars,
+                });
             }
-            first += own;
+            first_task += facet.task_count();
         }
-        (!next.is_empty()).then(|| Self {
+        (!tasks.is_empty()).then(|| Self {
             filters: self.filters.clone(),
-            counts: next,
-            round: Round::Bars(counts.clone(), all_bars),
+            parts: self.parts.clone(),
+            tasks,
+            counts: OnceLock::new(),
+            round: Round::Histograms {
+                first_round: counts.clone(),
+                histograms,
+            },
         })
     }
+}
 
-    /// Runs both rounds, for a backend that answers at once.
-    pub(crate) fn run(
-        &self,
-        mut answer: impl FnMut(&[Count]) -> Result<Vec<Tally>, FilterError>,
-    ) -> Result<Counts, FilterError> {
-        let counts = self.finish(answer(&self.counts)?)?;
-        self.follow_up(&counts)
-            .map_or(Ok(counts), |next| next.finish(answer(&next.counts)?))
+impl Histogram {
+    fn filled((histogram, tally): (&Self, Tally)) -> (String, Vec<Bar>) {
+        let counted = histogram.bars.iter().zip(tally.numbers());
+        let bars = counted.map(|(bar, count)| Bar {
+            count,
+            ..bar.clone()
+        });
+        (histogram.facet.clone(), bars.collect())
     }
 }
 
 impl fmt::Debug for CountPlan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("CountPlan")
-            .field("counts", &self.counts)
+            .field("counts", &self.counts())
             .finish_non_exhaustive()
     }
 }

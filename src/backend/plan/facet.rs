@@ -1,22 +1,19 @@
-//! What one facet counts.
+//! What one facet counts, and how the answers become its values.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use http::StatusCode;
-
-use super::listing::lists_only_choices;
-use super::{Count, Measure, Tally};
+use super::listing::{MAX_TRIED, ValueList, lists_only_choices};
+use super::special_values::SpecialValues;
+use super::task::{Rows, Task};
+use super::{Measure, Tally};
 use crate::api::Filters;
 use crate::backend::Facet;
-use crate::condition::{Attribute, Condition, Word};
-use crate::error::{Code, Fault, FilterError};
+use crate::condition::{Attribute, Word};
+use crate::error::FilterError;
 use crate::schema::{Derivation, FieldDef, Target};
-use crate::state::StateView;
-use crate::value::folding::plain_text;
-use crate::value::{Item, Value, ValueType};
-
-/// How many values may each get a condition of their own, where they are not all needed.
-pub(super) const MAX_TRIED: usize = 200;
+use crate::state::{ConditionPart, StateView};
+use crate::value::{Value, ValueType};
 
 /// What a backend says about its facets.
 #[derive(Clone, Copy)]
@@ -26,126 +23,55 @@ pub(crate) struct FacetSettings<'a> {
     pub is_single: &'a dyn Fn(&Attribute) -> bool,
 }
 
-pub(crate) struct FacetPlan {
+#[derive(Clone)]
+pub(super) struct FacetPlan {
     pub name: String,
-    pub(super) target: Target,
-    /// Sorted, as the next is.
-    pub(super) ticked: Vec<Value>,
-    pub(super) excluded: Vec<Value>,
-    pub(super) max_values: usize,
-    /// In a search within the facet, the folded text that a label must hold.
-    pub(super) holding: Option<String>,
-    /// For each count, the values that its cases or buckets stand for.
-    labels: Vec<Vec<Value>>,
-    /// Whether a node's count is the sum of those of the values below it.
+    pub list: ValueList,
+    /// For each of the facet's tasks, the values that its cases or buckets stand for.
+    task_values: Vec<Vec<Value>>,
+    /// Whether a tree node's count is the sum of the counts below it.
     sums_nodes: bool,
 }
 
 impl FacetPlan {
-    pub(crate) fn new(
+    /// The facet and what to count for it. `parts` are those of the filters' condition.
+    pub(super) fn new(
         filters: &Filters,
+        parts: &[ConditionPart],
         name: &str,
-        max_values: usize,
-    ) -> Result<Self, FilterError> {
-        let target = filters.schema().declared(name)?;
-        let field = filters.schema().field(target.field);
-        if let Some(reason) = why_not(field, &target) {
-            return Err(FilterError::app(
-                name,
-                Code::UnknownField,
-                format!("`{name}` cannot be a facet: {reason}"),
-            ));
-        }
-        let values = |target: &Target| {
-            filters
-                .state()
-                .items(target)
-                .filter_map(Item::value)
-                .cloned()
-                .collect()
-        };
-        let holding = filters
-            .facet_search()
-            .filter(|(searched, _)| *searched == name)
-            .map(|(_, text)| plain_text(text.trim()));
-        Ok(Self {
-            name: name.into(),
-            ticked: values(&target),
-            excluded: field
-                .opposite
-                .map(|other| values(&other.into()))
-                .unwrap_or_default(),
-            max_values: field.facet.limit.unwrap_or(max_values),
-            target,
-            holding,
-            labels: Vec::new(),
-            sums_nodes: false,
-        })
-    }
-
-    /// A value is counted under the filters that its link leads to. For most values those differ from
-    /// the current ones in this field alone, so one count serves them. The others get counts of their own.
-    pub(super) fn counts(
-        &mut self,
-        filters: &Filters,
         settings: FacetSettings<'_>,
-    ) -> Result<Vec<Count>, FilterError> {
-        /// Of all those counts together. A URL can ask for many, and each repeats the other filters.
-        const MAX_SIZE: usize = 65_536;
-        let (schema, field) = (filters.schema(), filters.schema().field(self.target.field));
-        // Where another tick narrows the rows, the field's own value counts too.
-        let without = (!field.all && !field.is_excluder()).then_some(&self.target);
-        let usual = filters.state().with_another_value(schema, &self.target);
-        let usual = StateView {
-            schema,
-            state: &usual,
-        };
-        let rows = usual.condition_without(without);
-        let attribute = field.attribute(self.target.key.as_ref());
-        self.sums_nodes =
+    ) -> Result<(Self, Vec<Task>), FilterError> {
+        let schema = filters.schema();
+        let list = ValueList::new(filters, name, settings.max_values)?;
+        let field = schema.field(list.target.field);
+        let attribute = field.attribute(list.target.key.as_ref());
+        let sums_nodes =
             field.tree().is_some() && field.has_column() && (settings.is_single)(&attribute);
 
-        let (mut cases, mut size) = (Vec::<(Option<Condition>, Vec<_>)>::new(), 0);
-        for (value, reason) in self.special_values(filters, field) {
-            let linked = reason
-                .changes_others
-                .then(|| filters.url().add(&self.name, &value).filters().ok())
-                .flatten();
-            let view = linked.as_ref().map_or(usual, Filters::view);
-            let rest = linked
-                .is_some()
-                .then(|| view.condition_without(without))
-                .filter(|rest| *rest != rows);
-            if !reason.is_condition && rest.is_none() {
-                continue;
-            }
-            let case = (
-                value.clone(),
-                view.condition_of(&self.target, Item::One(value)),
-            );
-            // The size of a subtree is the config's doing.
-            size += rest.as_ref().map_or(0, Condition::size)
-                + if field.tree().is_some() {
-                    1
-                } else {
-                    case.1.size()
-                };
-            if size > MAX_SIZE {
-                let detail = format!(
-                    "counting `{}` takes more than {MAX_SIZE} comparisons; give fewer values",
-                    field.label
-                );
-                return Err(FilterError::new(
-                    StatusCode::BAD_REQUEST,
-                    vec![Fault::new("", Code::Limit, detail)],
-                ));
-            }
-            match cases.iter_mut().find(|(other, _)| *other == rest) {
-                Some((_, values)) => values.push(case),
-                None => cases.push((rest, vec![case])),
-            }
-        }
+        // Where selecting another value narrows the rows, the field's own filter stays.
+        let keeps_own_filter = field.all || field.is_excluder();
+        let without = (!keeps_own_filter).then_some(&list.target);
+        let state = filters.state().with_another_value(schema, &list.target);
+        let usual = StateView {
+            schema,
+            state: &state,
+        };
+        let rows = match state {
+            Cow::Borrowed(_) => rows_without(usual, parts, without),
+            Cow::Owned(_) => Rows::Meeting(usual.condition_without(without)),
+        };
+        let special = SpecialValues {
+            filters,
+            name,
+            field,
+            list: &list,
+            usual,
+            without,
+            sums_nodes,
+        };
+        let cases = special.cases()?;
 
+        let replaced = cases.iter().map(|group| group.values.len()).sum();
         let main = match &field.derivation {
             Some(Derivation::Buckets { of, edges }) => Some(Measure::Buckets {
                 attribute: schema.field(*of).attribute(None),
@@ -153,191 +79,124 @@ impl FacetPlan {
             }),
             _ if field.is_derived => None,
             _ if field.range => Some(Measure::Range(attribute)),
-            _ => Some(self.values(
-                field,
-                attribute,
-                cases.iter().map(|(_, values)| values.len()).sum(),
-            )),
+            _ => Some(count_by_value(&list, field, attribute, replaced)),
         };
-        let items = schema
-            .shared_item(field)
-            .map(|path| usual.item_condition(path, without));
-        let mut counts = Vec::new();
+        let mut tasks = Vec::new();
+        let mut task_values = Vec::new();
         if let Some(measure) = main {
-            self.labels.push(
-                field
-                    .is_derived
-                    .then(|| field.known_values())
-                    .flatten()
-                    .unwrap_or_default(),
-            );
-            counts.push(Count {
+            let items = schema
+                .shared_item(field)
+                .map(|path| usual.item_condition(path, without));
+            let buckets = field.is_derived.then(|| field.known_values()).flatten();
+            tasks.push(Task {
                 rows: rows.clone(),
                 items,
                 measure,
             });
+            task_values.push(buckets.unwrap_or_default());
         }
-        for (rest, values) in cases {
-            let rows = rest.unwrap_or_else(|| rows.clone());
-            let (values, conditions) = values.into_iter().unzip();
-            self.labels.push(values);
-            counts.push(Count {
-                rows,
+        for group in cases {
+            tasks.push(Task {
+                rows: group.rows.map_or_else(|| rows.clone(), Rows::Meeting),
                 items: None,
-                measure: Measure::Cases(conditions),
+                measure: Measure::Cases(group.conditions),
             });
+            task_values.push(group.values);
         }
-        Ok(counts)
+        let plan = Self {
+            name: name.into(),
+            list,
+            task_values,
+            sums_nodes,
+        };
+        Ok((plan, tasks))
     }
 
-    /// The counts of up to `replaced` of the values will be replaced by others.
-    fn values(&self, field: &FieldDef, attribute: Attribute, replaced: usize) -> Measure {
-        let is_own_label = field.choices.is_none() && field.kind == ValueType::Text;
-        let holding = self.holding.as_deref().filter(|_| is_own_label);
-        // A longer text would be too large a pattern. The listing tests all of it.
-        let holding = holding.map(|text| {
-            text.chars()
-                .take(Word::MAX_PIECE_CHARS)
-                .collect::<String>()
-                .into()
-        });
-        // Stored values that are no choice must not crowd out those that are.
-        let is_long = lists_only_choices(field)
-            && field
-                .choices
-                .as_ref()
-                .is_some_and(|choices| choices.list.len() > MAX_TRIED);
-        let needs_all =
-            field.tree().is_some() || is_long || self.holding.is_some() && !is_own_label;
-        let limit = if needs_all {
-            usize::MAX
-        } else {
-            self.max_values.saturating_add(replaced)
-        };
-        let choices = (lists_only_choices(field) && !needs_all)
-            .then(|| field.known_values())
-            .flatten();
-        let named = choices.as_ref().unwrap_or(&self.ticked);
-        let ticked = named
-            .iter()
-            .filter(|value| value.value_type() == Some(field.kind))
-            .cloned()
-            .collect();
-        Measure::Values {
-            attribute,
-            ticked,
-            limit,
-            holding,
-        }
+    pub(super) fn task_count(&self) -> usize {
+        self.task_values.len()
     }
 
-    /// The values that the facet's main count may be wrong for.
-    fn special_values(&self, filters: &Filters, field: &FieldDef) -> BTreeMap<Value, Special> {
-        let schema = filters.schema();
-        let mut special = BTreeMap::<Value, Special>::new();
-
-        let when = schema
-            .fields
-            .iter()
-            .flat_map(|other| &other.when)
-            .filter(|(other, _)| *other == field.id);
-        let mut needs = schema
-            .fields
-            .iter()
-            .map(|other| &other.needs)
-            .chain(schema.scopes.iter().map(|scope| &scope.needs));
-        let is_read =
-            needs.any(|needs| needs.contains(&field.id)) || filters.config().has_after_hooks();
-        // A field may have many thousands of plain choices.
-        let is_plain = !is_read
-            && field.has_column()
-            && field.tree().is_none()
-            && field.choice_means.is_empty()
-            && !field.kind.has_days();
-        let listed = if is_plain {
-            Vec::new()
-        } else {
-            self.candidates(field)
-        };
-        let shown: BTreeSet<_> = listed.iter().collect();
-        let changing = when
-            .flat_map(|(_, values)| values)
-            .filter(|value| field.tree().is_none() || shown.contains(value));
-        let changing = changing.chain(listed.iter().take(if is_read { MAX_TRIED } else { 0 }));
-        // An option of the excluded field shows as excluded, and not with its link's rows.
-        let changing = changing.filter(|value| !self.excluded.contains(value));
-        for value in changing.chain(self.excluded.iter().filter(|_| field.is_excluder())) {
-            special.entry(value.clone()).or_default().changes_others = true;
-        }
-
-        let has_children = |value| {
-            field
-                .tree()
-                .and_then(|tree| tree.with_value(value))
-                .is_some_and(|node| !node.children.is_empty())
-        };
-        let is_buckets = matches!(field.derivation, Some(Derivation::Buckets { .. }));
-        let is_condition = |value| {
-            field.is_derived && !is_buckets
-                || field.means_of(value).is_some()
-                || !self.sums_nodes && has_children(value)
-                // A whole day among datetimes, or a relative date.
-                || value.value_type() != Some(field.kind)
-        };
-        for value in self
-            .ticked
-            .iter()
-            .chain(&listed)
-            .filter(|value| is_condition(value))
-        {
-            special.entry(value.clone()).or_default().is_condition = true;
-        }
-        special
-    }
-
-    /// `tallies` answer this facet's counts.
+    /// `tallies` answer this facet's tasks.
     pub(super) fn finish(&self, filters: &Filters, tallies: impl Iterator<Item = Tally>) -> Facet {
-        let field = filters.schema().field(self.target.field);
+        let field = filters.schema().field(self.list.target.field);
+        let summed_tree = field.tree().filter(|_| self.sums_nodes);
         // A later count of a value replaces an earlier one.
         let mut counts = BTreeMap::new();
-        for (tally, labels) in tallies.zip(&self.labels) {
-            match (tally, field.tree().filter(|_| self.sums_nodes)) {
+        for (tally, values) in tallies.zip(&self.task_values) {
+            match (tally, summed_tree) {
                 (Tally::Range(ends), _) => return Facet::Range(ends),
-                (Tally::Rows(numbers), _) => counts.extend(labels.iter().cloned().zip(numbers)),
-                (Tally::Values(values), None) => counts.extend(values),
-                (Tally::Values(values), Some(tree)) => {
-                    for (value, count) in values {
-                        tree.ancestry(&value).for_each(|node| {
-                            *counts.entry(node.value.clone()).or_default() += count
-                        });
+                (Tally::Rows(numbers), _) => counts.extend(values.iter().cloned().zip(numbers)),
+                (Tally::Values(counted), None) => counts.extend(counted),
+                (Tally::Values(counted), Some(tree)) => {
+                    for (value, count) in counted {
+                        for node in tree.ancestry(&value) {
+                            *counts.entry(node.value.clone()).or_default() += count;
+                        }
                     }
                 }
             }
         }
-        self.list(filters, counts)
+        self.list.list(filters, counts)
     }
 }
 
-#[derive(Default)]
-struct Special {
-    /// Its link may change other fields.
-    changes_others: bool,
-    /// No row holds it as it is.
-    is_condition: bool,
+/// The rows that meet the filters, except that of one field.
+fn rows_without(view: StateView<'_>, parts: &[ConditionPart], without: Option<&Target>) -> Rows {
+    let Some(target) = without.filter(|target| view.state.items(target).next().is_some()) else {
+        return Rows::All;
+    };
+    match parts
+        .iter()
+        .position(|part| part.target.as_ref() == without)
+    {
+        Some(index) => Rows::AllBut(index),
+        // Under `same_item`, several fields share one part.
+        None => Rows::Meeting(view.condition_without(Some(target))),
+    }
 }
 
-fn why_not(field: &FieldDef, target: &Target) -> Option<&'static str> {
-    Some(match field {
-        _ if field.param => "it is a `param`, which is no condition",
-        _ if field.family && target.key.is_none() => "name one key of the family, after a dot",
-        _ if !field.is_derived => return None,
-        _ if !field.needs.is_empty() => "its `means` needs the value of another field",
-        _ if field.known_values().is_none() && field.is_excluder() => {
-            "name the field that it excludes"
-        }
-        _ if field.known_values().is_none() => {
-            "it has `means` or `search`, so it needs `choices` to count"
-        }
-        _ => return None,
-    })
+/// `replaced` is the number of values whose count will come from another task.
+fn count_by_value(
+    list: &ValueList,
+    field: &FieldDef,
+    attribute: Attribute,
+    replaced: usize,
+) -> Measure {
+    let value_is_label = field.choices.is_none() && field.kind == ValueType::Text;
+    // A longer text would make too large a pattern. The list tests the whole text afterwards.
+    let holding = list.holding.as_deref().filter(|_| value_is_label);
+    let holding = holding.map(|text| {
+        text.chars()
+            .take(Word::MAX_PIECE_CHARS)
+            .collect::<String>()
+            .into()
+    });
+
+    // Stored values that are no choice must not crowd out the choices. A few choices are asked for
+    // by name, and for many, all values are counted.
+    let choice_count = field
+        .choices
+        .as_ref()
+        .map_or(0, |choices| choices.list.len());
+    let has_many_choices = lists_only_choices(field) && choice_count > MAX_TRIED;
+    let searches_labels = list.holding.is_some() && !value_is_label;
+    let needs_all_values = field.tree().is_some() || has_many_choices || searches_labels;
+
+    let mut wanted = if lists_only_choices(field) && !needs_all_values {
+        field.known_values().unwrap_or_default()
+    } else {
+        list.ticked.clone()
+    };
+    wanted.retain(|value| value.value_type() == Some(field.kind));
+    let limit = if needs_all_values {
+        usize::MAX
+    } else {
+        list.max_values.saturating_add(replaced)
+    };
+    Measure::Values {
+        attribute,
+        ticked: wanted,
+        limit,
+        holding,
+    }
 }

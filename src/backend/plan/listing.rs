@@ -2,16 +2,81 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::FacetPlan;
-use super::facet::MAX_TRIED;
 use crate::api::Filters;
-use crate::backend::{Facet, ValueCount};
+use crate::backend::{Counts, Facet, ValueCount};
+use crate::error::{Code, FilterError};
 use crate::schema::stated::FacetOrder;
-use crate::schema::{Choices, FieldDef};
+use crate::schema::{Choices, FieldDef, Target};
 use crate::value::folding::{natural_key, plain_text};
 use crate::value::{Item, Value};
 
-impl FacetPlan {
+/// The most values of one facet that get a count of their own.
+pub(super) const MAX_TRIED: usize = 200;
+
+/// What decides which values a facet lists.
+#[derive(Clone)]
+pub(super) struct ValueList {
+    pub target: Target,
+    /// The selected values, sorted.
+    pub ticked: Vec<Value>,
+    /// The values of the opposite field, sorted.
+    pub excluded: Vec<Value>,
+    /// The most unselected values to list.
+    pub max_values: usize,
+    /// In a search within the facet, the folded text that a label must hold.
+    pub holding: Option<String>,
+}
+
+impl Counts {
+    /// Adds a facet from the rows for each value. It is ordered and ticked as the built-in backends do it.
+    ///
+    /// # Errors
+    ///
+    /// If the name is unknown, or its field cannot be a facet.
+    pub fn with_values(
+        mut self,
+        filters: &Filters,
+        name: &str,
+        counts: impl IntoIterator<Item = (Value, u64)>,
+    ) -> Result<Self, FilterError> {
+        let values = ValueList::new(filters, name, usize::MAX)?;
+        let facet = values.list(filters, counts.into_iter().collect());
+        self.facets.push((name.into(), facet));
+        Ok(self)
+    }
+}
+
+impl ValueList {
+    pub(super) fn new(
+        filters: &Filters,
+        name: &str,
+        max_values: usize,
+    ) -> Result<Self, FilterError> {
+        let target = filters.schema().declared(name)?;
+        let field = filters.schema().field(target.field);
+        if let Some(reason) = why_not(field, &target) {
+            let detail = format!("`{name}` cannot be a facet: {reason}");
+            return Err(FilterError::app(name, Code::UnknownField, detail));
+        }
+        let values_of = |target: &Target| {
+            let items = filters.state().items(target);
+            items.filter_map(Item::value).cloned().collect()
+        };
+        let search = filters
+            .facet_search()
+            .filter(|(searched, _)| *searched == name);
+        Ok(Self {
+            ticked: values_of(&target),
+            excluded: field
+                .opposite
+                .map(|other| values_of(&other.into()))
+                .unwrap_or_default(),
+            max_values: field.facet.limit.unwrap_or(max_values),
+            holding: search.map(|(_, text)| plain_text(text.trim())),
+            target,
+        })
+    }
+
     /// The known values that may be listed. Of a tree, the roots and the children of each open node.
     pub(super) fn candidates(&self, field: &FieldDef) -> Vec<Value> {
         match field.tree().filter(|_| self.holding.is_none()) {
@@ -64,7 +129,7 @@ impl FacetPlan {
         })
     }
 
-    pub(crate) fn list(&self, filters: &Filters, mut counts: BTreeMap<Value, u64>) -> Facet {
+    pub(super) fn list(&self, filters: &Filters, mut counts: BTreeMap<Value, u64>) -> Facet {
         let field = filters.schema().field(self.target.field);
         let tree = field.tree().filter(|_| self.holding.is_none());
         let open = tree.map(|tree| self.open_nodes(tree)).unwrap_or_default();
@@ -169,4 +234,20 @@ fn order(field: &FieldDef, values: &mut [ValueCount]) {
         }
         _ => {}
     }
+}
+
+fn why_not(field: &FieldDef, target: &Target) -> Option<&'static str> {
+    Some(match field {
+        _ if field.param => "it is a `param`, which is no condition",
+        _ if field.family && target.key.is_none() => "name one key of the family, after a dot",
+        _ if !field.is_derived => return None,
+        _ if !field.needs.is_empty() => "its `means` needs the value of another field",
+        _ if field.known_values().is_none() && field.is_excluder() => {
+            "name the field that it excludes"
+        }
+        _ if field.known_values().is_none() => {
+            "it has `means` or `search`, so it needs `choices` to count"
+        }
+        _ => return None,
+    })
 }

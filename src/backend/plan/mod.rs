@@ -1,4 +1,5 @@
-//! What to fetch and count for one request, for a backend of your own. The crate's backends start from the same.
+//! What to fetch and count for one request. To write a backend of your own, implement [`Backend`], as the
+//! crate's backends do.
 //!
 //! A [`CountPlan`] is a flat list of [`Count`]s. A backend answers each with a [`Tally`], and the plan makes the total
 //! and the facets of those. So no backend knows which conditions a facet drops, or how its values are ordered.
@@ -24,18 +25,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod backend;
 mod bars;
 mod count;
 mod counting;
+mod deadline;
 mod facet;
 mod listing;
+mod lookup;
 mod page;
+mod special_values;
+mod task;
 
 pub use crate::condition::{Search, Word};
 pub use crate::state::Place;
+pub use backend::Backend;
 pub use count::{Count, Measure, Tally};
 pub use counting::CountPlan;
-pub(crate) use facet::{FacetPlan, FacetSettings};
+pub(crate) use counting::DEFAULT_MAX_VALUES;
+pub use deadline::Deadline;
+pub(crate) use facet::FacetSettings;
+pub use lookup::{LookupPlan, LookupRow};
 pub use page::{RowPlan, SortStep};
-
-pub(crate) const DEFAULT_MAX_VALUES: usize = 100;
+pub(crate) use task::{Rows, Task};

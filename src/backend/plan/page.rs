@@ -6,7 +6,7 @@ use crate::api::Filters;
 use crate::backend::{Counts, Results};
 use crate::condition::{Condition, Order};
 use crate::error::FilterError;
-use crate::schema::stated::Paging;
+use crate::schema::stated::{Paging, strings};
 use crate::state::{Cursor, PageStart, Place};
 
 /// The rows to fetch for one page. See [the module](super).
@@ -29,6 +29,9 @@ pub struct RowPlan {
     pub limit: Option<u64>,
     /// Whether each row is wanted with its place, for the cursors. Without, links carry page numbers.
     pub wants_places: bool,
+    /// What a row must have besides its key, each as a column's name or as the name of a field that has one
+    /// column. If this is empty, a row has all its columns.
+    pub columns: Vec<String>,
 }
 
 /// One step of a [`RowPlan`]'s order.
@@ -76,6 +79,22 @@ impl RowPlan {
                 .limit()
                 .map(|limit| limit + u64::from(paging.is_some_and(Paging::looks_ahead))),
             wants_places: paging.is_some_and(|paging| paging.cursor),
+            columns: strings(filters.select()),
+        }
+    }
+
+    /// The filters that the rows are for.
+    pub fn filters(&self) -> &Filters {
+        &self.filters
+    }
+
+    /// The same page, reached by counting the rows before it and not by its cursor.
+    pub(crate) fn by_offset(self) -> Self {
+        Self {
+            is_backward: false,
+            past: None,
+            offset: self.filters.offset(),
+            ..self
         }
     }
 

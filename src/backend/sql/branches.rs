@@ -1,8 +1,9 @@
 //! The `SELECT`s that count: one or more for each count of the plan.
 
-use sea_query::{Asterisk, Expr, Func, Order, SelectStatement};
+use sea_query::{Expr, Func, Order, SelectStatement};
 
 use super::Query;
+use super::compose::{count_all, from};
 use super::encoding::Stored;
 use super::translate::Translator;
 use crate::backend::plan::{Count, Measure};
@@ -84,14 +85,6 @@ pub(super) struct Writer<'a> {
     are_bars: bool,
     branches: Vec<Branch>,
     pub selects: Vec<SelectStatement>,
-}
-
-pub(super) fn from(select: SelectStatement, alias: &'static str) -> SelectStatement {
-    SelectStatement::new().from_subquery(select, alias).take()
-}
-
-pub(super) fn count_all() -> Expr {
-    Func::count(Expr::col(Asterisk)).into()
 }
 
 /// What a count groups by: the value, or the number of its bucket.

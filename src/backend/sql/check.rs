@@ -22,6 +22,11 @@ impl TableBuilder {
     ///
     /// For the first field that is not, or whose table, column or type the catalog does not bear out.
     pub fn build(mut self, config: &FilterConfig) -> Result<Table, ConfigError> {
+        if !self.has_dialect {
+            return Err(ConfigError::new(
+                "`Table::named` has no dialect yet; open it with `Collection::sql` or `load`, or use `Table::builder`",
+            ));
+        }
         let schema = config.schema();
         self.check_names(schema)?;
         self.stored_zone()

@@ -5,8 +5,8 @@ use sea_query::BinOper::{self, GreaterThan, GreaterThanOrEqual, SmallerThan, Sma
 use sea_query::{Expr, ExprTrait};
 
 use super::Dialect;
+use super::compose::balanced;
 use super::encoding::{Encoding, Stored};
-use super::translate::balanced;
 use crate::backend::database::floats::{LARGEST, Precision};
 use crate::backend::database::letters::WHITE_SPACE;
 use crate::condition::{Pattern, Test};

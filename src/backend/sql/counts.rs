@@ -2,12 +2,12 @@
 
 use sea_query::{SelectStatement, UnionType};
 
-use super::Query;
 use super::branches::{self, Branch};
-use super::translate::Translator;
+use super::{Dialect, Query};
+
 use crate::backend::Counts;
 use crate::backend::plan::{CountPlan, FacetSettings, Measure, Tally};
-use crate::condition::Attribute;
+
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
 
@@ -21,50 +21,63 @@ pub type CountRow = (i64, Option<String>, Option<String>, i64);
 pub struct CountQuery {
     query: Query,
     plan: CountPlan,
+    counting: CountStatements,
+}
+
+/// The statements for one round of counting.
+pub(super) struct CountStatements {
+    dialect: Dialect,
     /// What each branch counts, by its number.
     branches: Vec<Branch>,
-    statements: Vec<SelectStatement>,
+    pub statements: Vec<SelectStatement>,
+}
+
+impl Query {
+    /// The statement for the total and the facets, with the reader of its rows.
+    ///
+    /// ```
+    /// use axum_filters::Results;
+    /// use axum_filters::sql::sea_query::SelectStatement;
+    /// use axum_filters::sql::{CountRow, Query};
+    /// # use axum_filters::FilterError;
+    /// # fn fetch_counts(_: &SelectStatement) -> Vec<CountRow> { Vec::new() }
+    /// # fn fetch_names(_: &SelectStatement) -> Vec<(String, Option<String>)> { Vec::new() }
+    ///
+    /// // `fetch_counts` and `fetch_names` run a statement with the app's driver.
+    /// fn page(query: Query) -> Result<Results<String>, FilterError> {
+    ///     let query = query.facets(["color"]);
+    ///     let counting = query.counts()?;
+    ///     let counts = counting.read(counting.statements().iter().flat_map(fetch_counts))?;
+    ///     query.results(fetch_names(&query.rows()?), counts)
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A 500 if a name cannot be a facet, and a 400 if the filters are too large to count.
+    pub fn counts(&self) -> Result<CountQuery, FilterError> {
+        let facets = self.counted_facets();
+        let settings = FacetSettings {
+            max_values: facets.max_values,
+            is_single: &|attribute| self.table.0.is_single(attribute),
+        };
+        CountQuery::new(self, CountPlan::of(&self.filters, facets.names, settings)?)
+    }
 }
 
 impl CountQuery {
-    pub(super) fn new(query: &Query) -> Result<Self, FilterError> {
-        let (table, translator) = (
-            &query.table.0.mapping,
-            Translator::new(&query.table.0, &query.filters),
-        );
-        let is_single = |attribute: &Attribute| {
-            translator
-                .locate(attribute)
-                .is_ok_and(|location| location.is_single())
-        };
-        let settings = FacetSettings {
-            max_values: table.max_facet_values,
-            is_single: &is_single,
-        };
-        Self::of(
-            query,
-            CountPlan::of(
-                &query.filters,
-                query.facets.as_ref().unwrap_or(&table.facets),
-                settings,
-            )?,
-            false,
-        )
-    }
-
-    fn of(query: &Query, plan: CountPlan, are_bars: bool) -> Result<Self, FilterError> {
-        let (branches, selects) = branches::write(query, &plan.counts, are_bars)?;
+    fn new(query: &Query, plan: CountPlan) -> Result<Self, FilterError> {
         Ok(Self {
             query: query.clone(),
+            counting: CountStatements::new(query, &plan)?,
             plan,
-            branches,
-            statements: join(query, selects)?,
         })
     }
 
     /// What to run. It is one statement, unless that would bind thousands of values, or nothing is counted.
     pub fn statements(&self) -> &[SelectStatement] {
-        &self.statements
+        &self.counting.statements
     }
 
     /// Makes the counts of the rows of all [`statements`](Self::statements).
@@ -73,17 +86,7 @@ impl CountQuery {
     ///
     /// If a row is from another statement.
     pub fn read(&self, rows: impl IntoIterator<Item = CountRow>) -> Result<Counts, FilterError> {
-        let mut tallies: Vec<_> = self
-            .plan
-            .counts
-            .iter()
-            .map(|count| count.measure.empty_tally())
-            .collect();
-        for row in rows {
-            self.add(&mut tallies, row)?;
-        }
-        tallies.iter_mut().for_each(Tally::merge_equal_values);
-        self.plan.finish(tallies)
+        self.plan.finish(self.counting.tallies(&self.plan, rows)?)
     }
 
     /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
@@ -95,12 +98,37 @@ impl CountQuery {
     pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
         self.plan
             .follow_up(counts)
-            .map(|plan| Self::of(&self.query, plan, true))
+            .map(|plan| Self::new(&self.query, plan))
             .transpose()
+    }
+}
+
+impl CountStatements {
+    pub(super) fn new(query: &Query, plan: &CountPlan) -> Result<Self, FilterError> {
+        let (branches, selects) = branches::write(query, plan.counts(), plan.is_follow_up())?;
+        Ok(Self {
+            dialect: query.table.0.mapping.dialect,
+            branches,
+            statements: join(query, selects)?,
+        })
+    }
+
+    pub(super) fn tallies(
+        &self,
+        plan: &CountPlan,
+        rows: impl IntoIterator<Item = CountRow>,
+    ) -> Result<Vec<Tally>, FilterError> {
+        let mut tallies = plan.empty_tallies();
+        for row in rows {
+            self.add(plan, &mut tallies, row)?;
+        }
+        tallies.iter_mut().for_each(Tally::merge_equal_values);
+        Ok(tallies)
     }
 
     fn add(
         &self,
+        plan: &CountPlan,
         tallies: &mut [Tally],
         (branch, low, high, count): CountRow,
     ) -> Result<(), FilterError> {
@@ -119,7 +147,7 @@ impl CountQuery {
         // What is stored but is no value of the type counts as missing.
         let read = |text: Option<String>| branch.value.as_ref()?.read(&text?);
         match (
-            &self.plan.counts[branch.count].measure,
+            &plan.counts()[branch.count].measure,
             &mut tallies[branch.count],
             low,
         ) {
@@ -136,8 +164,8 @@ impl CountQuery {
                 Tally::Values(values),
                 low,
             ) => {
-                let choices = self.plan.filters.schema().choices_of(attribute);
-                let dialect = self.query.table.0.mapping.dialect;
+                let choices = plan.filters().schema().choices_of(attribute);
+
                 let found = low.filter(|text| {
                     branch
                         .value
@@ -145,7 +173,7 @@ impl CountQuery {
                         .is_some_and(|value| value.can_be_asked_for(text))
                 });
                 let spellings = read(found).map(|value| {
-                    super::twins::spellings(dialect, value, high.as_deref(), ticked, choices)
+                    super::twins::spellings(self.dialect, value, high.as_deref(), ticked, choices)
                 });
                 values.extend(spellings.into_iter().flatten().map(|value| (value, count)));
             }
@@ -172,7 +200,7 @@ impl CountQuery {
 impl std::fmt::Debug for CountQuery {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("CountQuery")
-            .field("statements", &self.statements)
+            .field("statements", &self.counting.statements)
             .finish_non_exhaustive()
     }
 }

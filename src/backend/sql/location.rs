@@ -83,8 +83,7 @@ impl Location<'_> {
 
     /// Whether no row has two values.
     pub(super) fn is_single(&self) -> bool {
-        matches!(self.route.storage, Storage::Direct)
-            && self.route.hops.iter().all(|hop| hop.is_to_one)
+        self.route.is_single()
     }
 
     pub(super) fn cell(&self, stored: Expr) -> Stored {

@@ -1,26 +1,35 @@
-//! Choices from tables.
+//! The statements that read lookups' tables.
 
 use std::fmt;
 
 use sea_query::{Expr, NullOrdering, Order, SelectStatement};
 
 use super::encoding::{Charset, Encoding, Stored};
-use super::table::TableName;
+use super::name::TableName;
+use super::order::sql_order;
 use super::{Dialect, Table, TableBuilder};
 use crate::api::FilterConfig;
-use crate::backend::database::lookup::{Entry, with_choices};
+use crate::backend::lookup::with_choices;
+use crate::backend::plan::{LookupPlan, LookupRow};
 use crate::error::ConfigError;
-use crate::schema::stated::Lookup;
-use crate::schema::{FieldDef, FieldId};
-use crate::value::Zone;
+use crate::schema::FieldId;
 
 /// The statements that load a config's lookups, with the reader of their rows. Made by [`Table::lookups`].
 pub struct LookupQuery {
     config: FilterConfig,
-    /// Each field, with what reads its values.
-    fields: Vec<(FieldId, Stored)>,
+    lookups: Vec<LookupStatement>,
     statements: Vec<SelectStatement>,
 }
+
+/// Each of its rows is a JSON list: the lookup's number, the value, the parent, the slug and the label's parts.
+pub(super) struct LookupStatement {
+    field: FieldId,
+    /// Reads the values and the parents.
+    value: Stored,
+    pub select: SelectStatement,
+}
+
+type Cells = Vec<Option<String>>;
 
 impl Table {
     /// What another driver runs to load the lookups of `config`. With sqlx, `load_lookups` does it.
@@ -29,113 +38,143 @@ impl Table {
     ///
     /// If the catalog has no such table or column, or the values do not suit the field.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
-        let mut query = LookupQuery {
-            config: config.clone(),
-            fields: Vec::new(),
-            statements: Vec::new(),
-        };
-        for (field, stated) in config.schema().fields.iter().zip(config.stated_fields()) {
-            let Some(lookup) = &stated.lookup else {
-                continue;
-            };
-            let (value, statement) = (self.0.mapping.lookup(
-                field,
-                lookup,
-                query.fields.len(),
-                &config.schema().time.zone,
-            ))
-            .map_err(|problem| ConfigError::field(&field.name, format!("`lookup`: {problem}")))?;
-            query.fields.push((field.id, value));
-            query.statements.push(statement);
+        let mut lookups = Vec::new();
+        for (number, plan) in LookupPlan::all(config).iter().enumerate() {
+            lookups.push(LookupStatement::new(&self.0.mapping, plan, number)?);
         }
-        Ok(query)
+        Ok(LookupQuery {
+            config: config.clone(),
+            statements: lookups.iter().map(|lookup| lookup.select.clone()).collect(),
+            lookups,
+        })
     }
 }
 
 impl TableBuilder {
-    fn lookup(
-        &self,
-        field: &FieldDef,
-        lookup: &Lookup,
-        number: usize,
-        zone: &Zone,
-    ) -> Result<(Stored, SelectStatement), String> {
+    /// The lookup's table and the encoding of its values, checked against the catalog if there is one.
+    fn locate_lookup(&self, plan: &LookupPlan) -> Result<(TableName, Encoding), String> {
         let dialect = self.dialect;
-        let order = lookup.order.as_deref().map(|name| {
-            name.strip_prefix('-')
-                .map_or((name, Order::Asc), |name| (name, Order::Desc))
-        });
-        let is_binary =
-            self.binary_uuids.contains(field.name.as_str()) && dialect != Dialect::Postgres;
-        let mut encoding = if is_binary {
-            Encoding::Bytes
-        } else {
-            Encoding::Native
+        let is_binary = self.binary_uuids.contains(plan.field()) && dialect != Dialect::Postgres;
+        let Some(catalog) = &self.catalog else {
+            let name = TableName {
+                schema: self.name.schema.clone(),
+                name: plan.table.clone(),
+            };
+            return Ok((
+                name,
+                if is_binary {
+                    Encoding::Bytes
+                } else {
+                    Encoding::Native
+                },
+            ));
         };
-        let mut name = TableName {
-            schema: self.name.schema.clone(),
-            name: lookup.table.clone(),
-        };
-        if let Some(catalog) = &self.catalog {
-            let table = catalog.find(dialect, &lookup.table, self.facts()?)?;
-            let others = lookup
-                .label
-                .iter()
-                .chain(&lookup.slug)
-                .map(String::as_str)
-                .chain(order.iter().map(|(name, _)| *name));
-            others
-                .into_iter()
-                .try_for_each(|name| table.column(dialect, name).map(drop))?;
-            for name in lookup
-                .parent
-                .iter()
-                .chain([&lookup.value])
-                .filter(|_| !is_binary)
-            {
-                encoding = catalog.encoding(
-                    dialect,
-                    table.column(dialect, name)?,
-                    field.kind,
-                    &self.stored_zone()?,
-                )?;
-            }
-            name = table.table_name(self.is_qualified() || lookup.table != table.name);
+        let table = catalog.find(dialect, &plan.table, self.facts()?)?;
+        let order = plan.order.iter().map(|(column, _)| column);
+        for name in plan.label.iter().chain(&plan.slug).chain(order) {
+            table.column(dialect, name)?;
         }
+        let zone = self.stored_zone()?;
+        let encoding_of = |name: &str| {
+            let column = table.column(dialect, name)?;
+            if is_binary {
+                return Ok(Encoding::Bytes);
+            }
+            catalog.encoding(dialect, column, plan.value_type(), &zone)
+        };
+        plan.parent.as_deref().map(encoding_of).transpose()?;
+        let name = table.table_name(self.is_qualified() || plan.table != table.name);
+        Ok((name, encoding_of(&plan.value)?))
+    }
+}
+
+impl LookupStatement {
+    pub(super) fn new(
+        mapping: &TableBuilder,
+        plan: &LookupPlan,
+        number: usize,
+    ) -> Result<Self, ConfigError> {
+        let dialect = mapping.dialect;
+        let (table, encoding) = mapping
+            .locate_lookup(plan)
+            .map_err(|problem| plan.mistake(problem))?;
 
         // With its table, since SQLite takes an unknown name in quotes for text.
-        let column = |column: &str| Expr::col((name.name.clone(), column.to_owned()));
+        let column = |column: &str| Expr::col((table.name.clone(), column.to_owned()));
         let stored = |name: &str| Stored {
             dialect,
             stored: column(name),
-            kind: field.kind,
+            kind: plan.value_type(),
             encoding: encoding.clone(),
             charset: Charset::Unicode,
-            zone: zone.clone(),
+            zone: plan.config().schema().time.zone.clone(),
         };
         let typed = |name: &String| stored(name).to_text(stored(name).comparable());
         let text = |name: &String| dialect.to_text(column(name), None);
         let null = || Expr::cust("NULL");
-        let cells = [
+        let mut cells = vec![
             Expr::Constant(number.to_string().into()),
-            typed(&lookup.value),
-            lookup.parent.as_ref().map_or_else(null, typed),
-            lookup.slug.as_ref().map_or_else(null, text),
+            typed(&plan.value),
+            plan.parent.as_ref().map_or_else(null, typed),
+            plan.slug.as_ref().map_or_else(null, text),
         ];
+        cells.extend(plan.label.iter().map(text));
+
         let mut select = SelectStatement::new();
         select
-            .expr_as(
-                dialect.json_list(cells.into_iter().chain(lookup.label.iter().map(text))),
-                "fact",
-            )
-            .from(name.table_ref());
-        if let Some((name, direction)) = order {
+            .expr_as(dialect.json_list(cells), "fact")
+            .from(table.table_ref());
+        if let Some((name, direction)) = &plan.order {
             select
-                .order_by_expr_with_nulls(column(name), direction, NullOrdering::Last)
-                .order_by_expr(column(&lookup.value), Order::Asc);
+                .order_by_expr_with_nulls(column(name), sql_order(*direction), NullOrdering::Last)
+                .order_by_expr(column(&plan.value), Order::Asc);
         }
-        Ok((stored(&lookup.value), select))
+        Ok(Self {
+            field: plan.field,
+            value: stored(&plan.value),
+            select,
+        })
     }
+
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(super) fn read_all(
+        &self,
+        rows: impl Iterator<Item = String>,
+    ) -> Result<Vec<LookupRow>, ConfigError> {
+        let mut read = Vec::new();
+        for row in rows {
+            read.extend(self.read(&cells(&row)?));
+        }
+        Ok(read)
+    }
+
+    /// `None` for a row with no value.
+    fn read(&self, cells: &Cells) -> Option<LookupRow> {
+        let [_, value, parent, slug, label @ ..] = cells.as_slice() else {
+            return None;
+        };
+        let typed = |text: &Option<String>| self.value.read(text.as_deref()?);
+        let row = LookupRow::new(typed(value)?, label.iter().flatten().map(String::as_str));
+        Some(
+            row.slug(slug.as_deref().unwrap_or_default())
+                .parent(typed(parent)),
+        )
+    }
+}
+
+fn cells(row: &str) -> Result<Cells, ConfigError> {
+    let cells = serde_json::from_str::<Cells>(row).ok();
+    cells
+        .filter(|cells| cells.len() >= 4)
+        .ok_or_else(foreign_row)
+}
+
+fn foreign_row() -> ConfigError {
+    ConfigError::new("a row is not from the statements of these lookups")
 }
 
 impl LookupQuery {
@@ -154,34 +193,22 @@ impl LookupQuery {
         &self,
         rows: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<FilterConfig, ConfigError> {
-        let mut entries: Vec<Vec<Entry>> = self.fields.iter().map(|_| Vec::new()).collect();
+        let mut loaded: Vec<_> = self
+            .lookups
+            .iter()
+            .map(|lookup| (lookup.field, Vec::new()))
+            .collect();
         for row in rows {
-            let foreign = || ConfigError::new("a row is not from the statements of these lookups");
-            let cells: Vec<Option<String>> =
-                serde_json::from_str(row.as_ref()).map_err(|_| foreign())?;
-            let [Some(number), value, parent, slug, label @ ..] = cells.as_slice() else {
-                return Err(foreign());
-            };
+            let cells = cells(row.as_ref())?;
+            let number = cells[0]
+                .as_deref()
+                .and_then(|text| text.parse::<usize>().ok());
             let number = number
-                .parse::<usize>()
-                .ok()
-                .filter(|number| *number < entries.len())
-                .ok_or_else(foreign)?;
-            let read = |text: &Option<String>| self.fields[number].1.read(text.as_deref()?);
-            let entry = |value| {
-                Entry::new(
-                    value,
-                    read(parent),
-                    slug.as_deref().unwrap_or_default(),
-                    label.iter().flatten(),
-                )
-            };
-            entries[number].extend(read(value).map(entry));
+                .filter(|number| *number < loaded.len())
+                .ok_or_else(foreign_row)?;
+            loaded[number].1.extend(self.lookups[number].read(&cells));
         }
-        with_choices(
-            &self.config,
-            self.fields.iter().map(|(id, _)| *id).zip(entries),
-        )
+        with_choices(&self.config, loaded)
     }
 }
 

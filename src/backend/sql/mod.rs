@@ -1,8 +1,10 @@
 //! Filters as SQL for SQLite, PostgreSQL and MySQL, built with [`sea_query`]. Needs the `sql` feature.
 //!
-//! A [`Table`] says once where a config's fields are. For each request, its [`Query`] gives the
-//! statement for the rows, and one for the total and the facets. Any driver can run them, and with
-//! an `sqlx-*` feature, `Query::fetch` does.
+//! With an `sqlx-*` feature, open a [`Collection`](crate::Collection) on a [`Table::named`], and fetch from that.
+//!
+//! The rest of this module is the level below. A [`Table`] says once where a config's fields are. For each
+//! request, its [`Query`] gives the statement for the rows, and one for the total and the facets. Any driver
+//! can run them.
 //!
 //! ```
 //! use axum_filters::sql::sea_query::{self, Expr, ExprTrait, PostgresQueryBuilder};
@@ -22,9 +24,11 @@
 //! ```
 
 mod branches;
+mod builder;
 mod catalog;
 mod check;
 mod compare;
+mod compose;
 mod counts;
 mod days;
 mod dialect;
@@ -36,10 +40,12 @@ mod encoding;
 ))]
 mod fetch;
 mod full_text;
+mod full_text_query;
 mod json;
 mod letter_case;
 mod location;
 mod lookup;
+mod name;
 mod order;
 mod place;
 mod query;
@@ -53,6 +59,7 @@ mod words;
 
 pub use sea_query;
 
+pub use builder::TableBuilder;
 pub use catalog::Catalog;
 pub use counts::{CountQuery, CountRow};
 pub use dialect::Dialect;
@@ -60,13 +67,13 @@ pub use full_text::FullText;
 pub use lookup::LookupQuery;
 pub use query::Query;
 pub use related::Related;
-pub use table::{Table, TableBuilder};
+pub use table::Table;
 #[cfg(any(
     feature = "sqlx-sqlite",
     feature = "sqlx-postgres",
     feature = "sqlx-mysql"
 ))]
 pub use {
-    fetch::{FetchError, Listing, LoadError, SqlxDatabase},
+    fetch::{Database, FetchError, Listing, LoadError, SqlxDatabase},
     sea_query_sqlx, sqlx,
 };

@@ -2,9 +2,9 @@
 
 use sea_query::{Asterisk, Expr, ExprTrait, NullOrdering, SelectStatement, UnionType};
 
-use super::branches::from;
+use super::compose::{balanced, from};
 use super::encoding::{Encoding, Stored};
-use super::translate::{Translator, balanced};
+use super::translate::Translator;
 use crate::backend::code::CodeKind;
 use crate::backend::plan::RowPlan;
 use crate::condition::{Attribute, Condition, Direction, Order, Search};
@@ -82,7 +82,7 @@ impl Translator<'_> {
 
     fn score(&self, search: &Search) -> Result<Expr, FilterError> {
         if let Some(index) = self.mapping.full_text.get(search.field()) {
-            return Ok(index.rank(self, search));
+            return Ok(index.rank(self.table, search));
         }
         let number = |number: u32| Expr::Constant((number as i32).into());
         let mut words = Vec::new();
@@ -146,20 +146,20 @@ impl Translator<'_> {
             order(select, columns, plan.is_backward);
             plan.limit.iter().for_each(|limit| _ = select.limit(*limit));
         };
-        let stretches = match &plan.past {
+        let ranges = match &plan.past {
             Some(place) if place.len() != columns.len() => return Err(plan.bad_cursor()),
-            Some(place) => self.stretches(columns, place, plan.is_backward),
+            Some(place) => self.ranges(columns, place, plan.is_backward),
             None => Vec::new(),
         };
-        if stretches.len() > 1 && columns[0].is_plain {
+        if ranges.len() > 1 && columns[0].is_plain {
             // An index cannot serve "later, or missing". It serves each, so each gives a page of keys.
             let mut pages = Vec::new();
-            for stretch in stretches {
+            for range in ranges {
                 let mut rows = select.clone();
                 self.restrict(&mut rows, &plan.rows)?;
                 let keys = self.select_keys(&mut rows);
-                limit(rows.and_where(stretch));
-                pages.push(from(rows, "filters_stretch").columns(keys).take());
+                limit(rows.and_where(range));
+                pages.push(from(rows, "filters_range").columns(keys).take());
             }
             let keys = pages
                 .into_iter()
@@ -167,11 +167,11 @@ impl Translator<'_> {
                 .unwrap_or_default();
             select.and_where(
                 Expr::Tuple(self.keys())
-                    .in_subquery(from(keys, "filters_stretches").column(Asterisk).take()),
+                    .in_subquery(from(keys, "filters_ranges").column(Asterisk).take()),
             );
         } else {
             self.restrict(select, &plan.rows)?;
-            select.and_where_option(stretches.into_iter().reduce(ExprTrait::or));
+            select.and_where_option(ranges.into_iter().reduce(ExprTrait::or));
         }
         limit(select);
         plan.limit
@@ -181,7 +181,7 @@ impl Translator<'_> {
     }
 
     /// The rows past a place: those that have or lack the first value as it does, and then any others.
-    fn stretches(
+    fn ranges(
         &self,
         columns: &[SortColumn],
         place: &[Option<Value>],
@@ -191,7 +191,7 @@ impl Translator<'_> {
             return Vec::new();
         };
         let later = self
-            .stretches(columns, place, is_backward)
+            .ranges(columns, place, is_backward)
             .into_iter()
             .reduce(ExprTrait::or);
         let expr = || first.expr.clone();
@@ -246,7 +246,7 @@ fn order(select: &mut SelectStatement, columns: &[SortColumn], is_backward: bool
     }
 }
 
-fn sql_order(direction: Direction) -> sea_query::Order {
+pub(super) fn sql_order(direction: Direction) -> sea_query::Order {
     if direction == Direction::Ascending {
         sea_query::Order::Asc
     } else {

@@ -1,14 +1,18 @@
 use sea_query::{Asterisk, Expr, SelectStatement};
 
+use super::Table;
+use super::builder::Selected;
 use super::place::PLACE;
-use super::table::Selected;
 use super::translate::Translator;
-use super::{CountQuery, Table};
 use crate::api::Filters;
 use crate::backend::database::too_large;
-use crate::backend::plan::RowPlan;
+use crate::backend::driver::Facets;
+use crate::backend::plan::{Place, RowPlan};
 use crate::backend::{Counts, Results};
 use crate::error::{Code, FilterError};
+
+/// The name of the column that has a whole row as JSON.
+pub(super) const JSON_ROW: &str = "filters_row";
 
 /// The statements for one request. Made by [`Table::query`].
 #[derive(Clone, Debug)]
@@ -17,9 +21,38 @@ pub struct Query {
     pub(super) table: Table,
     pub(super) filters: Filters,
     pub(super) base: Option<SelectStatement>,
-    /// One column in place of all others.
-    pub(super) columns: Option<Expr>,
+
     pub(super) facets: Option<Vec<String>>,
+}
+
+impl Table {
+    /// The statements for one request.
+    ///
+    /// See [`Query::rows`] for an example.
+    pub fn query(&self, filters: &Filters) -> Query {
+        Query {
+            table: self.clone(),
+            filters: filters.clone(),
+            base: None,
+
+            facets: None,
+        }
+    }
+
+    /// Reads the text of each row's `filters_place`.
+    pub(super) fn with_places<T>(
+        &self,
+        plan: &RowPlan,
+        rows: impl IntoIterator<Item = (T, Option<String>)>,
+    ) -> Result<Vec<(T, Option<Place>)>, FilterError> {
+        let rows = rows.into_iter();
+        if !plan.wants_places {
+            return Ok(rows.map(|(row, _)| (row, None)).collect());
+        }
+        let order = Translator::new(&self.0, plan.filters()).sort_columns(plan)?;
+        let read = |text: String| self.0.mapping.dialect.read_place(&text, &order);
+        Ok(rows.map(|(row, text)| (row, text.and_then(read))).collect())
+    }
 }
 
 impl Query {
@@ -68,41 +101,52 @@ impl Query {
     ///
     /// A 400 if it would bind more values than the database can, or the cursor is of another table.
     pub fn rows(&self) -> Result<SelectStatement, FilterError> {
-        let (table, filters) = (&*self.table.0, &self.filters);
-        let (plan, translator) = (self.row_plan(), Translator::new(table, filters));
-        let columns = translator.sort_columns(&plan)?;
+        self.rows_of(&self.row_plan(), None)
+    }
+
+    /// With `json`, that expression is selected in place of the columns.
+    pub(super) fn rows_of(
+        &self,
+        plan: &RowPlan,
+        json: Option<Expr>,
+    ) -> Result<SelectStatement, FilterError> {
+        let table = &*self.table.0;
+        let translator = Translator::new(table, &self.filters);
+        let order = translator.sort_columns(plan)?;
         let mut select = self.start();
-        translator.page(&mut select, &plan, &columns)?;
-        let selected = filters.select();
-        if let Some(row) = &self.columns {
-            select.clear_selects().expr_as(row.clone(), "filters_row");
-        } else if !selected.is_empty() {
-            select.clear_selects();
-            table
-                .key
-                .iter()
-                .for_each(|key| _ = select.expr_as(table.column(key), key.clone()));
-            for name in selected
-                .into_iter()
-                .filter(|name| table.key.iter().all(|key| key != name))
-            {
-                let found = table.mapping.selected(filters.schema(), name);
-                match found
-                    .map_err(|problem| FilterError::app(name, Code::UnknownField, problem))?
-                {
-                    Selected::Expression(expression) => {
-                        select.expr_as(expression.clone(), name.to_owned())
-                    }
-                    Selected::Column(column) => {
-                        select.expr_as(table.column(column), name.to_owned())
-                    }
-                };
-            }
+        translator.page(&mut select, plan, &order)?;
+        if let Some(json) = json {
+            select.clear_selects().expr_as(json, JSON_ROW);
+        } else if !plan.columns.is_empty() {
+            self.select_only(&mut select, &plan.columns)?;
         }
         if plan.wants_places {
-            select.expr_as(table.mapping.dialect.place(&columns), PLACE);
+            select.expr_as(table.mapping.dialect.place(&order), PLACE);
         }
         self.parameters(&select).map(|_| select)
+    }
+
+    /// Replaces the statement's columns with the key and these.
+    fn select_only(
+        &self,
+        select: &mut SelectStatement,
+        names: &[String],
+    ) -> Result<(), FilterError> {
+        let table = &*self.table.0;
+        select.clear_selects();
+        for key in &table.key {
+            select.expr_as(table.column(key), key.clone());
+        }
+        for name in names.iter().filter(|name| !table.key.contains(name)) {
+            let selected = table.mapping.selected(self.filters.schema(), name);
+            let value = match selected {
+                Ok(Selected::Expression(expression)) => expression.clone(),
+                Ok(Selected::Column(column)) => table.column(column),
+                Err(problem) => return Err(FilterError::app(name, Code::UnknownField, problem)),
+            };
+            select.expr_as(value, name.clone());
+        }
+        Ok(())
     }
 
     /// Puts together what another driver found: each row of [`rows`](Self::rows) with its `filters_place`,
@@ -118,24 +162,16 @@ impl Query {
         rows: impl IntoIterator<Item = (T, Option<String>)>,
         counts: Counts,
     ) -> Result<Results<T>, FilterError> {
-        let (table, plan) = (&*self.table.0, self.row_plan());
-        let columns = if plan.wants_places {
-            Translator::new(table, &self.filters).sort_columns(&plan)?
-        } else {
-            Vec::new()
-        };
-        let place = |text: Option<String>| {
-            table
-                .mapping
-                .dialect
-                .read_place(&text.filter(|_| plan.wants_places)?, &columns)
-        };
-        Ok(plan.finish(
-            rows.into_iter()
-                .map(|(row, text)| (row, place(text)))
-                .collect(),
-            counts,
-        ))
+        let plan = self.row_plan();
+        Ok(plan.finish(self.table.with_places(&plan, rows)?, counts))
+    }
+
+    pub(super) fn counted_facets(&self) -> Facets<'_> {
+        let own = self.table.0.mapping.counted_facets();
+        Facets {
+            names: self.facets.as_deref().unwrap_or(own.names),
+            ..own
+        }
     }
 
     pub(super) fn row_plan(&self) -> RowPlan {
@@ -144,46 +180,19 @@ impl Query {
         let has_own_order = |base: &SelectStatement| base.clone().clear_order_by() != base;
         if plan.wants_places && self.base.as_ref().is_some_and(has_own_order) {
             return RowPlan {
-                is_backward: false,
-                past: None,
-                offset: self.filters.offset(),
                 wants_places: false,
-                ..plan
+                ..plan.by_offset()
             };
         }
         plan
     }
 
-    /// The statement for the total and the facets, with the reader of its rows.
-    ///
-    /// ```
-    /// use axum_filters::Results;
-    /// use axum_filters::sql::sea_query::SelectStatement;
-    /// use axum_filters::sql::{CountRow, Query};
-    /// # use axum_filters::FilterError;
-    /// # fn fetch_counts(_: &SelectStatement) -> Vec<CountRow> { Vec::new() }
-    /// # fn fetch_names(_: &SelectStatement) -> Vec<(String, Option<String>)> { Vec::new() }
-    ///
-    /// // `fetch_counts` and `fetch_names` run a statement with the app's driver.
-    /// fn page(query: Query) -> Result<Results<String>, FilterError> {
-    ///     let query = query.facets(["color"]);
-    ///     let counting = query.counts()?;
-    ///     let counts = counting.read(counting.statements().iter().flat_map(fetch_counts))?;
-    ///     query.results(fetch_names(&query.rows()?), counts)
-    /// }
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// A 500 if a name cannot be a facet, and a 400 if the filters are too large to count.
-    pub fn counts(&self) -> Result<CountQuery, FilterError> {
-        CountQuery::new(self)
-    }
-
     pub(super) fn start(&self) -> SelectStatement {
         let name = &self.table.0.name;
         let mut select = self.base.clone().unwrap_or_else(|| self.table.select());
+        for condition in &self.table.0.mapping.restrictions {
+            select.and_where(condition.clone());
+        }
         let mut has_columns = false;
         select.exprs_mut_for_each(|_| has_columns = true);
         if !has_columns {

@@ -1,6 +1,6 @@
 use sea_query::SelectStatement;
 
-use super::table::TableName;
+use super::name::TableName;
 
 /// Rows of another table that belong to a row. They are tested with `EXISTS`, so no row comes twice.
 #[derive(Clone, Debug)]

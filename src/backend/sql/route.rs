@@ -1,9 +1,9 @@
 //! The way from a row to a field's values: by the app's mapping, or else by the catalog.
 
+use super::builder::Store;
 use super::catalog::{Column, ColumnType, TableFacts};
 use super::encoding::{Charset, Encoding};
 use super::related::{Related, RelatedRows};
-use super::table::Store;
 use super::{Dialect, TableBuilder};
 use crate::condition::Attribute;
 use crate::schema::stated::strings;
@@ -20,6 +20,13 @@ pub(super) struct Route {
     pub charset: Charset,
     pub is_never_missing: bool,
     pub sorts_as_stored: bool,
+}
+
+impl Route {
+    /// Whether no row has two values.
+    pub(super) fn is_single(&self) -> bool {
+        matches!(self.storage, Storage::Direct) && self.hops.iter().all(|hop| hop.is_to_one)
+    }
 }
 
 #[derive(Clone, Debug)]

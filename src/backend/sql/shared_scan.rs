@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use sea_query::{CommonTableExpression, Expr, ExprTrait, Func, SelectStatement};
 
 use super::Dialect;
-use super::branches::{COUNT, VALUE, Writer, count_all, from, grouped};
+use super::branches::{COUNT, VALUE, Writer, grouped};
+use super::compose::{count_all, from};
 use super::encoding::{Encoding, Stored};
 use crate::backend::plan::{Count, Measure};
 use crate::condition::{Condition, Pattern};

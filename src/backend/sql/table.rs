@@ -1,26 +1,16 @@
 //! Where a config's fields are in the database.
 
-use std::collections::{HashMap, HashSet};
-use std::fmt;
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use sea_query::{Expr, IntoTableRef, SelectStatement, TableRef};
+use sea_query::{Expr, SelectStatement};
 
-use super::catalog::TableFacts;
 use super::encoding::Encoding;
-use super::related::RelatedRows;
+use super::name::TableName;
 use super::route::Route;
-use super::{Catalog, Dialect, FullText, Query, Related};
-use crate::api::{FilterConfig, Filters};
-use crate::backend::plan::DEFAULT_MAX_VALUES;
+use super::{Dialect, TableBuilder};
 use crate::condition::Attribute;
-use crate::schema::Schema;
-use crate::schema::stated::strings;
-use crate::value::{Text, Value, Zone};
-
-pub(super) type ScopeCode = Arc<dyn Fn(&[Value]) -> Expr + Send + Sync>;
-pub(super) type OperatorCode = Arc<dyn Fn(Expr, &Value) -> Expr + Send + Sync>;
-pub(super) type SortCode = Arc<dyn Fn(&Filters) -> Expr + Send + Sync>;
+use crate::value::Text;
 
 /// Where a config's fields are in the database. Build it at start-up; it clones in constant time.
 ///
@@ -66,39 +56,14 @@ pub(super) struct Mapped {
 }
 
 impl Mapped {
+    /// Whether no row has two values of the attribute.
+    pub(super) fn is_single(&self, attribute: &Attribute) -> bool {
+        let known = self.routes.get(attribute.field());
+        known.is_some_and(|(known, route)| known.column == attribute.column && route.is_single())
+    }
+
     pub(super) fn column(&self, name: &str) -> Expr {
         Expr::col((self.name.name.clone(), name.to_owned()))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct TableName {
-    pub schema: Option<String>,
-    pub name: String,
-}
-
-impl TableName {
-    pub(super) fn table_ref(&self) -> TableRef {
-        match self.schema.clone() {
-            Some(schema) => (schema, self.name.clone()).into_table_ref(),
-            None => self.name.clone().into_table_ref(),
-        }
-    }
-}
-
-/// What a name of `select` gives.
-pub(super) enum Selected<'a> {
-    Expression(&'a Expr),
-    Column(&'a str),
-}
-
-impl<'a> Selected<'a> {
-    pub(super) fn column(&self) -> Option<&'a str> {
-        if let Self::Column(name) = self {
-            Some(name)
-        } else {
-            None
-        }
     }
 }
 
@@ -111,27 +76,14 @@ impl Table {
     ///
     /// See [`Table`] for an example.
     pub fn builder(dialect: Dialect, name: impl Into<String>) -> TableBuilder {
-        TableBuilder {
-            dialect,
-            name: TableName {
-                schema: None,
-                name: name.into(),
-            },
-            catalog: None,
-            key: None,
-            stored_time_zone: None,
-            expressions: HashMap::new(),
-            stores: HashMap::new(),
-            never_missing: HashSet::new(),
-            sorted_as_stored: HashSet::new(),
-            binary_uuids: HashSet::new(),
-            full_text: HashMap::new(),
-            scopes: Vec::new(),
-            operators: Vec::new(),
-            sorts: Vec::new(),
-            facets: Vec::new(),
-            max_facet_values: DEFAULT_MAX_VALUES,
-        }
+        TableBuilder::new(dialect, name.into())
+    }
+
+    /// Starts the mapping of a table whose dialect is that of the database which it is opened on.
+    pub fn named(name: impl Into<String>) -> TableBuilder {
+        let mut builder = TableBuilder::new(Dialect::Sqlite, name.into());
+        builder.has_dialect = false;
+        builder
     }
 
     /// The unique columns that end every ordering: the config's `key`, or else the primary key.
@@ -139,308 +91,8 @@ impl Table {
         &self.0.key
     }
 
-    /// A `SELECT` from this table, under its schema, with no columns yet. It starts a [`base`](Query::base).
+    /// A `SELECT` from this table, under its schema, with no columns yet. It starts a [`base`](super::Query::base).
     pub fn select(&self) -> SelectStatement {
         SelectStatement::new().from(self.0.name.table_ref()).take()
-    }
-
-    /// The statements for one request.
-    ///
-    /// See [`Query::rows`] for an example.
-    pub fn query(&self, filters: &Filters) -> Query {
-        Query {
-            table: self.clone(),
-            filters: filters.clone(),
-            base: None,
-            columns: None,
-            facets: None,
-        }
-    }
-}
-
-/// A [`Table`] that is not yet checked against a config.
-#[derive(Clone)]
-#[must_use]
-pub struct TableBuilder {
-    pub(super) dialect: Dialect,
-    pub(super) name: TableName,
-    pub(super) catalog: Option<Catalog>,
-    pub(super) key: Option<Vec<String>>,
-    stored_time_zone: Option<String>,
-    pub(super) expressions: HashMap<String, Expr>,
-    /// By the first step of a field's `column`.
-    pub(super) stores: HashMap<String, Store>,
-    pub(super) never_missing: HashSet<String>,
-    pub(super) sorted_as_stored: HashSet<String>,
-    pub(super) binary_uuids: HashSet<String>,
-    /// By the name of the search box.
-    pub(super) full_text: HashMap<String, FullText>,
-    pub(super) scopes: Vec<(String, ScopeCode)>,
-    pub(super) operators: Vec<(String, OperatorCode)>,
-    pub(super) sorts: Vec<(String, SortCode)>,
-    pub(super) facets: Vec<String>,
-    pub(super) max_facet_values: usize,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Store {
-    Json,
-    Array,
-    Related(Box<Related>),
-}
-
-impl TableBuilder {
-    /// Takes the types, keys and relations from the catalog. What is mapped in code still wins.
-    pub fn catalog(self, catalog: Catalog) -> Self {
-        Self {
-            catalog: Some(catalog),
-            ..self
-        }
-    }
-
-    /// The SQL whose rows [`Catalog::from_rows`] reads. It binds nothing.
-    pub fn catalog_statement(&self, config: &FilterConfig) -> String {
-        let related = self.stores.values().filter_map(|store| match store {
-            Store::Related(related) => {
-                if let RelatedRows::Table(name) = &related.source {
-                    Some(name.name.as_str())
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        });
-        let lookups = config
-            .stated_fields()
-            .iter()
-            .filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
-        Catalog::statement(
-            self.dialect,
-            self.name
-                .schema
-                .as_deref()
-                .into_iter()
-                .chain([self.name.name.as_str()])
-                .chain(related)
-                .chain(lookups),
-        )
-    }
-
-    /// The schema that the table is in. With the catalog, the table's name may have it instead.
-    pub fn schema(mut self, name: impl Into<String>) -> Self {
-        self.name.schema = Some(name.into());
-        self
-    }
-
-    /// The unique columns, in place of the config's `key`. The catalog need not show that they are unique.
-    pub fn key(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            key: Some(strings(columns)),
-            ..self
-        }
-    }
-
-    /// The IANA zone of the timestamps that the catalog shows to have none. The default is UTC.
-    pub fn stored_time_zone(self, name: impl Into<String>) -> Self {
-        Self {
-            stored_time_zone: Some(name.into()),
-            ..self
-        }
-    }
-
-    pub(super) fn stored_zone(&self) -> Result<Zone, String> {
-        self.stored_time_zone
-            .as_deref()
-            .map_or(Ok(Zone::UTC), Zone::named)
-    }
-
-    /// What the catalog says of the main table, if there is one.
-    pub(super) fn facts(&self) -> Result<Option<&TableFacts>, String> {
-        let name = self
-            .name
-            .schema
-            .iter()
-            .chain([&self.name.name])
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(".");
-        self.catalog
-            .as_ref()
-            .map(|catalog| catalog.find(self.dialect, &name, None))
-            .transpose()
-    }
-
-    /// Whether the app has named the schema, which the other tables then get too.
-    pub(super) fn is_qualified(&self) -> bool {
-        self.name.schema.is_some() || self.name.name.contains('.')
-    }
-
-    /// A mapped expression, a field's column, or the column of that name.
-    pub(super) fn selected<'a>(
-        &'a self,
-        schema: &'a Schema,
-        name: &'a str,
-    ) -> Result<Selected<'a>, String> {
-        let field = schema
-            .by_name
-            .get(name)
-            .map(|id| schema.field(id))
-            .filter(|field| field.has_column());
-        let column = field.map_or(name, |field| &field.column);
-        match self.expressions.get(name) {
-            Some(expression) => Ok(Selected::Expression(expression)),
-            None if column.contains('.')
-                || matches!(self.stores.get(column), Some(Store::Related(_))) =>
-            {
-                Err(format!(
-                    "`{name}` is not one column of the row; map it with `.expression`"
-                ))
-            }
-            None => Ok(Selected::Column(column)),
-        }
-    }
-
-    /// Maps a field, or a name of `select`, to an SQL expression: a sum, or a joined table's column.
-    ///
-    /// See [`Table`] for an example.
-    pub fn expression(mut self, name: impl Into<String>, expression: impl Into<Expr>) -> Self {
-        self.expressions.insert(name.into(), expression.into());
-        self
-    }
-
-    /// Says that a column holds JSON. Families and dotted names reach into it, and it may hold lists.
-    ///
-    /// See [`Table`] for an example.
-    pub fn json(self, column: impl Into<String>) -> Self {
-        self.store(column, Store::Json)
-    }
-
-    /// Says that a column is a PostgreSQL array.
-    ///
-    /// See [`Table`] for an example.
-    pub fn array(self, column: impl Into<String>) -> Self {
-        self.store(column, Store::Array)
-    }
-
-    /// Says that the fields whose `column` is `path.name` are columns of related rows.
-    ///
-    /// See [`Table`] for an example.
-    pub fn related(self, path: impl Into<String>, related: Related) -> Self {
-        self.store(path, Store::Related(Box::new(related)))
-    }
-
-    fn store(mut self, column: impl Into<String>, store: Store) -> Self {
-        self.stores.insert(column.into(), store);
-        self
-    }
-
-    /// Promises that these fields are never NULL or NaN, so that an ordinary index can sort them both ways.
-    ///
-    /// See [`Table`] for an example.
-    pub fn never_missing(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.never_missing
-            .extend(fields.into_iter().map(Into::into));
-        self
-    }
-
-    /// Sorts these text fields by the column itself and not by `lower(column)`, so that an ordinary
-    /// index serves. It is for a column whose collation ignores case already.
-    pub fn sorted_as_stored(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.sorted_as_stored
-            .extend(fields.into_iter().map(Into::into));
-        self
-    }
-
-    /// Says that these UUID fields are stored as 16 bytes and not as text, in SQLite or MySQL.
-    pub fn binary_uuids(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.binary_uuids.extend(fields.into_iter().map(Into::into));
-        self
-    }
-
-    /// Runs a search box on the database's full-text index, and ranks its relevance by that.
-    pub fn full_text(mut self, search_box: impl Into<String>, index: FullText) -> Self {
-        self.full_text.insert(search_box.into(), index);
-        self
-    }
-
-    /// The code of a scope that has no `means`. Pass its arguments on through [`Dialect::bind`].
-    ///
-    /// ```
-    /// # use axum_filters::{CustomOperator, Field, FilterConfig, Scope, Sort, SortOption, Syntax, ValueType};
-    /// use axum_filters::sql::sea_query::{Expr, ExprTrait};
-    /// use axum_filters::sql::{Dialect, Table};
-    ///
-    /// let cfg = FilterConfig::builder()
-    ///     .field(Field::integer("stock"))
-    ///     .syntaxes([Syntax::Expression])
-    ///     .scope(Scope::new("older_than").args([ValueType::Integer]))
-    ///     .operator(CustomOperator::new("differs", ValueType::Integer))
-    ///     .sort(Sort::new([SortOption::new("margin").custom()]))
-    ///     .build()?;
-    /// let products = Table::builder(Dialect::Sqlite, "products")
-    ///     .scope("older_than", |args| Expr::col("age").gt(Dialect::Sqlite.bind(&args[0])))
-    ///     .operator("differs", |column, operand| column.ne(Dialect::Sqlite.bind(operand)))
-    ///     .sort("margin", |_| Expr::col("price").sub(Expr::col("cost")))
-    ///     .build(&cfg)?;
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn scope(
-        mut self,
-        name: impl Into<String>,
-        code: impl Fn(&[Value]) -> Expr + Send + Sync + 'static,
-    ) -> Self {
-        self.scopes.push((name.into(), Arc::new(code)));
-        self
-    }
-
-    /// The code of an operator that has no `means`. It gets the field's column and the operand.
-    ///
-    /// See [`scope`](Self::scope) for an example.
-    pub fn operator(
-        mut self,
-        name: impl Into<String>,
-        code: impl Fn(Expr, &Value) -> Expr + Send + Sync + 'static,
-    ) -> Self {
-        self.operators.push((name.into(), Arc::new(code)));
-        self
-    }
-
-    /// The code of a `custom` sort. It gives the expression to sort by, and NULL sorts last.
-    ///
-    /// See [`scope`](Self::scope) for an example.
-    pub fn sort(
-        mut self,
-        name: impl Into<String>,
-        code: impl Fn(&Filters) -> Expr + Send + Sync + 'static,
-    ) -> Self {
-        self.sorts.push((name.into(), Arc::new(code)));
-        self
-    }
-
-    /// The fields that each query counts, by the app's names. A key of a family is `spec.fabric`.
-    ///
-    /// See [`Table`] for an example.
-    pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            facets: names.into_iter().map(Into::into).collect(),
-            ..self
-        }
-    }
-
-    /// How many values a facet lists besides the ticked ones. The default is 100.
-    pub fn max_facet_values(self, max_facet_values: usize) -> Self {
-        Self {
-            max_facet_values,
-            ..self
-        }
-    }
-}
-
-impl fmt::Debug for TableBuilder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("TableBuilder")
-            .field("dialect", &self.dialect)
-            .field("name", &self.name)
-            .finish_non_exhaustive()
     }
 }

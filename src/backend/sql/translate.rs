@@ -5,11 +5,13 @@ use std::borrow::Cow;
 use sea_query::{Expr, ExprTrait, SelectStatement};
 
 use super::Dialect;
+use super::TableBuilder;
 use super::catalog::ColumnType;
+use super::compose::{balanced, not};
 use super::encoding::{Encoding, Stored};
 use super::location::{Aliases, Element, Joins, Location};
 use super::route::{ArrayType, Storage};
-use super::table::{Mapped, TableBuilder};
+use super::table::Mapped;
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
 use crate::condition::{Attribute, Condition, Test};
@@ -109,14 +111,14 @@ impl<'a> Translator<'a> {
                 .unwrap_or_else(|| Expr::Constant(false.into()))),
             Condition::Not(operand) => self
                 .condition(operand, item)
-                .map(|operand| self.not(operand)),
+                .map(|operand| not(self.dialect, operand)),
             Condition::Compare(attribute, test) => self.compare(attribute, test, item),
             Condition::Scope(name, arguments) => Ok(Expr::Tuple(vec![CodeKind::Scope
                 .find(&self.mapping.scopes, name)?(
                 arguments
             )])),
             Condition::Search(search) => match self.mapping.full_text.get(search.field()) {
-                Some(index) => Ok(index.matches(self, search)),
+                Some(index) => Ok(index.matches(self.table, search)),
                 None => self.condition(&search.condition(), item),
             },
             Condition::SameItem(_, inner) => {
@@ -132,15 +134,6 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// SQL's `NOT` would lose the rows where the operand is NULL.
-    pub(super) fn not(&self, operand: Expr) -> Expr {
-        match operand {
-            // This is never NULL, and planners know `NOT EXISTS` as an anti-join.
-            Expr::SubQuery(..) => operand.not(),
-            _ => self.dialect.sql("{0} IS NOT TRUE", &[operand]),
-        }
-    }
-
     fn compare(
         &self,
         attribute: &Attribute,
@@ -153,9 +146,10 @@ impl<'a> Translator<'a> {
         }
         let (items, value) = location.open(item, &self.aliases);
         Ok(match test {
-            Test::Missing if !items.is_empty() => {
-                self.not(self.exists(items, value.or_null().is_not_null()))
-            }
+            Test::Missing if !items.is_empty() => not(
+                self.dialect,
+                self.exists(items, value.or_null().is_not_null()),
+            ),
             Test::Custom(name, operand) => {
                 let passes = CodeKind::Operator.find(&self.mapping.operators, name)?(
                     value.stored.clone(),
@@ -281,15 +275,6 @@ impl<'a> Translator<'a> {
         );
         Ok((joins, value))
     }
-}
-
-/// A chain of a thousand `OR`s would be deeper than SQLite parses.
-pub(super) fn balanced(mut parts: Vec<Expr>, join: fn(Expr, Expr) -> Expr) -> Option<Expr> {
-    if parts.len() <= 8 {
-        return parts.into_iter().reduce(join);
-    }
-    let right = balanced(parts.split_off(parts.len() / 2), join)?;
-    Some(join(balanced(parts, join)?, Expr::Tuple(vec![right])))
 }
 
 /// An attribute that tells where the items are. One that is mapped to an expression does not.

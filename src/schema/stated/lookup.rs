@@ -14,10 +14,6 @@ use super::{short, strings};
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[must_use]
-#[cfg_attr(
-    not(any(feature = "sql", feature = "clickhouse-sql")),
-    expect(dead_code, reason = "only a database loads it")
-)]
 pub struct Lookup {
     pub(crate) table: String,
     pub(crate) value: String,

@@ -16,12 +16,17 @@ impl PageHtml {
             .iter()
             .filter_map(|facet| self.facet(facet))
             .collect();
-        if facets.0.is_empty() {
+        let late = self
+            .view
+            .facets_are_late
+            .then(|| markup!(r#"<p class="af-warning">{}</p>"#, self.words.late));
+        if facets.0.is_empty() && late.is_none() {
             return String::new();
         }
         markup!(
-            r#"<nav class="af-sidebar" aria-label="{}">{}</nav>"#,
+            r#"<nav class="af-sidebar" aria-label="{}">{}{}</nav>"#,
             self.words.filters,
+            late,
             facets
         )
         .0

@@ -43,6 +43,7 @@ words! {
     search: "Search",
     breadcrumbs: "Breadcrumbs",
     filters: "Filters",
+    late: "Counting took too long, so some filters are missing. Load the page again to see them.",
     clear: "Clear",
     exclude: "Exclude {}",
     stop_excluding: "Stop excluding {}",

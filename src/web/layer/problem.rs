@@ -1,10 +1,11 @@
-//! A `FilterError` as problem details (RFC 9457).
+//! Errors as problem details (RFC 9457).
 
 use axum::response::{IntoResponse, Response};
-use http::header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
+use http::header::{CONTENT_TYPE, RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
+use http::{HeaderValue, StatusCode};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
-use crate::error::FilterError;
+use crate::error::{FetchError, FetchErrorKind, FilterError};
 
 /// The body of the response: `type`, `title`, `status`, `detail`, `errors`, and `nearest` if there is one.
 impl Serialize for FilterError {
@@ -33,16 +34,63 @@ impl Serialize for FilterError {
 
 impl IntoResponse for FilterError {
     fn into_response(self) -> Response {
-        // The body echoes the visitor's text, so no browser may take it for HTML.
-        let headers = [
-            (CONTENT_TYPE, "application/problem+json"),
-            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        ];
-        (
-            self.status(),
-            headers,
-            serde_json::to_string(&self).unwrap_or_default(),
-        )
-            .into_response()
+        let error = self.logged();
+        problem(error.status(), &error)
     }
+}
+
+impl IntoResponse for FetchError {
+    fn into_response(self) -> Response {
+        /// In seconds.
+        const RETRY_DELAY: HeaderValue = HeaderValue::from_static("5");
+
+        let error = self.logged();
+        if let Some(refusal) = error.filter_error() {
+            return refusal.clone().into_response();
+        }
+        let status = error.status();
+        let body = Failure {
+            r#type: "about:blank",
+            title: status.canonical_reason().unwrap_or_default(),
+            status: status.as_u16(),
+            detail: match error.kind() {
+                FetchErrorKind::TimedOut => {
+                    Some("the search took too long; try again, or with simpler filters")
+                }
+                FetchErrorKind::Unavailable => {
+                    Some("the data cannot be reached now; try again shortly")
+                }
+                _ => None,
+            },
+        };
+        let mut response = problem(status, &body);
+        if status == StatusCode::SERVICE_UNAVAILABLE {
+            response.headers_mut().insert(RETRY_AFTER, RETRY_DELAY);
+        }
+        response
+    }
+}
+
+/// The body for a backend's failure. It has nothing of the backend's own message.
+#[derive(serde::Serialize)]
+struct Failure {
+    r#type: &'static str,
+    title: &'static str,
+    status: u16,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<&'static str>,
+}
+
+fn problem(status: StatusCode, body: &impl Serialize) -> Response {
+    // The body may echo the visitor's text, so no browser may take it for HTML.
+    let headers = [
+        (CONTENT_TYPE, "application/problem+json"),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
+    (
+        status,
+        headers,
+        serde_json::to_string(body).unwrap_or_default(),
+    )
+        .into_response()
 }

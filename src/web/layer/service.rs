@@ -57,7 +57,7 @@ impl FilterLayer {
         );
         let filters = match (read, &self.reject) {
             (Ok(filters), _) => filters,
-            (Err(error), Some(reject)) => return Some(reject(error, parts)),
+            (Err(error), Some(reject)) => return Some(reject(error.logged(), parts)),
             (Err(error), None) => return Some(error.into_response()),
         };
         let is_per_request = matches!(self.configs, Configs::Chosen(_));

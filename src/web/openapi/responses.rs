@@ -29,12 +29,18 @@ pub(super) fn results(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
         ("facets", facets(schema).into()),
         ("warnings", faults()),
     ]);
+    let flag = |help| typed(Type::Boolean).description(Some(help));
+    body = body
+        .property(
+            "total_is_exact",
+            flag("False if there may be more rows than `total`."),
+        )
+        .property(
+            "facets_are_late",
+            flag("True if the time limit passed while counting, so that facets are missing."),
+        );
     if schema.total() != Total::Exact {
-        let is_exact =
-            typed(Type::Boolean).description(Some("False if there may be more rows than `total`."));
-        body = body
-            .property("total_is_exact", is_exact)
-            .required("total_is_exact");
+        body = body.required("total_is_exact");
     }
     if schema.is_on(Setting::After) {
         let cursors = object(

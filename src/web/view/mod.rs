@@ -48,6 +48,8 @@ pub struct ListView {
     pub breadcrumbs: Vec<Breadcrumb>,
     /// The facets, in the order asked for, less those whose `when` is not met.
     pub facets: Vec<FacetView>,
+    /// Whether the time limit passed while counting, so that facets or their bars are missing.
+    pub facets_are_late: bool,
     /// The filters in force, each with a link that removes it.
     pub active: Vec<ActiveFilter>,
     /// A link that removes them all, and keeps the sort. `None` if there are none.
@@ -78,6 +80,7 @@ impl<T> Results<T> {
             total_is_exact: self.counts().total_is_exact(),
             breadcrumbs: filters.breadcrumbs()?,
             facets: self.facet_views()?,
+            facets_are_late: self.facets_are_late(),
             active: filters.active_filters()?,
             clear_all: filters.clear_all_link()?,
             sorts: filters.sort_links()?,

@@ -185,6 +185,6 @@ async fn a_shard_that_is_down_is_an_error() {
         query.fetch_rows::<Value>(&client).await.unwrap_err(),
     ] {
         assert_holds(&error, "All connection tries failed");
-        assert_eq!(error.into_response().status(), 500);
+        assert_eq!(error.into_response().status(), 503);
     }
 }

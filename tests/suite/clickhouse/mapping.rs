@@ -162,9 +162,11 @@ async fn a_visitors_text_stays_text(url: &str) {
         Backend::Memory(rows.clone()),
         Backend::new(&config, rows, Some(url)).await.unwrap(),
     );
-    let Backend::ClickHouse(loaded) = &database else {
-        panic!()
-    };
+    let name = create(url, "id Int64, name String", "(1, 'a')").await;
+    let (table, _) = Table::builder(name)
+        .load(&client(url), &config)
+        .await
+        .unwrap();
     for (text, parameter) in texts
         .iter()
         .flat_map(|text| ["name", "name[contains]", "q"].map(|name| (text, name)))
@@ -177,9 +179,9 @@ async fn a_visitors_text_stays_text(url: &str) {
             "{text}"
         );
         // `query` puts its own parameters in the place of each `?`.
-        let statement = loaded.table.query(&filters).rows().unwrap();
+        let statement = table.query(&filters).rows().unwrap();
         assert!(!statement.contains(['?', '{', '}']), "{statement}");
-        loaded.client.query(&statement).execute().await.unwrap();
+        client(url).query(&statement).execute().await.unwrap();
     }
     let sorted = config.parse("/?sort=name").unwrap();
     let rows =

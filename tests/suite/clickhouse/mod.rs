@@ -6,11 +6,11 @@ mod statements;
 mod types;
 
 use axum_filters::clickhouse::TableBuilder;
-use axum_filters::{FilterConfig, Filters};
+use axum_filters::{Collection, FilterConfig, Filters};
 use serde_json::Value;
 
 use crate::explain::backend::Backend;
-use crate::explain::clickhouse::{ClickHouse, client};
+use crate::explain::clickhouse::client;
 use crate::explain::clickhouse_load::Layout;
 use crate::explain::own_table::new_table_name;
 use crate::sql::run;
@@ -25,7 +25,7 @@ async fn execute(url: &str, sql: &str) {
 }
 
 /// Makes a table of these rows, which are as in `VALUES`, and gives its name.
-async fn create(url: &str, columns: &str, rows: &str) -> String {
+pub(crate) async fn create(url: &str, columns: &str, rows: &str) -> String {
     let name = new_table_name();
     create_named(url, &name, columns, rows).await;
     name
@@ -61,13 +61,15 @@ async fn assert_same(
 }
 
 async fn backend(url: &str, config: &FilterConfig, table: TableBuilder) -> Backend {
-    Backend::ClickHouse(
-        ClickHouse::existing(url, config, table)
-            .await
-            .unwrap()
-            .0
-            .into(),
-    )
+    let collection = Collection::clickhouse(&client(url), table, config)
+        .await
+        .unwrap();
+    Backend::Collection {
+        collection: collection
+            .with_columns(collection.key())
+            .with_time_limit(None),
+        _own: None,
+    }
 }
 
 /// Deals the rows out to the shards, and makes a `Distributed` table on the first.

@@ -45,10 +45,10 @@ fn the_responses_describe_all_that_is_sent() {
         ];
         let facets = [&facets[..], &["restocked_at", "band", "color", "no_band"]].concat();
         assert_eq!(found["properties"]["facets"]["properties"].get("q"), None);
-        assert_eq!(
-            found["required"].as_array().unwrap().len(),
-            found["properties"].as_object().unwrap().len()
-        );
+        let required = found["required"].as_array().unwrap();
+        let names = found["properties"].as_object().unwrap().keys();
+        let mut optional = names.filter(|name| !required.contains(&json!(name)));
+        assert!(optional.all(|name| name == "facets_are_late" || name == "total_is_exact"));
         for url in [
             "/",
             "/?color=olive&no_band=50-",

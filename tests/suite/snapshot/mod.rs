@@ -2,6 +2,7 @@
 
 mod large;
 mod naive;
+mod phrases;
 
 use axum_filters::{Filters, Memory, Results, Snapshot};
 use fastrand::Rng;

@@ -271,7 +271,7 @@ pub(super) async fn json_columns(url: &str, config: &FilterConfig) -> Backend {
         .max_facet_values(usize::MAX)
         .build(config)
         .unwrap();
-    loaded.with(table)
+    loaded.with(table).await
 }
 
 pub(super) async fn related_tables_and_arrays(url: &str, config: &FilterConfig) -> Backend {
@@ -322,7 +322,9 @@ pub(super) async fn related_tables_and_arrays(url: &str, config: &FilterConfig) 
     } else {
         table = table.related("tags", Related::new("tag", "product", "id").value("word"));
     }
-    loaded.with(table.max_facet_values(usize::MAX).build(config).unwrap())
+    loaded
+        .with(table.max_facet_values(usize::MAX).build(config).unwrap())
+        .await
 }
 
 async fn with_json_columns(url: &str) {
@@ -369,7 +371,7 @@ async fn json_of_the_wrong_type_is_missing(url: &str) {
     let loaded =
         Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
     let table = loaded.table().build(&config).unwrap();
-    for backend in [Backend::Memory(rows), loaded.with(table)] {
+    for backend in [Backend::Memory(rows), loaded.with(table).await] {
         for (name, ids) in [
             ("integer", &[1][..]),
             ("decimal", &[1, 2, 3]),

@@ -6,7 +6,6 @@ use axum_filters::{FilterConfig, Filters, Results};
 use serde_json::json;
 
 use super::{Loaded, walk};
-use crate::explain::backend::Pool;
 use crate::support::{config, outcome};
 
 fn shop() -> FilterConfig {

@@ -9,7 +9,6 @@ use sqlx::SqlitePool;
 
 use super::literals::Column;
 use super::{Loaded, run};
-use crate::explain::backend::Pool;
 use crate::explain::load::TABLE;
 use crate::support::{assert_holds, config, query};
 
@@ -106,7 +105,7 @@ async fn facets_are_capped_but_list_what_is_ticked(url: &str) {
     ]);
     assert_eq!(
         json!(
-            run(&loaded.with(table), &filters, &["color"])
+            run(&loaded.with(table).await, &filters, &["color"])
                 .await
                 .facet("color")
         ),
@@ -135,7 +134,7 @@ async fn code_and_expressions_are_mapped(url: &str) {
             column.modulo(dialect.bind(operand)).eq(0)
         })
         .sort("near_30", move |_| Func::abs(price().sub(30)).into());
-    let backend = loaded.with(table.build(&config).unwrap());
+    let backend = loaded.with(table.build(&config).unwrap()).await;
     for (url, ids) in [
         ("/?doubled=50..60", json!([2, 3])),
         ("/?filter=outside(5,40)&color=red", json!([5])),
@@ -196,7 +195,7 @@ async fn sorted_as_stored_follows_the_collation(url: &str) {
             .sorted_as_stored(as_stored)
             .build(&config)
             .unwrap();
-        let backend = loaded.with(table);
+        let backend = loaded.with(table).await;
         for (url, ids) in [("/?sort=name", rising), ("/?sort=-name", falling)] {
             assert_eq!(
                 run(&backend, &config.parse(url).unwrap(), &[]).await.rows(),
@@ -245,7 +244,7 @@ async fn related_rows_can_come_from_a_statement(url: &str) {
         "tags",
         Related::select(listed, "product", "id").value("word"),
     );
-    let backend = loaded.with(table.build(&config).unwrap());
+    let backend = loaded.with(table.build(&config).unwrap()).await;
     for (url, ids) in [
         ("/?tag=eco", json!([2])),
         ("/?tag=eco&tag=new", json!([1, 2])),

@@ -13,11 +13,12 @@ mod worst_input;
 
 use axum_filters::sql::sea_query::Values;
 use axum_filters::sql::{Dialect, Table, TableBuilder};
-use axum_filters::{FilterConfig, Filters, Results};
+use axum_filters::{Collection, FilterConfig, Filters, Results};
 use serde_json::Value;
 
-use crate::explain::backend::{Backend, Pool};
+use crate::explain::backend::Backend;
 use crate::explain::load::{Layout, TABLE};
+use crate::explain::pool::Pool;
 use crate::support::database::Database;
 
 /// Rows in a database of their own, with lists and objects as JSON.
@@ -42,12 +43,12 @@ impl Loaded {
             .load(Some(TABLE), &pool, dialect, &collation, rows)
             .await
             .unwrap();
-        let json_columns = layout.json_columns().map(str::to_owned).collect();
+
         Self {
             pool,
             dialect,
             text: format!("varchar(100) COLLATE {collation}"),
-            json_columns,
+            json_columns: layout.json_columns().map(str::to_owned).collect(),
         }
     }
 
@@ -59,18 +60,20 @@ impl Loaded {
     }
 
     fn table(&self) -> TableBuilder {
-        self.json_columns
-            .iter()
-            .fold(Table::builder(self.dialect, TABLE), |table, column| {
-                table.json(column)
-            })
+        let table = Table::builder(self.dialect, TABLE);
+        self.json_columns.iter().fold(table, TableBuilder::json)
     }
 
-    fn with(self, table: Table) -> Backend {
-        Backend::Sql {
-            pool: self.pool,
-            table,
-            has_text_keys: false,
+    async fn with(self, table: Table) -> Backend {
+        let config = FilterConfig::builder().build().unwrap();
+        let collection =
+            on_pool!(self.pool, pool => Collection::from_table(pool, &table, &config).await);
+        let collection = collection
+            .unwrap()
+            .with_columns(table.key())
+            .with_time_limit(None);
+        Backend::Collection {
+            collection,
             _own: None,
         }
     }
@@ -103,9 +106,6 @@ pub(crate) async fn walk<T: PartialEq + std::fmt::Debug>(
 
 pub(crate) async fn run(backend: &Backend, filters: &Filters, facets: &[&str]) -> Results<Value> {
     let facets: Vec<_> = facets.iter().map(|name| name.to_string()).collect();
-    let results = backend
-        .run(filters, &facets)
-        .await
-        .unwrap_or_else(|error| panic!("{error}, for {filters:?}"));
+    let results = backend.run(filters, &facets).await;
     results.unwrap_or_else(|error| panic!("{error}, for {filters:?}"))
 }

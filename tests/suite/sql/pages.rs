@@ -107,13 +107,11 @@ fn some_filters(rng: &mut Rng, config: &FilterConfig) -> Filters {
     url.sort(keys).filters().unwrap()
 }
 
-async fn assert_agrees(database: Backend) {
-    // Each statement takes ClickHouse tens of milliseconds to plan.
-    let rounds = if matches!(database, Backend::ClickHouse(_)) {
-        30
-    } else {
-        90
-    };
+const ROUNDS: usize = 90;
+/// Each statement takes ClickHouse tens of milliseconds to plan.
+const CLICKHOUSE_ROUNDS: usize = 30;
+
+async fn assert_agrees(database: Backend, rounds: usize) {
     let (memory, mut rng, mut long_walks) = (Backend::Memory(rows()), Rng::with_seed(4), 0);
     let configs = [json!("exact"), json!("none"), json!(30)].map(shop);
     for config in configs.iter().cycle().take(rounds) {
@@ -156,11 +154,15 @@ async fn assert_agrees(database: Backend) {
 }
 
 async fn with_json_columns(url: &str) {
-    assert_agrees(json_columns(url, &shop(json!("exact"))).await).await;
+    assert_agrees(json_columns(url, &shop(json!("exact"))).await, ROUNDS).await;
 }
 
 async fn with_related_tables_and_arrays(url: &str) {
-    assert_agrees(related_tables_and_arrays(url, &shop(json!("exact"))).await).await;
+    assert_agrees(
+        related_tables_and_arrays(url, &shop(json!("exact"))).await,
+        ROUNDS,
+    )
+    .await;
 }
 
 async fn a_tree_of_5000_nodes(url: &str) {
@@ -206,6 +208,7 @@ async fn with_arrays(url: &str) {
         Backend::new(&shop(json!("exact")), rows(), Some(url))
             .await
             .unwrap(),
+        CLICKHOUSE_ROUNDS,
     )
     .await;
 }
@@ -217,7 +220,11 @@ async fn a_tree_of_5000_nodes_in_arrays(url: &str) {
 #[tokio::test]
 #[ignore = "needs two shards of ClickHouse: see scripts/with-databases"]
 async fn on_two_clickhouse_shards() {
-    assert_agrees(on_two_shards(&shop(json!("exact")), &rows()).await).await;
+    assert_agrees(
+        on_two_shards(&shop(json!("exact")), &rows()).await,
+        CLICKHOUSE_ROUNDS,
+    )
+    .await;
 }
 
 on_each_clickhouse!(with_arrays, a_tree_of_5000_nodes_in_arrays);

@@ -5,7 +5,7 @@ use axum_filters::sql::{Dialect, FullText, Table};
 use serde_json::{Value, json};
 
 use super::{Loaded, run, walk};
-use crate::explain::backend::{Backend, Pool};
+use crate::explain::backend::Backend;
 use crate::explain::load::TABLE;
 use crate::support::{assert_holds, config, query};
 

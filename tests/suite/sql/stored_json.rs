@@ -20,7 +20,7 @@ async fn assert_finds(url: &str, field: Value, values: Value, queries: &[(&str, 
     let loaded =
         Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
     let table = loaded.table().build(&config).unwrap();
-    let (memory, database) = (Backend::Memory(rows), loaded.with(table));
+    let (memory, database) = (Backend::Memory(rows), loaded.with(table).await);
     for (query, ids) in queries {
         let (filters, facets) = (
             config.parse(&format!("/?{query}")).unwrap(),

@@ -82,7 +82,13 @@ async fn refused(url: &str) -> Vec<String> {
             run(&memory, &filters, &facets).await,
             database.run(&filters, &facets.map(String::from)).await,
         );
-        match got.unwrap_or_else(|error| panic!("{query:.60}: {:.1000}", error.to_string())) {
+        let refusal = |error: axum_filters::FetchError| {
+            error
+                .filter_error()
+                .cloned()
+                .unwrap_or_else(|| panic!("{query:.60}: {:.1000}", error.to_string()))
+        };
+        match got.map_err(refusal) {
             Ok(got) => assert_eq!(
                 (got.rows(), got.counts()),
                 (wanted.rows(), wanted.counts()),

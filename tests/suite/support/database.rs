@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use axum_filters::sql::Dialect;
 use sqlx::AssertSqlSafe;
 
-use crate::explain::backend::Pool;
+use crate::explain::pool::Pool;
 
 pub(crate) struct Database {
     pub pool: Pool,
@@ -29,8 +29,14 @@ impl Database {
         let mut own = format!("sqlite:file:{name}?mode=memory&cache=shared");
         if !url.starts_with("sqlite") {
             let server = Self::open(url.into(), String::new()).await;
+            // A pooler may still hold a connection from that run.
+            let force = if url.starts_with("postgres") {
+                "WITH (FORCE)"
+            } else {
+                ""
+            };
             server
-                .execute(&format!("DROP DATABASE IF EXISTS {name}"))
+                .execute(&format!("DROP DATABASE IF EXISTS {name} {force}"))
                 .await;
             server
                 .execute(&format!("CREATE DATABASE {name} {options}"))

@@ -1,11 +1,13 @@
 pub(crate) mod answers;
 pub(crate) mod catalogue;
+pub(crate) mod cells;
 mod common;
 pub(crate) mod database;
 pub(crate) mod engines;
 pub(crate) mod every_part;
 pub(crate) mod generate;
 pub(crate) mod laws;
+pub(crate) mod log;
 
 use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};

@@ -20,9 +20,8 @@ use example::site;
 
 async fn shop(postgres_url: Option<&str>, origin: &str) -> axum::Router {
     let languages = site::languages().unwrap();
-    let catalogue = Catalogue::open(postgres_url, &languages[0].config)
-        .await
-        .unwrap();
+    let catalogue = Catalogue::open(postgres_url).await.unwrap();
     catalogue.fill(1000).await.unwrap();
-    site::router(catalogue, languages, origin).unwrap()
+    let products = catalogue.products(&languages[0].config).await.unwrap();
+    site::router(products, languages, origin).unwrap()
 }

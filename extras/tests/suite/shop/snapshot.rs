@@ -11,14 +11,13 @@ use crate::support::{assert_holds, fetch};
 
 pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
     let config = site::languages().unwrap().remove(0).config;
-    let database = Catalogue::open(postgres_url, &config).await.unwrap();
+    let database = Catalogue::open(postgres_url).await.unwrap();
     database.fill(1000).await.unwrap();
-    let mut in_memory = database.clone();
-    let refreshing = in_memory
-        .use_snapshot(&config, Duration::from_millis(10))
+    let (in_memory, refreshing) = database
+        .products_in_memory(&config, Duration::from_millis(10))
         .await
         .unwrap();
-    let [on_sql, on_snapshot] = [database.clone(), in_memory]
+    let [on_sql, on_snapshot] = [database.products(&config).await.unwrap(), in_memory]
         .map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
 
     let mut rng = Rng::with_seed(1);

@@ -1,98 +1,47 @@
-use std::fmt;
+//! What the client's errors mean for a fetch.
 
 use ::clickhouse::error::Error;
-use axum::response::{IntoResponse, Response};
 
-use crate::backend::database::bare_500;
-use crate::error::{ConfigError, FilterError};
+use crate::backend::database::client::client_errors;
+use crate::error::FetchErrorKind;
 
-/// Why a query gave no results.
-///
-/// As a response, a database's error is a bare 500, since its text is not for visitors. A logging
-/// middleware finds it in the response's extensions, as `Arc<clickhouse::error::Error>`.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum FetchError {
-    /// The filters could not be made into SQL.
-    Filter(FilterError),
-    /// The server, a shard or the decoding of a row failed, or the time limit was passed.
-    Database(Error),
-}
+client_errors!(::clickhouse::error::Error, kind_of);
 
-impl From<FilterError> for FetchError {
-    fn from(error: FilterError) -> Self {
-        Self::Filter(error)
+fn kind_of(error: &Error) -> FetchErrorKind {
+    match error {
+        Error::Network(_) => FetchErrorKind::Unavailable,
+        Error::TimedOut => FetchErrorKind::TimedOut,
+        Error::BadResponse(message) => kind_of_message(message),
+        _ => FetchErrorKind::Backend,
     }
 }
 
-impl From<Error> for FetchError {
-    fn from(error: Error) -> Self {
-        Self::Database(error)
+fn kind_of_message(message: &str) -> FetchErrorKind {
+    const TIMEOUT_EXCEEDED: u32 = 159;
+    const TOO_SLOW: u32 = 160;
+    const TOO_MANY_SIMULTANEOUS_QUERIES: u32 = 202;
+    const SOCKET_TIMEOUT: u32 = 209;
+    const NETWORK_ERROR: u32 = 210;
+    const ALL_CONNECTION_TRIES_FAILED: u32 = 279;
+    const QUERY_WAS_CANCELLED: u32 = 394;
+
+    match error_code(message) {
+        Some(TIMEOUT_EXCEEDED | TOO_SLOW | QUERY_WAS_CANCELLED) => FetchErrorKind::TimedOut,
+        Some(
+            TOO_MANY_SIMULTANEOUS_QUERIES
+            | SOCKET_TIMEOUT
+            | NETWORK_ERROR
+            | ALL_CONNECTION_TRIES_FAILED,
+        ) => FetchErrorKind::Unavailable,
+        _ => FetchErrorKind::Backend,
     }
 }
 
-impl fmt::Display for FetchError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Filter(error) => error.fmt(f),
-            Self::Database(error) => error.fmt(f),
-        }
-    }
+/// The server's messages start as `Code: 159. DB::Exception: …`.
+fn error_code(message: &str) -> Option<u32> {
+    let (_, rest) = message.split_once("Code: ")?;
+    rest.split(|c: char| !c.is_ascii_digit())
+        .next()?
+        .parse()
+        .ok()
 }
-
-impl std::error::Error for FetchError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Filter(error) => error.source(),
-            Self::Database(error) => error.source(),
-        }
-    }
-}
-
-impl IntoResponse for FetchError {
-    fn into_response(self) -> Response {
-        match self {
-            Self::Filter(error) => error.into_response(),
-            Self::Database(error) => bare_500(error),
-        }
-    }
-}
-
-/// Why a table or its lookups could not be loaded.
-#[non_exhaustive]
-pub enum LoadError {
-    /// The config does not suit the database.
-    Config(ConfigError),
-    /// The database failed.
-    Database(Error),
-}
-
-impl From<ConfigError> for LoadError {
-    fn from(error: ConfigError) -> Self {
-        Self::Config(error)
-    }
-}
-
-impl From<Error> for LoadError {
-    fn from(error: Error) -> Self {
-        Self::Database(error)
-    }
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Config(error) => error.fmt(f),
-            Self::Database(error) => error.fmt(f),
-        }
-    }
-}
-
-// `main` and `unwrap` print `Debug`.
-impl fmt::Debug for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "LoadError({self})")
-    }
-}
-
-impl std::error::Error for LoadError {}

@@ -27,7 +27,7 @@ pub(super) use codes::Codes;
 pub(super) use column::{Column, Selection};
 pub(super) use dictionary::{Dictionary, first_not};
 pub(super) use member::reach;
-pub(super) use set::Set;
+pub(super) use set::{Set, all};
 
 /// A column with fewer texts is searched by reading them.
 const MIN_INDEXED_TEXTS: u32 = 1024;
@@ -41,12 +41,6 @@ fn name(attribute: &Attribute) -> ColumnName {
         attribute.key.clone(),
         attribute.kind,
     )
-}
-
-pub(super) fn all(length: usize) -> FixedBitSet {
-    let mut all = FixedBitSet::with_capacity(length);
-    all.insert_range(..);
-    all
 }
 
 pub(super) struct Columns {
@@ -186,7 +180,11 @@ impl Columns {
         if let Some(column) =
             column.filter(|column| column.dictionary.last_code() >= MIN_INDEXED_TEXTS)
         {
-            column.words = Some(WordIndex::new(column, units));
+            let all = Set::all(units);
+            let index = WordIndex::new(&column.dictionary, &column.totals, |visit| {
+                column.each(&all, visit)
+            });
+            column.words = Some(index);
         }
     }
 

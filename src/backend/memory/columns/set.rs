@@ -58,7 +58,7 @@ impl Deref for Set {
 impl Set {
     pub(in crate::backend::memory) fn all(length: usize) -> Self {
         Self {
-            bits: super::all(length),
+            bits: all(length),
             count: length,
             listed: None,
         }
@@ -132,4 +132,10 @@ pub(super) fn common(a: &[usize], b: &[usize]) -> u32 {
     lanes
         .chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a & b).count_ones()))
         .sum()
+}
+
+pub(in crate::backend::memory) fn all(length: usize) -> FixedBitSet {
+    let mut all = FixedBitSet::with_capacity(length);
+    all.insert_range(..);
+    all
 }

@@ -3,8 +3,8 @@
 use fixedbitset::FixedBitSet;
 use memchr::memmem::Finder;
 
+use super::Dictionary;
 use super::texts::Texts;
-use super::{Column, Set};
 use crate::value::folding::push_plain;
 use crate::value::names::Exact;
 
@@ -17,13 +17,18 @@ pub(in crate::backend::memory) struct WordIndex {
 }
 
 impl WordIndex {
-    pub(super) fn new(column: &Column, units: usize) -> Self {
+    /// `totals` has the number of units for each code. `each_entry` visits every unit with each of its codes.
+    pub(super) fn new(
+        dictionary: &Dictionary,
+        totals: &[u32],
+        each_entry: impl FnOnce(&mut dyn FnMut(usize, u32)),
+    ) -> Self {
         let (mut vocabulary, mut numbers) = (Texts::default(), Exact::<u32>::default());
         // The words of each text, and where each text's end.
         let (mut words, mut ends, mut plain) = (Vec::new(), vec![0, 0], String::new());
-        for code in column.dictionary.codes() {
+        for code in dictionary.codes() {
             plain.clear();
-            push_plain(column.dictionary.text(code).unwrap_or_default(), &mut plain);
+            push_plain(dictionary.text(code).unwrap_or_default(), &mut plain);
             words.extend(plain.split_ascii_whitespace().map(|word| {
                 numbers.get(word).unwrap_or_else(|| {
                     let number = vocabulary.len() as u32;
@@ -42,13 +47,12 @@ impl WordIndex {
 
         // Each word's place is filled from its end, which leaves its start.
         let mut unit_starts = vec![0; vocabulary.len() + 1];
-        for code in column.dictionary.codes() {
-            words_of(code)
-                .for_each(|word| unit_starts[word] += column.totals[code as usize] as usize);
+        for code in dictionary.codes() {
+            words_of(code).for_each(|word| unit_starts[word] += totals[code as usize] as usize);
         }
         (1..unit_starts.len()).for_each(|word| unit_starts[word] += unit_starts[word - 1]);
         let mut listed = vec![0; unit_starts[vocabulary.len()]];
-        column.each(&Set::all(units), |unit, code| {
+        each_entry(&mut |unit, code| {
             for word in words_of(code) {
                 unit_starts[word] -= 1;
                 listed[unit_starts[word]] = unit as u32;

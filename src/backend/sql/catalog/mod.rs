@@ -3,11 +3,12 @@
 mod column;
 mod facts;
 mod relations;
+mod types;
 
 use std::collections::BTreeMap;
 
 use super::Dialect;
-use super::table::TableName;
+use super::name::TableName;
 use crate::error::{listing, suggestion};
 use crate::schema::stated::strings;
 use crate::value::Text;

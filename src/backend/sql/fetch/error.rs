@@ -1,97 +1,69 @@
-use std::fmt;
+//! What sqlx's errors mean for a fetch.
 
-use axum::response::{IntoResponse, Response};
+use crate::backend::database::client::client_errors;
+use crate::error::FetchErrorKind;
 
-use crate::backend::database::bare_500;
-use crate::error::{ConfigError, FilterError};
+client_errors!(sqlx::Error, kind_of);
 
-/// Why a query gave no results.
-///
-/// As a response, a database's error is a bare 500, since its text is not for visitors. A logging
-/// middleware finds it in the response's extensions, as `Arc<sqlx::Error>`.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum FetchError {
-    /// The filters could not be made into SQL.
-    Filter(FilterError),
-    /// The database, or the decoding of a row, failed.
-    Database(sqlx::Error),
-}
-
-impl From<FilterError> for FetchError {
-    fn from(error: FilterError) -> Self {
-        Self::Filter(error)
+fn kind_of(error: &sqlx::Error) -> FetchErrorKind {
+    use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, WorkerCrashed};
+    match error {
+        Io(_) | PoolClosed | PoolTimedOut | WorkerCrashed => FetchErrorKind::Unavailable,
+        Database(error) => kind_of_report(&**error),
+        _ => FetchErrorKind::Backend,
     }
 }
 
-impl From<sqlx::Error> for FetchError {
-    fn from(error: sqlx::Error) -> Self {
-        Self::Database(error)
-    }
-}
-
-impl fmt::Display for FetchError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Filter(error) => error.fmt(f),
-            Self::Database(error) => error.fmt(f),
+fn kind_of_report(error: &dyn sqlx::error::DatabaseError) -> FetchErrorKind {
+    // MySQL gives these two the catch-all SQLSTATE `HY000`.
+    #[cfg(feature = "sqlx-mysql")]
+    if let Some(error) = error
+        .as_error()
+        .downcast_ref::<sqlx::mysql::MySqlDatabaseError>()
+    {
+        const LOCK_WAIT_TIMEOUT: u16 = 1205;
+        const QUERY_TIMEOUT: u16 = 3024;
+        if matches!(error.number(), LOCK_WAIT_TIMEOUT | QUERY_TIMEOUT) {
+            return FetchErrorKind::TimedOut;
         }
     }
-}
-
-impl std::error::Error for FetchError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Filter(error) => error.source(),
-            Self::Database(error) => error.source(),
+    let code = error.code().unwrap_or_default();
+    if code.len() != SQLSTATE_LENGTH {
+        return kind_of_sqlite_code(&code);
+    }
+    match &*code {
+        // Cancelled in PostgreSQL, its `lock_timeout`, and interrupted in MySQL.
+        "57014" | "55P03" | "70100" => FetchErrorKind::TimedOut,
+        // The classes for a lost connection, a conflict, a lack of resources and a shutdown.
+        _ if ["08", "40", "53", "57"]
+            .iter()
+            .any(|class| code.starts_with(class)) =>
+        {
+            FetchErrorKind::Unavailable
         }
+        _ => FetchErrorKind::Backend,
     }
 }
 
-impl IntoResponse for FetchError {
-    fn into_response(self) -> Response {
-        match self {
-            Self::Filter(error) => error.into_response(),
-            Self::Database(error) => bare_500(error),
-        }
+const SQLSTATE_LENGTH: usize = 5;
+
+fn kind_of_sqlite_code(code: &str) -> FetchErrorKind {
+    const BUSY: u32 = 5;
+    const LOCKED: u32 = 6;
+    const INTERRUPT: u32 = 9;
+    // The low byte of an extended code is the primary code.
+    match code.parse::<u32>().map(|code| code & 0xff) {
+        Ok(INTERRUPT) => FetchErrorKind::TimedOut,
+        Ok(BUSY | LOCKED) => FetchErrorKind::Unavailable,
+        _ => FetchErrorKind::Backend,
     }
 }
 
-/// Why a table or its lookups could not be loaded.
-#[non_exhaustive]
-pub enum LoadError {
-    /// The config does not suit the database.
-    Config(ConfigError),
-    /// The database failed.
-    Database(sqlx::Error),
+/// Whether the error has an SQLSTATE that starts with one of these.
+pub(super) fn has_state(error: &crate::FetchError, starts: &[&str]) -> bool {
+    let report = error
+        .downcast_ref()
+        .and_then(sqlx::Error::as_database_error);
+    let code = report.and_then(|report| report.code()).unwrap_or_default();
+    code.len() == SQLSTATE_LENGTH && starts.iter().any(|start| code.starts_with(start))
 }
-
-impl From<ConfigError> for LoadError {
-    fn from(error: ConfigError) -> Self {
-        Self::Config(error)
-    }
-}
-
-impl From<sqlx::Error> for LoadError {
-    fn from(error: sqlx::Error) -> Self {
-        Self::Database(error)
-    }
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Config(error) => error.fmt(f),
-            Self::Database(error) => error.fmt(f),
-        }
-    }
-}
-
-// `main` and `unwrap` print `Debug`.
-impl fmt::Debug for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "LoadError({self})")
-    }
-}
-
-impl std::error::Error for LoadError {}

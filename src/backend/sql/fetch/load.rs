@@ -3,11 +3,15 @@
 use sea_query::Values;
 use sqlx::Pool;
 
-use super::driver::other_dialect;
+use super::backend::SqlBackend;
+use super::database::other_dialect;
+use super::session::Session;
+use super::{LoadError, SqlxDatabase};
 use crate::api::FilterConfig;
-use crate::backend::database::lookup::off_the_runtime;
-use crate::backend::sql::{Catalog, LoadError, SqlxDatabase, Table, TableBuilder};
-use crate::error::ConfigError;
+use crate::backend::driver::load_lookups;
+use crate::backend::plan::Deadline;
+use crate::backend::sql::{Catalog, Table, TableBuilder};
+use crate::error::{ConfigError, FetchError};
 
 impl TableBuilder {
     /// Reads the catalog, checks `config` against it as [`build`](Self::build) does, and loads the lookups. Gives the
@@ -32,12 +36,33 @@ impl TableBuilder {
         pool: &Pool<DB>,
         config: &FilterConfig,
     ) -> Result<(Table, FilterConfig), LoadError> {
-        other_dialect::<DB>(self.dialect)
-            .map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
-        let rows = facts(pool, (self.catalog_statement(config), Values(Vec::new()))).await?;
-        let table = self.catalog(Catalog::from_rows(rows)?).build(config)?;
+        let mapping = self
+            .read_catalog(pool, config)
+            .await
+            .map_err(LoadError::narrowed)?;
+        let table = mapping.build(config)?;
         let config = table.load_lookups(pool, config).await?;
         Ok((table, config))
+    }
+
+    pub(super) async fn read_catalog<DB: SqlxDatabase>(
+        mut self,
+        pool: &Pool<DB>,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError> {
+        if !self.has_dialect {
+            self.dialect = DB::DIALECT;
+            self.has_dialect = true;
+        }
+        if let Some(problem) = other_dialect::<DB>(self.dialect) {
+            return Err(FetchError::config(problem));
+        }
+        let statement = (self.catalog_statement(config), Values(Vec::new()));
+        let mut session = Session::on_pool(pool);
+        session.can_interrupt_sqlite = false;
+        let rows = session.run(statement, Deadline::NONE).await;
+        session.close().await;
+        Ok(self.catalog(Catalog::from_rows(rows?.iter().map(DB::fact))?))
     }
 }
 
@@ -53,23 +78,11 @@ impl Table {
         pool: &Pool<DB>,
         config: &FilterConfig,
     ) -> Result<FilterConfig, LoadError> {
-        other_dialect::<DB>(self.0.mapping.dialect)
-            .map_or(Ok(()), |problem| Err(ConfigError::new(problem)))?;
-        let (query, mut rows) = (self.lookups(config)?, Vec::new());
-        for statement in query.statements() {
-            rows.extend(facts(pool, DB::DIALECT.build(statement)).await?);
+        if let Some(problem) = other_dialect::<DB>(self.0.mapping.dialect) {
+            return Err(ConfigError::new(problem).into());
         }
-        Ok(off_the_runtime(move || query.read(rows)).await?)
+        let backend = SqlBackend::of_rows(Session::on_pool(pool), self, None);
+        let loaded = load_lookups(backend, config).await;
+        loaded.map_err(LoadError::narrowed)
     }
-}
-
-async fn facts<DB: SqlxDatabase>(
-    pool: &Pool<DB>,
-    sql: (String, Values),
-) -> sqlx::Result<Vec<String>> {
-    let rows = DB::run(&mut *pool.acquire().await?, sql).await?;
-    Ok(rows
-        .iter()
-        .map(|row| String::from_utf8_lossy(DB::bytes(row, "fact").unwrap_or_default()).into())
-        .collect())
 }

@@ -8,7 +8,6 @@ use axum_filters::{FilterLayer, Filters, Results};
 use serde_json::{Value, json};
 
 use super::paged;
-use crate::explain::backend::Pool;
 use crate::support::database::Database;
 use crate::support::fetch;
 
@@ -56,7 +55,8 @@ async fn only_small_statements_stay_in_the_cache(url: &str) {
     let list = database.list("t", config).await;
     on_pool!(&database.pool, pool => {
         let mut connection = pool.acquire().await.unwrap();
-        for (values, kept) in [(3, 2), (3000, 0), (3001, 0)] {
+        // Behind a pooler, a cached statement of PostgreSQL may be another client's.
+        for (values, kept) in [(3, database.pick([2, 0, 2])), (3000, 0), (3001, 0)] {
             let numbers: Vec<_> = (7..7 + values).map(|n| n.to_string()).collect();
             let query = list.table.query(&list.parse(&format!("n={}", numbers.join(","))));
             let before = connection.cached_statements_size();

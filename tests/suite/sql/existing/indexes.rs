@@ -5,7 +5,6 @@ use serde_json::json;
 use sqlx::{AssertSqlSafe, Row};
 
 use super::List;
-use crate::explain::backend::Pool;
 use crate::support::assert_holds;
 use crate::support::database::Database;
 

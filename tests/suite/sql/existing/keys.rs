@@ -4,8 +4,7 @@ use axum_filters::sql::Dialect;
 use serde_json::json;
 
 use super::List;
-use crate::explain::backend::Pool;
-use crate::explain::cells::Cells;
+use crate::support::cells::Cells;
 use crate::support::database::Database;
 
 async fn a_composite_key_counts_and_pages_each_row_once(url: &str) {

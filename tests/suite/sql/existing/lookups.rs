@@ -6,7 +6,6 @@ use axum_filters::{Field, FilterLayer, Filters, Live};
 use serde_json::{Value, json};
 
 use super::List;
-use crate::explain::backend::Pool;
 use crate::support::database::Database;
 use crate::support::{fetch, values};
 

@@ -18,8 +18,7 @@ use axum_filters::sql::{LoadError, Table, TableBuilder};
 use axum_filters::{Facet, FilterConfig, Filters, Results};
 use serde_json::Value;
 
-use crate::explain::backend::Pool;
-use crate::explain::cells::Cells;
+use crate::support::cells::Cells;
 use crate::support::config;
 use crate::support::database::Database;
 

@@ -4,7 +4,6 @@ use axum_filters::sql::sea_query::{Expr, ExprTrait};
 use axum_filters::sql::{Catalog, Related};
 use serde_json::{Value, json};
 
-use crate::explain::backend::Pool;
 use crate::support::database::Database;
 
 const SHOP: &str = "

@@ -6,45 +6,17 @@ mod tree;
 use foldhash::HashSetExt;
 
 use crate::api::FilterConfig;
+use crate::backend::plan::LookupRow;
 use crate::error::ConfigError;
 use crate::schema::expr::{self, Operand};
 use crate::schema::stated::Choice;
 use crate::schema::{FieldDef, FieldId};
 use crate::value::folding::natural_key;
-use crate::value::{Input, Now, Text, Value};
-
-/// A row of a lookup's table. Short `Text` is inline, so sorted rows are still read in the order of memory.
-pub(crate) struct Entry {
-    value: Value,
-    label: Text,
-    slug: Text,
-    parent: Option<Value>,
-}
-
-impl Entry {
-    pub(crate) fn new<'a>(
-        value: Value,
-        parent: Option<Value>,
-        slug: &str,
-        label: impl IntoIterator<Item = &'a String>,
-    ) -> Self {
-        let words: Vec<_> = label
-            .into_iter()
-            .map(|part| part.trim())
-            .filter(|part| !part.is_empty())
-            .collect();
-        Self {
-            value,
-            label: words.join(" ").into(),
-            slug: slug.into(),
-            parent,
-        }
-    }
-}
+use crate::value::{Input, Now, Value};
 
 pub(crate) fn with_choices(
     config: &FilterConfig,
-    fields: impl IntoIterator<Item = (FieldId, Vec<Entry>)>,
+    fields: impl IntoIterator<Item = (FieldId, Vec<LookupRow>)>,
 ) -> Result<FilterConfig, ConfigError> {
     let mut builder = config.extend();
     for (id, entries) in fields {
@@ -60,24 +32,7 @@ pub(crate) fn with_choices(
     builder.build()
 }
 
-/// A config of large lookups takes too long to make on a thread that serves requests.
-#[cfg(any(
-    feature = "clickhouse",
-    feature = "sqlx-sqlite",
-    feature = "sqlx-postgres",
-    feature = "sqlx-mysql"
-))]
-pub(crate) async fn off_the_runtime(
-    make: impl FnOnce() -> Result<FilterConfig, ConfigError> + Send + 'static,
-) -> Result<FilterConfig, ConfigError> {
-    let Ok(runtime) = tokio::runtime::Handle::try_current() else {
-        return make();
-    };
-    let made = runtime.spawn_blocking(make).await;
-    made.map_err(|error| ConfigError::new(format!("loading the lookups was cut short: {error}")))?
-}
-
-fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<Choice> {
+fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<LookupRow>) -> Vec<Choice> {
     let (schema, now) = (config.schema(), Now::default());
     let (field, mut seen) = (
         schema.field(id),
@@ -96,12 +51,11 @@ fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<C
         });
     }
     // The config must still build when a row that it names is gone.
-    entries.extend(named_values(config, field).into_iter().map(|value| Entry {
-        value,
-        label: Text::default(),
-        slug: Text::default(),
-        parent: None,
-    }));
+    entries.extend(
+        named_values(config, field)
+            .into_iter()
+            .map(|value| LookupRow::new(value, [])),
+    );
     entries.retain(|entry| {
         let text = entry.value.to_string();
         let is_spelled = !text.is_empty() && text.trim() == text && !text.contains('\0');
@@ -113,7 +67,7 @@ fn choices(config: &FilterConfig, id: FieldId, mut entries: Vec<Entry>) -> Vec<C
     });
     let parents = tree::parents(&entries);
     let slugs = slugs::unique(&entries, &parents);
-    let choice = |((entry, parent), slug): ((&Entry, Option<usize>), String)| {
+    let choice = |((entry, parent), slug): ((&LookupRow, Option<usize>), String)| {
         let choice = Choice::new(&entry.value).slug(slug);
         let choice = if entry.label.is_empty() {
             choice

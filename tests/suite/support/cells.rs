@@ -5,6 +5,8 @@ use axum_filters::sql::{Dialect, Table};
 use serde_json::{Map, Value};
 use sqlx::{Column, FromRow, Row};
 
+use crate::explain::backend::key_of;
+
 /// The whole numbers, the text and the bytes of a row, by column. Others are null.
 pub(crate) struct Cells(Map<String, Value>);
 
@@ -35,24 +37,14 @@ impl Cells {
                 .and_then(|text| text.parse().ok())
                 .unwrap_or(text)
         };
-        let cell = |column: &String| {
+        let mut cell = |column: &String| {
             take(column).or_else(|| take(&format!("{column} as text")).map(typed))
         };
-        one_or_list(
-            columns
-                .iter()
-                .map(cell)
-                .map(Option::unwrap_or_default)
-                .collect(),
-        )
-    }
-}
-
-pub(crate) fn one_or_list(mut values: Vec<Value>) -> Value {
-    if values.len() == 1 {
-        values.remove(0)
-    } else {
-        values.into()
+        let row: Value = columns
+            .iter()
+            .map(|name| (name.clone(), cell(name).unwrap_or_default()))
+            .collect();
+        key_of(&row, columns.iter().map(String::as_str))
     }
 }
 

@@ -4,19 +4,19 @@ use foldhash::HashMapExt;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::Entry;
+use crate::backend::plan::LookupRow;
 use crate::value::Text;
 use crate::value::folding::{ACCENTS, plain_char};
 use crate::value::names::name_key;
 
-pub(super) fn unique(entries: &[Entry], parents: &[Option<usize>]) -> Vec<String> {
+pub(super) fn unique(entries: &[LookupRow], parents: &[Option<usize>]) -> Vec<String> {
     let is_tree = parents.iter().any(Option::is_some);
     let usable = |text: &str| {
         text.replace(|c| c == '\0' || is_tree && c == '/', "-")
             .trim()
             .to_owned()
     };
-    let wanted = |entry: &Entry| {
+    let wanted = |entry: &LookupRow| {
         let given = Some(usable(&entry.slug)).filter(|slug| !slug.is_empty());
         given
             .or_else(|| Some(of_label(&entry.label)).filter(|slug| !slug.is_empty()))

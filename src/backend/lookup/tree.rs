@@ -2,13 +2,13 @@
 
 use std::cell::LazyCell;
 
-use super::Entry;
+use crate::backend::plan::LookupRow;
 use crate::schema::MAX_TREE_DEPTH;
 use crate::value::Value;
 use crate::value::names::name_key;
 
 /// The index of each entry's parent. A loop is cut at its least value, and what lies too deep moves up.
-pub(super) fn parents(entries: &[Entry]) -> Vec<Option<usize>> {
+pub(super) fn parents(entries: &[LookupRow]) -> Vec<Option<usize>> {
     let positions: foldhash::HashMap<_, _> =
         entries.iter().map(|entry| &entry.value).zip(0..).collect();
     // Under a collation that ignores case, a foreign key lets a row spell its parent otherwise.

@@ -1,0 +1,97 @@
+//! The statements of one fetch, sent over HTTP.
+
+use std::time::Duration;
+
+use ::clickhouse::Client;
+use ::clickhouse::error::Error;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::backend::clickhouse::syntax::string;
+use crate::backend::database::client::{traced, unique_tag};
+
+/// How long to wait before looking for the statement again. It may not have reached the server yet.
+const PAUSE: Duration = Duration::from_millis(100);
+
+pub(super) struct Session {
+    client: Client,
+    /// The comment that the statement in hand starts with, by which it can be killed.
+    running: Option<String>,
+}
+
+impl Session {
+    pub(super) fn new(client: &Client) -> Self {
+        Self {
+            client: client.clone(),
+            running: None,
+        }
+    }
+
+    /// A line of JSON for each row. The client's own binary format is one that old servers lack.
+    pub(super) async fn run(&mut self, statement: &str) -> Result<Vec<String>, Error> {
+        let comment = self.running.insert(format!("/* {} */", unique_tag()));
+        let query = self
+            .client
+            .query_raw(&format!("{comment} {statement}"))
+            // An error must not come after a 200 and some of the rows.
+            .with_setting("wait_end_of_query", "1")
+            .with_setting("output_format_json_quote_64bit_integers", "0");
+        let lines = traced(statement.len(), async {
+            let body = query.fetch_bytes("JSONEachRow")?.collect().await?;
+            Ok(String::from_utf8_lossy(&body)
+                .lines()
+                .map(String::from)
+                .collect())
+        })
+        .await;
+        self.running = None;
+        lines
+    }
+
+    /// The one column of a statement that counts, or reads the catalog or a lookup.
+    pub(super) async fn facts(&mut self, statement: &str) -> Result<Vec<Vec<String>>, Error> {
+        #[derive(Deserialize)]
+        struct Row {
+            filters_fact: Vec<String>,
+        }
+        let lines = self.run(statement).await?;
+        lines
+            .iter()
+            .map(|line| Ok(from_json::<Row>(line)?.filters_fact))
+            .collect()
+    }
+
+    /// The server goes on with a statement whose client has left.
+    pub(super) async fn cancel(&mut self) {
+        let Some(comment) = &self.running else {
+            return;
+        };
+        let kill = format!(
+            "KILL QUERY WHERE position(query, {}) = 1 ASYNC",
+            string(comment)
+        );
+        if let Err(error) = self.kill(&kill).await {
+            tracing::warn!(cause = %error, "a statement could not be cancelled");
+        }
+        self.running = None;
+    }
+
+    async fn kill(&self, statement: &str) -> Result<(), Error> {
+        let killed = self
+            .client
+            .query_raw(statement)
+            .fetch_bytes("TabSeparated")?
+            .collect()
+            .await?;
+        if killed.is_empty() {
+            tokio::time::sleep(PAUSE).await;
+            self.client.query_raw(statement).execute().await?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+    serde_json::from_str(text)
+        .map_err(|error| Error::Custom(format!("a row cannot be read: {error}")))
+}

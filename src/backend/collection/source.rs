@@ -1,0 +1,121 @@
+//! Hides a backend's type, so that a handler's does not depend on it.
+
+use std::any::Any;
+
+use futures_util::future::BoxFuture;
+use serde_json::Value as Json;
+
+use crate::backend::plan::{
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally,
+};
+use crate::condition::Attribute;
+use crate::error::FetchError;
+
+/// Makes the backend for each fetch.
+pub(crate) trait Source: Any + Send + Sync {
+    fn open(&self) -> AnyBackend;
+}
+
+impl<F, B> Source for F
+where
+    F: Fn() -> B + Send + Sync + 'static,
+    B: Backend<Row = Json> + Send + 'static,
+{
+    fn open(&self) -> AnyBackend {
+        AnyBackend::new(self())
+    }
+}
+
+pub(crate) struct AnyBackend(Box<dyn DynBackend>);
+
+impl AnyBackend {
+    pub(crate) fn new(backend: impl Backend<Row = Json> + Send + 'static) -> Self {
+        Self(Box::new(backend))
+    }
+}
+
+type Call<'a, T> = BoxFuture<'a, Result<Vec<T>, FetchError>>;
+
+/// [`Backend`] with boxed futures, which a trait object needs.
+trait DynBackend: Send {
+    fn rows<'a>(
+        &'a mut self,
+        plan: &'a RowPlan,
+        deadline: Deadline,
+    ) -> Call<'a, (Json, Option<Place>)>;
+    fn counts<'a>(&'a mut self, plan: &'a CountPlan, deadline: Deadline) -> Call<'a, Tally>;
+    fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow>;
+    fn is_single(&self, attribute: &Attribute) -> bool;
+    fn cancel(&mut self) -> BoxFuture<'_, ()>;
+    fn close(&mut self) -> BoxFuture<'_, ()>;
+}
+
+impl<B: Backend<Row = Json> + Send> DynBackend for B {
+    fn rows<'a>(
+        &'a mut self,
+        plan: &'a RowPlan,
+        deadline: Deadline,
+    ) -> Call<'a, (Json, Option<Place>)> {
+        Box::pin(Backend::rows(self, plan, deadline))
+    }
+
+    fn counts<'a>(&'a mut self, plan: &'a CountPlan, deadline: Deadline) -> Call<'a, Tally> {
+        Box::pin(Backend::counts(self, plan, deadline))
+    }
+
+    fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow> {
+        Box::pin(Backend::lookup(self, plan, deadline))
+    }
+
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        Backend::is_single(self, attribute)
+    }
+
+    fn cancel(&mut self) -> BoxFuture<'_, ()> {
+        Box::pin(Backend::cancel(self))
+    }
+
+    fn close(&mut self) -> BoxFuture<'_, ()> {
+        Box::pin(Backend::close(self))
+    }
+}
+
+impl Backend for AnyBackend {
+    type Row = Json;
+
+    async fn rows(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<(Json, Option<Place>)>, FetchError> {
+        self.0.rows(plan, deadline).await
+    }
+
+    async fn counts(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<Tally>, FetchError> {
+        self.0.counts(plan, deadline).await
+    }
+
+    async fn lookup(
+        &mut self,
+        plan: &LookupPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<LookupRow>, FetchError> {
+        self.0.lookup(plan, deadline).await
+    }
+
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        self.0.is_single(attribute)
+    }
+
+    async fn cancel(&mut self) {
+        self.0.cancel().await;
+    }
+
+    async fn close(&mut self) {
+        self.0.close().await;
+    }
+}

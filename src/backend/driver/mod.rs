@@ -1,0 +1,266 @@
+//! The one place that runs a fetch on a backend. It owns the rounds of counting, the time limit,
+//! cancellation and tracing.
+
+mod ending;
+mod stopwatch;
+
+use std::time::Duration;
+
+use tracing::Instrument;
+use tracing::field::Empty;
+
+use super::plan::{Backend, CountPlan, Deadline, FacetSettings, LookupPlan, LookupRow, RowPlan};
+use super::{Counts, Results, lookup};
+use crate::api::{FilterConfig, Filters};
+use crate::error::{FetchError, FetchErrorKind};
+
+pub(crate) use ending::{InBackground, without_waiting};
+pub(crate) use stopwatch::Stopwatch;
+
+/// The facets must leave this share of the time limit, so that the total can still be counted if they are late.
+const SHARE_FOR_TOTAL: u32 = 5;
+
+/// The facets to count.
+#[derive(Clone, Copy)]
+pub(crate) struct Facets<'a> {
+    pub names: &'a [String],
+    /// The most unselected values that one lists.
+    pub max_values: usize,
+}
+
+impl Facets<'_> {
+    pub(crate) const NONE: Self = Self {
+        names: &[],
+        max_values: 0,
+    };
+}
+
+/// One fetch on one backend. Its time limit starts when it is made.
+pub(crate) struct Driver<B> {
+    pub backend: B,
+    time_limit: Option<Duration>,
+    deadline: Deadline,
+}
+
+impl<B: Backend> Driver<B> {
+    pub(crate) fn new(backend: B, time_limit: Option<Duration>) -> Self {
+        Self {
+            backend,
+            time_limit,
+            deadline: time_limit.map_or(Deadline::NONE, Deadline::after),
+        }
+    }
+
+    pub(crate) fn count_plan(
+        &self,
+        filters: &Filters,
+        facets: Facets<'_>,
+    ) -> Result<CountPlan, FetchError> {
+        let settings = FacetSettings {
+            max_values: facets.max_values,
+            is_single: &|attribute| self.backend.is_single(attribute),
+        };
+        Ok(CountPlan::of(filters, facets.names, settings)?)
+    }
+
+    /// The rows, the total and the facets.
+    pub(crate) async fn page(
+        &mut self,
+        rows: RowPlan,
+        facets: Facets<'_>,
+    ) -> Result<Results<B::Row>, FetchError> {
+        let counts = self.count_plan(rows.filters(), facets)?;
+        self.planned_page(rows, &counts).await
+    }
+
+    pub(crate) async fn planned_page(
+        &mut self,
+        rows: RowPlan,
+        counts: &CountPlan,
+    ) -> Result<Results<B::Row>, FetchError> {
+        let span = tracing::info_span!("fetch", rows = Empty, total = Empty, elapsed_ms = Empty);
+        let _stopwatch = Stopwatch::start(&span);
+        let results = self
+            .rows_then_counts(rows, counts)
+            .instrument(span.clone())
+            .await?;
+        span.record("rows", results.rows().len());
+        span.record("total", results.total());
+        Ok(results)
+    }
+
+    /// Only the rows.
+    #[cfg(any(
+        feature = "clickhouse",
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(crate) async fn rows(&mut self, plan: RowPlan) -> Result<Results<B::Row>, FetchError> {
+        let nothing = CountPlan::empty(plan.filters());
+        self.planned_page(plan, &nothing).await
+    }
+
+    /// Only the total and the facets. With no rows to serve, late facets are an error.
+    pub(crate) async fn counts(
+        &mut self,
+        filters: &Filters,
+        facets: Facets<'_>,
+    ) -> Result<Counts, FetchError> {
+        let span = tracing::info_span!("count", total = Empty, elapsed_ms = Empty);
+        let _stopwatch = Stopwatch::start(&span);
+        let plan = self.count_plan(filters, facets)?;
+        let mut counts = Counts::at_least(0);
+        self.count_rounds(&plan, self.deadline, &mut counts)
+            .instrument(span.clone())
+            .await?;
+        span.record("total", counts.total());
+        Ok(counts)
+    }
+
+    /// The rows come first, since a page is of use without its facets.
+    async fn rows_then_counts(
+        &mut self,
+        mut plan: RowPlan,
+        counts: &CountPlan,
+    ) -> Result<Results<B::Row>, FetchError> {
+        if self.time_limit.is_some() {
+            // If the total is late too, one row more still tells whether a next page exists.
+            plan.limit = plan.filters().limit().map(|page_size| page_size + 1);
+        }
+        let rows = self.backend.rows(&plan, self.deadline);
+        let rows = within(self.deadline, "fetching the rows", rows).await?;
+        let counts = self.counts_in_time(counts).await?;
+        Ok(plan.finish(rows, counts))
+    }
+
+    /// As much of the counts as the time limit allows.
+    async fn counts_in_time(&mut self, plan: &CountPlan) -> Result<Counts, FetchError> {
+        // In a search within a facet, that facet is all that the visitor wants.
+        let is_facet_search = plan.filters().facet_search().is_some();
+        let limit = self.time_limit.filter(|_| !is_facet_search);
+        let reserve = limit.filter(|_| plan.has_facets()).unwrap_or_default() / SHARE_FOR_TOTAL;
+
+        let mut counts = Counts::at_least(0);
+        match self
+            .count_rounds(plan, self.deadline.earlier_by(reserve), &mut counts)
+            .await
+        {
+            Err(error) if error.kind() == FetchErrorKind::TimedOut && limit.is_some() => {
+                tracing::warn!(cause = %error, "the facets are late, so the rows are served without them");
+            }
+            done => return done.map(|()| counts),
+        }
+        if plan.has_facets() && counts.facets.is_empty() {
+            counts = self.total_alone(plan.filters()).await?;
+        }
+        counts.facets_are_late = true;
+        Ok(counts)
+    }
+
+    /// A lower bound if the total is late too.
+    async fn total_alone(&mut self, filters: &Filters) -> Result<Counts, FetchError> {
+        let mut total = Counts::at_least(0);
+        if self.deadline.run(self.backend.cancel()).await.is_none() {
+            return Ok(total);
+        }
+        let plan = self.count_plan(filters, Facets::NONE)?;
+        match self.count_rounds(&plan, self.deadline, &mut total).await {
+            Err(error) if error.status() != 503 => Err(error),
+            _ => Ok(total),
+        }
+    }
+
+    /// Counts the total and the facets, and then any histograms. `counts` keeps the last round that ended.
+    async fn count_rounds(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+        counts: &mut Counts,
+    ) -> Result<(), FetchError> {
+        *counts = self.count_round(plan, deadline).await?;
+        if let Some(histograms) = plan.follow_up(counts) {
+            *counts = self.count_round(&histograms, deadline).await?;
+        }
+        Ok(())
+    }
+
+    async fn count_round(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+    ) -> Result<Counts, FetchError> {
+        let tallies = if plan.tasks.is_empty() {
+            Vec::new()
+        } else {
+            within(deadline, "counting", self.backend.counts(plan, deadline)).await?
+        };
+        Ok(plan.finish(tallies)?)
+    }
+
+    async fn lookup(&mut self, plan: &LookupPlan) -> Result<Vec<LookupRow>, FetchError> {
+        let span = tracing::info_span!(
+            "lookup",
+            field = plan.field(),
+            rows = Empty,
+            elapsed_ms = Empty
+        );
+        let _stopwatch = Stopwatch::start(&span);
+        let rows = self
+            .backend
+            .lookup(plan, self.deadline)
+            .instrument(span.clone());
+        let rows = within(self.deadline, "reading a lookup", rows).await?;
+        span.record("rows", rows.len());
+        Ok(rows)
+    }
+}
+
+/// The config with the choices that its lookups have now.
+pub(crate) async fn load_lookups(
+    backend: impl Backend + Send + 'static,
+    config: &FilterConfig,
+) -> Result<FilterConfig, FetchError> {
+    let mut fetch = InBackground::new();
+    let driver = fetch.start(backend, None);
+    let mut loaded = Vec::new();
+    for plan in LookupPlan::all(config) {
+        loaded.push((plan.field, driver.lookup(&plan).await?));
+    }
+    // Making the choices can take long, and needs no connection.
+    fetch.end().await;
+    if loaded.is_empty() {
+        return Ok(config.clone());
+    }
+    let config = config.clone();
+    Ok(off_the_runtime(move || lookup::with_choices(&config, loaded)).await??)
+}
+
+async fn within<T>(
+    deadline: Deadline,
+    activity: &str,
+    call: impl Future<Output = Result<T, FetchError>>,
+) -> Result<T, FetchError> {
+    let too_late = || {
+        Err(FetchError::timed_out(format!(
+            "the time limit passed while {activity}"
+        )))
+    };
+    if deadline.remaining() == Some(Duration::ZERO) {
+        return too_late();
+    }
+    deadline.run(call).await.unwrap_or_else(too_late)
+}
+
+/// Runs long work on one of tokio's threads for blocking work. Under another runtime it runs in place.
+pub(crate) async fn off_the_runtime<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, FetchError> {
+    match tokio::runtime::Handle::try_current() {
+        Ok(runtime) => runtime
+            .spawn_blocking(work)
+            .await
+            .map_err(FetchError::backend),
+        Err(_) => Ok(work()),
+    }
+}

@@ -1,0 +1,44 @@
+//! The memory engine as a backend that answers on the caller's thread.
+
+use std::future::ready;
+
+use serde::Serialize;
+
+use super::matching::Run;
+use crate::backend::Results;
+use crate::backend::driver::{Driver, without_waiting};
+use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
+use crate::error::{FetchError, FilterError};
+
+impl<T: Serialize> Backend for Run<'_, '_, T> {
+    /// A row's position. A reference would need `T` to be `Sync`.
+    type Row = usize;
+
+    fn rows(
+        &mut self,
+        plan: &RowPlan,
+        _: Deadline,
+    ) -> impl Future<Output = Result<Vec<(usize, Option<Place>)>, FetchError>> + Send {
+        ready(self.page(plan).map_err(Into::into))
+    }
+
+    fn counts(
+        &mut self,
+        plan: &CountPlan,
+        _: Deadline,
+    ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send {
+        ready(self.tallies(plan).map_err(Into::into))
+    }
+}
+
+impl<'r, T: Serialize> Run<'_, 'r, T> {
+    pub(super) fn results(
+        self,
+        page: RowPlan,
+        counts: &CountPlan,
+    ) -> Result<Results<&'r T>, FilterError> {
+        let row = self.row;
+        let positions = without_waiting(Driver::new(self, None).planned_page(page, counts))?;
+        Ok(positions.map(row))
+    }
+}

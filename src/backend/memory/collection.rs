@@ -1,0 +1,166 @@
+//! A snapshot as a backend that works on tokio's threads for blocking work.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+
+use super::Snapshot;
+use super::matching::{Known, Run};
+use crate::api::{FilterConfig, Filters, Live};
+use crate::backend::Collection;
+use crate::backend::driver::off_the_runtime;
+use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
+use crate::condition::Attribute;
+use crate::error::FetchError;
+
+impl Collection {
+    /// A collection of rows in memory, with the snapshot's facets. Each fetch uses the snapshot that `rows`
+    /// holds then, so [`Live::set`] swaps in new rows.
+    ///
+    /// The work is done on tokio's threads for blocking work. So is freeing an old snapshot, if a request
+    /// was the last to use it.
+    ///
+    /// ```
+    /// use axum_filters::{Collection, Field, FilterConfig, Live, Memory};
+    /// use serde_json::{Value, json};
+    ///
+    /// # #[tokio::main] async fn main() -> Result<(), axum_filters::FetchError> {
+    /// let cfg = FilterConfig::builder().field(Field::text("color")).build()?;
+    /// let rows = vec![json!({"id": 1, "color": "red"}), json!({"id": 2, "color": "blue"})];
+    /// let live = Live::new(Memory::new().facets(["color"]).snapshot(&cfg, rows)?);
+    /// let shoes = Collection::snapshot(&live, &cfg).await?;
+    ///
+    /// let results = shoes.fetch::<Value>(&cfg.parse("/?color=blue")?).await?;
+    /// assert_eq!(results.rows()[0]["id"], 2);
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the config has a lookup on a table, since a snapshot has no other tables.
+    pub async fn snapshot<T>(
+        rows: &Live<Snapshot<T>>,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError>
+    where
+        T: Serialize + Send + Sync + 'static,
+    {
+        let live = rows.clone();
+        let collection = Self::new(move || SnapshotBackend::new(live.get()), config).await?;
+        let first = rows.get();
+        Ok(collection
+            .with_facets(first.facets.iter())
+            .with_max_facet_values(first.max_facet_values()))
+    }
+}
+
+struct SnapshotBackend<T> {
+    /// `None` once it is closed.
+    snapshot: Option<Snapshot<T>>,
+    known: Known,
+    /// Of the work in hand.
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl<T: Serialize + Send + Sync + 'static> SnapshotBackend<T> {
+    fn new(snapshot: Snapshot<T>) -> Self {
+        Self {
+            snapshot: Some(snapshot),
+            known: Known::default(),
+            is_cancelled: Arc::default(),
+        }
+    }
+
+    async fn run<R: Send + 'static>(
+        &mut self,
+        filters: &Filters,
+        work: impl FnOnce(&mut Run<'_, '_, T>) -> Result<R, FetchError> + Send + 'static,
+    ) -> Result<R, FetchError> {
+        let snapshot = self
+            .snapshot
+            .clone()
+            .ok_or_else(|| FetchError::backend("the fetch has ended"))?;
+        let filters = filters.clone();
+        let known = std::mem::take(&mut self.known);
+        self.is_cancelled = Arc::default();
+        let is_cancelled = self.is_cancelled.clone();
+        let (answer, known) = off_the_runtime(move || {
+            snapshot.with_run(&filters, |run| {
+                let mut run = Run {
+                    known,
+                    is_cancelled: Some(&is_cancelled),
+                    ..run
+                };
+                (work(&mut run), run.known)
+            })
+        })
+        .await?;
+        self.known = known;
+        answer
+    }
+}
+
+impl<T: Serialize + Send + Sync + 'static> Backend for SnapshotBackend<T> {
+    type Row = Json;
+
+    async fn rows(
+        &mut self,
+        plan: &RowPlan,
+        _: Deadline,
+    ) -> Result<Vec<(Json, Option<Place>)>, FetchError> {
+        let own_plan = plan.clone();
+        self.run(plan.filters(), move |run| {
+            let mut rows = Vec::new();
+            for (position, place) in run.page(&own_plan)? {
+                run.stop_if_cancelled()?;
+                let row = serde_json::to_value((run.row)(position)).map_err(FetchError::backend)?;
+                rows.push((with_columns(row, &own_plan), place));
+            }
+            Ok(rows)
+        })
+        .await
+    }
+
+    async fn counts(&mut self, plan: &CountPlan, _: Deadline) -> Result<Vec<Tally>, FetchError> {
+        let own_plan = plan.clone();
+        self.run(plan.filters(), move |run| Ok(run.tallies(&own_plan)?))
+            .await
+    }
+
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        self.snapshot
+            .as_ref()
+            .is_some_and(|snapshot| snapshot.is_single(attribute))
+    }
+
+    async fn cancel(&mut self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    async fn close(&mut self) {
+        if let Some(snapshot) = self.snapshot.take() {
+            snapshot.release();
+        }
+    }
+}
+
+/// Keeps the key and the plan's columns, if it names any.
+fn with_columns(row: Json, plan: &RowPlan) -> Json {
+    if plan.columns.is_empty() {
+        return row;
+    }
+    let config = plan.filters().config();
+    let mut kept = Map::new();
+    for key in config.keys() {
+        kept.insert(key.into(), row[key].clone());
+    }
+    for name in &plan.columns {
+        kept.insert(
+            name.clone(),
+            row[config.schema().column_named(name)].clone(),
+        );
+    }
+    kept.into()
+}

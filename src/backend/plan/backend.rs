@@ -1,0 +1,87 @@
+use std::future::ready;
+
+use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally};
+use crate::condition::Attribute;
+use crate::error::FetchError;
+
+/// A place that rows come from. It answers plans, and knows nothing of URLs, facets or pages.
+///
+/// A value of this type serves one fetch, so it can hold a connection or remember what it has matched.
+/// [`Collection::new`](crate::Collection::new) takes a function that makes one. The collection then calls
+/// [`rows`](Self::rows), [`counts`](Self::counts) once for each round, and at last [`close`](Self::close).
+///
+/// When the time limit passes or the request is dropped, the future of the call in hand is dropped, and
+/// [`cancel`](Self::cancel) is called. Write the methods as `async fn`.
+///
+/// ```
+/// use axum_filters::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
+/// use axum_filters::{Collection, FetchError, FilterConfig};
+/// use serde_json::Value;
+///
+/// struct Empty;
+///
+/// impl Backend for Empty {
+///     type Row = Value;
+///
+///     async fn rows(&mut self, _: &RowPlan, _: Deadline) -> Result<Vec<(Value, Option<Place>)>, FetchError> {
+///         Ok(Vec::new())
+///     }
+///
+///     async fn counts(&mut self, plan: &CountPlan, _: Deadline) -> Result<Vec<Tally>, FetchError> {
+///         Ok(plan.empty_tallies())
+///     }
+/// }
+///
+/// # #[tokio::main] async fn main() -> Result<(), FetchError> {
+/// let cfg = FilterConfig::builder().build()?;
+/// let nothing = Collection::new(|| Empty, &cfg).await?;
+/// assert_eq!(nothing.fetch::<Value>(&cfg.parse("/")?).await?.total(), 0);
+/// # Ok(()) }
+/// ```
+pub trait Backend {
+    /// A row. A [`Collection`](crate::Collection) needs a JSON object.
+    type Row;
+
+    /// The rows of the plan in its order. Each has its cursor position, if the plan wants those.
+    fn rows(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+    ) -> impl Future<Output = Result<Vec<(Self::Row, Option<Place>)>, FetchError>> + Send;
+
+    /// One tally for each of the plan's [`counts`](CountPlan::counts), in their order.
+    fn counts(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+    ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send;
+
+    /// The rows of a lookup's table. The default is an error, for a backend that has no other tables.
+    fn lookup(
+        &mut self,
+        plan: &LookupPlan,
+        deadline: Deadline,
+    ) -> impl Future<Output = Result<Vec<LookupRow>, FetchError>> + Send {
+        _ = deadline;
+        ready(Err(plan.unsupported().into()))
+    }
+
+    /// Whether no row has two values of the attribute. A tree is then counted faster. The default is false.
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        _ = attribute;
+        false
+    }
+
+    /// Stops any work that a dropped or failed call has left running, such as a statement on a server.
+    ///
+    /// Further calls may follow: if the facets are late, the total is counted alone. This is also called
+    /// when nothing is running. Its future is dropped if it takes most of a second.
+    fn cancel(&mut self) -> impl Future<Output = ()> + Send {
+        ready(())
+    }
+
+    /// Ends the fetch, as by ending a transaction. It is the last call, and comes after `cancel`.
+    fn close(&mut self) -> impl Future<Output = ()> + Send {
+        ready(())
+    }
+}

@@ -1,0 +1,188 @@
+//! A table as a backend.
+
+use http::StatusCode;
+use sea_query::SelectStatement;
+use serde_json::Value as Json;
+
+use super::SqlxDatabase;
+use super::database::other_dialect;
+use super::error::has_state;
+use super::json_row;
+use super::session::Session;
+use crate::api::Filters;
+use crate::backend::plan::{
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally,
+};
+use crate::backend::sql::counts::CountStatements;
+use crate::backend::sql::lookup::LookupStatement;
+use crate::backend::sql::place::PLACE;
+use crate::backend::sql::{Query, Table};
+use crate::condition::Attribute;
+use crate::error::{Code, Fault, FetchError, FilterError};
+
+/// PostgreSQL's SQLSTATE for text that its encoding cannot hold.
+const UNTRANSLATABLE: &str = "22P05";
+/// The SQLSTATEs that a forged cursor can cause: a data exception, or a comparison of unlike types.
+const MISMATCHES: [&str; 2] = ["22", "42883"];
+
+/// Runs one fetch on a table, and gives each row as an `R`.
+pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
+    session: Session<'c, DB>,
+    table: Table,
+    /// The app's own `SELECT`.
+    base: Option<SelectStatement>,
+    /// Whether a row is selected as one column of JSON.
+    selects_json: bool,
+    read_row: fn(DB::Row) -> sqlx::Result<R>,
+}
+
+impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, Json> {
+    pub(super) fn of_json(session: Session<'c, DB>, table: &Table) -> Self {
+        Self {
+            session,
+            table: table.clone(),
+            base: None,
+            selects_json: true,
+            read_row: json_row::read::<DB>,
+        }
+    }
+}
+
+impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
+    /// For the lower-level calls, which read sqlx's own rows.
+    pub(super) fn of_rows(
+        mut session: Session<'c, DB>,
+        table: &Table,
+        base: Option<SelectStatement>,
+    ) -> Self {
+        // With no time limit of ours, the app may have made its own of a progress handler.
+        session.can_interrupt_sqlite = table.0.mapping.time_limit.is_some();
+        Self {
+            session,
+            table: table.clone(),
+            base,
+            selects_json: false,
+            read_row: Ok,
+        }
+    }
+}
+
+impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
+    fn query(&self, filters: &Filters) -> Query {
+        Query {
+            base: self.base.clone(),
+            ..self.table.query(filters)
+        }
+    }
+
+    fn row_statement(&self, plan: &RowPlan) -> Result<SelectStatement, FilterError> {
+        let json = self
+            .selects_json
+            .then(|| json_row::select(&self.table.0, plan));
+        self.query(plan.filters()).rows_of(plan, json.transpose()?)
+    }
+
+    async fn run(
+        &mut self,
+        statement: &SelectStatement,
+        deadline: Deadline,
+    ) -> Result<Vec<DB::Row>, FetchError> {
+        if let Some(problem) = other_dialect::<DB>(self.table.0.mapping.dialect) {
+            return Err(FilterError::app("", Code::Conflict, problem).into());
+        }
+        match self
+            .session
+            .run(DB::DIALECT.build(statement), deadline)
+            .await
+        {
+            Err(error) if has_state(&error, &[UNTRANSLATABLE]) => {
+                let detail = "the text holds a character that the database's encoding lacks";
+                let fault = Fault::new("", Code::Encoding, detail);
+                Err(FilterError::new(StatusCode::BAD_REQUEST, vec![fault]).into())
+            }
+            rows => rows,
+        }
+    }
+
+    /// A statement that reads no row can fail only for its own values. The cursor is at fault if such a
+    /// statement fails with it, and not without it.
+    async fn is_cursor_at_fault(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+    ) -> Result<bool, FetchError> {
+        let mut probe = plan.clone();
+        probe.limit = Some(0);
+        let with_cursor = self.row_statement(&probe)?;
+        let without_cursor = self.row_statement(&probe.by_offset())?;
+        let fails = matches!(self.run(&with_cursor, deadline).await, Err(error) if has_state(&error, &MISMATCHES));
+        Ok(fails && self.run(&without_cursor, deadline).await.is_ok())
+    }
+}
+
+impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
+    type Row = R;
+
+    async fn rows(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
+        let statement = self.row_statement(plan)?;
+        let found = match self.run(&statement, deadline).await {
+            Err(error) if plan.past.is_some() && has_state(&error, &MISMATCHES) => {
+                let is_forged = self.is_cursor_at_fault(plan, deadline).await?;
+                return Err(if is_forged {
+                    plan.bad_cursor().into()
+                } else {
+                    error
+                });
+            }
+            found => found?,
+        };
+        let mut rows = Vec::with_capacity(found.len());
+        for row in found {
+            let place = plan.wants_places.then(|| DB::text(&row, PLACE)).flatten();
+            rows.push(((self.read_row)(row)?, place));
+        }
+        Ok(self.table.with_places(plan, rows)?)
+    }
+
+    async fn counts(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<Tally>, FetchError> {
+        let counting = CountStatements::new(&self.query(plan.filters()), plan)?;
+        let mut rows = Vec::new();
+        for statement in &counting.statements {
+            for row in self.run(statement, deadline).await? {
+                rows.push(DB::count(&row)?);
+            }
+        }
+        Ok(counting.tallies(plan, rows)?)
+    }
+
+    async fn lookup(
+        &mut self,
+        plan: &LookupPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<LookupRow>, FetchError> {
+        let lookup = LookupStatement::new(&self.table.0.mapping, plan, 0)?;
+        let rows = self.run(&lookup.select, deadline).await?;
+        let read = move || lookup.read_all(rows.iter().map(DB::fact));
+        Ok(crate::backend::driver::off_the_runtime(read).await??)
+    }
+
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        self.table.0.is_single(attribute)
+    }
+
+    async fn cancel(&mut self) {
+        self.session.cancel().await;
+    }
+
+    async fn close(&mut self) {
+        self.session.close().await;
+    }
+}

@@ -1,0 +1,125 @@
+//! Opens a `Collection` on a table.
+
+use serde::de::DeserializeOwned;
+use sqlx::{Connection, Pool};
+
+use super::backend::SqlBackend;
+use super::database::other_dialect;
+use super::link::Origin;
+use super::pool::on_pool;
+use super::session::Session;
+use super::{Database, SqlxDatabase};
+use crate::api::{FilterConfig, Filters};
+use crate::backend::collection::{AnyBackend, Source};
+use crate::backend::sql::{Table, TableBuilder};
+use crate::backend::{Collection, Results};
+use crate::error::{Code, FetchError, FilterError};
+
+struct SqlSource<DB: SqlxDatabase> {
+    pool: Pool<DB>,
+    table: Table,
+}
+
+impl<DB: SqlxDatabase> Source for SqlSource<DB> {
+    fn open(&self) -> AnyBackend {
+        AnyBackend::new(SqlBackend::of_json(
+            Session::on_pool(&self.pool),
+            &self.table,
+        ))
+    }
+}
+
+impl Collection {
+    /// A collection on a table of SQLite, PostgreSQL or MySQL. Needs that database's `sqlx-*` feature.
+    ///
+    /// `database` is a URL or the app's own pool. This reads the catalog, checks the config against the
+    /// table, and loads the lookups.
+    ///
+    /// ```no_run
+    /// use axum_filters::sql::Table;
+    /// use axum_filters::{Collection, FetchError, FilterConfig};
+    ///
+    /// # async fn start() -> Result<(), FetchError> {
+    /// let cfg = FilterConfig::from_file("books.json")?;
+    /// let table = Table::named("book").facets(["author", "genre"]);
+    /// let books = Collection::sql("postgres://localhost/lending", table, &cfg).await?;
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the database cannot be reached, or a table, a column, a type or the key does not suit the config.
+    pub async fn sql(
+        database: impl Into<Database>,
+        table: TableBuilder,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError> {
+        on_pool!(database.into().connect().await?, pool => {
+            let table = table.read_catalog(&pool, config).await?.build(config)?;
+            Self::on_pool(pool, table, config).await
+        })
+    }
+
+    /// As [`sql`](Self::sql), on a table that is built already. It reads no catalog, so it also serves a
+    /// temporary table.
+    ///
+    /// # Errors
+    ///
+    /// If the database cannot be reached, or is of another dialect than the table.
+    pub async fn from_table(
+        database: impl Into<Database>,
+        table: &Table,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError> {
+        on_pool!(database.into().connect().await?, pool => Self::on_pool(pool, table.clone(), config).await)
+    }
+
+    async fn on_pool<DB: SqlxDatabase>(
+        pool: Pool<DB>,
+        table: Table,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError> {
+        let mapping = &table.0.mapping;
+        if let Some(problem) = other_dialect::<DB>(mapping.dialect) {
+            return Err(FetchError::config(problem));
+        }
+        let collection = Self::open(
+            SqlSource {
+                pool,
+                table: table.clone(),
+            },
+            config,
+        )
+        .await?;
+        Ok(collection.with_mapping(table.key(), mapping.counted_facets(), mapping.time_limit))
+    }
+
+    /// As [`fetch`](Self::fetch), on the app's own connection or in its transaction:
+    /// `books.fetch_on(&mut *transaction, &filters)`.
+    ///
+    /// The transaction can go on afterwards, also when the time limit has passed.
+    ///
+    /// # Errors
+    ///
+    /// As [`fetch`](Self::fetch), and a 500 if the collection is not on a database of that kind.
+    pub async fn fetch_on<T, C>(
+        &self,
+        connection: &mut C,
+        filters: &Filters,
+    ) -> Result<Results<T>, FetchError>
+    where
+        T: DeserializeOwned,
+        C: Connection<Database: SqlxDatabase>,
+    {
+        let Some(source) = self.source::<SqlSource<C::Database>>() else {
+            let detail = format!(
+                "the collection is not on a table of {:?}; use `fetch`",
+                C::Database::DIALECT
+            );
+            return Err(FilterError::app("", Code::Conflict, detail).logged().into());
+        };
+        let session = Session::new(Origin::App(connection), Some(&source.pool));
+        self.fetch_from(SqlBackend::of_json(session, &source.table), filters)
+            .await
+    }
+}

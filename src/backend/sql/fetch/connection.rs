@@ -1,0 +1,224 @@
+//! A connection that is set up for one fetch, and runs its statements within a time limit.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use sea_query::Values;
+use sqlx::{AssertSqlSafe, Connection};
+
+use super::SqlxDatabase;
+use super::interrupt::{MYSQL_MARK, Watch};
+use super::link::{Link, Origin, Pooled};
+use crate::backend::plan::Deadline;
+use crate::backend::sql::Dialect;
+
+/// A transaction keeps a pooler from changing servers, and has the rows and the counts see the same data.
+const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ";
+/// After a statement has failed, the transaction goes on from here.
+const SAVEPOINT: &str = "filters_fetch";
+/// A server's own limit may end this much after the deadline, so that it need not change for each statement.
+const LIMIT_SLACK: Duration = Duration::from_millis(250);
+
+pub(super) struct FetchConnection<'c, DB: SqlxDatabase> {
+    link: Link<'c, DB>,
+    watch: Arc<Watch>,
+    /// `None` outside PostgreSQL, and in a transaction that the app has begun behind sqlx's back.
+    transaction: Option<PostgresTransaction>,
+}
+
+struct PostgresTransaction {
+    has_failed: bool,
+    statement_timeout: Option<Duration>,
+}
+
+pub(super) struct Statement {
+    pub sql: String,
+    pub values: Values,
+    pub deadline: Deadline,
+    /// Whether it may replace a progress handler that the app has set on SQLite.
+    pub can_interrupt_sqlite: bool,
+}
+
+impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
+    pub(super) async fn open(origin: Origin<'c, DB>, watch: Arc<Watch>) -> sqlx::Result<Self> {
+        let link = match origin {
+            Origin::Pool(pool) => Link::Pooled(Pooled::new(pool.acquire().await?)),
+            Origin::App(connection) => Link::Borrowed(connection),
+        };
+        watch.is_connected.store(true, Ordering::Relaxed);
+        let mut opened = Self {
+            link,
+            watch,
+            transaction: None,
+        };
+        match DB::DIALECT {
+            Dialect::Postgres => return opened.begin().await,
+            Dialect::Mysql => opened.note_connection_id().await?,
+            Dialect::Sqlite => {}
+        }
+        Ok(opened)
+    }
+
+    async fn begin(mut self) -> sqlx::Result<Self> {
+        let settings = postgres_settings(&self.watch.tag);
+        let setup = format!("{settings}; SAVEPOINT {SAVEPOINT}");
+        self.link.set_reusable(false);
+        self.link = match self.link {
+            Link::Borrowed(connection) if connection.is_in_transaction() => {
+                let mut nested = connection.begin().await?;
+                DB::run_script(&mut nested, setup).await?;
+                Link::Nested(nested)
+            }
+            Link::Borrowed(connection) => {
+                // sqlx knows nothing of a `BEGIN` that the app has sent as text, and our rollback would end it.
+                let in_transaction = "SELECT 1 WHERE now() <> statement_timestamp()";
+                if !DB::run_script(connection, in_transaction.into())
+                    .await?
+                    .is_empty()
+                {
+                    DB::run_script(connection, settings).await?;
+                    return Ok(Self {
+                        link: Link::Borrowed(connection),
+                        ..self
+                    });
+                }
+                Link::Nested(
+                    connection
+                        .begin_with(AssertSqlSafe(format!("{BEGIN}; {setup}")))
+                        .await?,
+                )
+            }
+            mut own => {
+                DB::run_script(own.connection()?, format!("{BEGIN}; {setup}")).await?;
+                own
+            }
+        };
+        self.transaction = Some(PostgresTransaction {
+            has_failed: false,
+            statement_timeout: None,
+        });
+        Ok(self)
+    }
+
+    async fn note_connection_id(&mut self) -> sqlx::Result<()> {
+        let ask = "SELECT CAST(CONNECTION_ID() AS CHAR) AS fact";
+        let rows = DB::run_script(self.link.connection()?, ask.into()).await?;
+        let id = rows.first().and_then(|row| DB::fact(row).parse().ok());
+        self.watch
+            .connection_id
+            .store(id.unwrap_or(0), Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub(super) async fn run(&mut self, statement: Statement) -> sqlx::Result<Vec<DB::Row>> {
+        self.link.set_reusable(false);
+        let rows = self.run_limited(statement).await;
+        if let Some(transaction) = &mut self.transaction {
+            transaction.has_failed = rows.is_err();
+        }
+        self.link.set_reusable(self.transaction.is_none());
+        rows
+    }
+
+    async fn run_limited(&mut self, statement: Statement) -> sqlx::Result<Vec<DB::Row>> {
+        let limit = statement.deadline.remaining();
+        self.set_postgres_limit(limit).await?;
+        let sql: Arc<str> = match DB::DIALECT {
+            Dialect::Mysql => with_mysql_limit(&statement.sql, limit).into(),
+            _ => statement.sql.into(),
+        };
+        let connection = self.link.connection()?;
+        if statement.can_interrupt_sqlite {
+            // The handler stays on the connection. sqlx holds a statement's text for as long as it runs,
+            // so by that the handler leaves all later statements alone.
+            let text = Arc::downgrade(&sql);
+            let watch = self.watch.clone();
+            DB::watch(connection, move || {
+                watch.is_cancelled() && text.strong_count() > 0
+            })
+            .await?;
+        }
+        if self.watch.is_cancelled() {
+            return Ok(Vec::new());
+        }
+        DB::run(connection, sql, statement.values).await
+    }
+
+    /// Also recovers from a statement that has failed.
+    async fn set_postgres_limit(&mut self, limit: Option<Duration>) -> sqlx::Result<()> {
+        let Some(transaction) = &mut self.transaction else {
+            return Ok(());
+        };
+        let mut script = Vec::new();
+        if transaction.has_failed {
+            script.push(format!("ROLLBACK TO SAVEPOINT {SAVEPOINT}"));
+            transaction.statement_timeout = None;
+        }
+        if let Some(limit) = limit
+            && transaction
+                .statement_timeout
+                .is_none_or(|set| set.saturating_sub(limit) > LIMIT_SLACK)
+        {
+            script.push(statement_timeout(limit));
+            transaction.statement_timeout = Some(limit);
+        }
+        if !script.is_empty() {
+            DB::run_script(self.link.connection()?, script.join("; ")).await?;
+        }
+        Ok(())
+    }
+
+    /// Leaves the connection as the fetch found it.
+    pub(super) async fn close(self) -> sqlx::Result<()> {
+        match self.link {
+            Link::Nested(transaction) => transaction.rollback().await,
+            mut link if self.transaction.is_some() => {
+                DB::run_script(link.connection()?, "ROLLBACK".into()).await?;
+                link.set_reusable(true);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// They last until the transaction ends.
+///
+/// Compiling a statement of many conditions takes far longer than running it, and cannot be cancelled.
+/// The check of the client's connection stops a statement when we close that as a last resort. It exists
+/// from version 14, and not on Windows.
+fn postgres_settings(tag: &str) -> String {
+    format!(
+        "SELECT set_config('jit', 'off', true), \
+         set_config('application_name', left(current_setting('application_name'), 32) || ' {tag}', true), \
+         CASE WHEN current_setting('client_connection_check_interval', true) = '0' \
+             AND version() !~* 'visual|msvc|mingw|windows' \
+             THEN set_config('client_connection_check_interval', '200', true) END"
+    )
+}
+
+/// A shorter `statement_timeout` of the app's own stays.
+fn statement_timeout(limit: Duration) -> String {
+    let millis = (limit.as_millis() + 1).min(i32::MAX.unsigned_abs().into());
+    let own = "extract(epoch FROM CAST(current_setting('statement_timeout') AS interval)) * 1000";
+    format!(
+        "SELECT set_config('statement_timeout', CAST(CAST(least(nullif({own}, 0), {millis}) AS int) AS text), true)"
+    )
+}
+
+/// MariaDB and MySQL each read their own form of the limit, and take the other for a comment. A setting of
+/// the session would outlast a request that is dropped.
+fn with_mysql_limit(sql: &str, limit: Option<Duration>) -> String {
+    let Some((limit, rest)) = limit.zip(sql.strip_prefix("SELECT ")) else {
+        return format!("{MYSQL_MARK} {sql}");
+    };
+    // Rounded up, so that the cache of statements sees few different texts.
+    let step = LIMIT_SLACK.as_millis();
+    let millis = ((limit.as_millis() / step + 1) * step).min(i32::MAX.unsigned_abs().into());
+    let seconds = millis as f64 / 1000.0;
+    format!(
+        "{MYSQL_MARK} /*M! SET STATEMENT max_statement_time = {seconds} FOR */ \
+         SELECT /*+ MAX_EXECUTION_TIME({millis}) */ {rest}"
+    )
+}

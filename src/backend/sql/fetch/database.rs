@@ -1,0 +1,138 @@
+//! What differs between sqlx's databases.
+
+use std::sync::Arc;
+
+use sea_query::Values;
+use sqlx::{AssertSqlSafe, Row};
+
+use crate::backend::sql::{CountRow, Dialect};
+
+/// sqlx keeps 100 statements on each connection, so large ones would take too much memory.
+const MAX_CACHED_BYTES: usize = 8192;
+
+/// An sqlx database whose `sqlx-*` feature is on.
+pub trait SqlxDatabase: sqlx::Database + sealed::Run {
+    /// Its dialect, for code that is generic over the database.
+    const DIALECT: Dialect;
+}
+
+pub(super) mod sealed {
+    use super::{Arc, CountRow, Values};
+
+    pub trait Run: sqlx::Database {
+        fn run(
+            connection: &mut Self::Connection,
+            sql: Arc<str>,
+            values: Values,
+        ) -> impl Future<Output = sqlx::Result<Vec<Self::Row>>> + Send;
+
+        /// Runs statements that bind nothing, without preparing them.
+        fn run_script(
+            connection: &mut Self::Connection,
+            sql: String,
+        ) -> impl Future<Output = sqlx::Result<Vec<Self::Row>>> + Send;
+
+        /// Has SQLite interrupt its statements whenever `should_stop` says so. The servers have other ways.
+        fn watch(
+            connection: &mut Self::Connection,
+            should_stop: impl Fn() -> bool + Send + 'static,
+        ) -> impl Future<Output = sqlx::Result<()>> + Send {
+            _ = (connection, should_stop);
+            std::future::ready(Ok(()))
+        }
+
+        fn count(row: &Self::Row) -> sqlx::Result<CountRow>;
+
+        fn bytes<'r>(row: &'r Self::Row, column: &str) -> Option<&'r [u8]>;
+
+        fn text(row: &Self::Row, column: &str) -> Option<String> {
+            str::from_utf8(Self::bytes(row, column)?)
+                .ok()
+                .map(str::to_owned)
+        }
+
+        /// The one column of the catalog's and the lookups' statements.
+        fn fact(row: &Self::Row) -> String {
+            String::from_utf8_lossy(Self::bytes(row, "fact").unwrap_or_default()).into()
+        }
+    }
+}
+
+/// PostgreSQL's statements are never cached. A pooler can hand a cached statement's name to a server
+/// on which it stands for another client's statement.
+fn is_cached(dialect: Dialect, sql: &str) -> bool {
+    dialect != Dialect::Postgres && sql.len() <= MAX_CACHED_BYTES
+}
+
+macro_rules! database {
+    ($feature:literal, $database:ident, $dialect:ident $(, $more:item)?) => {
+        #[cfg(feature = $feature)]
+        impl SqlxDatabase for sqlx::$database {
+            const DIALECT: Dialect = Dialect::$dialect;
+        }
+
+        #[cfg(feature = $feature)]
+        impl sealed::Run for sqlx::$database {
+            async fn run(
+                connection: &mut Self::Connection,
+                sql: Arc<str>,
+                values: Values,
+            ) -> sqlx::Result<Vec<Self::Row>> {
+                let is_cached = is_cached(Dialect::$dialect, &sql);
+                // The text holds only integers and names from the config and the catalog.
+                // Every other value is bound.
+                let values = sea_query_sqlx::SqlxValues(values);
+                let query = sqlx::query_with(AssertSqlSafe(sql), values);
+                query.persistent(is_cached).fetch_all(connection).await
+            }
+
+            async fn run_script(
+                connection: &mut Self::Connection,
+                sql: String,
+            ) -> sqlx::Result<Vec<Self::Row>> {
+                sqlx::Executor::fetch_all(connection, sqlx::raw_sql(AssertSqlSafe(sql))).await
+            }
+
+            fn count(row: &Self::Row) -> sqlx::Result<CountRow> {
+                // SQLite takes any bytes for text. Bytes that are not UTF-8 are no value.
+                let low = Self::text(row, "low");
+                let high = Self::text(row, "high");
+                Ok((row.try_get(0)?, low, high, row.try_get(3)?))
+            }
+
+            fn bytes<'r>(row: &'r Self::Row, column: &str) -> Option<&'r [u8]> {
+                row.try_get_unchecked(column).ok()?
+            }
+
+            $($more)?
+        }
+    };
+}
+
+database!("sqlx-postgres", Postgres, Postgres);
+database!("sqlx-mysql", MySql, Mysql);
+database!(
+    "sqlx-sqlite",
+    Sqlite,
+    Sqlite,
+    async fn watch(
+        connection: &mut Self::Connection,
+        should_stop: impl Fn() -> bool + Send + 'static,
+    ) -> sqlx::Result<()> {
+        /// Of SQLite's virtual machine. So many take some microseconds.
+        const STEPS_PER_CHECK: i32 = 1000;
+        let mut handle = connection.lock_handle().await?;
+        handle.set_progress_handler(STEPS_PER_CHECK, move || !should_stop());
+        Ok(())
+    }
+);
+
+/// The message for a table and a database that do not go together.
+pub(super) fn other_dialect<DB: SqlxDatabase>(dialect: Dialect) -> Option<String> {
+    (dialect != DB::DIALECT).then(|| {
+        format!(
+            "the table is built for {dialect:?}, but the pool is {:?}",
+            DB::DIALECT
+        )
+    })
+}
