@@ -41,7 +41,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let app = Router::new()
         .filter_route("/", get(page))
-        .layer(FilterLayer::new(books.config()))
+        .layer(FilterLayer::new(cfg).lookups(&books))
         .with_state(books);
     let address = std::env::var("ADDRESS").unwrap_or("127.0.0.1:3000".into());
     let listener = tokio::net::TcpListener::bind(address).await?;

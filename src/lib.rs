@@ -30,9 +30,12 @@ mod web;
 pub use api::{FilterConfig, FilterUrl, Filters};
 pub use web::layer::FilterLayer;
 
-pub use api::{Draft, FilterConfigBuilder, Form, HiddenInput, IndexablePages, Link, Live};
+pub use api::{
+    AppValues, Draft, FilterConfigBuilder, Form, HiddenInput, IndexablePages, Link, Live,
+};
 pub use backend::{
-    Bar, Collection, Counts, Facet, Memory, PageInfo, Reducer, Results, Snapshot, ValueCount,
+    Bar, Collection, Counts, Export, ExportLimits, Facet, Memory, PageInfo, Reducer, Results,
+    Snapshot, ValueCount,
 };
 pub use condition::{Attribute, Condition, Direction, Order, Test};
 pub use error::{Code, ConfigError, Fault, FetchError, FetchErrorKind, FilterError};
@@ -45,9 +48,12 @@ pub use syntax::pairs::Pairs;
 pub use url::RawUrl;
 pub use value::{Bounds, RelativeDate, Text, Value, ValueType};
 pub use web::layer::{
-    FilterFuture, FilterService, Reduced, ReducerLayer, ReducerService, RouterExt, Typed,
+    FilterFuture, FilterService, LookupLayer, LookupService, Reduced, ReducerLayer, ReducerService,
+    RouterExt, Typed,
 };
 
+#[cfg(feature = "csv")]
+pub use backend::Csv;
 #[cfg(feature = "clickhouse-sql")]
 pub use backend::clickhouse;
 pub use backend::plan;
@@ -93,8 +99,12 @@ mod manual {
         sql_lookups "../docs/sql-lookups.md"
         sql_mapping "../docs/sql-mapping.md"
         syntaxes "../docs/syntaxes.md"
+        tenants "../docs/tenants.md"
         urls "../docs/urls.md"
     }
+
+    #[cfg(feature = "csv")]
+    pages! { exports "../docs/exports.md" }
 
     #[cfg(feature = "regex")]
     pages! { gems "../docs/gems.md" }

@@ -8,8 +8,8 @@ use axum::body::{Body, to_bytes};
 use axum::routing::get;
 use axum::{Extension, Router};
 use axum_filters::{
-    Collection, ConfigError, Facet, FetchError, FilterConfig, FilterError, FilterLayer, FilterUrl,
-    Filters, RouterExt,
+    AppValues, ConfigError, Facet, FetchError, FilterConfig, FilterError, FilterLayer, FilterUrl,
+    Filters, Memory, RouterExt,
 };
 use http::{Request, StatusCode, header};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -31,6 +31,7 @@ struct Question {
     facets: Vec<String>,
     view: bool,
     now: Option<jiff::Timestamp>,
+    app: Map<String, Value>,
 }
 
 pub(crate) struct Explainer {
@@ -43,11 +44,6 @@ pub(crate) struct Explainer {
 
 impl Explainer {
     pub(crate) fn new(config: FilterConfig, backend: Option<Backend>) -> Result<Self, ConfigError> {
-        let loaded = backend
-            .as_ref()
-            .and_then(Backend::collection)
-            .map(Collection::config);
-        let config = loaded.unwrap_or(config);
         let now = Arc::<Mutex<Option<SystemTime>>>::default();
         let given = now.clone();
         let config = config
@@ -62,9 +58,15 @@ impl Explainer {
             .build()?;
         // The handler hands the filters back, so that the answer shows what a handler gets.
         let handler = get(async |filters: Extension<Filters>| filters);
-        let app = Router::new()
-            .filter_route(config.route().unwrap_or("/"), handler)
-            .layer(FilterLayer::new(config.clone()));
+        let app = Router::new().filter_route(config.route().unwrap_or("/"), handler);
+        let unbound = config.clone();
+        let layer = FilterLayer::per_request(move |request| {
+            request.extensions.get().unwrap_or(&unbound).clone()
+        });
+        let app = match backend.as_ref().and_then(Backend::collection) {
+            Some(collection) => app.layer(layer.lookups(collection)),
+            None => app.layer(layer),
+        };
         Ok(Self {
             config,
             app,
@@ -84,32 +86,47 @@ impl Explainer {
         if let (Ok(question), Ok(mut now)) = (&question, self.now.lock()) {
             *now = question.now.map(system_time);
         }
-        Ok(match question {
-            Ok(Question {
-                url: None,
-                url_for: Some(values),
-                ..
-            }) => with_url(json!({}), "link", self.config.url_for(&values)),
-            Ok(
-                ref question @ Question {
-                    url: Some(ref url),
-                    url_for: None,
-                    ..
-                },
-            ) => self.get(url, question).await?,
-            Ok(_) => bad_line("a request has either `url` or `url_for`"),
-            Err(error) => bad_line(&error.to_string()),
+        let question = match question {
+            Ok(question) => question,
+            Err(error) => return Ok(bad_line(&error.to_string())),
+        };
+        let config = match self.config_for(&AppValues::of(&question.app)).await {
+            Ok(config) => config,
+            Err(error) => return Ok(failed(&error)),
+        };
+        Ok(match (&question.url, &question.url_for) {
+            (None, Some(values)) => with_url(json!({}), "link", config.url_for(values)),
+            (Some(url), None) => self.get(&config, url, &question).await?,
+            _ => bad_line("a request has either `url` or `url_for`"),
         })
     }
 
-    async fn get(&self, url: &str, question: &Question) -> Result<Value, Box<dyn Error>> {
+    async fn config_for(&self, values: &AppValues) -> Result<FilterConfig, FetchError> {
+        Ok(match &self.backend {
+            Some(Backend::Collection { collection, .. }) => {
+                collection.config_for(&self.config, values).await?
+            }
+            Some(Backend::Memory(rows)) => {
+                Memory::new().load_lookups(&self.config.for_app(values)?, rows)?
+            }
+            None => self.config.for_app(values)?,
+        })
+    }
+
+    async fn get(
+        &self,
+        config: &FilterConfig,
+        url: &str,
+        question: &Question,
+    ) -> Result<Value, Box<dyn Error>> {
         let request = match Request::get(utf8_percent_encode(url, UNSENDABLE).to_string())
+            .extension(config.clone())
             .body(Body::empty())
         {
             Ok(request) => request,
             // No server would get it, but the config can still say what is wrong with it.
             Err(error) => {
-                return Ok(self.config.parse(url).map_or_else(
+                return Ok(config.parse(url).map_or_else(
                     |refusal| refused(&refusal),
                     |_| bad_line(&error.to_string()),
                 ));
@@ -128,8 +145,7 @@ impl Explainer {
                         json!({"status": answer["status"], "errors": problem["errors"], "nearest": problem["nearest"]})
                     }
                     // The router's own 404.
-                    Err(_) => self
-                        .config
+                    Err(_) => config
                         .parse(url)
                         .map_or_else(|refusal| refused(&refusal), |_| answer),
                 },

@@ -104,7 +104,7 @@ impl Draft {
 
     pub(super) fn run_hooks(&mut self) -> Result<(), FilterError> {
         let config = self.config.clone();
-        for hook in &config.0.builder.after {
+        for hook in &config.compiled.builder.after {
             hook(self)?;
             self.state.settle_edits(config.schema())?;
         }

@@ -9,7 +9,8 @@ use crate::error::FilterError;
 use crate::value::Input;
 use serde::Serialize;
 
-pub use config::{FilterConfig, FilterConfigBuilder, IndexablePages};
+pub use config::{AppValues, FilterConfig, FilterConfigBuilder, IndexablePages};
+pub(crate) use config::{ConfigId, Variant};
 pub use draft::Draft;
 pub use filters::{Filters, Form, HiddenInput};
 pub use link::{FilterUrl, Link};

@@ -17,7 +17,9 @@ mod results;
 #[cfg(feature = "sql")]
 pub mod sql;
 
-pub use collection::Collection;
+#[cfg(feature = "csv")]
+pub use collection::Csv;
+pub use collection::{Collection, Export, ExportLimits};
 pub use counts::{Bar, Counts, Facet, ValueCount};
 pub use memory::{Memory, Snapshot};
 pub use page_info::PageInfo;

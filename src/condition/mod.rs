@@ -101,6 +101,14 @@ impl Condition {
         }
     }
 
+    /// What is ANDed: its parts, or else itself.
+    pub(crate) fn parts(&self) -> &[Self] {
+        match self {
+            Self::And(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// About how many values it compares with.
     pub(crate) fn size(&self) -> usize {
         match self {
@@ -129,9 +137,15 @@ impl Condition {
             }
             Self::Not(inner) | Self::SameItem(_, inner) => inner.list_attributes(found),
             Self::Compare(attribute, _) => found.push(attribute.clone()),
-            Self::Search(search) => found.extend_from_slice(&search.attributes),
+            Self::Search(search) => search.list_attributes(found),
             Self::Scope(..) => {}
         }
+    }
+
+    /// That one of the attribute's items meets both `filter` and this condition.
+    pub(crate) fn on_item(self, attribute: &Attribute, filter: Self) -> Self {
+        let path = attribute.item_path().unwrap_or_default();
+        Self::SameItem(path.into(), Box::new(Self::all([filter, self])))
     }
 
     pub(crate) fn negated(self) -> Self {

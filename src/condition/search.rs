@@ -1,8 +1,8 @@
 //! What a search box asks for.
 
 use super::{Attribute, Condition, Test};
-use crate::value::Text;
 use crate::value::folding::plain_text;
+use crate::value::{Text, ValueType, Zone};
 
 /// The text of a search box, cut into words.
 ///
@@ -21,6 +21,8 @@ pub struct Search {
     pub(crate) field: Text,
     pub(crate) text: Text,
     pub(crate) attributes: Vec<Attribute>,
+    /// For each attribute, its field's `where`.
+    pub(crate) item_filters: Vec<Option<Condition>>,
     pub(crate) words: Vec<Word>,
 }
 
@@ -54,9 +56,15 @@ impl Word {
             .collect()
     }
 
+    /// Text must hold the word, and a number or a UUID must equal it.
     fn is_in(&self, attribute: &Attribute) -> Condition {
-        let tests = self.pieces().into_iter().map(Test::HasWord);
-        Condition::all(tests.map(|test| Condition::Compare(attribute.clone(), test)))
+        let compare = |test| Condition::Compare(attribute.clone(), test);
+        if attribute.kind == ValueType::Text {
+            return Condition::all(self.pieces().into_iter().map(Test::HasWord).map(compare));
+        }
+        let value = attribute.kind.read(&self.text, &Zone::UTC).ok();
+        let value = value.filter(|value| value.to_string().eq_ignore_ascii_case(&self.text));
+        Condition::any(value.map(Test::Eq).map(compare))
     }
 }
 
@@ -76,14 +84,37 @@ impl Search {
         &self.words
     }
 
+    /// What is searched, and what their `where` looks at.
+    pub(crate) fn list_attributes(&self, found: &mut Vec<Attribute>) {
+        found.extend_from_slice(&self.attributes);
+        self.list_filtered_attributes(found);
+    }
+
+    pub(crate) fn list_filtered_attributes(&self, found: &mut Vec<Attribute>) {
+        for filter in self.item_filters.iter().flatten() {
+            filter.list_attributes(found);
+        }
+    }
+
+    /// For each attribute, the condition that the word is in it.
+    fn places_of(&self, word: &Word) -> impl Iterator<Item = Condition> {
+        self.attributes
+            .iter()
+            .zip(&self.item_filters)
+            .map(
+                |(attribute, item_filter)| match (word.is_in(attribute), item_filter) {
+                    (found, Some(filter)) if found != Condition::NEVER => {
+                        found.on_item(attribute, filter.clone())
+                    }
+                    (found, _) => found,
+                },
+            )
+    }
+
     /// The same as plain comparisons: each word is in one of the attributes, or if it is excluded, in none.
     pub fn condition(&self) -> Condition {
         Condition::all(self.words.iter().map(|word| {
-            let found = Condition::any(
-                self.attributes
-                    .iter()
-                    .map(|attribute| word.is_in(attribute)),
-            );
+            let found = Condition::any(self.places_of(word));
             if word.is_excluded {
                 found.negated()
             } else {
@@ -99,11 +130,7 @@ impl Search {
             .filter(|word| !word.is_excluded)
             .map(|word| {
                 let points = (1..=self.attributes.len() as u32).rev();
-                self.attributes
-                    .iter()
-                    .map(|attribute| word.is_in(attribute))
-                    .zip(points)
-                    .collect()
+                self.places_of(word).zip(points).collect()
             })
     }
 }

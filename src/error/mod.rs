@@ -40,6 +40,8 @@ struct Inner {
     status: StatusCode,
     faults: Vec<Fault>,
     nearest: Option<String>,
+    /// For the log and for `Display`, and never for a response.
+    cause: Option<String>,
     is_logged: bool,
 }
 
@@ -63,6 +65,7 @@ impl FilterError {
             status,
             faults,
             nearest: None,
+            cause: None,
             is_logged: false,
         }))
     }
@@ -70,6 +73,16 @@ impl FilterError {
     /// A mistake of the app's, which no visitor can fix.
     pub(crate) fn app(parameter: &str, code: Code, detail: impl Into<String>) -> Self {
         Self::from_app(Fault::new(parameter, code, detail))
+    }
+
+    /// For a config that fails only once it has a visitor's values or choices.
+    pub(crate) fn misconfigured(error: ConfigError) -> Self {
+        Self::app(
+            "",
+            Code::Conflict,
+            "the list's config cannot be used for this visitor",
+        )
+        .with_cause(error.to_string())
     }
 
     pub(crate) fn from_app(fault: Fault) -> Self {
@@ -82,6 +95,11 @@ impl FilterError {
             tracing::error!(status = self.status().as_u16(), cause = %self, "the request failed");
             self.0.is_logged = true;
         }
+        self
+    }
+
+    pub(crate) fn with_cause(mut self, cause: String) -> Self {
+        self.0.cause = Some(cause);
         self
     }
 
@@ -119,6 +137,9 @@ impl FilterError {
 
 impl fmt::Display for FilterError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(cause) = &self.0.cause {
+            write!(f, "{cause}; ")?;
+        }
         for (index, fault) in self.faults().iter().enumerate() {
             write!(f, "{}{fault}", if index == 0 { "" } else { "; " })?;
         }

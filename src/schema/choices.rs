@@ -1,5 +1,8 @@
 //! A field's allowed values, by each of their spellings.
 
+use std::fmt;
+use std::sync::OnceLock;
+
 use foldhash::HashMap;
 
 use crate::error::{Echo, Refusal, suggestion};
@@ -40,10 +43,20 @@ pub(crate) struct Choices {
     pub roots: Vec<usize>,
     pub any_comma: bool,
     pub any_bracket: bool,
+    /// Whether each slug ends in its value, and only that part is read.
+    pub is_permanent: bool,
+    /// By [`name_key`]. `None` if several choices have the label. It is made when a text is first no slug.
+    labels: OnceLock<HashMap<String, Option<usize>>>,
+}
+
+impl fmt::Debug for Choices {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Choices({})", self.list.len())
+    }
 }
 
 impl Choices {
-    pub(super) fn new(mut list: Vec<ChoiceDef>) -> Result<Self, String> {
+    pub(crate) fn new(mut list: Vec<ChoiceDef>) -> Result<Self, String> {
         let mut choices = Self {
             is_tree: list.iter().any(|choice| choice.parent.is_some()),
             ..Self::default()
@@ -67,9 +80,9 @@ impl Choices {
         for (index, choice) in list.iter().enumerate() {
             let both = |spelling: &str, other: usize| {
                 let (other, value) = (&list[other].value, &choice.value);
-                let mend = "choices match in any letter case, so change one";
+                let fix = "choices match in any letter case, so change one";
                 format!(
-                    "{} stands for both `{other}` and `{value}`; {mend}",
+                    "{} stands for both `{other}` and `{value}`; {fix}",
                     Echo(spelling)
                 )
             };
@@ -147,7 +160,6 @@ impl Choices {
     }
 
     /// Also where the text is another choice's slug.
-    #[cfg(feature = "sql")]
     pub(crate) fn with_value_in_any_case(&self, text: &str) -> Option<&ChoiceDef> {
         let found = self
             .values
@@ -172,6 +184,35 @@ impl Choices {
         slugs.try_fold(first, |node, slug| {
             self.spelled(&format!("{}/{slug}", node.path))
         })
+    }
+
+    /// The one choice that has this label.
+    pub(super) fn labelled(&self, label: &str) -> Option<&ChoiceDef> {
+        let labels = self.labels.get_or_init(|| {
+            let mut labels = HashMap::default();
+            for (index, choice) in self.list.iter().enumerate() {
+                labels
+                    .entry(name_key(&choice.label))
+                    .and_modify(|only| *only = None)
+                    .or_insert(Some(index));
+            }
+            labels
+        });
+        Some(&self.list[(*labels.get(&name_key(label))?)?])
+    }
+
+    /// The choice whose value a permanent slug ends in. The longest ending wins, since a value may have dashes.
+    pub(super) fn by_ending(&self, text: &str) -> Option<&ChoiceDef> {
+        /// Bounds the work on a visitor's text.
+        const MAX_DASHES_IN_VALUE: usize = 16;
+        if !self.is_permanent {
+            return None;
+        }
+        let starts = text.rmatch_indices(['-', '/']).map(|(at, _)| at + 1);
+        let endings = starts.take(MAX_DASHES_IN_VALUE).map(|start| &text[start..]);
+        endings
+            .filter_map(|ending| self.with_value_in_any_case(ending))
+            .last()
     }
 
     /// Whether any node of a tree has this slug.
@@ -274,7 +315,7 @@ fn link_tree(list: &mut [ChoiceDef]) -> Result<(), String> {
 }
 
 impl ChoiceDef {
-    pub(super) fn new(value: Value, slug: Option<&str>, label: Option<&str>) -> Self {
+    pub(crate) fn new(value: Value, slug: Option<&str>, label: Option<&str>) -> Self {
         let text = |given: Option<&str>| given.map_or_else(|| value.to_string().into(), Text::from);
         Self {
             slug: text(slug),

@@ -6,8 +6,8 @@ use super::stated::FacetOrder;
 use super::{Interval, Placement, Schema};
 use crate::condition::{Attribute, Operator};
 use crate::error::{Code, Echo, Refusal};
-use crate::schema::expr::Expr;
-use crate::schema::stated::{Check, Transform};
+use crate::schema::expr::{Expr, Operand};
+use crate::schema::stated::{Check, LookupSource, Transform};
 use crate::value::names::is_name_char;
 use crate::value::text::{Text, without_nul};
 use crate::value::{Bounds, Item, Value, ValueType, ascii_digits, check_thousands};
@@ -92,7 +92,11 @@ pub(crate) struct FieldDef {
     pub objects: Option<Box<Schema>>,
     pub family: bool,
     pub param: bool,
+    /// Whether no URL has it. That is so for the next two as well.
     pub hidden: bool,
+    pub from_app: bool,
+    /// Whether this visitor may not know of it.
+    pub is_withheld: bool,
     pub required: bool,
     pub split: Option<Box<str>>,
     /// No value can hold a comma, so the query is cut at them.
@@ -104,6 +108,11 @@ pub(crate) struct FieldDef {
     pub default: Vec<Item>,
     /// Each other field, with the sorted values under which this one exists.
     pub when: Vec<(FieldId, Vec<Value>)>,
+    /// The same for the `from_app` fields that its `when` names.
+    pub app_when: Vec<(FieldId, Vec<Value>)>,
+    /// Its `where`: what an item must meet for its value to count.
+    pub item_filter: Option<Expr>,
+    pub lookup: Option<Box<LookupDef>>,
     /// `None` allows all that suit the type.
     pub operators: Option<Vec<Operator>>,
     /// Whether it has a `derivation`, or only choices with `means`. This is known before they are checked.
@@ -114,7 +123,7 @@ pub(crate) struct FieldDef {
     /// The field that excludes this one, or that this one excludes. No value is in both.
     pub opposite: Option<FieldId>,
     pub facet: FacetDef,
-    /// The fields whose values `means` uses.
+    /// The fields of the URL whose values `means` uses.
     pub needs: Vec<FieldId>,
 }
 
@@ -128,6 +137,27 @@ pub(crate) enum Derivation {
     },
     Excludes(FieldId),
     Search(Vec<FieldId>),
+}
+
+pub(crate) struct LookupDef {
+    pub source: LookupSource,
+    pub is_permanent: bool,
+    /// Its `where`. `None` if that is not given.
+    pub filter: Option<Vec<ColumnFilter>>,
+}
+
+impl LookupDef {
+    pub(crate) fn has_table(&self) -> bool {
+        matches!(self.source, LookupSource::Table(_))
+    }
+}
+
+/// One entry of a `where`: the column has one of the values.
+pub(crate) struct ColumnFilter {
+    pub column: String,
+    pub kind: ValueType,
+    /// Constants, or `from_app` fields.
+    pub operands: Vec<Operand>,
 }
 
 #[derive(Default)]
@@ -149,6 +179,12 @@ pub(crate) struct Rules {
 }
 
 impl FieldDef {
+    /// Whether its lookup is loaded, and has no choice for a value that could have one.
+    pub(crate) fn lookup_lacks(&self, value: &Value) -> bool {
+        let choices = self.choices.as_ref().filter(|_| self.lookup.is_some());
+        choices.is_some_and(|choices| choices.position(value).is_none() && !value.is_blank())
+    }
+
     pub(crate) fn attribute(&self, key: Option<&FamilyKey>) -> Attribute {
         let key = key.map(|key| Text::clone(key));
         Attribute {
@@ -191,6 +227,11 @@ impl FieldDef {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether no message may tell that it exists.
+    pub(crate) fn is_secret(&self) -> bool {
+        self.from_app || self.is_withheld
     }
 
     /// Whether the field stands for data of its own.

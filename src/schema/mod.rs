@@ -1,5 +1,6 @@
 //! A config: `stated` as the app gives it, and a `Schema` once `build` has checked and indexed it.
 
+mod app_fields;
 mod build;
 mod choices;
 pub(crate) mod expr;
@@ -13,7 +14,7 @@ pub(crate) mod stated;
 
 pub(crate) use choices::MAX_TREE_DEPTH;
 pub(crate) use choices::{ChoiceDef, Choices};
-pub(crate) use field::{Derivation, FieldDef, FieldId, Target};
+pub(crate) use field::{ColumnFilter, Derivation, FieldDef, FieldId, LookupDef, Target};
 pub(crate) use interval::{Interval, Period};
 pub(crate) use layout::{
     Key, Layout, Parameter, Placement, Position, escaped_route, is_route_parameter,
@@ -38,6 +39,10 @@ pub(crate) struct Schema {
     pub fields: Vec<FieldDef>,
     pub by_name: Exact<FieldId>,
     pub families: Vec<FieldId>,
+    /// The fields with `from_app`.
+    pub app_fields: Vec<FieldId>,
+    /// Whether any field has `where`.
+    pub has_item_filters: bool,
     /// The fields with `excludes`.
     pub excluders: Vec<FieldId>,
     /// The fields with a default, `when` or `required`, each after those it depends on.
@@ -112,8 +117,10 @@ pub(crate) struct ScopeDef {
     pub name: Text,
     pub args: Vec<ValueType>,
     pub means: Option<Expr>,
-    /// The fields whose values `means` uses.
+    /// The fields of the URL whose values `means` uses.
     pub needs: Vec<FieldId>,
+    /// Whether it would tell this visitor of a field that is withheld.
+    pub is_withheld: bool,
 }
 
 pub(crate) struct OperatorDef {
@@ -223,12 +230,21 @@ impl Schema {
             .and_then(|(family, key)| Some((self.by_name.get(family)?, key)));
         match member {
             Some((family, key)) if self.field(family).family => Target::member(family, key),
-            _ => Err(unknown_name(
-                "a field",
-                name,
-                self.visible().map(|field| field.name.as_str()),
-            )),
+            _ => Err(self.unknown_app_name(name)),
         }
+    }
+
+    #[cold]
+    pub(crate) fn unknown_app_name(&self, name: &str) -> Refusal {
+        unknown_name(
+            "a field",
+            name,
+            self.visible().map(|field| field.name.as_str()),
+        )
+    }
+
+    pub(crate) fn visible_scopes(&self) -> impl Iterator<Item = &ScopeDef> + Clone {
+        self.scopes.iter().filter(|scope| !scope.is_withheld)
     }
 
     /// As [`Self::by_app_name`], where an unknown name is the app's mistake.
@@ -241,14 +257,43 @@ impl Schema {
     /// As [`Self::declared`], for the fields that can have a value.
     #[inline]
     pub(crate) fn valued(&self, name: &str) -> Result<Target, FilterError> {
-        match self.declared(name)? {
-            target if self.field(target.field).hidden => Err(FilterError::app(
-                name,
-                Code::UnknownField,
-                format!("`{name}` is hidden, so it has no value"),
-            )),
-            target => Ok(target),
+        let target = self.declared(name)?;
+        match self.field(target.field) {
+            field if field.hidden => Err(self.has_no_value(field, name)),
+            _ => Ok(target),
         }
+    }
+
+    /// As [`Self::valued`], but a withheld field counts as one with no value, so that a handler serves every visitor.
+    #[inline]
+    pub(crate) fn readable(&self, name: &str) -> Result<Target, FilterError> {
+        let target = self.declared(name)?;
+        match self.field(target.field) {
+            field if field.hidden && !field.is_withheld => Err(self.has_no_value(field, name)),
+            _ => Ok(target),
+        }
+    }
+
+    /// A field that visitors may not know of is an unknown name here.
+    pub(crate) fn check_not_secret(&self, name: &str) -> Result<(), FilterError> {
+        let field = self.field(self.declared(name)?.field);
+        if field.is_secret() {
+            Err(self.has_no_value(field, name))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn has_no_value(&self, field: &FieldDef, name: &str) -> FilterError {
+        if field.is_secret() {
+            return FilterError::from_app(self.unknown_app_name(name).of(name));
+        }
+        FilterError::app(
+            name,
+            Code::UnknownField,
+            format!("`{name}` is hidden, so it has no value"),
+        )
     }
 
     /// `spec.fabric` or `spec_fabric`, where `spec` is the URL name of a family. The longest wins.

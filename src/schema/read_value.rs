@@ -239,7 +239,9 @@ impl FieldDef {
         .or_else(|| choices.spelled(text))
         .or_else(|| choices.spelled(&value?.to_string()))
         .or_else(|| choices.spelled_loosely(text))
-        .or_else(|| choices.walk(text));
+        .or_else(|| choices.walk(text))
+        .or_else(|| choices.labelled(text))
+        .or_else(|| choices.by_ending(text));
         choice.ok_or_else(|| choices.refuse(text))
     }
 

@@ -1,7 +1,7 @@
 //! What a state asks of rows: the condition and the ordering.
 
 use super::{StateView, items};
-use crate::condition::{Condition, Direction, Order};
+use crate::condition::{Attribute, Condition, Direction, Order};
 use crate::schema::expr::Lowering;
 use crate::schema::{FieldId, SortBy, Target};
 use crate::value::Item;
@@ -54,36 +54,68 @@ impl<'a> StateView<'a> {
         ordering
     }
 
-    fn lower<T>(self, with: impl FnOnce(Lowering<'_>) -> T) -> T {
-        let value_of = |field: FieldId| self.state.items(&field.into()).cloned().collect();
+    pub(crate) fn lower<T>(self, with: impl FnOnce(Lowering<'_>) -> T) -> T {
+        let value_of = |field: FieldId| match &self.state.app {
+            Some(app) if self.schema.field(field).from_app => app.of(field).to_vec(),
+            _ => self.state.items(&field.into()).cloned().collect(),
+        };
         with(Lowering::new(self.schema, &self.state.now, &value_of))
     }
 
     /// What a row must meet to have this value of the field, on an item that meets the other fields' values.
     pub(crate) fn condition_of(self, target: &Target, item: Item) -> Condition {
         let own = self.lower(|lowering| lowering.field(target, vec![item]));
-        match self.schema.shared_item(self.schema.field(target.field)) {
-            Some(path) => Condition::SameItem(
-                path.into(),
-                Box::new(Condition::all([
-                    self.item_condition(path, Some(target)),
-                    own,
-                ])),
-            ),
+        let condition = match self.schema.shared_item(self.schema.field(target.field)) {
+            Some(path) => {
+                let others = self.item_condition(path, Some(target));
+                Condition::SameItem(path.into(), Box::new(Condition::all([others, own])))
+            }
             None => own,
-        }
+        };
+        self.lower(|lowering| lowering.with_item_filters(condition))
     }
 
     /// What one item under a `same_item` path must meet.
-    pub(crate) fn item_condition(self, path: &str, without: Option<&Target>) -> Condition {
-        let is_under = |target: &Target| {
-            self.schema.shared_item(self.schema.field(target.field)) == Some(path)
+    fn item_condition(self, path: &str, without: Option<&Target>) -> Condition {
+        let is_wanted = |target: &Target| {
+            without != Some(target)
+                && self.schema.shared_item(self.schema.field(target.field)) == Some(path)
         };
-        Condition::all(
-            self.value_conditions(|target| is_under(target) && without != Some(target))
-                .into_iter()
-                .map(|(_, condition)| condition),
-        )
+        let conditions = self.value_conditions(is_wanted).into_iter();
+        let condition = Condition::all(conditions.map(|(_, condition)| condition));
+        self.lower(|lowering| lowering.with_filters_of_item(condition))
+    }
+
+    /// What an item must meet for its value of the attribute to be counted, sorted by or shown. That is the
+    /// field's `where`, and under `shared_path` the filters on the same item, less that of `without`.
+    pub(crate) fn items_for(
+        self,
+        attribute: &Attribute,
+        shared_path: Option<&str>,
+        without: Option<&Target>,
+    ) -> Option<Condition> {
+        let shared = shared_path.map(|path| self.item_condition(path, without));
+        let own = self.lower(|lowering| lowering.item_filter_of(attribute));
+        (shared.is_some() || own.is_some()).then(|| Condition::all(own.into_iter().chain(shared)))
+    }
+
+    /// What the `from_app` fields ask of a row. No row meets it if the app has not given their values.
+    pub(crate) fn app_condition(self) -> Condition {
+        let Some(app) = &self.state.app else {
+            return if self.schema.app_fields.is_empty() {
+                Condition::ALWAYS
+            } else {
+                Condition::NEVER
+            };
+        };
+        let restricting = app.iter().filter(|(id, _)| !self.schema.field(*id).param);
+        self.lower(|lowering| {
+            let conditions = restricting.map(|(id, items)| match items.as_slice() {
+                [] => Condition::NEVER,
+                _ => lowering.field(&(*id).into(), items.clone()),
+            });
+            lowering.with_item_filters(Condition::all(conditions))
+        })
     }
 
     /// The condition of each field that has a value.
@@ -135,6 +167,22 @@ impl<'a> StateView<'a> {
             target: None,
             condition,
         }));
+        if self.schema.has_item_filters {
+            for part in &mut parts {
+                part.condition =
+                    self.lower(|lowering| lowering.with_item_filters(part.condition.clone()));
+            }
+        }
+        if !self.schema.app_fields.is_empty() {
+            // It comes first, so that nothing else looks at the rows of other tenants.
+            parts.insert(
+                0,
+                ConditionPart {
+                    target: None,
+                    condition: self.app_condition(),
+                },
+            );
+        }
         parts
     }
 }

@@ -1,5 +1,6 @@
 //! The typed content of one URL: the rules between its fields, edits of it, and what it asks of rows.
 
+mod app;
 mod condition;
 mod cursor;
 mod edit;
@@ -19,6 +20,7 @@ use crate::schema::expr::{self, Expr};
 use crate::schema::{FieldDef, FieldId, Schema, SortKeys, Target};
 use crate::value::{Calendar, Item, Now};
 
+pub(crate) use app::{AppItems, missing_app_values};
 pub(crate) use condition::ConditionPart;
 pub(crate) use cursor::Cursor;
 pub use cursor::Place;
@@ -64,6 +66,8 @@ pub(crate) struct State {
     /// The objects of each list that has any, in their order. Its entry has their number.
     pub objects: Vec<(FieldId, State)>,
     pub now: Now,
+    /// `None` if the config has no `from_app` field, or the app has not given their values.
+    pub app: Option<AppItems>,
 }
 
 impl State {

@@ -72,9 +72,10 @@ mod config;
 mod config_files;
 mod count_is_click;
 mod counts;
-mod database_example;
+
 mod describe;
 mod every_row_once;
+mod examples;
 mod headers;
 mod hooks;
 mod html;
@@ -99,5 +100,6 @@ mod sql;
 mod structs;
 mod syntaxes;
 mod templates;
+mod tenants;
 mod values;
 mod views;

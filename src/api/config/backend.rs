@@ -17,7 +17,7 @@ impl FilterConfig {
     /// at start-up. Those of hidden fields count. A family's has the key `*`.
     pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
         let fields = self
-            .schema()
+            .whole_schema()
             .fields
             .iter()
             .filter(|field| field.has_column());
@@ -77,6 +77,12 @@ impl FilterConfig {
                 detail,
             )]));
         }
-        Ok(Lowering::new(self.schema(), &now, &|_| Vec::new()).expr(&expr))
+        let app_value = |field| {
+            self.app_items()
+                .map(|app| app.of(field).to_vec())
+                .unwrap_or_default()
+        };
+        let lowering = Lowering::new(self.schema(), &now, &app_value);
+        Ok(lowering.with_item_filters(lowering.expr(&expr)))
     }
 }

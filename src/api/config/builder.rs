@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::Compiled;
+use super::compiled::Compiled;
 use crate::api::{Draft, FilterConfig};
 use crate::error::{ConfigError, FilterError, suggestion};
 use crate::schema::stated::{
@@ -428,16 +428,16 @@ impl FilterConfigBuilder {
     ///
     /// For the first mistake, with its place and the mend.
     pub fn build(self) -> Result<FilterConfig, ConfigError> {
-        let schema = self
-            .mistake
-            .clone()
-            .map_or_else(|| self.stated.build(), Err)?;
-        self.read_as
-            .iter()
-            .try_for_each(|(_, check)| check(&schema))?;
-        Ok(FilterConfig(Arc::new(Compiled {
-            schema,
-            builder: self,
-        })))
+        if let Some(mistake) = self.mistake {
+            return Err(mistake);
+        }
+        let compiled = Compiled::new(self, super::ConfigId::next())?;
+        for (_, check) in &compiled.builder.read_as {
+            check(&compiled.whole().schema)?;
+        }
+        Ok(FilterConfig {
+            compiled: Arc::new(compiled),
+            binding: None,
+        })
     }
 }

@@ -1,20 +1,27 @@
 //! `FilterConfig` and its builder.
 
+mod app;
 mod backend;
 mod builder;
+mod compiled;
 pub(crate) mod describe;
 mod file;
 mod links;
+mod lookups;
 mod merge;
 mod parse;
+mod saved;
 mod sitemap;
 mod structs;
 
+pub use app::AppValues;
 pub use builder::FilterConfigBuilder;
+pub(crate) use lookups::{ConfigId, Variant};
 pub use sitemap::IndexablePages;
 
 use std::path::Path;
 
+use self::compiled::{Binding, Compiled};
 use crate::error::ConfigError;
 use crate::schema::Schema;
 use serde::{Deserialize, Deserializer};
@@ -43,12 +50,10 @@ use std::sync::Arc;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct FilterConfig(pub(super) Arc<Compiled>);
-
-pub(super) struct Compiled {
-    schema: Schema,
-    /// Kept for `extend` and `describe`, and for its hooks.
-    pub builder: FilterConfigBuilder,
+pub struct FilterConfig {
+    pub(super) compiled: Arc<Compiled>,
+    /// The app's values for one request, once [`for_app`](Self::for_app) has given them.
+    pub(super) binding: Option<Arc<Binding>>,
 }
 
 impl FilterConfig {
@@ -73,8 +78,10 @@ impl FilterConfig {
     /// assert_eq!(filters.canonical()?, "/?color=red&color=teal&draft=true");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// The copy has no values from the app, and none of the choices that were loaded for such values.
     pub fn extend(&self) -> FilterConfigBuilder {
-        self.0.builder.clone()
+        self.unbound().builder.clone()
     }
 
     /// Reads and checks a config in JSON.
@@ -145,18 +152,14 @@ impl FilterConfig {
         self.schema().key.iter().map(|column| column.as_str())
     }
 
-    pub(crate) fn stated_fields(&self) -> &[crate::schema::stated::Field] {
-        &self.0.builder.stated.fields
-    }
-
     #[inline]
     pub(crate) fn schema(&self) -> &Schema {
-        &self.0.schema
+        &self.compiled.schema
     }
 
     #[inline]
     pub(crate) fn has_after_hooks(&self) -> bool {
-        !self.0.builder.after.is_empty()
+        !self.compiled.builder.after.is_empty()
     }
 }
 

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::api::filters::Inner;
 use crate::api::{Draft, FilterConfig, Filters};
 use crate::error::{Code, Echo, Fault, FilterError};
-use crate::state::State;
+use crate::state::{State, missing_app_values};
 use crate::syntax::query::path_and_query;
 use crate::url::read::{AfterHooks, Reading, Refused};
 use crate::url::{RawUrl, read};
@@ -62,6 +62,8 @@ impl FilterConfig {
     /// names, or else the app's, and `{"price": {"gt": 5}}` is `price[gt]=5`. Each fault has a
     /// [`pointer`](crate::Fault::pointer) into the payload.
     ///
+    /// It also reads what [`Filters`] serialize as, so `cfg.resolve(&json!(filters))` gives a saved search back.
+    ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
     /// use serde_json::json;
@@ -78,7 +80,14 @@ impl FilterConfig {
     ///
     /// If the payload is no map or struct, or has what would be a fault in a query. A hook's error is passed on.
     pub fn resolve<T: Serialize + ?Sized>(&self, payload: &T) -> Result<Filters, FilterError> {
-        let raw = RawUrl::of_payload(Input::of(payload), &self.schema().limits)?;
+        self.check_app_values()?;
+        let payload = Input::of(payload);
+        if let Ok(saved) = &payload
+            && self.is_saved_search(saved)
+        {
+            return self.resolve_saved(saved);
+        }
+        let raw = RawUrl::of_payload(payload, &self.schema().limits)?;
         self.read_raw(raw, self.schema().fixed_base.clone())
     }
 
@@ -90,13 +99,14 @@ impl FilterConfig {
         query: &str,
         is_canonical: Option<&mut bool>,
     ) -> Result<Filters, FilterError> {
+        self.check_app_values()?;
         let schema = self.schema();
         let length = read::check_length(schema, base, tail, query);
         let base = Some(schema.link_base(base));
         if let Err(error) = length {
             return Err(self.with_nearest(error.into(), base));
         }
-        if self.0.builder.before.is_empty() {
+        if self.compiled.builder.before.is_empty() {
             self.accept(base, |after, reading| {
                 read::url(schema, tail, query, after, reading, is_canonical)
             })
@@ -105,9 +115,18 @@ impl FilterConfig {
         }
     }
 
+    #[inline]
+    pub(crate) fn check_app_values(&self) -> Result<(), FilterError> {
+        if self.lacks_app_values() {
+            Err(missing_app_values())
+        } else {
+            Ok(())
+        }
+    }
+
     fn read_raw(&self, mut raw: RawUrl, base: Option<Text>) -> Result<Filters, FilterError> {
         if let Err(error) = self
-            .0
+            .compiled
             .builder
             .before
             .iter()

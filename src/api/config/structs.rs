@@ -128,7 +128,7 @@ impl FilterConfigBuilder {
 
 impl FilterConfig {
     pub(crate) fn is_read_as<T: 'static>(&self) -> bool {
-        self.0
+        self.compiled
             .builder
             .read_as
             .iter()

@@ -87,6 +87,7 @@ impl Filters {
     /// ```
     pub fn url_in(&self, config: &FilterConfig) -> FilterUrl {
         let (schema, state): (&Schema, _) = (self.schema(), self.state());
+        let config = self.for_same_visitor(config);
         let mut url = config.url();
         // A default of the other config must not add to what is asked here.
         for field in config

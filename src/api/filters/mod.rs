@@ -71,7 +71,8 @@ pub(super) struct Inner {
 
 impl Inner {
     #[inline(always)]
-    pub(super) fn new(config: FilterConfig, state: State, base: Option<Text>) -> Self {
+    pub(super) fn new(config: FilterConfig, mut state: State, base: Option<Text>) -> Self {
+        state.app = config.app_items().cloned();
         Self {
             config,
             state,
@@ -94,6 +95,7 @@ impl Filters {
     /// No values but the defaults, as a link from nothing starts with.
     pub(super) fn defaults(config: &FilterConfig) -> Self {
         let mut state = State::default();
+        state.app = config.app_items().cloned();
         state.settle(config.schema(), |_, _| {});
         Inner {
             is_complete: false,
@@ -120,7 +122,7 @@ impl Filters {
         }
     }
 
-    /// Everything that a row must meet, as one tree.
+    /// Everything that a row must meet, as one tree. That includes what the `from_app` fields ask.
     ///
     /// ```
     /// # use axum_filters::{Direction, Field, FilterConfig, Sort};
@@ -166,6 +168,16 @@ impl Filters {
             facet_search: Some(Box::new((name.into(), text.replace('\0', "")))),
             ..Inner::clone(&self.0)
         }))
+    }
+
+    /// The same filters under the same config with newer choices.
+    pub(crate) fn with_config(&self, config: FilterConfig) -> Self {
+        Inner {
+            config,
+            written: OnceLock::new(),
+            ..Inner::clone(&self.0)
+        }
+        .shared()
     }
 
     pub(crate) fn facet_search(&self) -> Option<(&str, &str)> {
@@ -280,11 +292,12 @@ impl Filters {
 
 impl PartialEq for Filters {
     fn eq(&self, other: &Self) -> bool {
-        if Arc::ptr_eq(&self.config().0, &other.config().0) {
+        if Arc::ptr_eq(&self.config().compiled, &other.config().compiled) {
             return self.state() == other.state();
         }
         // Under two configs, only names tell which field is which.
-        serde_json::to_value(self).ok() == serde_json::to_value(other).ok()
+        self.state().app == other.state().app
+            && serde_json::to_value(self).ok() == serde_json::to_value(other).ok()
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Catalog;
 use crate::api::{FilterConfig, Filters};
 use crate::backend::driver::Facets;
-use crate::backend::plan::DEFAULT_MAX_VALUES;
+use crate::backend::plan::{DEFAULT_MAX_VALUES, LookupPlan};
 use crate::schema::stated::strings;
 use crate::value::Value;
 
@@ -56,11 +56,9 @@ impl TableBuilder {
 
     /// The SQL whose rows [`Catalog::from_rows`] reads.
     pub fn catalog_statement(&self, config: &FilterConfig) -> String {
-        let lookups = config
-            .stated_fields()
-            .iter()
-            .filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
-        Catalog::statement(lookups.chain([self.name.as_str()]))
+        let lookups: Vec<_> = LookupPlan::all(config).collect();
+        let tables = lookups.iter().map(|lookup| lookup.table.as_str());
+        Catalog::statement(tables.chain([self.name.as_str()]))
     }
 
     /// The unique columns, in place of the config's `key`. ClickHouse does not check that they are unique.

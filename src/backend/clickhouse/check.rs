@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::location::Location;
+use super::lookup::LookupStatement;
 use super::table::Mapped;
 use super::{Catalog, Table, TableBuilder};
 use crate::api::FilterConfig;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::CountPlan;
+use crate::backend::plan::{CountPlan, LookupPlan};
 use crate::error::{ConfigError, suggestion};
 use crate::schema::Schema;
 use crate::schema::stated::strings;
@@ -21,7 +22,7 @@ impl TableBuilder {
     ///
     /// For the first field whose column or type the catalog does not bear out, or whose code is missing.
     pub fn build(self, catalog: &Catalog, config: &FilterConfig) -> Result<Table, ConfigError> {
-        let schema = config.schema();
+        let schema = config.whole_schema();
         catalog.columns(&self.name).map_err(ConfigError::new)?;
         self.check_names(schema)?;
         let mut locations = HashMap::new();
@@ -59,7 +60,10 @@ impl TableBuilder {
             key_locations,
             locations,
         }));
-        table.lookups(config).map(|_| table.clone())
+        for plan in LookupPlan::all(config) {
+            LookupStatement::new(&table, &plan, 0)?;
+        }
+        Ok(table)
     }
 
     fn locate_key(&self, catalog: &Catalog, key: &[String]) -> Result<Vec<Location>, String> {

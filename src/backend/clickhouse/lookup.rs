@@ -4,12 +4,12 @@ use std::fmt;
 
 use super::location::Location;
 use super::scalar::Scalar;
-use super::syntax::{name, table_name};
+use super::syntax::{FALSE, all, name, table_name};
 use super::{Table, statement};
 use crate::api::FilterConfig;
 use crate::backend::lookup::with_choices;
-use crate::backend::plan::{LookupPlan, LookupRow};
-use crate::condition::Direction;
+use crate::backend::plan::{LookupCondition, LookupPlan, LookupRow};
+use crate::condition::{Direction, Test};
 use crate::error::ConfigError;
 
 /// The statements that load a config's lookups, with the reader of their rows. Made by [`Table::lookups`].
@@ -33,10 +33,10 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If the catalog has no such table or column, or the values do not suit the field.
+    /// If the catalog has no such table or column, the values do not suit the field, or a lookup has no table.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
         let mut lookups = Vec::new();
-        for (number, plan) in LookupPlan::all(config).iter().enumerate() {
+        for (number, plan) in LookupPlan::loadable(config)?.iter().enumerate() {
             lookups.push(LookupStatement::new(self, plan, number)?);
         }
         let statements = lookups
@@ -69,6 +69,26 @@ fn scalar<'a>(location: &'a Location, plan: &'a LookupPlan) -> Option<Scalar<'a>
     Some(location.scalar(plan.value_type(), zone)?.canonical())
 }
 
+fn condition_sql(
+    location: &Location,
+    condition: &LookupCondition,
+    plan: &LookupPlan,
+) -> Result<String, String> {
+    let zone = &plan.config().schema().time.zone;
+    let Some(scalar) = location.scalar(condition.value_type, zone) else {
+        return Err(format!(
+            "`where`: {} must be {}",
+            location.sql,
+            Scalar::suitable(condition.value_type)
+        ));
+    };
+    Ok(if condition.values.is_empty() {
+        FALSE.into()
+    } else {
+        scalar.passes(&Test::In(condition.values.clone()))
+    })
+}
+
 impl LookupStatement {
     pub(super) fn new(
         table: &Table,
@@ -93,6 +113,7 @@ impl LookupStatement {
         let empty = || Ok("''".to_owned());
 
         let value = locate(&plan.value)?;
+        plan.check_is_restricted(|column| Some(catalog.column(&source, column).is_ok()))?;
         let parent = plan.parent.as_ref().map(locate).transpose()?;
         let mut cells = vec![
             format!("'{number}'"),
@@ -108,6 +129,13 @@ impl LookupStatement {
             cells.join(", "),
             table_name(&source)
         );
+        let mut conditions = Vec::new();
+        for condition in &plan.conditions {
+            conditions.push(condition_sql(&locate(&condition.column)?, condition, plan)?);
+        }
+        if !conditions.is_empty() {
+            select += &format!(" WHERE {}", all(conditions));
+        }
         if let Some((column, direction)) = &plan.order {
             catalog.column(&source, column)?;
             let direction = match direction {

@@ -2,11 +2,11 @@
 
 use super::location::Location;
 use super::scalar::{Encoding, Scalar};
-use super::syntax::{FALSE, TRUE, all, any};
+use super::syntax::{FALSE, TRUE, all, any, string};
 use super::ticks::Ticks;
 use super::translate::Translator;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::{Place, RowPlan, SortStep};
+use crate::backend::plan::{Place, Ranking, RowPlan, SortStep};
 use crate::condition::{Attribute, Direction, Order, Search, Test};
 use crate::error::FilterError;
 use crate::value::{Value, ValueType};
@@ -15,6 +15,8 @@ use crate::value::{Value, ValueType};
 pub(super) struct Ordering<'a> {
     plan: &'a RowPlan,
     columns: Vec<(Scalar<'a>, Direction)>,
+    /// Each rank is written once, under a name, since its expression holds all choices.
+    ranks: Vec<String>,
 }
 
 impl<'a> Translator<'a> {
@@ -46,12 +48,17 @@ impl<'a> Translator<'a> {
                 .scalar(location.element.natural_kind(), self.zone)
                 .map(|scalar| scalar.ordered())
         };
-        let (mut columns, mut custom) = (Vec::new(), custom.iter());
+        let mut columns = Vec::new();
+        let mut ranks = Vec::new();
+        let mut custom = custom.iter();
         for step in &plan.order {
             let scalar = match &step.by {
                 Order::Custom(..) => custom.next().and_then(natural),
                 Order::Relevance(search, _) => Some(self.score(search)?),
-                Order::Attribute(attribute, _) => Some(self.first_value(attribute, step)?),
+                Order::Attribute(attribute, _) => Some(match &step.ranking {
+                    Some(ranking) => self.first_rank(attribute, step, ranking, &mut ranks)?,
+                    None => self.first_value(attribute, step)?,
+                }),
             };
             columns.extend(scalar.map(|scalar| (scalar, step.by.direction())));
         }
@@ -67,7 +74,11 @@ impl<'a> Translator<'a> {
                 .iter_mut()
                 .for_each(|(_, direction)| *direction = direction.reversed());
         }
-        Ok(Ordering { plan, columns })
+        Ok(Ordering {
+            plan,
+            columns,
+            ranks,
+        })
     }
 
     fn score(&self, search: &Search) -> Result<Scalar<'a>, FilterError> {
@@ -89,6 +100,55 @@ impl<'a> Translator<'a> {
             value,
             is_there: TRUE.into(),
             encoding,
+            kind: ValueType::Integer,
+            zone: self.zone,
+            nullable: None,
+        })
+    }
+
+    /// The rank of the value that would come first. Its expression is added to `ranks`.
+    fn first_rank(
+        &self,
+        attribute: &Attribute,
+        step: &SortStep,
+        ranking: &Ranking,
+        ranks: &mut Vec<String>,
+    ) -> Result<Scalar<'a>, FilterError> {
+        let values = self.values(attribute, step.items.as_ref())?;
+        let scalar = values.scalar.canonical().printable();
+        let (texts, numbers): (Vec<_>, Vec<_>) = ranking
+            .values()
+            .zip(1_u32..)
+            .flat_map(|(value, rank)| {
+                scalar
+                    .spellings(value)
+                    .into_iter()
+                    .map(move |text| (string(&text), rank.to_string()))
+            })
+            .unzip();
+        let rank = if texts.is_empty() {
+            "materialize(toInt64(0))".into()
+        } else {
+            format!(
+                "toInt64(transform(toString({}), [{}], [{}], 0))",
+                scalar.value,
+                texts.join(","),
+                numbers.join(",")
+            )
+        };
+        let first = match values.map(&rank) {
+            Some(all) => format!(
+                "arrayReduce('{}', arrayFilter(filters_rank -> filters_rank != 0, {all}))",
+                first_of(step)
+            ),
+            None => format!("if({}, {rank}, 0)", scalar.is_there),
+        };
+        let name = format!("filters_rank_{}", ranks.len());
+        ranks.push(format!("{first} AS {name}"));
+        Ok(Scalar {
+            is_there: format!("({name} != 0)"),
+            value: name,
+            encoding: Encoding::Ticks(Ticks::INT64),
             kind: ValueType::Integer,
             zone: self.zone,
             nullable: None,
@@ -117,11 +177,7 @@ impl<'a> Translator<'a> {
         let Some(keys) = values.map(&key.value) else {
             return Ok(key);
         };
-        let first = if step.by.direction() == Direction::Ascending {
-            "min"
-        } else {
-            "max"
-        };
+        let first = first_of(step);
         Ok(Scalar {
             value: format!("arrayReduce('{first}', {keys})"),
             is_there: format!("notEmpty({keys})"),
@@ -130,7 +186,35 @@ impl<'a> Translator<'a> {
     }
 }
 
+fn first_of(step: &SortStep) -> &'static str {
+    if step.by.direction() == Direction::Ascending {
+        "min"
+    } else {
+        "max"
+    }
+}
+
+/// A statement has no room for the ranks of a large lookup, so such a field sorts by its values.
+pub(super) fn without_large_rankings(plan: &RowPlan) -> RowPlan {
+    const MAX_RANKED_VALUES: usize = 5000;
+    let mut plan = plan.clone();
+    for step in &mut plan.order {
+        step.ranking
+            .take_if(|ranking| ranking.values().len() > MAX_RANKED_VALUES);
+    }
+    plan
+}
+
 impl Ordering<'_> {
+    /// What the `SELECT` must start with.
+    pub(super) fn with_clause(&self) -> String {
+        if self.ranks.is_empty() {
+            String::new()
+        } else {
+            format!("WITH {} ", self.ranks.join(", "))
+        }
+    }
+
     pub(super) fn clause(&self) -> String {
         let nulls = if self.plan.is_backward {
             " NULLS FIRST"
@@ -158,7 +242,7 @@ impl Ordering<'_> {
 
     /// The condition for the rows past the plan's place.
     pub(super) fn past(&self) -> Result<String, FilterError> {
-        let Some(place) = &self.plan.past else {
+        let Some(place) = &self.plan.past_by_rank() else {
             return Ok(TRUE.into());
         };
         let suits = |((scalar, _), value): (&(Scalar<'_>, _), &Option<Value>)| match value {
@@ -246,5 +330,6 @@ impl Ordering<'_> {
                 });
         each.collect::<Option<Place>>()
             .filter(|place| place.len() == self.columns.len())
+            .map(|place| self.plan.place_by_value(place))
     }
 }

@@ -65,12 +65,9 @@ impl Translator<'_> {
     pub(super) fn parts(&self, counts: &[Count]) -> Result<Vec<Part>, FilterError> {
         let mut parts = Vec::new();
         for (index, count) in counts.iter().enumerate() {
-            let each = if let Condition::And(each) = &count.rows {
-                each
-            } else {
-                std::slice::from_ref(&count.rows)
-            };
-            let mut conditions = each
+            let mut conditions = count
+                .rows
+                .parts()
                 .iter()
                 .map(|part| self.condition(part))
                 .collect::<Result<Vec<_>, _>>()?;

@@ -1,5 +1,8 @@
+use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::location::Location;
+use super::order::without_large_rankings;
 use super::syntax::{TRUE, all, name, table_name};
 use super::translate::Translator;
 use super::{Table, statement};
@@ -76,6 +79,7 @@ impl Query {
     }
 
     pub(super) fn rows_of(&self, plan: &RowPlan) -> Result<String, FilterError> {
+        let plan = &without_large_rankings(plan);
         let translator = self.translator();
         let custom = translator.custom_sorts(plan)?;
         let ordering = translator.ordering(plan, &custom)?;
@@ -98,7 +102,12 @@ impl Query {
             ],
             false => Default::default(),
         };
-        let columns = self.selected(plan)?;
+        let mut columns = self.selected(plan)?;
+        for wanted in &plan.values {
+            let values = translator.values(&wanted.attribute, wanted.items.as_ref())?;
+            let cell = values.scalar.canonical().cell();
+            columns.push((values.map(&cell).unwrap_or(cell), wanted.member.clone()));
+        }
         let list = |each: &dyn Fn(usize, &str, &str) -> String| {
             columns
                 .iter()
@@ -107,15 +116,19 @@ impl Query {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
+        let with = ordering.with_clause();
         let select = if columns.is_empty() {
-            format!("SELECT *{place} {rest}")
+            format!("{with}SELECT *{place} {rest}")
         } else if columns.iter().all(|(sql, name)| sql == name) {
-            format!("SELECT {}{place} {rest}", list(&|_, sql, _| sql.into()))
+            format!(
+                "{with}SELECT {}{place} {rest}",
+                list(&|_, sql, _| sql.into())
+            )
         } else {
             // An alias would hide the column of its name from the conditions.
             let inner = list(&|index, sql, _| format!("{sql} AS filters_column_{index}"));
             let outer = list(&|index, _, name| format!("filters_column_{index} AS {name}"));
-            format!("SELECT {outer}{place_again} FROM (SELECT {inner}{place} {rest})")
+            format!("SELECT {outer}{place_again} FROM ({with}SELECT {inner}{place} {rest})")
         };
         statement::checked(&select, self.time_limit)
     }
@@ -123,6 +136,9 @@ impl Query {
     /// The SQL and the name of each column. None stands for all.
     fn selected(&self, plan: &RowPlan) -> Result<Vec<(String, String)>, FilterError> {
         let table = &*self.table.0;
+        if plan.columns.is_empty() && !plan.members.is_empty() {
+            return Ok(self.members(plan));
+        }
         let keys = if plan.columns.is_empty() {
             &[]
         } else {
@@ -148,6 +164,47 @@ impl Query {
             .collect()
     }
 
+    /// Those of the plan's members that are columns or mapped expressions.
+    fn members(&self, plan: &RowPlan) -> Vec<(String, String)> {
+        let table = &*self.table.0;
+        let sql = |own: &String| match table.mapping.expressions.get(own) {
+            _ if table.catalog.column(&table.mapping.name, own).is_ok() => Some(name(own)),
+            Some((column_type, sql)) => Some(Location::of_expression(column_type, sql).sql),
+            None => None,
+        };
+        let members: BTreeSet<_> = plan.members.iter().collect();
+        members
+            .into_iter()
+            .filter_map(|own| Some((sql(own)?, name(own))))
+            .collect()
+    }
+
+    /// Replaces the cells of the plan's `values` in a row with the values that they stand for.
+    #[cfg(feature = "clickhouse")]
+    pub(super) fn read_values(
+        &self,
+        plan: &RowPlan,
+        row: &mut serde_json::Value,
+    ) -> Result<(), FilterError> {
+        use serde_json::{Value as Json, json};
+
+        for wanted in &plan.values {
+            let scalar = self
+                .translator()
+                .values(&wanted.attribute, None)?
+                .scalar
+                .canonical();
+            let read = |cell: &Json| scalar.read(cell.as_str()?.strip_prefix('=')?);
+            if let Some(member) = row.get_mut(&wanted.member) {
+                *member = match member.as_array() {
+                    Some(cells) => json!(cells.iter().filter_map(read).collect::<Vec<_>>()),
+                    None => json!(read(member)),
+                };
+            }
+        }
+        Ok(())
+    }
+
     /// Puts together what another client found: each row of [`rows`](Self::rows) with its `filters_place`,
     /// where it has that column, and the counts.
     ///
@@ -169,6 +226,7 @@ impl Query {
         plan: &RowPlan,
         rows: impl IntoIterator<Item = (T, Option<Vec<String>>)>,
     ) -> Result<Vec<(T, Option<Place>)>, FilterError> {
+        let plan = &without_large_rankings(plan);
         let translator = self.translator();
         let custom = translator.custom_sorts(plan)?;
         let ordering = translator.ordering(plan, &custom)?;

@@ -1,18 +1,23 @@
 //! `Collection`: the one type that an app fetches pages from.
 
+#[cfg(feature = "csv")]
+mod csv;
+mod export;
+mod fetch;
+mod lookups;
+mod row_shape;
 mod source;
+mod typed_row;
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
-use super::driver::{Driver, Facets, InBackground, load_lookups};
-use super::plan::{Backend, DEFAULT_MAX_VALUES, RowPlan};
-use super::{Counts, Results};
-use crate::api::{FilterConfig, Filters, Live};
+use super::lookup::LookupCache;
+use super::plan::{Backend, DEFAULT_MAX_VALUES};
+use crate::api::{FilterConfig, Live};
 use crate::error::FetchError;
 
 #[cfg(any(
@@ -23,7 +28,12 @@ use crate::error::FetchError;
 pub(crate) use source::AnyBackend;
 pub(crate) use source::Source;
 
+#[cfg(feature = "csv")]
+pub use csv::Csv;
+pub use export::{Export, ExportLimits};
+
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(5);
+const DEFAULT_LOOKUP_INTERVAL: Duration = Duration::from_secs(60);
 
 /// Rows to fetch pages from, on any backend. It clones in constant time, so put it in the app's state.
 ///
@@ -57,12 +67,31 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(5);
 #[must_use]
 pub struct Collection {
     source: Arc<dyn Source>,
+    /// With the lookups that need no values from the app, as they were at the last `reload`.
     config: Live<FilterConfig>,
+    lookups: Arc<LookupCache>,
+    lookup_interval: Duration,
     key: Arc<[String]>,
     facets: Arc<[String]>,
     max_facet_values: usize,
     columns: Arc<[String]>,
+    /// The columns of fields that stand for a related table, though they have no dot.
+    related: Arc<[String]>,
     time_limit: Option<Duration>,
+    export_limits: ExportLimits,
+}
+
+/// What the app has said of the rows when it mapped them to a backend.
+#[derive(Default)]
+pub(crate) struct Mapping {
+    /// `None` for the config's.
+    pub key: Option<Vec<String>>,
+    pub facets: Vec<String>,
+    pub max_facet_values: Option<usize>,
+    pub time_limit: Option<Duration>,
+    pub related: Vec<String>,
+    /// The `from_app` fields that all of the backend's answers depend on.
+    pub session_fields: Vec<String>,
 }
 
 impl Collection {
@@ -81,21 +110,29 @@ impl Collection {
     where
         B: Backend<Row = Json> + Send + 'static,
     {
-        Self::open(open, config).await
+        Self::open(open, Mapping::default(), config).await
     }
 
     pub(crate) async fn open(
         source: impl Source,
+        mapping: Mapping,
         config: &FilterConfig,
     ) -> Result<Self, FetchError> {
+        let key = mapping
+            .key
+            .unwrap_or_else(|| config.keys().map(String::from).collect());
         let collection = Self {
             source: Arc::new(source),
             config: Live::new(config.clone()),
-            key: config.keys().map(String::from).collect(),
-            facets: Arc::default(),
-            max_facet_values: DEFAULT_MAX_VALUES,
+            lookups: Arc::new(LookupCache::new(mapping.session_fields)),
+            lookup_interval: DEFAULT_LOOKUP_INTERVAL,
+            key: key.into(),
+            facets: mapping.facets.into(),
+            max_facet_values: mapping.max_facet_values.unwrap_or(DEFAULT_MAX_VALUES),
             columns: Arc::default(),
-            time_limit: Some(DEFAULT_TIME_LIMIT),
+            related: mapping.related.into(),
+            time_limit: mapping.time_limit.or(Some(DEFAULT_TIME_LIMIT)),
+            export_limits: ExportLimits::default(),
         };
         collection.reload().await?;
         Ok(collection)
@@ -117,7 +154,10 @@ impl Collection {
         }
     }
 
-    /// The same collection, whose rows have only their key and these columns or fields.
+    /// The same collection, whose rows have only their key and these. Each name is a column, a field, or
+    /// `<field>_label` for the label of a field's choice. A field may be in a related table or a list.
+    ///
+    /// Rows that are read as a struct need no such list, since the struct's members are taken as the names.
     pub fn with_columns(&self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             columns: names.into_iter().map(Into::into).collect(),
@@ -141,100 +181,10 @@ impl Collection {
         feature = "sqlx-postgres",
         feature = "sqlx-mysql"
     ))]
-    pub(crate) fn with_mapping(
-        self,
-        key: &[String],
-        facets: Facets<'_>,
-        time_limit: Option<Duration>,
-    ) -> Self {
-        Self {
-            key: key.into(),
-            facets: facets.names.into(),
-            max_facet_values: facets.max_values,
-            time_limit: time_limit.or(self.time_limit),
-            ..self
-        }
-    }
-
-    /// The config, with the choices of its lookups.
-    pub fn config(&self) -> FilterConfig {
-        self.config.get()
-    }
-
-    pub(crate) fn live_config(&self) -> &Live<FilterConfig> {
-        &self.config
-    }
 
     /// The columns that tell the rows apart: the config's `key`, or else a table's primary key.
     pub fn key(&self) -> &[String] {
         &self.key
-    }
-
-    /// The page of rows that the filters ask for, with the total and the facets.
-    ///
-    /// Each row is read as a `T` from an object of its columns. If only the facets miss the time limit,
-    /// the rows come without them, and [`Results::facets_are_late`] says so.
-    ///
-    /// # Errors
-    ///
-    /// A 503 if the rows miss the time limit or the backend is down. A 500 if the backend fails or a row is
-    /// not a `T`. A 400 if the filters are more than the backend can take.
-    pub async fn fetch<T: DeserializeOwned>(
-        &self,
-        filters: &Filters,
-    ) -> Result<Results<T>, FetchError> {
-        let found = self.fetch_json(filters).await;
-        found.and_then(typed).map_err(FetchError::logged)
-    }
-
-    pub(crate) async fn fetch_json(&self, filters: &Filters) -> Result<Results<Json>, FetchError> {
-        let mut fetch = InBackground::new();
-        let driver = fetch.start(self.source.open(), self.time_limit);
-        let found = driver.page(self.row_plan(filters), self.facets()).await;
-        fetch.end().await;
-        found
-    }
-
-    /// As [`fetch`](Self::fetch), with this backend in place of the collection's own. The backend may borrow,
-    /// as from a transaction. If the request is dropped, the backend is dropped without a call to `cancel`.
-    ///
-    /// # Errors
-    ///
-    /// As [`fetch`](Self::fetch).
-    pub async fn fetch_from<T: DeserializeOwned>(
-        &self,
-        backend: impl Backend<Row = Json>,
-        filters: &Filters,
-    ) -> Result<Results<T>, FetchError> {
-        let mut driver = Driver::new(backend, self.time_limit);
-        let found = driver.page(self.row_plan(filters), self.facets()).await;
-        driver.end().await;
-        found.and_then(typed).map_err(FetchError::logged)
-    }
-
-    /// Only the total and the facets.
-    ///
-    /// # Errors
-    ///
-    /// As [`fetch`](Self::fetch). Here facets that miss the time limit are a 503.
-    pub async fn count(&self, filters: &Filters) -> Result<Counts, FetchError> {
-        let mut fetch = InBackground::new();
-        let driver = fetch.start(self.source.open(), self.time_limit);
-        driver
-            .counts(filters, self.facets())
-            .await
-            .map_err(FetchError::logged)
-    }
-
-    /// Loads the lookups again, with no time limit.
-    ///
-    /// # Errors
-    ///
-    /// If the backend fails. The old choices then stay.
-    pub async fn reload(&self) -> Result<(), FetchError> {
-        let loaded = load_lookups(self.source.open(), &self.config()).await;
-        self.config.set(loaded?);
-        Ok(())
     }
 
     /// What the collection was opened with, if that is an `S`.
@@ -247,30 +197,6 @@ impl Collection {
         let source: &dyn std::any::Any = &*self.source;
         source.downcast_ref()
     }
-
-    fn facets(&self) -> Facets<'_> {
-        Facets {
-            names: &self.facets,
-            max_values: self.max_facet_values,
-        }
-    }
-
-    fn row_plan(&self, filters: &Filters) -> RowPlan {
-        let mut plan = RowPlan::new(filters);
-        if plan.columns.is_empty() {
-            plan.columns = self.columns.to_vec();
-        }
-        plan
-    }
-}
-
-fn typed<T: DeserializeOwned>(results: Results<Json>) -> Result<Results<T>, FetchError> {
-    results.try_map(serde_json::from_value).map_err(|error| {
-        FetchError::backend(format!(
-            "a row is not a `{}`: {error}",
-            std::any::type_name::<T>()
-        ))
-    })
 }
 
 impl fmt::Debug for Collection {

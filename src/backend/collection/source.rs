@@ -6,7 +6,7 @@ use futures_util::future::BoxFuture;
 use serde_json::Value as Json;
 
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
 };
 use crate::condition::Attribute;
 use crate::error::FetchError;
@@ -45,6 +45,12 @@ trait DynBackend: Send {
     ) -> Call<'a, (Json, Option<Place>)>;
     fn counts<'a>(&'a mut self, plan: &'a CountPlan, deadline: Deadline) -> Call<'a, Tally>;
     fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow>;
+    fn stream<'a>(
+        &'a mut self,
+        plan: &'a RowPlan,
+        deadline: Deadline,
+        sink: &'a RowSink<Json>,
+    ) -> BoxFuture<'a, Result<bool, FetchError>>;
     fn is_single(&self, attribute: &Attribute) -> bool;
     fn cancel(&mut self) -> BoxFuture<'_, ()>;
     fn close(&mut self) -> BoxFuture<'_, ()>;
@@ -65,6 +71,15 @@ impl<B: Backend<Row = Json> + Send> DynBackend for B {
 
     fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow> {
         Box::pin(Backend::lookup(self, plan, deadline))
+    }
+
+    fn stream<'a>(
+        &'a mut self,
+        plan: &'a RowPlan,
+        deadline: Deadline,
+        sink: &'a RowSink<Json>,
+    ) -> BoxFuture<'a, Result<bool, FetchError>> {
+        Box::pin(Backend::stream(self, plan, deadline, sink))
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {
@@ -105,6 +120,15 @@ impl Backend for AnyBackend {
         deadline: Deadline,
     ) -> Result<Vec<LookupRow>, FetchError> {
         self.0.lookup(plan, deadline).await
+    }
+
+    async fn stream(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+        sink: &RowSink<Json>,
+    ) -> Result<bool, FetchError> {
+        self.0.stream(plan, deadline, sink).await
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {

@@ -2,6 +2,8 @@
 //! cancellation and tracing.
 
 mod ending;
+mod export;
+mod lookups;
 mod stopwatch;
 
 use std::time::Duration;
@@ -9,12 +11,23 @@ use std::time::Duration;
 use tracing::Instrument;
 use tracing::field::Empty;
 
-use super::plan::{Backend, CountPlan, Deadline, FacetSettings, LookupPlan, LookupRow, RowPlan};
-use super::{Counts, Results, lookup};
-use crate::api::{FilterConfig, Filters};
+use super::plan::{Backend, CountPlan, Deadline, FacetSettings, RowPlan};
+use super::{Counts, Results};
+use crate::api::Filters;
 use crate::error::{FetchError, FetchErrorKind};
+use crate::schema::FieldId;
+use crate::value::Value;
 
 pub(crate) use ending::{InBackground, without_waiting};
+pub(crate) use export::too_many_rows;
+pub(crate) use lookups::load_choices;
+#[cfg(any(
+    feature = "clickhouse",
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+pub(crate) use lookups::load_lookups;
 pub(crate) use stopwatch::Stopwatch;
 
 /// The facets must leave this share of the time limit, so that the total can still be counted if they are late.
@@ -40,6 +53,8 @@ pub(crate) struct Driver<B> {
     pub backend: B,
     time_limit: Option<Duration>,
     deadline: Deadline,
+    /// The values that were counted, and that their field's lookup lacks.
+    pub values_without_choice: Vec<(FieldId, Value)>,
 }
 
 impl<B: Backend> Driver<B> {
@@ -48,6 +63,7 @@ impl<B: Backend> Driver<B> {
             backend,
             time_limit,
             deadline: time_limit.map_or(Deadline::NONE, Deadline::after),
+            values_without_choice: Vec::new(),
         }
     }
 
@@ -195,45 +211,12 @@ impl<B: Backend> Driver<B> {
         } else {
             within(deadline, "counting", self.backend.counts(plan, deadline)).await?
         };
+        if plan.filters().config().is_kept_fresh() {
+            self.values_without_choice
+                .extend(plan.values_without_choice(&tallies));
+        }
         Ok(plan.finish(tallies)?)
     }
-
-    async fn lookup(&mut self, plan: &LookupPlan) -> Result<Vec<LookupRow>, FetchError> {
-        let span = tracing::info_span!(
-            "lookup",
-            field = plan.field(),
-            rows = Empty,
-            elapsed_ms = Empty
-        );
-        let _stopwatch = Stopwatch::start(&span);
-        let rows = self
-            .backend
-            .lookup(plan, self.deadline)
-            .instrument(span.clone());
-        let rows = within(self.deadline, "reading a lookup", rows).await?;
-        span.record("rows", rows.len());
-        Ok(rows)
-    }
-}
-
-/// The config with the choices that its lookups have now.
-pub(crate) async fn load_lookups(
-    backend: impl Backend + Send + 'static,
-    config: &FilterConfig,
-) -> Result<FilterConfig, FetchError> {
-    let mut fetch = InBackground::new();
-    let driver = fetch.start(backend, None);
-    let mut loaded = Vec::new();
-    for plan in LookupPlan::all(config) {
-        loaded.push((plan.field, driver.lookup(&plan).await?));
-    }
-    // Making the choices can take long, and needs no connection.
-    fetch.end().await;
-    if loaded.is_empty() {
-        return Ok(config.clone());
-    }
-    let config = config.clone();
-    Ok(off_the_runtime(move || lookup::with_choices(&config, loaded)).await??)
 }
 
 async fn within<T>(

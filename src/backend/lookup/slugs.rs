@@ -9,7 +9,11 @@ use crate::value::Text;
 use crate::value::folding::{ACCENTS, plain_char};
 use crate::value::names::name_key;
 
-pub(super) fn unique(entries: &[LookupRow], parents: &[Option<usize>]) -> Vec<String> {
+pub(super) fn unique(
+    entries: &[LookupRow],
+    parents: &[Option<usize>],
+    is_permanent: bool,
+) -> Vec<String> {
     let is_tree = parents.iter().any(Option::is_some);
     let usable = |text: &str| {
         text.replace(|c| c == '\0' || is_tree && c == '/', "-")
@@ -18,9 +22,15 @@ pub(super) fn unique(entries: &[LookupRow], parents: &[Option<usize>]) -> Vec<St
     };
     let wanted = |entry: &LookupRow| {
         let given = Some(usable(&entry.slug)).filter(|slug| !slug.is_empty());
-        given
-            .or_else(|| Some(of_label(&entry.label)).filter(|slug| !slug.is_empty()))
-            .unwrap_or_else(|| usable(&entry.value.to_string()))
+        let name = given.unwrap_or_else(|| of_label(&entry.label));
+        let value = || usable(&entry.value.to_string());
+        if name.is_empty() {
+            value()
+        } else if is_permanent {
+            format!("{name}-{}", value())
+        } else {
+            name
+        }
     };
     let mut slugs: Vec<_> = entries.iter().map(wanted).collect();
 

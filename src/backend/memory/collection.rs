@@ -1,19 +1,23 @@
 //! A snapshot as a backend that works on tokio's threads for blocking work.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use fixedbitset::FixedBitSet;
 use serde::Serialize;
-use serde_json::{Map, Value as Json};
+use serde_json::{Map, Value as Json, json};
 
 use super::Snapshot;
+use super::columns::Set;
 use super::matching::{Known, Run};
 use crate::api::{FilterConfig, Filters, Live};
 use crate::backend::Collection;
 use crate::backend::driver::off_the_runtime;
-use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
+use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, RowValues, Tally};
 use crate::condition::Attribute;
-use crate::error::FetchError;
+use crate::error::{FetchError, FilterError};
+use crate::value::Value;
 
 impl Collection {
     /// A collection of rows in memory, with the snapshot's facets. Each fetch uses the snapshot that `rows`
@@ -112,11 +116,36 @@ impl<T: Serialize + Send + Sync + 'static> Backend for SnapshotBackend<T> {
     ) -> Result<Vec<(Json, Option<Place>)>, FetchError> {
         let own_plan = plan.clone();
         self.run(plan.filters(), move |run| {
+            let page = run.page(&own_plan)?;
+            let positions: Vec<_> = page.iter().map(|(position, _)| *position).collect();
+            let values = own_plan
+                .values
+                .iter()
+                .map(|wanted| run.values_by_row(wanted, &positions));
+            let mut values = values.collect::<Result<Vec<_>, _>>()?;
             let mut rows = Vec::new();
-            for (position, place) in run.page(&own_plan)? {
+            for (position, place) in page {
                 run.stop_if_cancelled()?;
                 let row = serde_json::to_value((run.row)(position)).map_err(FetchError::backend)?;
-                rows.push((with_columns(row, &own_plan), place));
+                let added = own_plan
+                    .values
+                    .iter()
+                    .zip(&mut values)
+                    .map(|(wanted, by_row)| {
+                        let own = by_row.remove(&position).unwrap_or_default();
+                        let member = if has_list(&row, wanted.attribute.column()) || own.len() > 1 {
+                            json!(own)
+                        } else {
+                            json!(own.first())
+                        };
+                        (wanted.member.clone(), member)
+                    });
+                let added: Vec<_> = added.collect();
+                let mut row = with_columns(row, &own_plan);
+                if let Json::Object(members) = &mut row {
+                    members.extend(added);
+                }
+                rows.push((row, place));
             }
             Ok(rows)
         })
@@ -163,4 +192,40 @@ fn with_columns(row: Json, plan: &RowPlan) -> Json {
         );
     }
     kept.into()
+}
+
+/// Whether the path with dots leads to a list, or through one.
+fn has_list(row: &Json, path: &str) -> bool {
+    let mut data = row;
+    path.split('.').any(|step| {
+        data = &data[step];
+        data.is_array()
+    })
+}
+
+impl<T: Serialize> Run<'_, '_, T> {
+    fn values_by_row(
+        &mut self,
+        wanted: &RowValues,
+        positions: &[usize],
+    ) -> Result<HashMap<usize, Vec<Value>>, FilterError> {
+        let mut rows = FixedBitSet::with_capacity(self.columns.rows);
+        rows.extend(positions.iter().copied());
+        let rows = Arc::new(Set::from(rows));
+        let column = self.columns.checked(&wanted.attribute, || rows.bits())?;
+        let units = self.columns.units_of(&wanted.attribute);
+        let mut values = HashMap::<_, Vec<_>>::new();
+        column.each(
+            &*self.units_within(&wanted.attribute, &rows, wanted.items.as_ref())?,
+            |unit, code| {
+                if code != 0 {
+                    values
+                        .entry(units.row(unit))
+                        .or_default()
+                        .push(column.dictionary.value(code));
+                }
+            },
+        );
+        Ok(values)
+    }
 }

@@ -161,9 +161,9 @@ impl<T: Serialize> Memory<T> {
     /// If a scope, an operator or a sort has no code, code has a name that the config lacks, or a name cannot be a
     /// facet.
     pub fn checked(self, config: &FilterConfig) -> Result<Self, ConfigError> {
-        CodeKind::Scope.check(config.schema(), &self.scopes)?;
-        CodeKind::Operator.check(config.schema(), &self.operators)?;
-        CodeKind::Sort.check(config.schema(), &self.sorts)?;
+        CodeKind::Scope.check(config.whole_schema(), &self.scopes)?;
+        CodeKind::Operator.check(config.whole_schema(), &self.operators)?;
+        CodeKind::Sort.check(config.whole_schema(), &self.sorts)?;
         CountPlan::check_facets(config, &self.facets).map(|()| self)
     }
 
@@ -211,6 +211,34 @@ impl<T: Serialize> Memory<T> {
             condition,
             &rows.into_iter().collect::<Vec<_>>(),
         )
+    }
+}
+
+impl<T: Serialize> Memory<T> {
+    /// The config with the choices that its `lookup = {}` fields have among these rows. A
+    /// [`Collection`](crate::Collection) loads its own, and keeps them fresh.
+    ///
+    /// ```
+    /// use axum_filters::{Field, FilterConfig, Lookup, Memory};
+    /// use serde_json::json;
+    ///
+    /// let cfg = FilterConfig::builder().field(Field::text("maker").lookup(Lookup::own_values())).build()?;
+    /// let rows = [json!({"maker": "Fox & Fern"})];
+    ///
+    /// let cfg = Memory::new().load_lookups(&cfg, &rows)?;
+    /// assert_eq!(cfg.parse("/?maker=fox-fern")?.apply(&rows)?.total(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a row's value is not of its field's type. A lookup that has a table is left as it is.
+    pub fn load_lookups(
+        &self,
+        config: &FilterConfig,
+        rows: &[T],
+    ) -> Result<FilterConfig, FilterError> {
+        scan::load_lookups(self, config, &rows.iter().collect::<Vec<_>>())
     }
 }
 

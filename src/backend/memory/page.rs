@@ -26,7 +26,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         plan: &RowPlan,
     ) -> Result<Vec<(usize, Option<Place>)>, FilterError> {
         let mut rows = self.rows(&plan.rows)?;
-        if let Some(place) = &plan.past {
+        if let Some(place) = &plan.past_by_rank() {
             rows = Arc::new(self.past(plan, place, rows)?.into());
         }
         let size = |number: u64| usize::try_from(number).unwrap_or(usize::MAX);
@@ -64,7 +64,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                     .is_some_and(Option::is_none)
                     .then_some(Some(Value::Integer(row as i64))),
             );
-            place
+            plan.place_by_value(place)
         };
         Ok(listed
             .into_iter()

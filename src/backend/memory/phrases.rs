@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use super::columns::{Column, Columns, Selection, Set, all};
 use crate::condition::{Attribute, Search, Test};
 use crate::error::{Code, FilterError};
-use crate::value::Text;
 use crate::value::folding::push_plain;
+use crate::value::{Text, ValueType};
 
 /// With no word index, up to this many texts are found faster one by one.
 const MAX_FOUND_SINGLY: usize = 3;
@@ -39,7 +39,11 @@ impl FoundPhrases {
             .collect();
         pieces.sort();
         pieces.dedup();
-        for attribute in search.attributes() {
+        let texts = search
+            .attributes()
+            .iter()
+            .filter(|it| it.kind == ValueType::Text);
+        for attribute in texts {
             let column = columns.get(attribute)?;
             let key = |piece: &Text| (attribute.field.clone(), piece.clone());
             let is_wanted = |piece: &&Text| {

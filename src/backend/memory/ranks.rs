@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::columns::{Codes, Set, Units, first_not, reach};
 use super::matching::Run;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::SortStep;
+use crate::backend::plan::{Ranking, SortStep};
 use crate::condition::{Attribute, Condition, Direction, Order};
 use crate::error::FilterError;
 use crate::value::{Input, Value, ValueType};
@@ -160,9 +160,10 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         rows: &Arc<Set>,
     ) -> Result<Ranks<'a>, FilterError> {
         match &step.by {
-            Order::Attribute(attribute, direction) => {
-                self.attribute_ranks(attribute, *direction, step.items.as_ref(), rows)
-            }
+            Order::Attribute(attribute, direction) => match &step.ranking {
+                Some(ranking) => self.choice_ranks(attribute, step, ranking, rows),
+                None => self.attribute_ranks(attribute, *direction, step.items.as_ref(), rows),
+            },
             Order::Custom(name, _) => {
                 let code = CodeKind::Sort.find(&self.memory.sorts, name)?;
                 Ranks::of_values(rows, |row| {
@@ -190,6 +191,34 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                 })
             }
         }
+    }
+
+    fn choice_ranks(
+        &mut self,
+        attribute: &Attribute,
+        step: &SortStep,
+        ranking: &Ranking,
+        rows: &Arc<Set>,
+    ) -> Result<Ranks<'a>, FilterError> {
+        let column = self.columns.checked(attribute, || rows.bits())?;
+        let units = self.columns.units_of(attribute);
+        let last = ranking.values().len() as u32;
+        let mut codes = Codes::zeroed(rows.len(), last);
+        let mut rank_of_code = vec![None; column.dictionary.last_code() as usize + 1];
+        rank_of_code[0] = Some(0);
+        column.each(
+            &*self.units_within(attribute, rows, step.items.as_ref())?,
+            |unit, code| {
+                let look_up = || ranking.rank(&column.dictionary.value(code)).unwrap_or(0);
+                let rank = *rank_of_code[code as usize].get_or_insert_with(look_up);
+                keep_first(&mut codes, units.row(unit), rank, step.by.direction());
+            },
+        );
+        Ok(Ranks {
+            codes: Cow::Owned(codes),
+            last,
+            value: Box::new(|rank| (rank > 0).then(|| Value::Integer(rank.into()))),
+        })
     }
 
     fn attribute_ranks(
@@ -220,21 +249,13 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                 value,
             });
         }
-        // A list sorts by the item that would come first.
+
         let mut codes = Codes::zeroed(rows.len(), last);
         column.each(
             &*self.units_within(attribute, rows, items)?,
             |unit, code| {
-                let (row, rank) = (
-                    units.row(unit),
-                    order.map_or(code, |order| order.rank_of_code[code as usize]),
-                );
-                let known = codes.get(row);
-                if rank != 0
-                    && (known == 0 || (rank < known) == (direction == Direction::Ascending))
-                {
-                    codes.set(row, rank);
-                }
+                let rank = order.map_or(code, |order| order.rank_of_code[code as usize]);
+                keep_first(&mut codes, units.row(unit), rank, direction);
             },
         );
         Ok(Ranks {
@@ -242,5 +263,14 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             last,
             value,
         })
+    }
+}
+
+/// A list sorts by the item that would come first.
+#[inline(always)]
+fn keep_first(codes: &mut Codes, row: usize, rank: u32, direction: Direction) {
+    let known = codes.get(row);
+    if rank != 0 && (known == 0 || (rank < known) == (direction == Direction::Ascending)) {
+        codes.set(row, rank);
     }
 }

@@ -7,8 +7,9 @@ use super::Memory;
 use super::columns::Columns;
 use super::matching::{Known, Run};
 use crate::api::{FilterConfig, Filters};
-use crate::backend::Results;
-use crate::backend::plan::{CountPlan, FacetSettings, Measure, RowPlan, Rows};
+use crate::backend::driver::{Driver, without_waiting};
+use crate::backend::plan::{CountPlan, FacetSettings, LookupPlan, Measure, RowPlan, Rows};
+use crate::backend::{Results, lookup};
 use crate::condition::{Attribute, Condition, Order};
 use crate::error::FilterError;
 
@@ -26,16 +27,60 @@ pub(super) fn filter<'r, T: Serialize>(
         rows.iter().copied().enumerate(),
     )?;
     let (filters, row) = (&config.unfiltered(), &|row: usize| rows[row]);
-    let mut run = Run {
-        memory,
-        filters,
-        columns: &columns,
-        row,
-        is_by_key: false,
-        is_cancelled: None,
-        known: Known::default(),
-    };
+    let mut run = Run::new(memory, filters, &columns, row);
     Ok(run.rows(condition)?.ones().map(row).collect())
+}
+
+pub(super) fn load_lookups<T: Serialize>(
+    memory: &Memory<T>,
+    config: &FilterConfig,
+    rows: &[&T],
+) -> Result<FilterConfig, FilterError> {
+    let schema = config.whole_schema();
+    let mut fields = lookup::loadable(config, &[]);
+    fields.retain(|field| LookupPlan::of(config, *field).is_none());
+    if fields.is_empty() {
+        return Ok(config.clone());
+    }
+    let mut columns = Columns::new(rows.len())?;
+    columns.read(
+        schema,
+        config.attributes(),
+        rows.iter().copied().enumerate(),
+    )?;
+    let filters = &config.unfiltered();
+    let row = &|row: usize| rows[row];
+    let mut driver = Driver::new(Run::new(memory, filters, &columns, row), None);
+    let mut loaded = Vec::new();
+    for field in fields {
+        let rows = without_waiting(driver.lookup(config, field))?;
+        loaded.push((
+            field,
+            lookup::choices_of(config, field, rows).map_err(FilterError::misconfigured)?,
+        ));
+    }
+    config
+        .with_choices(loaded)
+        .map_err(FilterError::misconfigured)
+}
+
+impl<'a, 'r, T> Run<'a, 'r, T> {
+    fn new(
+        memory: &'a Memory<T>,
+        filters: &'a Filters,
+        columns: &'a Columns,
+        row: &'a dyn Fn(usize) -> &'r T,
+    ) -> Self {
+        Self {
+            memory,
+            filters,
+            columns,
+            row,
+            is_by_key: false,
+            is_cancelled: None,
+            known: Known::default(),
+        }
+    }
 }
 
 pub(super) fn run<'r, T: Serialize>(
@@ -62,15 +107,7 @@ pub(super) fn run<'r, T: Serialize>(
         deciding.into_iter().chain(with_them),
         rows.iter().copied().enumerate(),
     )?;
-    let mut run = Run {
-        memory,
-        filters,
-        columns: &columns,
-        row,
-        is_by_key: false,
-        is_cancelled: None,
-        known: Known::default(),
-    };
+    let mut run = Run::new(memory, filters, &columns, row);
     let mut needed = FixedBitSet::with_capacity(rows.len());
     // So that an attribute which the rows lack is an error also when none is found.
     needed.insert_range(..rows.len().min(1));
@@ -85,13 +122,8 @@ pub(super) fn run<'r, T: Serialize>(
         needed.ones().map(|at| (at, rows[at])),
     )?;
     Run {
-        memory,
-        filters,
-        columns: &columns,
-        row,
-        is_by_key: false,
-        is_cancelled: None,
         known,
+        ..Run::new(memory, filters, &columns, row)
     }
     .results(page, &counts)
 }
@@ -124,9 +156,10 @@ fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Att
         match &step.by {
             Order::Attribute(attribute, _) => attributes.push(attribute.clone()),
             Order::Relevance(search, _) if with_relevance => {
-                attributes.extend_from_slice(search.attributes())
+                search.list_attributes(&mut attributes)
             }
-            Order::Relevance(..) | Order::Custom(..) => {}
+            Order::Relevance(search, _) => search.list_filtered_attributes(&mut attributes),
+            Order::Custom(..) => {}
         }
         step.items
             .iter()
@@ -139,7 +172,7 @@ fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Att
 fn compared(counts: &CountPlan, page: &RowPlan) -> Vec<Attribute> {
     fn list(condition: &Condition, attributes: &mut Vec<Attribute>) {
         match condition {
-            Condition::Search(_) => {}
+            Condition::Search(search) => search.list_filtered_attributes(attributes),
             Condition::And(parts) | Condition::Or(parts) => {
                 parts.iter().for_each(|part| list(part, attributes))
             }

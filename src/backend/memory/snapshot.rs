@@ -74,7 +74,7 @@ fn prepare<T: Serialize>(
     config: &FilterConfig,
     rows: Vec<T>,
 ) -> Result<(Vec<T>, Columns), FilterError> {
-    let schema = config.schema();
+    let schema = config.whole_schema();
     let (mut columns, rows) = (Columns::new(rows.len())?, by_key(&schema.key, rows)?);
     columns.read(schema, config.attributes(), rows.iter().enumerate())?;
     columns.index_codes();
@@ -82,9 +82,11 @@ fn prepare<T: Serialize>(
         let Some(Derivation::Search(searched)) = &field.derivation else {
             continue;
         };
-        searched
-            .iter()
-            .for_each(|id| columns.index_words(&schema.field(*id).attribute(None)));
+        for field in searched.iter().map(|id| schema.field(*id)) {
+            if field.kind == ValueType::Text {
+                columns.index_words(&field.attribute(None));
+            }
+        }
     }
     for option in schema.sort.iter().flat_map(|sort| &sort.options) {
         let SortBy::Fields(fields) = &option.by else {

@@ -1,6 +1,6 @@
 use std::future::ready;
 
-use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally};
+use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally};
 use crate::condition::Attribute;
 use crate::error::FetchError;
 
@@ -56,7 +56,7 @@ pub trait Backend {
         deadline: Deadline,
     ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send;
 
-    /// The rows of a lookup's table. The default is an error, for a backend that has no other tables.
+    /// The rows of a lookup's table that meet the plan's conditions. The default is an error, for a backend that has no other tables.
     fn lookup(
         &mut self,
         plan: &LookupPlan,
@@ -64,6 +64,18 @@ pub trait Backend {
     ) -> impl Future<Output = Result<Vec<LookupRow>, FetchError>> + Send {
         _ = deadline;
         ready(Err(plan.unsupported().into()))
+    }
+
+    /// Sends all rows of the plan to the sink, for an export, and returns true. The default returns false, and
+    /// [`rows`](Self::rows) is then called for one batch after another.
+    fn stream(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+        sink: &RowSink<Self::Row>,
+    ) -> impl Future<Output = Result<bool, FetchError>> + Send {
+        _ = (plan, deadline, sink);
+        ready(Ok(false))
     }
 
     /// Whether no row has two values of the attribute. A tree is then counted faster. The default is false.

@@ -10,8 +10,10 @@ use super::{Count, Measure, Tally};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::{Bar, Counts, Facet};
 use crate::error::{Code, ConfigError, FilterError};
+use crate::schema::FieldId;
 use crate::schema::stated::{Total, strings};
 use crate::state::ConditionPart;
+use crate::value::Value;
 
 pub(crate) const DEFAULT_MAX_VALUES: usize = 100;
 
@@ -102,6 +104,7 @@ impl CountPlan {
         names: &[String],
         settings: FacetSettings<'_>,
     ) -> Result<Self, FilterError> {
+        filters.config().check_app_values()?;
         // Links copy the state, and must all have the same time.
         filters.view().calendar().now();
         let total = match filters.schema().total() {
@@ -118,13 +121,17 @@ impl CountPlan {
             measure,
         });
         let names = match filters.facet_search() {
-            Some((searched, _)) => vec![searched],
+            Some((searched, _)) => {
+                // The name may be the visitor's own, who must not learn which fields are withheld.
+                filters.schema().check_not_secret(searched)?;
+                vec![searched]
+            }
             None => names.iter().map(String::as_str).collect(),
         };
         let parts = filters.view().condition_parts(None);
         let mut tasks = Vec::from_iter(total);
         let mut facets = Vec::new();
-        for name in names {
+        for name in names.into_iter().filter(|name| !is_inactive(filters, name)) {
             let (facet, own_tasks) = FacetPlan::new(filters, &parts, name, settings)?;
             facets.push(facet);
             tasks.extend(own_tasks);
@@ -152,6 +159,65 @@ impl CountPlan {
             counts: OnceLock::new(),
             round: Round::Facets(Vec::new()),
         }
+    }
+
+    /// Counts the rows of the list up to this many, whatever `paging.total` says.
+    pub(crate) fn of_total(filters: &Filters, limit: u64) -> Self {
+        let task = Task {
+            rows: Rows::All,
+            items: None,
+            measure: Measure::Total { limit: Some(limit) },
+        };
+        Self {
+            filters: filters.clone(),
+            parts: filters.view().condition_parts(None),
+            tasks: vec![task],
+            counts: OnceLock::new(),
+            round: Round::Facets(Vec::new()),
+        }
+    }
+
+    /// Counts every value that the field has among the rows that the visitor may see.
+    pub(crate) fn of_all_values(config: &FilterConfig, field: FieldId) -> Self {
+        let filters = config.unfiltered();
+        let attribute = filters.schema().field(field).attribute(None);
+        let task = Task {
+            rows: Rows::Meeting(filters.view().app_condition()),
+            items: filters.view().items_for(&attribute, None, None),
+            measure: Measure::Values {
+                attribute,
+                ticked: Vec::new(),
+                limit: usize::MAX,
+                holding: None,
+            },
+        };
+        Self {
+            filters,
+            parts: Vec::new(),
+            tasks: vec![task],
+            counts: OnceLock::new(),
+            round: Round::Facets(Vec::new()),
+        }
+    }
+
+    /// The counted values of lookups that have no choice. They tell that a lookup may be out of date.
+    pub(crate) fn values_without_choice(&self, tallies: &[Tally]) -> Vec<(FieldId, Value)> {
+        let schema = self.filters.schema();
+        let mut found = Vec::new();
+        for (task, tally) in self.tasks.iter().zip(tallies) {
+            let field = task
+                .measure
+                .attribute()
+                .and_then(|attribute| schema.by_name.get(attribute.field()));
+            if let (Some(field), Tally::Values(counted)) = (field.map(|id| schema.field(id)), tally)
+            {
+                let unknown = counted
+                    .iter()
+                    .filter(|(value, count)| *count > 0 && field.lookup_lacks(value));
+                found.extend(unknown.map(|(value, _)| (field.id, value.clone())));
+            }
+        }
+        found
     }
 
     /// Finds at start-up a name that cannot be a facet.
@@ -253,6 +319,14 @@ impl CountPlan {
             },
         })
     }
+}
+
+/// Whether the field's `when` is not met, so that a link to any of its values would be refused.
+fn is_inactive(filters: &Filters, name: &str) -> bool {
+    let schema = filters.schema();
+    schema.by_app_name(name).is_ok_and(|target| {
+        schema.field(target.field).is_withheld || !filters.state().is_active(schema, target.field)
+    })
 }
 
 impl Histogram {

@@ -84,9 +84,10 @@ impl FacetPlan {
         let mut tasks = Vec::new();
         let mut task_values = Vec::new();
         if let Some(measure) = main {
-            let items = schema
-                .shared_item(field)
-                .map(|path| usual.item_condition(path, without));
+            let shared_path = schema.shared_item(field);
+            let items = measure
+                .attribute()
+                .and_then(|attribute| usual.items_for(attribute, shared_path, without));
             let buckets = field.is_derived.then(|| field.known_values()).flatten();
             tasks.push(Task {
                 rows: rows.clone(),

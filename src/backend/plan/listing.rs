@@ -238,6 +238,7 @@ fn order(field: &FieldDef, values: &mut [ValueCount]) {
 
 fn why_not(field: &FieldDef, target: &Target) -> Option<&'static str> {
     Some(match field {
+        _ if field.from_app => "it is `from_app`, so no link can choose a value",
         _ if field.param => "it is a `param`, which is no condition",
         _ if field.family && target.key.is_none() => "name one key of the family, after a dot",
         _ if !field.is_derived => return None,

@@ -3,9 +3,9 @@
 use crate::api::FilterConfig;
 use crate::condition::Direction;
 use crate::error::ConfigError;
-use crate::schema::stated::Lookup;
-use crate::schema::{FieldDef, FieldId};
-use crate::value::{Text, Value, ValueType};
+use crate::schema::stated::LookupSource;
+use crate::schema::{ColumnFilter, FieldDef, FieldId};
+use crate::value::{Item, Text, Value, ValueType};
 
 /// The table to read for one field's [`Lookup`]. Slugs, trees and the order by label are made afterwards.
 #[derive(Clone, Debug)]
@@ -25,37 +25,119 @@ pub struct LookupPlan {
     pub parent: Option<String>,
     /// The column to sort by, with missing values last and ties by value. With `None`, any order will do.
     pub order: Option<(String, Direction)>,
+    /// What the rows must meet. A backend must not skip these, since they keep tenants apart.
+    pub conditions: Vec<LookupCondition>,
+}
+
+/// One entry of a lookup's `where`: the column has one of the values. With no values, no row meets it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LookupCondition {
+    /// A column of the lookup's table.
+    pub column: String,
+    /// The type of the values.
+    pub value_type: ValueType,
+    /// They are sorted.
+    pub values: Vec<Value>,
+}
+
+impl LookupCondition {
+    fn new(config: &FilterConfig, filter: &ColumnFilter) -> Self {
+        let mut values = Vec::new();
+        for operand in &filter.operands {
+            values.extend(operand.value().cloned());
+            if let Some((app, field)) = config.app_items().zip(operand.field()) {
+                values.extend(app.of(field).iter().filter_map(Item::value).cloned());
+            }
+        }
+        values.sort();
+        values.dedup();
+        Self {
+            column: filter.column.clone(),
+            value_type: filter.kind,
+            values,
+        }
+    }
 }
 
 impl LookupPlan {
-    /// The plans for all lookups of a config.
-    pub(crate) fn all(config: &FilterConfig) -> Vec<Self> {
-        let fields = config.schema().fields.iter().zip(config.stated_fields());
-        fields
-            .filter_map(|(field, stated)| {
-                Some(Self::new(config, field.id, stated.lookup.as_ref()?))
-            })
+    /// The plan for each lookup of the config that has a table. One that needs the app's values matches no row
+    /// until the config has them.
+    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
+    pub(crate) fn all(config: &FilterConfig) -> impl Iterator<Item = Self> {
+        let fields = config.whole_schema().fields.iter();
+        fields.filter_map(|field| Self::of(config, field.id))
+    }
+
+    /// The plans that can be loaded now, for a caller that runs their statements itself.
+    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
+    pub(crate) fn loadable(config: &FilterConfig) -> Result<Vec<Self>, ConfigError> {
+        let plan = |field| {
+            let name = &config.whole_schema().field(field).name;
+            let problem = "a `lookup` with no `table` needs `load_lookups` or a `Collection`";
+            Self::of(config, field).ok_or_else(|| ConfigError::field(name, problem))
+        };
+        crate::backend::lookup::loadable(config, &[])
+            .into_iter()
+            .map(plan)
             .collect()
     }
 
-    fn new(config: &FilterConfig, field: FieldId, lookup: &Lookup) -> Self {
-        let order = lookup
+    /// `None` unless the field has a lookup with a table.
+    pub(crate) fn of(config: &FilterConfig, field: FieldId) -> Option<Self> {
+        let lookup = config.whole_schema().field(field).lookup.as_ref()?;
+        let LookupSource::Table(table) = &lookup.source else {
+            return None;
+        };
+        let order = table
             .order
             .as_deref()
             .map(|order| match order.strip_prefix('-') {
                 Some(column) => (column.into(), Direction::Descending),
                 None => (order.into(), Direction::Ascending),
             });
-        Self {
+        let filters = lookup.filter.iter().flatten();
+        Some(Self {
             config: config.clone(),
             field,
-            table: lookup.table.clone(),
-            value: lookup.value.clone(),
-            label: lookup.label.clone(),
-            slug: lookup.slug.clone(),
-            parent: lookup.parent.clone(),
+            table: table.name.clone(),
+            value: table.value.clone(),
+            label: table.label.clone(),
+            slug: table.slug.clone(),
+            parent: table.parent.clone(),
             order,
+            conditions: filters
+                .map(|filter| LookupCondition::new(config, filter))
+                .collect(),
+        })
+    }
+
+    /// Fails if the table seems to hold the rows of several tenants, and the config does not say whose to read.
+    /// `has_column` is `None` where the table's columns are not known.
+    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
+    pub(crate) fn check_is_restricted(
+        &self,
+        has_column: impl Fn(&str) -> Option<bool>,
+    ) -> Result<(), String> {
+        let lookup = self.definition().lookup.as_ref();
+        if lookup.is_some_and(|lookup| lookup.filter.is_some()) {
+            return Ok(());
         }
+        let mut columns = self.config.whole_schema().app_columns();
+        columns.retain(|(_, column)| has_column(column) != Some(false));
+        let Some((field, column)) = columns.first() else {
+            return Ok(());
+        };
+        let has = if has_column(column).is_some() {
+            "has"
+        } else {
+            "may have"
+        };
+        Err(format!(
+            "the table `{}` {has} the column `{column}`, so it would show each visitor the rows of all; \
+             add `where = {{ {column} = \"${}\" }}`, or `where = {{}}` if it is shared on purpose",
+            self.table, field.name
+        ))
     }
 
     /// The config that has the field. Its [`stored_value`](FilterConfig::stored_value) reads raw data.
@@ -74,7 +156,7 @@ impl LookupPlan {
     }
 
     pub(crate) fn definition(&self) -> &FieldDef {
-        self.config.schema().field(self.field)
+        self.config.whole_schema().field(self.field)
     }
 
     pub(crate) fn mistake(&self, problem: impl std::fmt::Display) -> ConfigError {
@@ -83,7 +165,7 @@ impl LookupPlan {
 
     pub(super) fn unsupported(&self) -> ConfigError {
         self.mistake(format!(
-            "this backend cannot read the table `{}`; give the field `choices`",
+            "this backend cannot read the table `{}`; give the field `choices`, or `lookup = {{}}`",
             self.table
         ))
     }

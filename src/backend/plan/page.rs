@@ -2,9 +2,10 @@
 
 use http::StatusCode;
 
+use super::Ranking;
 use crate::api::Filters;
 use crate::backend::{Counts, Results};
-use crate::condition::{Condition, Order};
+use crate::condition::{Attribute, Condition, Order};
 use crate::error::FilterError;
 use crate::schema::stated::{Paging, strings};
 use crate::state::{Cursor, PageStart, Place};
@@ -32,6 +33,26 @@ pub struct RowPlan {
     /// What a row must have besides its key, each as a column's name or as the name of a field that has one
     /// column. If this is empty, a row has all its columns.
     pub columns: Vec<String>,
+    /// Where `columns` is empty, the names that the app's type reads. Unless this is empty too, all other columns may
+    /// be left out. A name that is no column is no error.
+    pub members: Vec<String>,
+    /// Further members that each row must have.
+    pub values: Vec<RowValues>,
+}
+
+/// A field's values, wanted as a member of each row.
+///
+/// The member is a list if a row can have several values, and otherwise the value or null. Each value may have any
+/// form that [`stored_value`](crate::FilterConfig::stored_value) reads.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RowValues {
+    /// The member's name, which no column has.
+    pub member: String,
+    /// Whose values.
+    pub attribute: Attribute,
+    /// What an item must meet for its value to be given.
+    pub items: Option<Condition>,
 }
 
 /// One step of a [`RowPlan`]'s order.
@@ -40,20 +61,32 @@ pub struct RowPlan {
 pub struct SortStep {
     /// What to sort by.
     pub by: Order,
-    /// Under `same_item`, what an item must meet for the row to sort by its value.
+    /// Under `same_item` or `where`, what an item must meet for the row to sort by its value.
     pub items: Option<Condition>,
+    /// For a field with a lookup, the order of its values. A backend that ignores this sorts by the values themselves.
+    pub ranking: Option<Ranking>,
 }
 
 impl SortStep {
     fn new(filters: &Filters, by: Order) -> Self {
-        let path = if let Order::Attribute(attribute, _) = &by {
-            attribute.item_path()
-        } else {
-            None
+        let Order::Attribute(attribute, _) = &by else {
+            return Self {
+                by,
+                items: None,
+                ranking: None,
+            };
         };
-        let items = path.map(|path| filters.view().item_condition(path, None));
+        let items = filters
+            .view()
+            .items_for(attribute, attribute.item_path(), None);
+        let schema = filters.schema();
+        let field = schema
+            .by_name
+            .get(attribute.field())
+            .map(|id| schema.field(id));
         Self {
             items: items.filter(|items| *items != Condition::ALWAYS),
+            ranking: field.and_then(Ranking::of),
             by,
         }
     }
@@ -64,7 +97,7 @@ impl RowPlan {
     pub fn new(filters: &Filters) -> Self {
         let (start, paging) = (&filters.state().start, filters.schema().paging.as_ref());
         let past = start.cursor().map(|cursor| cursor.place.clone());
-        Self {
+        let plan = Self {
             filters: filters.clone(),
             rows: filters.condition(),
             order: filters
@@ -80,6 +113,25 @@ impl RowPlan {
                 .map(|limit| limit + u64::from(paging.is_some_and(Paging::looks_ahead))),
             wants_places: paging.is_some_and(|paging| paging.cursor),
             columns: strings(filters.select()),
+            members: Vec::new(),
+            values: Vec::new(),
+        };
+        if plan.is_cursor_ranked() {
+            plan
+        } else {
+            plan.by_offset()
+        }
+    }
+
+    /// All rows of the list from its first, up to this many.
+    pub(crate) fn whole_list(self, limit: u64) -> Self {
+        Self {
+            is_backward: false,
+            past: None,
+            offset: 0,
+            limit: Some(limit),
+            wants_places: false,
+            ..self
         }
     }
 

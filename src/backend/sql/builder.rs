@@ -10,10 +10,11 @@ use sea_query::Expr;
 use super::catalog::TableFacts;
 use super::name::TableName;
 use super::related::RelatedRows;
+use super::row_security::LocalSetting;
 use super::{Catalog, Dialect, FullText, Related};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::driver::Facets;
-use crate::backend::plan::DEFAULT_MAX_VALUES;
+use crate::backend::plan::{DEFAULT_MAX_VALUES, LookupPlan};
 use crate::schema::Schema;
 use crate::schema::stated::strings;
 use crate::value::{Value, Zone};
@@ -64,6 +65,7 @@ pub struct TableBuilder {
     pub(super) max_facet_values: usize,
     pub(super) restrictions: Vec<Expr>,
     pub(super) time_limit: Option<Duration>,
+    pub(super) local_settings: Vec<LocalSetting>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +82,7 @@ impl TableBuilder {
             has_dialect: true,
             restrictions: Vec::new(),
             time_limit: None,
+            local_settings: Vec::new(),
             name: TableName { schema: None, name },
             catalog: None,
             key: None,
@@ -118,10 +121,7 @@ impl TableBuilder {
             }
             _ => None,
         });
-        let lookups = config
-            .stated_fields()
-            .iter()
-            .filter_map(|field| Some(field.lookup.as_ref()?.table.as_str()));
+        let lookups: Vec<_> = LookupPlan::all(config).collect();
         Catalog::statement(
             self.dialect,
             self.name
@@ -130,7 +130,7 @@ impl TableBuilder {
                 .into_iter()
                 .chain([self.name.name.as_str()])
                 .chain(related)
-                .chain(lookups),
+                .chain(lookups.iter().map(|lookup| lookup.table.as_str())),
         )
     }
 

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::catalog::ColumnType;
 use super::encoding::Encoding;
+use super::lookup::LookupStatement;
 use super::table::Mapped;
 use super::{FullText, Table, TableBuilder};
 use crate::api::FilterConfig;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::CountPlan;
+use crate::backend::plan::{CountPlan, LookupPlan};
 use crate::error::{ConfigError, suggestion};
 use crate::schema::stated::strings;
 use crate::schema::{Derivation, FieldDef, Schema, expr};
@@ -27,8 +28,9 @@ impl TableBuilder {
                 "`Table::named` has no dialect yet; open it with `Collection::sql` or `load`, or use `Table::builder`",
             ));
         }
-        let schema = config.schema();
+        let schema = config.whole_schema();
         self.check_names(schema)?;
+        self.check_local_settings(schema)?;
         self.stored_zone()
             .map_err(|problem| ConfigError::key("stored_time_zone", problem))?;
         let indexed = self.find_full_text(schema)?;
@@ -66,12 +68,12 @@ impl TableBuilder {
         let mut shared = schema
             .fields
             .iter()
-            .filter(|field| schema.shared_item(field).is_some());
+            .filter(|field| schema.shared_item(field).is_some() || field.item_filter.is_some());
         if let Some(field) = shared.find(|field| self.expressions.contains_key(field.name.as_str()))
         {
             return Err(ConfigError::field(
                 &field.name,
-                "`same_item` needs it in a related table or a JSON column",
+                "`same_item` and `where` need it in a related table or a JSON column",
             ));
         }
         for name in schema.select.iter().flat_map(|select| &select.names) {
@@ -99,14 +101,16 @@ impl TableBuilder {
             matches!(encoding, Encoding::Enum(_) | Encoding::Set).then(|| (name.clone(), encoding))
         };
         let enum_keys = key.iter().filter_map(as_enum).collect();
-        let table = Table(Arc::new(Mapped {
+        for plan in LookupPlan::all(config) {
+            LookupStatement::new(&self, &plan, 0)?;
+        }
+        Ok(Table(Arc::new(Mapped {
             mapping: self,
             name,
             key,
             enum_keys,
             routes,
-        }));
-        table.lookups(config).map(|_| table.clone())
+        })))
     }
 
     /// A hidden field on a `tsvector` is the index of each search box that has it alone. Gives their names.
@@ -162,6 +166,11 @@ impl TableBuilder {
                 return Err(ConfigError::field(
                     name,
                     "`.full_text` needs a field that has `search`",
+                ));
+            } else if field.is_some_and(|field| searches_gated_field(schema, field)) {
+                return Err(ConfigError::field(
+                    name,
+                    "`.full_text` searches the same text for every visitor, so `search` cannot name a field whose `when` depends on the app",
                 ));
             } else if index.dialect() != self.dialect {
                 return Err(ConfigError::field(
@@ -235,4 +244,13 @@ impl TableBuilder {
         }
         Ok(())
     }
+}
+
+fn searches_gated_field(schema: &Schema, search_box: &FieldDef) -> bool {
+    let Some(Derivation::Search(searched)) = &search_box.derivation else {
+        return false;
+    };
+    let is_gated =
+        |field: &FieldDef| !field.app_when.is_empty() && field.app_when != search_box.app_when;
+    searched.len() > 1 && searched.iter().any(|id| is_gated(schema.field(*id)))
 }

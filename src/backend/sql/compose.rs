@@ -29,3 +29,8 @@ pub(super) fn not(dialect: Dialect, operand: Expr) -> Expr {
         _ => dialect.sql("{0} IS NOT TRUE", &[operand]),
     }
 }
+
+/// The text's bytes as hexadecimal digits in upper case, which need no escaping.
+pub(super) fn hex(text: &str) -> String {
+    text.bytes().map(|byte| format!("{byte:02X}")).collect()
+}

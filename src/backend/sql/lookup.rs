@@ -10,7 +10,8 @@ use super::order::sql_order;
 use super::{Dialect, Table, TableBuilder};
 use crate::api::FilterConfig;
 use crate::backend::lookup::with_choices;
-use crate::backend::plan::{LookupPlan, LookupRow};
+use crate::backend::plan::{LookupCondition, LookupPlan, LookupRow};
+use crate::condition::Test;
 use crate::error::ConfigError;
 use crate::schema::FieldId;
 
@@ -36,10 +37,10 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If the catalog has no such table or column, or the values do not suit the field.
+    /// If the catalog has no such table or column, the values do not suit the field, or a lookup has no table.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
         let mut lookups = Vec::new();
-        for (number, plan) in LookupPlan::all(config).iter().enumerate() {
+        for (number, plan) in LookupPlan::loadable(config)?.iter().enumerate() {
             lookups.push(LookupStatement::new(&self.0.mapping, plan, number)?);
         }
         Ok(LookupQuery {
@@ -56,6 +57,7 @@ impl TableBuilder {
         let dialect = self.dialect;
         let is_binary = self.binary_uuids.contains(plan.field()) && dialect != Dialect::Postgres;
         let Some(catalog) = &self.catalog else {
+            plan.check_is_restricted(|_| None)?;
             let name = TableName {
                 schema: self.name.schema.clone(),
                 name: plan.table.clone(),
@@ -70,6 +72,7 @@ impl TableBuilder {
             ));
         };
         let table = catalog.find(dialect, &plan.table, self.facts()?)?;
+        plan.check_is_restricted(|name| Some(table.column(dialect, name).is_ok()))?;
         let order = plan.order.iter().map(|(column, _)| column);
         for name in plan.label.iter().chain(&plan.slug).chain(order) {
             table.column(dialect, name)?;
@@ -85,6 +88,35 @@ impl TableBuilder {
         plan.parent.as_deref().map(encoding_of).transpose()?;
         let name = table.table_name(self.is_qualified() || plan.table != table.name);
         Ok((name, encoding_of(&plan.value)?))
+    }
+
+    /// One entry of a lookup's `where`, as SQL.
+    fn lookup_condition(
+        &self,
+        plan: &LookupPlan,
+        column: Expr,
+        condition: &LookupCondition,
+    ) -> Result<Expr, String> {
+        let mut stored = Stored {
+            kind: condition.value_type,
+            zone: plan.config().schema().time.zone.clone(),
+            ..Stored::integer(self.dialect, column)
+        };
+        if let Some(catalog) = &self.catalog {
+            let table = catalog.find(self.dialect, &plan.table, self.facts()?)?;
+            let facts = table.column(self.dialect, &condition.column)?;
+            let encoding = catalog.encoding(self.dialect, facts, stored.kind, &self.stored_zone()?);
+            stored.encoding = encoding.map_err(|problem| format!("`where`: {problem}"))?;
+            stored.charset = catalog.charset(Some(facts));
+        }
+        if condition.values.is_empty() {
+            return Ok(Expr::Constant(false.into()));
+        }
+        let test = Test::In(condition.values.clone());
+        stored
+            .without_domain()
+            .passes(&test)
+            .map_err(|error| error.to_string())
     }
 }
 
@@ -124,6 +156,10 @@ impl LookupStatement {
         select
             .expr_as(dialect.json_list(cells), "fact")
             .from(table.table_ref());
+        for condition in &plan.conditions {
+            let sql = mapping.lookup_condition(plan, column(&condition.column), condition);
+            select.and_where(sql.map_err(|problem| plan.mistake(problem))?);
+        }
         if let Some((name, direction)) = &plan.order {
             select
                 .order_by_expr_with_nulls(column(name), sql_order(*direction), NullOrdering::Last)

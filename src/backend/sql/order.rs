@@ -6,8 +6,8 @@ use super::compose::{balanced, from};
 use super::encoding::{Encoding, Stored};
 use super::translate::Translator;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::RowPlan;
-use crate::condition::{Attribute, Condition, Direction, Order, Search};
+use crate::backend::plan::{RowPlan, SortStep};
+use crate::condition::{Attribute, Direction, Order, Search};
 use crate::error::FilterError;
 use crate::value::{Value, ValueType};
 
@@ -52,9 +52,7 @@ impl Translator<'_> {
                         ..column(stored, *direction)
                     }
                 }
-                Order::Attribute(attribute, direction) => {
-                    self.attribute_column(attribute, step.items.as_ref(), *direction)?
-                }
+                Order::Attribute(attribute, _) => self.attribute_column(attribute, step)?,
             });
         }
         for (name, key) in self.table.key.iter().zip(self.keys()) {
@@ -99,23 +97,24 @@ impl Translator<'_> {
     fn attribute_column(
         &self,
         attribute: &Attribute,
-        of_items: Option<&Condition>,
-        direction: Direction,
+        step: &SortStep,
     ) -> Result<SortColumn, FilterError> {
         let location = self.locate(attribute)?;
-        let (mut items, value) = self.values_where(&location, of_items)?;
+        let direction = step.by.direction();
+        let (mut items, mut value) = self.values_where(&location, step.items.as_ref())?;
+        if let Some(ranking) = &step.ranking {
+            value = Stored::integer(self.dialect, Expr::Tuple(vec![value.rank(ranking)]));
+        }
         let key = value.clone().for_sorting(location.route.sorts_as_stored);
         let is_finite =
             location.route.is_never_missing && matches!(key.encoding, Encoding::Float(_));
-        let (mut expr, is_plain) = (
-            if is_finite {
-                key.stored.clone()
-            } else {
-                key.comparable()
-            },
-            items.is_empty(),
-        );
-        if !is_plain {
+        let mut expr = if is_finite {
+            key.stored.clone()
+        } else {
+            key.comparable()
+        };
+        let is_plain = items.is_empty() && step.ranking.is_none();
+        if !items.is_empty() {
             items.conditions.push(value.or_null().is_not_null());
             let mut first = SelectStatement::new();
             items
@@ -125,7 +124,7 @@ impl Translator<'_> {
                 .limit(1);
             expr = Expr::SubQuery(None, Box::new(first.into()));
         }
-        let may_be_null = !location.route.is_never_missing;
+        let may_be_null = !location.route.is_never_missing || step.ranking.is_some();
         Ok(SortColumn {
             typed: Some(key.settled(expr.clone())),
             expr,
@@ -146,7 +145,7 @@ impl Translator<'_> {
             order(select, columns, plan.is_backward);
             plan.limit.iter().for_each(|limit| _ = select.limit(*limit));
         };
-        let ranges = match &plan.past {
+        let ranges = match &plan.past_by_rank() {
             Some(place) if place.len() != columns.len() => return Err(plan.bad_cursor()),
             Some(place) => self.ranges(columns, place, plan.is_backward),
             None => Vec::new(),

@@ -50,7 +50,9 @@ impl Table {
             return Ok(rows.map(|(row, _)| (row, None)).collect());
         }
         let order = Translator::new(&self.0, plan.filters()).sort_columns(plan)?;
-        let read = |text: String| self.0.mapping.dialect.read_place(&text, &order);
+        let read = |text: String| {
+            Some(plan.place_by_value(self.0.mapping.dialect.read_place(&text, &order)?))
+        };
         Ok(rows.map(|(row, text)| (row, text.and_then(read))).collect())
     }
 }

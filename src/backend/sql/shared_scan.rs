@@ -26,14 +26,6 @@ struct Sharer {
     drops: Vec<usize>,
 }
 
-fn parts(condition: &Condition) -> &[Condition] {
-    if let Condition::And(parts) = condition {
-        parts
-    } else {
-        std::slice::from_ref(condition)
-    }
-}
-
 fn name(what: &str, index: usize) -> String {
     format!("filters_{what}_{index}")
 }
@@ -55,14 +47,14 @@ impl Writer<'_> {
     pub(super) fn shared_scan(&mut self, counts: &[Count]) -> Result<Vec<usize>, FilterError> {
         let (dialect, whole) = (self.translator.dialect, self.translator.filters.condition());
         let sharers = if dialect == Dialect::Postgres {
-            self.sharers(counts, parts(&whole))?
+            self.sharers(counts, whole.parts())?
         } else {
             Vec::new()
         };
         if sharers.len() < 2 {
             return Ok(Vec::new());
         }
-        let scan = self.scan(counts, parts(&whole), &sharers)?;
+        let scan = self.scan(counts, whole.parts(), &sharers)?;
 
         // The group of all rows is the largest, and in a facet's own groups alone its column is not NULL.
         let shared = || SelectStatement::new().from(SHARED).take();
@@ -122,7 +114,7 @@ impl Writer<'_> {
         let mut sharers = Vec::new();
         for (index, count) in counts.iter().enumerate() {
             // Its parts are in the order of the whole's.
-            let mut own = parts(&count.rows).iter().peekable();
+            let mut own = count.rows.parts().iter().peekable();
             let drops: Vec<_> = (0..whole.len())
                 .filter(|at| own.next_if_eq(&&whole[*at]).is_none())
                 .collect();

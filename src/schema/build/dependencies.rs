@@ -22,11 +22,20 @@ pub(super) fn build(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigEr
         let excluded = field
             .opposite
             .filter(|_| source.excludes.is_some() && source.when.is_empty());
-        let when = when(
+        let conditions = when(
             schema,
             excluded.map_or(source, |id| &stated.fields[id.index()]),
-        )
-        .map_err(mistake)?;
+        );
+        let (app_when, when): (Vec<_>, Vec<_>) = conditions
+            .map_err(mistake)?
+            .into_iter()
+            .partition(|(other, _)| schema.field(*other).from_app);
+        if !when.is_empty() && (source.hidden || source.from_app) {
+            let key = if source.hidden { "hidden" } else { "from_app" };
+            return Err(mistake(format!(
+                "`{key}` and `when` do not go together, unless `when` names only `from_app` fields; remove one"
+            )));
+        }
         let choice_means = choice_means(schema, field, source).map_err(mistake)?;
         let operators = source
             .operators
@@ -41,7 +50,10 @@ pub(super) fn build(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigEr
             .transpose()
             .map_err(mistake)?;
         let field = &mut schema.fields[index];
-        (field.when, field.operators, field.choice_means) = (when, operators, choice_means);
+        field.when = when;
+        field.app_when = app_when;
+        field.operators = operators;
+        field.choice_means = choice_means;
         field.derivation = means.map(Derivation::Means).or(field.derivation.take());
     }
     for (index, scope) in stated.scopes.iter().enumerate() {
@@ -140,9 +152,9 @@ fn check_of_one_item(schema: &Schema, means: &Expr, path: &str) -> Result<(), St
         is_of_item &=
             matches!(term, Term::Compare(compare) if schema.field(compare.target.field).item_path() == Some(path));
     });
-    let mend = "give the choice a field of its own";
+    let fix = "give the choice a field of its own";
     is_of_item.then_some(()).ok_or_else(|| {
-        format!("`means` may compare only parts of `{path}`, as the column is one; {mend}")
+        format!("`means` may compare only parts of `{path}`, as the column is one; {fix}")
     })
 }
 
@@ -207,6 +219,7 @@ fn declare_scopes(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigErro
             args,
             means: None,
             needs: Vec::new(),
+            is_withheld: scope.is_withheld,
         });
     }
     Ok(())
@@ -215,11 +228,14 @@ fn declare_scopes(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigErro
 fn when(schema: &Schema, source: &Field) -> Result<Vec<(FieldId, Vec<Value>)>, String> {
     let mut conditions = Vec::new();
     for (name, values) in &source.when {
-        let other = schema.field(
-            schema
-                .listed_field("when", name)
-                .map_err(|error| error.to_string())?,
-        );
+        let other = match schema.by_name.get(name).map(|id| schema.field(id)) {
+            Some(field) if field.from_app => field,
+            _ => schema.field(
+                schema
+                    .listed_field("when", name)
+                    .map_err(|error| error.to_string())?,
+            ),
+        };
         let mut allowed = Vec::new();
         for input in values
             .input()
@@ -303,7 +319,7 @@ fn in_dependency_order(depends_on: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usiz
 }
 
 /// Nodes are the fields, then the scopes.
-fn chain_mistake(schema: &Schema, key: &str, trail: &[usize], mend: &str) -> ConfigError {
+fn chain_mistake(schema: &Schema, key: &str, trail: &[usize], fix: &str) -> ConfigError {
     let name = |node: &usize| match schema.fields.get(*node) {
         Some(field) => field.name.to_string(),
         None => format!("{}()", schema.scopes[node - schema.fields.len()].name),
@@ -317,7 +333,7 @@ fn chain_mistake(schema: &Schema, key: &str, trail: &[usize], mend: &str) -> Con
         format!("a chain of more than {MAX_CHAIN} steps")
     };
     let names: Vec<_> = trail.iter().map(name).collect();
-    ConfigError::key(key, format!("{} is {problem}; {mend}", names.join(" → ")))
+    ConfigError::key(key, format!("{} is {problem}; {fix}", names.join(" → ")))
 }
 
 fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
@@ -346,7 +362,8 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
                 Term::Call(scope, _) => nodes.push(field_count + scope),
                 _ => {}
             }
-            fields.extend(term.operands().iter().filter_map(Operand::field));
+            let read = term.operands().iter().filter_map(Operand::field);
+            fields.extend(read.filter(|id| !schema.field(*id).from_app));
         }
         if let Some(Derivation::Excludes(other)) = owner.and_then(|owner| owner.derivation.as_ref())
         {
@@ -355,9 +372,9 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
         depends_on.push(nodes);
         needs.push(fields);
     }
-    let mend = "to compare a field's own column, declare it again as a `hidden` field and use that";
+    let fix = "to compare a field's own column, declare it again as a `hidden` field and use that";
     let order = in_dependency_order(&depends_on)
-        .map_err(|trail| chain_mistake(schema, "means", &trail, mend))?;
+        .map_err(|trail| chain_mistake(schema, "means", &trail, fix))?;
     let mut size = vec![1; order.len()];
     for node in order {
         // A value takes the `means` of one choice, and not of all.
@@ -386,6 +403,11 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
         all.dedup();
         needs[node] = all;
     }
+    let reads_url = |id: &&FieldId| !needs[id.index()].is_empty();
+    if let Some(id) = schema.app_fields.iter().find(reads_url) {
+        let problem = "it comes from the app, so its `means` must not use a value from the URL";
+        return Err(ConfigError::field(&schema.field(*id).name, problem));
+    }
     schema.has_needs = needs.iter().any(|fields| !fields.is_empty());
     let slots = schema.fields.iter_mut().map(|field| &mut field.needs);
     for (slot, fields) in slots
@@ -398,13 +420,20 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
 }
 
 fn order_by_when(schema: &mut Schema) -> Result<(), ConfigError> {
-    let controllers =
-        |field: &FieldDef| field.when.iter().map(|(other, _)| other.index()).collect();
+    let controllers = |field: &FieldDef| {
+        field
+            .when
+            .iter()
+            .chain(&field.app_when)
+            .map(|(other, _)| other.index())
+            .collect()
+    };
     let depends_on: Vec<_> = schema.fields.iter().map(controllers).collect();
     let order = in_dependency_order(&depends_on)
         .map_err(|trail| chain_mistake(schema, "when", &trail, "remove a step"))?;
-    let has_rules =
-        |field: &&FieldDef| field.required || !field.default.is_empty() || !field.when.is_empty();
+    let has_rules = |field: &&FieldDef| {
+        field.required && !field.from_app || !field.default.is_empty() || !field.when.is_empty()
+    };
     schema.dependency_order = order
         .into_iter()
         .map(|index| &schema.fields[index])

@@ -25,6 +25,9 @@ fn other<'s>(schema: &'s Schema, key: &str, name: &str) -> Result<&'s FieldDef, 
         .by_app_name(name)
         .map(|target| schema.field(target.field))
     {
+        Ok(field) if field.from_app => Err(format!(
+            "`{key}`: `{name}` comes from the app; declare its column again as a `hidden` field"
+        )),
         Ok(field) if field.family || field.param => Err(format!(
             "`{key}`: `{name}` is a family or a `param`; name another field"
         )),
@@ -182,11 +185,21 @@ fn search(schema: &mut Schema, index: usize, source: &Field) -> Result<(), Strin
     let Some(names) = &source.search else {
         return Ok(());
     };
-    let searched = names.iter().map(|name| match other(schema, "search", name)? {
-        field if field.has_column() && field.kind == ValueType::Text => Ok(field.id),
-        _ => Err(format!("`search`: `{name}` is no column of text; declare one as a `hidden` field and name that")),
-    });
-    let searched = searched.collect::<Result<Vec<_>, String>>()?;
+    let mut searched = Vec::new();
+    for name in names {
+        let field = other(schema, "search", name)?;
+        let can_be_searched = matches!(
+            field.kind,
+            ValueType::Text | ValueType::Integer | ValueType::Uuid
+        );
+        if !field.has_column() || !can_be_searched {
+            return Err(format!(
+                "`search`: `{name}` is no column of text, integers or UUIDs; \
+             declare one as a `hidden` field and name that"
+            ));
+        }
+        searched.push(field.id);
+    }
     if searched.is_empty() {
         return Err("`search` is empty; name the fields to search".into());
     }

@@ -7,7 +7,7 @@ use crate::error::{Echo, suggestion};
 use crate::schema::Interval;
 use crate::schema::field::{FacetDef, FieldDef, FieldId, Rules};
 use crate::schema::layout::Placement;
-use crate::schema::stated::{Choice, FacetOptions, Field, StatedValue};
+use crate::schema::stated::{Choice, FacetOptions, Field, Lookup, StatedValue};
 use crate::schema::{ChoiceDef, Choices};
 use crate::value::text::trim;
 use crate::value::{Bounds, Calendar, Input, Value, ValueType, Zone};
@@ -34,7 +34,9 @@ pub(super) fn build(
         range: source.range,
         family: source.family,
         param: source.param,
-        hidden: source.hidden,
+        hidden: source.hidden || source.from_app || source.is_withheld,
+        from_app: source.from_app,
+        is_withheld: source.is_withheld,
         required: source.required,
         split: source.split.as_deref().map(Into::into),
         cuts_commas: false,
@@ -43,6 +45,9 @@ pub(super) fn build(
         rules: rules(source, calendar)?,
         default: Vec::new(),
         when: Vec::new(),
+        app_when: Vec::new(),
+        item_filter: None,
+        lookup: None,
         operators: None,
         is_derived: source.means.is_some()
             || source.buckets.is_some()
@@ -74,7 +79,8 @@ pub(super) fn build(
             .as_deref()
             .map(|list| choices(&field, list, calendar))
             .transpose()?
-            .map(Arc::new);
+            .map(Arc::new)
+            .or_else(|| source.loaded.clone());
         finish(&mut field, source, calendar)?;
     }
     Ok(field)
@@ -181,11 +187,8 @@ fn check_options(field: &Field) -> Result<(), String> {
     let (has_default, has_means) = (field.default.is_some(), field.means.is_some());
     let choices = || field.choices.as_deref().into_iter().flatten();
     let lookup = field.lookup.as_ref();
-    let is_tree = choices().any(|choice| choice.parent.is_some())
-        || lookup.is_some_and(|lookup| lookup.parent.is_some());
-    if lookup.is_some_and(|lookup| lookup.label.is_empty()) {
-        return Err("the `label` of `lookup` is empty; name a column".into());
-    }
+    let is_tree =
+        choices().any(|choice| choice.parent.is_some()) || lookup.is_some_and(Lookup::is_tree);
     let has_choice_means = choices().any(|choice| choice.means.is_some());
     let clashes = [
         ("range", "choices", field.range && field.choices.is_some()),
@@ -203,11 +206,31 @@ fn check_options(field: &Field) -> Result<(), String> {
         ("hidden", "param", field.hidden && field.param),
         ("hidden", "default", field.hidden && has_default),
         ("hidden", "required", field.hidden && field.required),
-        ("hidden", "when", field.hidden && !field.when.is_empty()),
+        ("from_app", "hidden", field.from_app && field.hidden),
+        ("from_app", "default", field.from_app && has_default),
+        ("from_app", "lookup", field.from_app && lookup.is_some()),
+        ("from_app", "family", field.from_app && field.family),
+        ("from_app", "url", field.from_app && field.url.is_some()),
+        ("from_app", "ordered", field.from_app && field.ordered),
+        (
+            "from_app",
+            "fields",
+            field.from_app && field.fields.is_some(),
+        ),
+        (
+            "from_app",
+            "excludes",
+            field.from_app && field.excludes.is_some(),
+        ),
+        (
+            "from_app",
+            "search",
+            field.from_app && field.search.is_some(),
+        ),
         (
             "lookup",
             "choices",
-            lookup.is_some_and(|lookup| !lookup.is_loaded) && field.choices.is_some(),
+            lookup.is_some() && field.loaded.is_none() && field.choices.is_some(),
         ),
         ("lookup", "range", lookup.is_some() && field.range),
         ("parent", "many", is_tree && (field.many || field.all)),

@@ -1,5 +1,6 @@
 //! The checks of a whole config, in the order that they depend on each other.
 
+mod column_filters;
 mod dependencies;
 mod derived;
 mod field;
@@ -7,6 +8,7 @@ mod layout;
 mod names;
 mod objects;
 mod sort;
+mod withheld;
 
 use self::names::check_name;
 use super::stated::{Indexing, Stated, Syntax, Total};
@@ -23,7 +25,7 @@ const MAX_DEPTH: usize = 128;
 
 impl Stated {
     pub(crate) fn build(&self) -> Result<Schema, ConfigError> {
-        schema(self)
+        schema(&*column_filters::with_helper_fields(self)?)
     }
 
     /// Whether the setting takes its name from the fields. That of the expression never does.
@@ -65,6 +67,15 @@ fn schema(source: &Stated) -> Result<Schema, ConfigError> {
         fixed_base: Some(route.clone().unwrap_or_default()).filter(|route| !route.contains('{')),
         route,
         by_name: app_names(source)?,
+        app_fields: fields
+            .iter()
+            .filter(|field| field.from_app)
+            .map(|field| field.id)
+            .collect(),
+        has_item_filters: source
+            .fields
+            .iter()
+            .any(|field| !field.item_filter.is_empty()),
         families: fields
             .iter()
             .filter(|field| field.family)
@@ -119,6 +130,7 @@ fn schema(source: &Stated) -> Result<Schema, ConfigError> {
         .transpose()?;
     layout::build(&mut schema, source)?;
     dependencies::build(&mut schema, source)?;
+    column_filters::build(&mut schema, source)?;
     schema.index = source
         .index
         .as_ref()

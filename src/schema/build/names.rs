@@ -8,6 +8,7 @@ impl Schema {
     /// The field that a config key names, which must be one that URLs know.
     pub(super) fn listed_field(&self, key: &str, name: &str) -> Result<FieldId, ConfigError> {
         let problem = match self.by_name.get(name).map(|id| self.field(id)) {
+            Some(field) if field.from_app => "comes from the app, so no URL has it".into(),
             Some(field) if field.hidden => "is hidden, so no URL has it".into(),
             Some(field) if field.family => {
                 "is a family, whose keys only the query can carry".into()

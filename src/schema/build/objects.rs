@@ -96,6 +96,8 @@ fn condition_key(field: &Field) -> Option<&'static str> {
     let keys = [
         ("all", field.all),
         ("hidden", field.hidden),
+        ("from_app", field.from_app),
+        ("where", !field.item_filter.is_empty()),
         ("column", field.column.is_some()),
         ("operators", field.operators.is_some()),
         (

@@ -112,6 +112,12 @@ impl Checker<'_> {
                 .unwrap_or_else(|| Err(self.schema.unknown_url_name(name))),
             Author::Operator { subject, .. } if name == "$field" => Ok(subject.into()),
             Author::Operator { .. } => Err(unknown_name("allowed here", name, ["$field"])),
+            Author::Link => match self.schema.by_app_name(name)? {
+                target if self.schema.field(target.field).is_secret() => {
+                    Err(self.schema.unknown_app_name(name))
+                }
+                target => Ok(target),
+            },
             _ => self.schema.by_app_name(name),
         }
     }
@@ -352,7 +358,7 @@ impl Checker<'_> {
             ),
             (Err(_), Author::Means { .. }) => {
                 match self.schema.field(self.schema.by_app_name(name)?.field) {
-                    other if other.hidden || other.family => {
+                    other if other.hidden && !other.is_secret() || other.family => {
                         return Err(Refusal::invalid(format!(
                             "`${name}` has no value, since the field is hidden or a family"
                         )));

@@ -10,7 +10,7 @@ use crate::value::{Bounds, Calendar, Item, Now, Value, ValueType};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lowering<'a> {
-    schema: &'a Schema,
+    pub(super) schema: &'a Schema,
     calendar: Calendar<'a>,
     /// The field whose choice's `means` this is. Its name stands for its column there.
     owner: Option<FieldId>,
@@ -286,6 +286,10 @@ impl<'a> Lowering<'a> {
             field: field.name.clone(),
             text: text.clone(),
             attributes,
+            item_filters: searched
+                .iter()
+                .map(|id| self.item_filter(self.schema.field(*id)))
+                .collect(),
             words,
         })
     }

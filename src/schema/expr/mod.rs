@@ -3,6 +3,7 @@
 //! This is what a URL holds and what a `means` is. `lower` turns it into the public `Condition`.
 
 mod check;
+mod item_filters;
 mod lower;
 mod operator;
 mod print;

@@ -181,6 +181,7 @@ impl Terms for TermReader<'_> {
             .scope_names
             .get(name.item)
             .map(|index| (index, &schema.scopes[index]))
+            .filter(|(_, scope)| !(scope.is_withheld && self.checker.author.is_restricted()))
         {
             Some((index, scope)) if scope.args.len() == literals.len() => {
                 let arguments = scope
@@ -209,7 +210,7 @@ impl Terms for TermReader<'_> {
                 unknown_name(
                     "a scope",
                     name.item,
-                    schema.scopes.iter().map(|scope| scope.name.as_str()),
+                    schema.visible_scopes().map(|scope| scope.name.as_str()),
                 ),
                 name.position,
             ),

@@ -1,4 +1,3 @@
-use super::Lookup;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -6,7 +5,8 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::hook::{Check, Hook, Transform};
-use super::{Choice, FacetOptions, StatedValue, short, strings};
+use super::{Choice, FacetOptions, Lookup, StatedValue, short, strings};
+use crate::schema::choices::Choices;
 use crate::value::{Value, ValueType};
 
 /// One thing that a URL can filter by. Each method is also a key in a config file.
@@ -44,7 +44,7 @@ pub struct Field {
     pub(crate) ordered: bool,
     pub(crate) fields: Option<Vec<Field>>,
     pub(crate) split: Option<String>,
-    /// Shared, since each `extend` would otherwise copy all of a lookup's.
+    /// Shared, since each `extend` would otherwise copy them all.
     #[serde(default, deserialize_with = "some_choices")]
     pub(crate) choices: Option<Arc<[Choice]>>,
     pub(crate) default: Option<StatedValue>,
@@ -70,6 +70,16 @@ pub struct Field {
     pub(crate) param: bool,
     #[serde(default)]
     pub(crate) hidden: bool,
+    #[serde(default)]
+    pub(crate) from_app: bool,
+    #[serde(default, rename = "where")]
+    pub(crate) item_filter: BTreeMap<String, StatedValue>,
+    /// The choices that its lookup has loaded.
+    #[serde(skip)]
+    pub(crate) loaded: Option<Arc<Choices>>,
+    /// Set on a copy of the config for visitors who may not see the field.
+    #[serde(skip)]
+    pub(crate) is_withheld: bool,
     #[serde(default)]
     pub(crate) meta: serde_json::Map<String, serde_json::Value>,
     #[serde(skip)]
@@ -105,7 +115,8 @@ macro_rules! constructors {
 
 impl Field {
     pub(crate) const KEYS: &str = "name url also type many all range ordered fields split choices default required min max \
-        pattern label when family operators column means buckets excludes search lookup facet param hidden meta";
+        pattern label when family operators column means buckets excludes search lookup facet param hidden \
+        from_app where meta";
 
     /// A field with the app's name for it. A dotted name nests: `owner.name` is also read as `owner[name]`.
     pub fn new(name: impl Into<String>, value_type: ValueType) -> Self {
@@ -139,6 +150,10 @@ impl Field {
             facet: None,
             param: false,
             hidden: false,
+            from_app: false,
+            item_filter: BTreeMap::new(),
+            loaded: None,
+            is_withheld: false,
             meta: serde_json::Map::new(),
             checks: Vec::new(),
             transforms: Vec::new(),
@@ -412,119 +427,6 @@ impl Field {
         }
     }
 
-    /// Where the data is. The default is the name. Dots reach into objects or related rows.
-    ///
-    /// See [`many`](Self::many) for an example.
-    pub fn column(self, column: impl Into<String>) -> Self {
-        Self {
-            column: Some(column.into()),
-            ..self
-        }
-    }
-
-    /// The field's condition, as an expression over the app's field names. `$1` is its value,
-    /// and `$other` that of another field, which is then required with it.
-    ///
-    /// ```
-    /// # use axum_filters::{Field, FilterConfig};
-    /// let cfg = FilterConfig::builder()
-    ///     .field(Field::integer("stock").hidden())
-    ///     .field(Field::integer("at_least").means("stock ge $1"))
-    ///     .field(Field::text("view").param())
-    ///     .build()?;
-    /// assert_eq!(cfg.parse("/?at_least=3&view=grid")?.condition().to_string(), "stock ge 3");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn means(self, expression: impl Into<String>) -> Self {
-        Self {
-            means: Some(expression.into()),
-            ..self
-        }
-    }
-
-    /// Makes choices that cut the field `of` at these values: with 50 and 100 they are `50-`, `50-100`
-    /// and `100+`. Each holds its lower end and not its upper. [`choices`](Self::choices) of those
-    /// names give them other slugs and labels.
-    ///
-    /// ```
-    /// # use axum_filters::{Field, FilterConfig};
-    /// # use serde_json::json;
-    /// let cfg = FilterConfig::builder()
-    ///     .field(Field::integer("price"))
-    ///     .field(Field::text("band").buckets("price", [50, 100]))
-    ///     .build()?;
-    /// let rows = [json!({"price": 50}), json!({"price": 100})];
-    ///
-    /// assert_eq!(cfg.parse("/?band=50-100")?.apply(&rows)?.rows(), [&rows[0]]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn buckets(
-        self,
-        of: impl Into<String>,
-        at: impl IntoIterator<Item = impl Serialize>,
-    ) -> Self {
-        Self {
-            buckets: Some(Buckets {
-                of: of.into(),
-                at: at.into_iter().map(StatedValue::of).collect(),
-            }),
-            ..self
-        }
-    }
-
-    /// Makes a `many` field with the type and the choices of `other`. A row matches if it has none of the values.
-    ///
-    /// ```
-    /// # use axum_filters::{Field, FilterConfig};
-    /// # use serde_json::json;
-    /// let cfg = FilterConfig::builder()
-    ///     .field(Field::text("color").many())
-    ///     .field(Field::text("without").excludes("color"))
-    ///     .build()?;
-    /// let rows = [json!({"color": "red"}), json!({"color": "teal"})];
-    ///
-    /// assert_eq!(cfg.parse("/?without=red")?.apply(&rows)?.rows(), [&rows[1]]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn excludes(self, other: impl Into<String>) -> Self {
-        Self {
-            excludes: Some(other.into()),
-            ..self
-        }
-    }
-
-    /// Makes a search box over these text fields, the weightiest first. A row matches if each word
-    /// is in one of them, in any letter case and with any accents.
-    ///
-    /// ```
-    /// # use axum_filters::{Field, FilterConfig};
-    /// # use serde_json::json;
-    /// let cfg = FilterConfig::builder()
-    ///     .field(Field::text("name").hidden())
-    ///     .field(Field::text("q").search(["name"]))
-    ///     .build()?;
-    /// let rows = [json!({"name": "Crêpe pan"}), json!({"name": "Crêpe mix"})];
-    ///
-    /// assert_eq!(cfg.parse("/?q=crepe+-mix")?.apply(&rows)?.rows(), [&rows[0]]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn search(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            search: Some(strings(fields)),
-            ..self
-        }
-    }
-
-    /// Takes the choices from a table.
-    ///
-    /// See [`Lookup`] for an example.
-    pub fn lookup(self, lookup: Lookup) -> Self {
-        Self {
-            lookup: Some(lookup),
-            ..self
-        }
-    }
-
     /// How the field's facet is ordered and cut.
     ///
     /// ```
@@ -541,26 +443,6 @@ impl Field {
     pub fn facet(self, options: FacetOptions) -> Self {
         Self {
             facet: Some(options),
-            ..self
-        }
-    }
-
-    /// Carried and typed, but no condition, as `view=grid`.
-    ///
-    /// See [`means`](Self::means) for an example.
-    pub fn param(self) -> Self {
-        Self {
-            param: true,
-            ..self
-        }
-    }
-
-    /// Usable by `means` and by sorts, but unknown to URLs.
-    ///
-    /// See [`means`](Self::means) for an example.
-    pub fn hidden(self) -> Self {
-        Self {
-            hidden: true,
             ..self
         }
     }

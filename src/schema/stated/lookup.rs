@@ -1,47 +1,80 @@
-use serde::Deserialize;
+use std::collections::BTreeMap;
 
-use super::{short, strings};
+use serde::{Deserialize, Serialize};
 
-/// A table that a field's choices come from. A `Table` of the `sql` feature loads it, and until then the field takes
-/// any value of its type.
+use super::{StatedValue, short, strings};
+
+/// Where a field's choices come from: a table, or the field's own values. A [`Collection`](crate::Collection)
+/// loads them. Until then the field takes any value of its type.
 ///
 /// ```
 /// use axum_filters::{Field, Lookup};
 ///
-/// let author = Field::integer("author").lookup(Lookup::new("author", "author_id", ["first_name", "last_name"]));
-/// let genre = Field::integer("genre").lookup(Lookup::new("genre", "id", ["name"]).slug("slug").parent("parent_id"));
+/// let author = Lookup::new("author", "author_id", ["first_name", "last_name"]).permanent();
+/// let genre = Lookup::new("genre", "id", ["name"]).slug("slug").parent("parent_id");
+/// let tag = Lookup::new("tag", "id", ["name"]).where_eq("tenant_id", "$tenant");
+/// let category = Field::text("category").lookup(Lookup::own_values().separator(" > "));
 /// ```
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Lookup {
-    pub(crate) table: String,
-    pub(crate) value: String,
+    table: Option<String>,
+    value: Option<String>,
     #[serde(deserialize_with = "short::one_or_more")]
-    pub(crate) label: Vec<String>,
-    pub(crate) slug: Option<String>,
-    pub(crate) parent: Option<String>,
-    pub(crate) order: Option<String>,
-    /// Whether the field's `choices` came from it.
-    #[serde(skip)]
-    pub(crate) is_loaded: bool,
+    label: Vec<String>,
+    slug: Option<String>,
+    parent: Option<String>,
+    order: Option<String>,
+    separator: Option<String>,
+    pub(crate) permanent: bool,
+    #[serde(rename = "where")]
+    pub(crate) filter: Option<BTreeMap<String, StatedValue>>,
+}
+
+/// A lookup whose keys have been found to go together.
+#[derive(Clone, Debug)]
+pub(crate) enum LookupSource {
+    Table(LookupTable),
+    OwnValues { separator: Option<String> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LookupTable {
+    pub name: String,
+    pub value: String,
+    pub label: Vec<String>,
+    pub slug: Option<String>,
+    pub parent: Option<String>,
+    pub order: Option<String>,
 }
 
 impl Lookup {
-    /// By the column of the app's values, and those of the label, which are joined by a space.
+    /// From a table, by the column of the app's values and the columns of the label, which are joined by a space.
     pub fn new(
         table: impl Into<String>,
         value: impl Into<String>,
         label: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         Self {
-            table: table.into(),
-            value: value.into(),
+            table: Some(table.into()),
+            value: Some(value.into()),
             label: strings(label),
-            slug: None,
-            parent: None,
-            order: None,
-            is_loaded: false,
+            ..Self::default()
+        }
+    }
+
+    /// From the field's own distinct values, among the rows that the visitor may see. Each gets a slug.
+    /// In a file it is `lookup = {}`.
+    pub fn own_values() -> Self {
+        Self::default()
+    }
+
+    /// Reads each of the field's own values as a path, as `Kitchen > Pans`, which makes the field a tree.
+    pub fn separator(self, separator: impl Into<String>) -> Self {
+        Self {
+            separator: Some(separator.into()),
+            ..self
         }
     }
 
@@ -67,5 +100,83 @@ impl Lookup {
             order: Some(column.into()),
             ..self
         }
+    }
+
+    /// Ends each slug in its value, as `ada-moen-1`, and reads only that part. A URL then keeps its meaning
+    /// when a row is renamed or moved.
+    pub fn permanent(self) -> Self {
+        Self {
+            permanent: true,
+            ..self
+        }
+    }
+
+    /// Keeps only the table's rows whose `column` has this value, or one of a list of values. `"$name"` stands
+    /// for the value of a [`from_app`](crate::Field::from_app) field. In a file it is `where`.
+    pub fn where_eq(mut self, column: impl Into<String>, value: impl Serialize) -> Self {
+        self.filter
+            .get_or_insert_default()
+            .insert(column.into(), StatedValue::of(value));
+        self
+    }
+
+    /// Says that every visitor may see all of the table, though it has a column such as the tenant's.
+    /// In a file it is `where = {}`.
+    pub fn shared(self) -> Self {
+        Self {
+            filter: Some(BTreeMap::new()),
+            ..self
+        }
+    }
+
+    pub(crate) fn is_tree(&self) -> bool {
+        self.parent.is_some() || self.separator.is_some()
+    }
+
+    pub(crate) fn source(&self) -> Result<LookupSource, String> {
+        let Some(name) = self.table.clone() else {
+            return self.own_source();
+        };
+        if self.separator.is_some() {
+            return Err(
+                "`separator` is for a lookup with no `table`; use `parent` for a tree".into(),
+            );
+        }
+        if self.label.is_empty() {
+            return Err("the `label` of `lookup` is empty; name a column".into());
+        }
+        Ok(LookupSource::Table(LookupTable {
+            name,
+            value: self
+                .value
+                .clone()
+                .ok_or("`lookup` has no `value`; name the column of the values")?,
+            label: self.label.clone(),
+            slug: self.slug.clone(),
+            parent: self.parent.clone(),
+            order: self.order.clone(),
+        }))
+    }
+
+    fn own_source(&self) -> Result<LookupSource, String> {
+        let keys_of_tables = [
+            ("value", self.value.is_some()),
+            ("label", !self.label.is_empty()),
+            ("slug", self.slug.is_some()),
+            ("parent", self.parent.is_some()),
+            ("order", self.order.is_some()),
+            ("where", self.filter.is_some()),
+        ];
+        if let Some((key, _)) = keys_of_tables.iter().find(|(_, is_given)| *is_given) {
+            return Err(format!(
+                "`lookup` has `{key}` but no `table`; name the table, or remove that key"
+            ));
+        }
+        if self.separator.as_deref() == Some("") {
+            return Err("the `separator` of `lookup` is empty; give one, as ` > `".into());
+        }
+        Ok(LookupSource::OwnValues {
+            separator: self.separator.clone(),
+        })
     }
 }

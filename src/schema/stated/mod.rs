@@ -3,6 +3,7 @@
 mod choice;
 mod facet;
 mod field;
+mod field_data;
 mod hook;
 mod lookup;
 mod options;
@@ -23,6 +24,7 @@ pub(crate) use field::Buckets;
 pub use field::Field;
 pub(crate) use hook::{Check, Hook, Transform};
 pub use lookup::Lookup;
+pub(crate) use lookup::LookupSource;
 pub use options::{Indexing, Invalid, Limits, ListStyle, PathStyle, Positional, Syntax, Unknown};
 pub use paging::{Paging, Total};
 pub use scope::{CustomOperator, Scope};

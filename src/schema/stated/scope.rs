@@ -24,6 +24,9 @@ pub struct Scope {
     #[serde(default)]
     pub(crate) args: Vec<ValueType>,
     pub(crate) means: Option<String>,
+    /// Set on a copy of the config for visitors who may not see a field that `means` reads.
+    #[serde(skip)]
+    pub(crate) is_withheld: bool,
 }
 
 impl Scope {
@@ -32,6 +35,7 @@ impl Scope {
         Self {
             name: name.into(),
             args: Vec::new(),
+            is_withheld: false,
             means: None,
         }
     }

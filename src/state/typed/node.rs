@@ -50,7 +50,7 @@ impl<'a> StateView<'a> {
     /// A field, a family's key, or the start of dotted names.
     pub(crate) fn named(self, name: &str) -> Result<Node<'a>, FilterError> {
         self.schema
-            .valued(name)
+            .readable(name)
             .map(|target| self.node(&target))
             .or_else(|unknown| {
                 let group = self.under(self.schema.stem(name).ok_or(unknown)?);

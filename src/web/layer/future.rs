@@ -4,12 +4,15 @@ use std::task::{Context, Poll};
 use axum::response::{IntoResponse, Response};
 use pin_project_lite::pin_project;
 
+use super::private::keep_private;
+
 pin_project! {
     /// The response of a [`FilterService`](super::FilterService) or a [`ReducerService`](crate::ReducerService).
     #[derive(Debug)]
     pub struct FilterFuture<F> {
         #[pin]
         stage: Stage<F>,
+        is_private: bool,
     }
 }
 
@@ -26,13 +29,20 @@ impl<F> FilterFuture<F> {
     pub(crate) fn inner(future: F) -> Self {
         Self {
             stage: Stage::Inner { future },
+            is_private: false,
         }
     }
 
     pub(crate) fn answered(response: Response) -> Self {
         Self {
             stage: Stage::Answered { response },
+            is_private: false,
         }
+    }
+
+    /// Keeps the response out of shared caches, if it depends on the visitor.
+    pub(super) fn private_if(self, is_private: bool) -> Self {
+        Self { is_private, ..self }
     }
 }
 
@@ -44,9 +54,15 @@ where
     type Output = Result<Response, E>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        match self.project().stage.project() {
+        let this = self.project();
+        let response = match this.stage.project() {
             Projected::Inner { future } => future.poll(cx).map_ok(IntoResponse::into_response),
             Projected::Answered { response } => Poll::Ready(Ok(std::mem::take(response))),
+        };
+        if *this.is_private {
+            response.map_ok(keep_private)
+        } else {
+            response
         }
     }
 }

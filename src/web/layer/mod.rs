@@ -2,7 +2,10 @@
 
 mod extract;
 mod future;
+mod lookups;
+mod private;
 mod problem;
+mod reading;
 mod redirect;
 mod reducer;
 mod router;
@@ -20,6 +23,7 @@ use crate::error::FilterError;
 
 pub use extract::Typed;
 pub use future::FilterFuture;
+pub use lookups::{LookupLayer, LookupService};
 pub use reducer::{Reduced, ReducerLayer, ReducerService};
 pub use router::RouterExt;
 pub use service::FilterService;
@@ -31,6 +35,9 @@ type Rejecter = dyn Fn(FilterError, &Parts) -> Response + Send + Sync;
 ///
 /// A bad URL gets an `application/problem+json` response and never reaches the handler. With
 /// `redirect`, a URL whose path is not the canonical one gets a 301. The body is left alone.
+///
+/// If the config has [`from_app`](crate::Field::from_app) fields, the layer takes their values from the
+/// request's [`AppValues`](crate::AppValues), and marks each response as `private` for caches.
 ///
 /// With a `route` in the config, it acts only on routes that end in it, with or without `/` or
 /// `/{*filters}`. Without one, it acts on every route that it wraps. Under `nest_service`, put it

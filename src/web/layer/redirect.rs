@@ -30,7 +30,10 @@ pub(super) fn to_canonical(
     }
     // Browsers keep a 301 for good unless told otherwise, and configs change. One that is chosen
     // for each request may go by a header that a shared cache knows nothing of.
-    let caching = if is_per_request {
+    let caching = if filters.config().has_app_fields() {
+        // The next visitor on the same browser may be of another tenant.
+        "private, no-cache"
+    } else if is_per_request {
         "private, max-age=3600"
     } else {
         "max-age=3600"

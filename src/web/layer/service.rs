@@ -1,11 +1,12 @@
+use std::ops::ControlFlow;
 use std::task::{Context, Poll};
 
 use axum::response::{IntoResponse, Response};
 use http::Request;
-use http::request::Parts;
 use tower::Service;
 
-use super::{Configs, FilterFuture, FilterLayer, redirect, tail};
+use super::reading::{Reading, with_app_values};
+use super::{FilterFuture, FilterLayer, tail};
 
 /// The service that a [`FilterLayer`] wraps around another.
 #[derive(Clone, Debug)]
@@ -29,45 +30,22 @@ where
 
     fn call(&mut self, request: Request<B>) -> Self::Future {
         let (mut parts, body) = request.into_parts();
-        match self.layer.answer(&mut parts) {
-            Some(response) => FilterFuture::answered(response),
-            None => FilterFuture::inner(self.inner.call(Request::from_parts(parts, body))),
-        }
-    }
-}
-
-impl FilterLayer {
-    /// The layer's own response, if it has one. Otherwise the request goes on, with its filters.
-    fn answer(&self, parts: &mut Parts) -> Option<Response> {
-        let chosen;
-        let config = match &self.configs {
-            Configs::Fixed(config) => config,
-            Configs::Chosen(choose) => {
-                chosen = choose(parts);
-                &chosen
+        let config = self.layer.config(&parts);
+        let Some(path) = tail::find(config.schema(), &parts) else {
+            return FilterFuture::inner(self.inner.call(Request::from_parts(parts, body)));
+        };
+        let is_private = config.has_app_fields();
+        let reading = match with_app_values(&config, &parts) {
+            Ok(config) => Reading::of(&config, path, &parts),
+            Err(error) => Reading::failed(error),
+        };
+        let future = match self.layer.decide(reading, &parts) {
+            ControlFlow::Break(response) => FilterFuture::answered(response),
+            ControlFlow::Continue(filters) => {
+                parts.extensions.insert(filters);
+                FilterFuture::inner(self.inner.call(Request::from_parts(parts, body)))
             }
         };
-        let (base, tail) = tail::find(config.schema(), parts)?;
-        let (query, mut is_canonical) = (parts.uri.query().unwrap_or_default(), false);
-        let read = config.read(
-            base,
-            tail,
-            query,
-            config.schema().redirect.then_some(&mut is_canonical),
-        );
-        let filters = match (read, &self.reject) {
-            (Ok(filters), _) => filters,
-            (Err(error), Some(reject)) => return Some(reject(error.logged(), parts)),
-            (Err(error), None) => return Some(error.into_response()),
-        };
-        let is_per_request = matches!(self.configs, Configs::Chosen(_));
-        if !is_canonical
-            && let Some(redirect) =
-                redirect::to_canonical(&filters, &parts.method, tail, is_per_request)
-        {
-            return Some(redirect);
-        }
-        parts.extensions.insert(filters);
-        None
+        future.private_if(is_private)
     }
 }

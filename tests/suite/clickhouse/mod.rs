@@ -16,7 +16,7 @@ use crate::explain::own_table::new_table_name;
 use crate::sql::run;
 use crate::support::server_url;
 
-async fn execute(url: &str, sql: &str) {
+pub(crate) async fn execute(url: &str, sql: &str) {
     client(url)
         .query_raw(sql)
         .execute()

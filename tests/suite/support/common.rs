@@ -16,6 +16,7 @@ pub(crate) fn assert_holds(text: impl ToString, part: &str) {
     assert!(text.contains(part), "{part:?} is not in {text:?}");
 }
 
+#[derive(Debug, PartialEq)]
 pub(crate) struct Answer {
     pub status: u16,
     pub headers: HeaderMap,

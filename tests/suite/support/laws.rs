@@ -59,6 +59,12 @@ pub(crate) fn round_trip(filters: &Filters) {
         .unwrap_or_else(|error| panic!("{url} is refused: {error}"));
     assert_eq!(&again, filters, "{url}");
     assert_eq!(again.canonical().unwrap(), url);
+    let saved = serde_json::json!(filters);
+    assert_eq!(
+        config.resolve(&saved).as_ref(),
+        Ok(filters),
+        "{url} is saved as {saved}"
+    );
     assert!(
         again.warnings().is_empty(),
         "{url} warns: {:?}",

@@ -22,7 +22,7 @@ impl FilterConfig {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn describe(&self) -> Description {
-        let (schema, stated) = (self.schema(), &self.0.builder.stated);
+        let (schema, stated) = (self.schema(), &self.compiled.builder.stated);
         let Limits {
             url_bytes,
             values,
@@ -80,7 +80,8 @@ impl FilterConfig {
             select: names(&schema.select),
             include: names(&schema.include),
             syntaxes: stated.syntaxes.clone(),
-            scopes: (schema.scopes.iter())
+            scopes: schema
+                .visible_scopes()
                 .map(|scope| ScopeDescription {
                     name: scope.name.to_string(),
                     args: scope.args.clone(),

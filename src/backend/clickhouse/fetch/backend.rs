@@ -10,7 +10,7 @@ use crate::backend::clickhouse::lookup::LookupStatement;
 use crate::backend::clickhouse::query::PLACE;
 use crate::backend::clickhouse::{Query, Table, statement};
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
 };
 use crate::condition::Attribute;
 use crate::error::FetchError;
@@ -22,7 +22,7 @@ pub(super) struct ClickHouseBackend<R> {
     /// The query of a lower-level call, which has the app's own conditions and columns.
     own_query: Option<Query>,
     /// Reads a row's JSON.
-    read_row: fn(String) -> Result<R, Error>,
+    read_row: fn(&Query, &RowPlan, String) -> Result<R, FetchError>,
 }
 
 impl ClickHouseBackend<serde_json::Value> {
@@ -31,7 +31,11 @@ impl ClickHouseBackend<serde_json::Value> {
             session: Session::new(client),
             table: table.clone(),
             own_query: None,
-            read_row: |line| from_json(&line),
+            read_row: |query, plan, line| {
+                let mut row = from_json(&line)?;
+                query.read_values(plan, &mut row)?;
+                Ok(row)
+            },
         }
     }
 }
@@ -42,7 +46,7 @@ impl ClickHouseBackend<String> {
             session: Session::new(client),
             table: query.table.clone(),
             own_query: Some(query.clone()),
-            read_row: Ok,
+            read_row: |_, _, line| Ok(line),
         }
     }
 }
@@ -72,7 +76,7 @@ impl<R: Send> Backend for ClickHouseBackend<R> {
             } else {
                 None
             };
-            rows.push(((self.read_row)(line)?, place));
+            rows.push(((self.read_row)(&query, plan, line)?, place));
         }
         Ok(query.with_places(plan, rows)?)
     }
@@ -99,6 +103,21 @@ impl<R: Send> Backend for ClickHouseBackend<R> {
         let statement = statement::with_settings(&lookup.select, deadline.remaining());
         let rows = self.session.facts(&statement).await?;
         Ok(rows.iter().filter_map(|cells| lookup.read(cells)).collect())
+    }
+
+    async fn stream(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+        sink: &RowSink<R>,
+    ) -> Result<bool, FetchError> {
+        let query = self.query(plan.filters(), deadline);
+        let mut lines = self.session.stream(&query.rows_of(plan)?)?;
+        while let Some(line) = lines.next().await? {
+            sink.send((self.read_row)(&query, plan, line)?).await?;
+        }
+        self.session.note_end();
+        Ok(true)
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {

@@ -10,6 +10,7 @@ use crate::api::FilterConfig;
 use crate::backend::Collection;
 use crate::backend::clickhouse::syntax::{FALSE, table_name};
 use crate::backend::clickhouse::{Catalog, Table, TableBuilder};
+use crate::backend::collection::Mapping;
 use crate::backend::driver::load_lookups;
 use crate::error::{ConfigError, FetchError};
 
@@ -31,9 +32,15 @@ impl Collection {
             let table = table.clone();
             move || ClickHouseBackend::of_json(&client, &table)
         };
-        let mapping = &table.0.mapping;
-        let collection = Self::new(open, config).await?;
-        Ok(collection.with_mapping(table.key(), mapping.counted_facets(), mapping.time_limit))
+        let stated = &table.0.mapping;
+        let mapping = Mapping {
+            key: Some(table.key().to_vec()),
+            facets: stated.facets.clone(),
+            max_facet_values: Some(stated.max_facet_values),
+            time_limit: stated.time_limit,
+            ..Mapping::default()
+        };
+        Self::open(open, mapping, config).await
     }
 }
 
@@ -61,7 +68,7 @@ impl TableBuilder {
         let mapping = &table.0.mapping;
         for name in mapping.expressions.keys() {
             let expression = mapping
-                .selected(&catalog, config.schema(), name)
+                .selected(&catalog, config.whole_schema(), name)
                 .map_err(ConfigError::new)?;
             let probe = format!(
                 "SELECT {expression} FROM {} WHERE {FALSE}",
@@ -92,7 +99,7 @@ impl Table {
         client: &Client,
         config: &FilterConfig,
     ) -> Result<FilterConfig, LoadError> {
-        load_lookups(ClickHouseBackend::of_json(client, self), config)
+        load_lookups(|| ClickHouseBackend::of_json(client, self), config, &[])
             .await
             .map_err(LoadError::narrowed)
     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use ::clickhouse::Client;
 use ::clickhouse::error::Error;
+use ::clickhouse::query::{BytesCursor, Query};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -29,13 +30,8 @@ impl Session {
 
     /// A line of JSON for each row. The client's own binary format is one that old servers lack.
     pub(super) async fn run(&mut self, statement: &str) -> Result<Vec<String>, Error> {
-        let comment = self.running.insert(format!("/* {} */", unique_tag()));
-        let query = self
-            .client
-            .query_raw(&format!("{comment} {statement}"))
-            // An error must not come after a 200 and some of the rows.
-            .with_setting("wait_end_of_query", "1")
-            .with_setting("output_format_json_quote_64bit_integers", "0");
+        // An error must not come after a 200 and some of the rows.
+        let query = self.start(statement).with_setting("wait_end_of_query", "1");
         let lines = traced(statement.len(), async {
             let body = query.fetch_bytes("JSONEachRow")?.collect().await?;
             Ok(String::from_utf8_lossy(&body)
@@ -44,8 +40,27 @@ impl Session {
                 .collect())
         })
         .await;
-        self.running = None;
+        self.note_end();
         lines
+    }
+
+    /// As [`run`](Self::run), with each line as it comes. Call [`note_end`](Self::note_end) after the last.
+    pub(super) fn stream(&mut self, statement: &str) -> Result<Lines, Error> {
+        Ok(Lines {
+            chunks: self.start(statement).fetch_bytes("JSONEachRow")?,
+            buffer: Vec::new(),
+            start: 0,
+        })
+    }
+
+    fn start(&mut self, statement: &str) -> Query {
+        let comment = self.running.insert(format!("/* {} */", unique_tag()));
+        let query = self.client.query_raw(&format!("{comment} {statement}"));
+        query.with_setting("output_format_json_quote_64bit_integers", "0")
+    }
+
+    pub(super) fn note_end(&mut self) {
+        self.running = None;
     }
 
     /// The one column of a statement that counts, or reads the catalog or a lookup.
@@ -88,6 +103,39 @@ impl Session {
             self.client.query_raw(statement).execute().await?;
         }
         Ok(())
+    }
+}
+
+pub(super) struct Lines {
+    chunks: BytesCursor,
+    buffer: Vec<u8>,
+    /// Where the next line starts in the buffer.
+    start: usize,
+}
+
+impl Lines {
+    pub(super) async fn next(&mut self) -> Result<Option<String>, Error> {
+        loop {
+            if let Some(length) = memchr::memchr(b'\n', &self.buffer[self.start..]) {
+                let line =
+                    String::from_utf8_lossy(&self.buffer[self.start..][..length]).into_owned();
+                self.start += length + 1;
+                // After a 200, the server can report a failure only among the rows. A row has no space there.
+                let is_row = line.starts_with('{') && !line.starts_with("{\"exception\": ");
+                return if is_row {
+                    Ok(Some(line))
+                } else {
+                    Err(Error::BadResponse(line))
+                };
+            }
+            self.buffer.drain(..self.start);
+            self.start = 0;
+            match self.chunks.next().await? {
+                Some(chunk) => self.buffer.extend_from_slice(&chunk),
+                None if self.buffer.is_empty() => return Ok(None),
+                None => return Err(Error::NotEnoughData),
+            }
+        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! A table as a backend.
 
+use futures_util::future::try_join;
 use http::StatusCode;
 use sea_query::SelectStatement;
 use serde_json::Value as Json;
+use tokio::sync::mpsc;
 
 use super::SqlxDatabase;
 use super::database::other_dialect;
 use super::error::has_state;
-use super::json_row;
+use super::json_row::{self, JsonReader};
 use super::session::Session;
-use crate::api::Filters;
+use crate::api::{FilterConfig, Filters};
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
 };
 use crate::backend::sql::counts::CountStatements;
 use crate::backend::sql::lookup::LookupStatement;
@@ -25,6 +27,9 @@ const UNTRANSLATABLE: &str = "22P05";
 /// The SQLSTATEs that a forged cursor can cause: a data exception, or a comparison of unlike types.
 const MISMATCHES: [&str; 2] = ["22", "42883"];
 
+/// How many rows may wait to be read.
+const STREAMED_ROWS: usize = 256;
+
 /// Runs one fetch on a table, and gives each row as an `R`.
 pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
     session: Session<'c, DB>,
@@ -33,7 +38,7 @@ pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
     base: Option<SelectStatement>,
     /// Whether a row is selected as one column of JSON.
     selects_json: bool,
-    read_row: fn(DB::Row) -> sqlx::Result<R>,
+    read_row: fn(&JsonReader, DB::Row) -> sqlx::Result<R>,
 }
 
 impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, Json> {
@@ -43,7 +48,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, Json> {
             table: table.clone(),
             base: None,
             selects_json: true,
-            read_row: json_row::read::<DB>,
+            read_row: JsonReader::read::<DB>,
         }
     }
 }
@@ -62,12 +67,17 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
             table: table.clone(),
             base,
             selects_json: false,
-            read_row: Ok,
+            read_row: |_, row| Ok(row),
         }
     }
 }
 
 impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
+    /// Says whose rows the fetch is for, before its transaction begins.
+    fn prepare(&mut self, config: &FilterConfig) {
+        self.session.local_settings = self.table.0.mapping.local_settings_script(config);
+    }
+
     fn query(&self, filters: &Filters) -> Query {
         Query {
             base: self.base.clone(),
@@ -128,6 +138,7 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         plan: &RowPlan,
         deadline: Deadline,
     ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
+        self.prepare(plan.filters().config());
         let statement = self.row_statement(plan)?;
         let found = match self.run(&statement, deadline).await {
             Err(error) if plan.past.is_some() && has_state(&error, &MISMATCHES) => {
@@ -140,10 +151,11 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
             }
             found => found?,
         };
+        let reader = JsonReader::new(&self.table.0, plan)?;
         let mut rows = Vec::with_capacity(found.len());
         for row in found {
             let place = plan.wants_places.then(|| DB::text(&row, PLACE)).flatten();
-            rows.push(((self.read_row)(row)?, place));
+            rows.push(((self.read_row)(&reader, row)?, place));
         }
         Ok(self.table.with_places(plan, rows)?)
     }
@@ -153,6 +165,7 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         plan: &CountPlan,
         deadline: Deadline,
     ) -> Result<Vec<Tally>, FetchError> {
+        self.prepare(plan.filters().config());
         let counting = CountStatements::new(&self.query(plan.filters()), plan)?;
         let mut rows = Vec::new();
         for statement in &counting.statements {
@@ -168,10 +181,33 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         plan: &LookupPlan,
         deadline: Deadline,
     ) -> Result<Vec<LookupRow>, FetchError> {
+        self.prepare(plan.config());
         let lookup = LookupStatement::new(&self.table.0.mapping, plan, 0)?;
         let rows = self.run(&lookup.select, deadline).await?;
         let read = move || lookup.read_all(rows.iter().map(DB::fact));
         Ok(crate::backend::driver::off_the_runtime(read).await??)
+    }
+
+    async fn stream(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+        sink: &RowSink<R>,
+    ) -> Result<bool, FetchError> {
+        self.prepare(plan.filters().config());
+        let statement = self.row_statement(plan)?;
+        let reader = JsonReader::new(&self.table.0, plan)?;
+        let read_row = self.read_row;
+        // The receiver is dropped with this future, so a statement that is cancelled never waits for a slow reader.
+        let (sender, receiver) = mpsc::channel(STREAMED_ROWS);
+        self.session.next_rows_go_to = Some(sender);
+        let read = move |row| read_row(&reader, row);
+        try_join(
+            self.run(&statement, deadline),
+            forward(receiver, read, sink),
+        )
+        .await?;
+        Ok(true)
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {
@@ -185,4 +221,16 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
     async fn close(&mut self) {
         self.session.close().await;
     }
+}
+
+async fn forward<Row, R>(
+    mut rows: mpsc::Receiver<Row>,
+    read: impl Fn(Row) -> sqlx::Result<R>,
+    sink: &RowSink<R>,
+) -> Result<(), FetchError> {
+    while let Some(row) = rows.recv().await {
+        let row = read(row)?;
+        sink.send(row).await?;
+    }
+    Ok(())
 }

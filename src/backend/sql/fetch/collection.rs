@@ -10,7 +10,8 @@ use super::pool::on_pool;
 use super::session::Session;
 use super::{Database, SqlxDatabase};
 use crate::api::{FilterConfig, Filters};
-use crate::backend::collection::{AnyBackend, Source};
+use crate::backend::collection::{AnyBackend, Mapping, Source};
+use crate::backend::sql::builder::Store;
 use crate::backend::sql::{Table, TableBuilder};
 use crate::backend::{Collection, Results};
 use crate::error::{Code, FetchError, FilterError};
@@ -83,15 +84,19 @@ impl Collection {
         if let Some(problem) = other_dialect::<DB>(mapping.dialect) {
             return Err(FetchError::config(problem));
         }
-        let collection = Self::open(
-            SqlSource {
-                pool,
-                table: table.clone(),
-            },
-            config,
-        )
-        .await?;
-        Ok(collection.with_mapping(table.key(), mapping.counted_facets(), mapping.time_limit))
+        let related = mapping
+            .stores
+            .iter()
+            .filter(|(_, store)| matches!(store, Store::Related(_)));
+        let mapping = Mapping {
+            key: Some(table.key().to_vec()),
+            facets: mapping.facets.clone(),
+            max_facet_values: Some(mapping.max_facet_values),
+            time_limit: mapping.time_limit,
+            related: related.map(|(column, _)| column.clone()).collect(),
+            session_fields: mapping.session_fields(),
+        };
+        Self::open(SqlSource { pool, table }, mapping, config).await
     }
 
     /// As [`fetch`](Self::fetch), on the app's own connection or in its transaction:

@@ -4,8 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use futures_util::TryStreamExt;
 use sea_query::Values;
 use sqlx::{AssertSqlSafe, Connection};
+use tokio::sync::mpsc;
 
 use super::SqlxDatabase;
 use super::interrupt::{MYSQL_MARK, Watch};
@@ -32,16 +34,24 @@ struct PostgresTransaction {
     statement_timeout: Option<Duration>,
 }
 
-pub(super) struct Statement {
+pub(super) struct Statement<DB: SqlxDatabase> {
     pub sql: String,
     pub values: Values,
     pub deadline: Deadline,
     /// Whether it may replace a progress handler that the app has set on SQLite.
     pub can_interrupt_sqlite: bool,
+    /// They are made if this statement is the first.
+    pub local_settings: String,
+    /// If this is given, the rows are sent there and not returned.
+    pub rows_go_to: Option<mpsc::Sender<DB::Row>>,
 }
 
 impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
-    pub(super) async fn open(origin: Origin<'c, DB>, watch: Arc<Watch>) -> sqlx::Result<Self> {
+    pub(super) async fn open(
+        origin: Origin<'c, DB>,
+        watch: Arc<Watch>,
+        local_settings: &str,
+    ) -> sqlx::Result<Self> {
         let link = match origin {
             Origin::Pool(pool) => Link::Pooled(Pooled::new(pool.acquire().await?)),
             Origin::App(connection) => Link::Borrowed(connection),
@@ -53,15 +63,15 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
             transaction: None,
         };
         match DB::DIALECT {
-            Dialect::Postgres => return opened.begin().await,
+            Dialect::Postgres => return opened.begin(local_settings).await,
             Dialect::Mysql => opened.note_connection_id().await?,
             Dialect::Sqlite => {}
         }
         Ok(opened)
     }
 
-    async fn begin(mut self) -> sqlx::Result<Self> {
-        let settings = postgres_settings(&self.watch.tag);
+    async fn begin(mut self, local_settings: &str) -> sqlx::Result<Self> {
+        let settings = format!("{local_settings}{}", postgres_settings(&self.watch.tag));
         let setup = format!("{settings}; SAVEPOINT {SAVEPOINT}");
         self.link.set_reusable(false);
         self.link = match self.link {
@@ -111,7 +121,7 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         Ok(())
     }
 
-    pub(super) async fn run(&mut self, statement: Statement) -> sqlx::Result<Vec<DB::Row>> {
+    pub(super) async fn run(&mut self, statement: Statement<DB>) -> sqlx::Result<Vec<DB::Row>> {
         self.link.set_reusable(false);
         let rows = self.run_limited(statement).await;
         if let Some(transaction) = &mut self.transaction {
@@ -121,7 +131,7 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         rows
     }
 
-    async fn run_limited(&mut self, statement: Statement) -> sqlx::Result<Vec<DB::Row>> {
+    async fn run_limited(&mut self, statement: Statement<DB>) -> sqlx::Result<Vec<DB::Row>> {
         let limit = statement.deadline.remaining();
         self.set_postgres_limit(limit).await?;
         let sql: Arc<str> = match DB::DIALECT {
@@ -142,7 +152,15 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         if self.watch.is_cancelled() {
             return Ok(Vec::new());
         }
-        DB::run(connection, sql, statement.values).await
+        let mut rows = DB::run(connection, sql, statement.values);
+        let Some(sender) = statement.rows_go_to else {
+            return rows.try_collect().await;
+        };
+        while let Some(row) = rows.try_next().await? {
+            // With no reader left, the rest is still read, so that the connection is in order once it is cancelled.
+            _ = sender.send(row).await;
+        }
+        Ok(Vec::new())
     }
 
     /// Also recovers from a statement that has failed.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use futures_util::stream::BoxStream;
 use sea_query::Values;
 use sqlx::{AssertSqlSafe, Row};
 
@@ -17,14 +18,14 @@ pub trait SqlxDatabase: sqlx::Database + sealed::Run {
 }
 
 pub(super) mod sealed {
-    use super::{Arc, CountRow, Values};
+    use super::{Arc, BoxStream, CountRow, Values};
 
     pub trait Run: sqlx::Database {
         fn run(
             connection: &mut Self::Connection,
             sql: Arc<str>,
             values: Values,
-        ) -> impl Future<Output = sqlx::Result<Vec<Self::Row>>> + Send;
+        ) -> BoxStream<'_, sqlx::Result<Self::Row>>;
 
         /// Runs statements that bind nothing, without preparing them.
         fn run_script(
@@ -73,17 +74,17 @@ macro_rules! database {
 
         #[cfg(feature = $feature)]
         impl sealed::Run for sqlx::$database {
-            async fn run(
+            fn run(
                 connection: &mut Self::Connection,
                 sql: Arc<str>,
                 values: Values,
-            ) -> sqlx::Result<Vec<Self::Row>> {
+            ) -> BoxStream<'_, sqlx::Result<Self::Row>> {
                 let is_cached = is_cached(Dialect::$dialect, &sql);
                 // The text holds only integers and names from the config and the catalog.
                 // Every other value is bound.
                 let values = sea_query_sqlx::SqlxValues(values);
                 let query = sqlx::query_with(AssertSqlSafe(sql), values);
-                query.persistent(is_cached).fetch_all(connection).await
+                query.persistent(is_cached).fetch(connection)
             }
 
             async fn run_script(

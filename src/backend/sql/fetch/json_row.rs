@@ -1,16 +1,20 @@
 //! A row as one column of JSON, which serde can read whatever the database.
 
-use sea_query::{Expr, Func};
-use serde_json::{Map, Value as Json};
+use std::collections::BTreeSet;
+
+use sea_query::{Expr, Func, SelectStatement};
+use serde_json::{Map, Value as Json, json};
 
 use super::SqlxDatabase;
 use crate::backend::database::floats::Precision;
-use crate::backend::plan::RowPlan;
+use crate::backend::plan::{RowPlan, RowValues};
 use crate::backend::sql::Dialect;
 use crate::backend::sql::builder::Selected;
 use crate::backend::sql::catalog::ColumnType;
+use crate::backend::sql::encoding::Stored;
 use crate::backend::sql::query::JSON_ROW;
 use crate::backend::sql::table::Mapped;
+use crate::backend::sql::translate::Translator;
 use crate::error::{Code, FilterError};
 
 /// A function of PostgreSQL takes at most 100 arguments.
@@ -19,8 +23,12 @@ const MAX_MEMBERS: usize = 40;
 /// The expression for a list of objects, which together have the row's members.
 pub(super) fn select(table: &Mapped, plan: &RowPlan) -> Result<Expr, FilterError> {
     let dialect = table.mapping.dialect;
-    let members = members(table, plan)
+    let mut members = members(table, plan)
         .map_err(|problem| FilterError::app("", Code::UnknownField, problem))?;
+    let translator = Translator::new(table, plan.filters());
+    for wanted in &plan.values {
+        members.push((&wanted.member, ValuesCell::new(&translator, wanted)?.expr));
+    }
     let function = match dialect {
         Dialect::Postgres => "json_build_object",
         _ => "json_object",
@@ -34,15 +42,99 @@ pub(super) fn select(table: &Mapped, plan: &RowPlan) -> Result<Expr, FilterError
     Ok(dialect.json_list(objects))
 }
 
-pub(super) fn read<DB: SqlxDatabase>(row: DB::Row) -> sqlx::Result<Json> {
-    let text = DB::bytes(&row, JSON_ROW).unwrap_or_default();
-    let objects: Vec<Map<String, Json>> =
-        serde_json::from_slice(text).map_err(|error| sqlx::Error::Decode(error.into()))?;
-    Ok(objects.into_iter().flatten().collect())
+/// Reads the rows of one statement.
+pub(super) struct JsonReader(Vec<ValuesCell>);
+
+impl JsonReader {
+    pub(super) fn new(table: &Mapped, plan: &RowPlan) -> Result<Self, FilterError> {
+        let translator = Translator::new(table, plan.filters());
+        let cells = plan
+            .values
+            .iter()
+            .map(|wanted| ValuesCell::new(&translator, wanted));
+        cells.collect::<Result<_, _>>().map(Self)
+    }
+
+    pub(super) fn read<DB: SqlxDatabase>(&self, row: DB::Row) -> sqlx::Result<Json> {
+        let refused = |error: serde_json::Error| sqlx::Error::Decode(error.into());
+        let text = DB::bytes(&row, JSON_ROW).unwrap_or_default();
+        let objects: Vec<Map<String, Json>> = serde_json::from_slice(text).map_err(refused)?;
+        let mut members: Map<_, _> = objects.into_iter().flatten().collect();
+        for cell in &self.0 {
+            if let Some(member) = members.get_mut(&cell.member) {
+                *member = cell.read(member.take()).map_err(refused)?;
+            }
+        }
+        Ok(members.into())
+    }
+}
+
+/// A field's values in one cell: as text, or as a JSON list of texts if there may be several.
+struct ValuesCell {
+    member: String,
+    expr: Expr,
+    value: Stored,
+    is_list: bool,
+}
+
+impl ValuesCell {
+    fn new(translator: &Translator<'_>, wanted: &RowValues) -> Result<Self, FilterError> {
+        let location = translator.locate(&wanted.attribute)?;
+        let (items, value) = translator.values_where(&location, wanted.items.as_ref())?;
+        let is_list = !location.is_single();
+        let mut expr = value.to_text(value.comparable());
+        if is_list {
+            let lists = [
+                "json_group_array({0})",
+                "json_agg({0})",
+                "JSON_ARRAYAGG({0})",
+            ];
+            expr = translator
+                .dialect
+                .to_text(translator.dialect.pick(lists, &[expr]), None);
+        }
+        if !items.is_empty() {
+            let mut select = SelectStatement::new();
+            items.add_to(&mut select).expr(expr);
+            expr = Expr::SubQuery(None, Box::new(select.into()));
+        }
+        Ok(Self {
+            member: wanted.member.clone(),
+            expr,
+            value,
+            is_list,
+        })
+    }
+
+    fn read(&self, cell: Json) -> serde_json::Result<Json> {
+        let read = |cell: &Json| self.value.read(cell.as_str()?);
+        if !self.is_list {
+            return Ok(json!(read(&cell)));
+        }
+        let texts: Vec<Json> = match cell {
+            Json::String(list) => serde_json::from_str(&list)?,
+            // MariaDB sees that the text is JSON, and does not quote it.
+            Json::Array(texts) => texts,
+            _ => Vec::new(),
+        };
+        Ok(json!(texts.iter().filter_map(read).collect::<Vec<_>>()))
+    }
 }
 
 fn members<'a>(table: &'a Mapped, plan: &'a RowPlan) -> Result<Vec<(&'a str, Expr)>, String> {
     let whole = |name: &'a str| (name, column(table, name));
+    if plan.columns.is_empty() && !plan.members.is_empty() {
+        let columns = table.column_names();
+        let mut members = Vec::new();
+        for name in plan.members.iter().collect::<BTreeSet<_>>() {
+            match table.mapping.expressions.get(name) {
+                _ if columns.contains(&name.as_str()) => members.push(whole(name)),
+                Some(expression) => members.push((name, expression.clone())),
+                None => {}
+            }
+        }
+        return Ok(members);
+    }
     if plan.columns.is_empty() {
         let is_data = |name: &&str| {
             !matches!(

@@ -72,7 +72,7 @@ impl Listing {
     ) -> Result<Results<T>, FetchError> {
         let results = self
             .0
-            .fetch_json(filters)
+            .fetch_json(filters, &[])
             .await
             .map_err(FetchError::narrowed)?;
         let typed = results.try_map(serde_json::from_value);

@@ -81,8 +81,8 @@ impl Table {
         if let Some(problem) = other_dialect::<DB>(self.0.mapping.dialect) {
             return Err(ConfigError::new(problem).into());
         }
-        let backend = SqlBackend::of_rows(Session::on_pool(pool), self, None);
-        let loaded = load_lookups(backend, config).await;
+        let open = || SqlBackend::of_rows(Session::on_pool(pool), self, None);
+        let loaded = load_lookups(open, config, &self.0.mapping.session_fields()).await;
         loaded.map_err(LoadError::narrowed)
     }
 }

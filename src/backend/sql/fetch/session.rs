@@ -13,6 +13,7 @@ use futures_util::future::{BoxFuture, Either, select};
 use sea_query::Values;
 use sqlx::Pool;
 use tokio::runtime::Handle;
+use tokio::sync::mpsc;
 use tokio::time::timeout;
 
 use super::SqlxDatabase;
@@ -33,6 +34,10 @@ pub(super) struct Session<'c, DB: SqlxDatabase> {
     pool: Option<Pool<DB>>,
     is_borrowed: bool,
     pub can_interrupt_sqlite: bool,
+    /// Statements to run at the start of PostgreSQL's transaction.
+    pub local_settings: String,
+    /// Takes the rows of the next statement as they come.
+    pub next_rows_go_to: Option<mpsc::Sender<DB::Row>>,
 }
 
 enum State<'c, DB: SqlxDatabase> {
@@ -62,6 +67,8 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
             watch: Watch::new(),
             pool: pool.cloned(),
             can_interrupt_sqlite: true,
+            local_settings: String::new(),
+            next_rows_go_to: None,
         }
     }
 
@@ -81,6 +88,8 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
             values,
             deadline,
             can_interrupt_sqlite: self.can_interrupt_sqlite,
+            local_settings: self.local_settings.clone(),
+            rows_go_to: self.next_rows_go_to.take(),
         };
         self.watch.set_cancelled(false);
         let state = std::mem::replace(&mut self.state, State::Closed);
@@ -162,9 +171,11 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
 }
 
 impl<'c, DB: SqlxDatabase> State<'c, DB> {
-    async fn run(self, statement: Statement, watch: Arc<Watch>) -> Outcome<'c, DB> {
+    async fn run(self, statement: Statement<DB>, watch: Arc<Watch>) -> Outcome<'c, DB> {
         let connection = match self {
-            Self::Unopened(origin) => FetchConnection::open(origin, watch).await,
+            Self::Unopened(origin) => {
+                FetchConnection::open(origin, watch, &statement.local_settings).await
+            }
             Self::Idle(connection) => Ok(connection),
             Self::Busy(_) | Self::Closed => Err(sqlx::Error::PoolClosed),
         };

@@ -1,4 +1,4 @@
-//! The `database` example, as a running program.
+//! The `database` and `help_desk` examples, as running programs.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -19,12 +19,12 @@ impl Drop for Server {
 }
 
 /// Cargo tells a test of no example, and may not have built it.
-fn program() -> String {
+fn program(example: &str) -> String {
     let arguments =
-        "build --all-features --example database --message-format=json-render-diagnostics"
-            .split(' ');
+        "build --all-features --message-format=json-render-diagnostics --example".split(' ');
     let built = Command::new(env!("CARGO"))
         .args(arguments)
+        .arg(example)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .output()
         .unwrap();
@@ -40,7 +40,10 @@ fn program() -> String {
 }
 
 /// With what requests a URL from it, and gives the whole response.
-fn start(command: &mut Command) -> (Server, impl Fn(&str) -> String + use<>) {
+fn start(
+    command: &mut Command,
+    headers: &'static str,
+) -> (Server, impl Fn(&str) -> String + use<>) {
     let mut server = Server(
         command
             .env("ADDRESS", "127.0.0.1:0")
@@ -58,7 +61,7 @@ fn start(command: &mut Command) -> (Server, impl Fn(&str) -> String + use<>) {
             TcpStream::connect(&greeting["http://".len()..]).unwrap(),
             String::new(),
         );
-        write!(stream, "GET {url} HTTP/1.0\r\n\r\n").unwrap();
+        write!(stream, "GET {url} HTTP/1.0\r\n{headers}\r\n").unwrap();
         stream.read_to_string(&mut answer).unwrap();
         answer
     };
@@ -66,14 +69,14 @@ fn start(command: &mut Command) -> (Server, impl Fn(&str) -> String + use<>) {
 }
 
 #[test]
-fn it_has_at_most_sixty_lines() {
+fn the_database_example_has_at_most_sixty_lines() {
     assert!(include_str!("../../examples/database.rs").lines().count() <= 60);
 }
 
 #[test]
-fn it_serves_faceted_searchable_indexable_pages() {
+fn the_database_example_serves_faceted_searchable_indexable_pages() {
     let (program, folder) = (
-        program(),
+        program("database"),
         Path::new(env!("CARGO_TARGET_TMPDIR")).join("database-example"),
     );
     _ = std::fs::remove_dir_all(&folder);
@@ -82,6 +85,7 @@ fn it_serves_faceted_searchable_indexable_pages() {
         Command::new(&program)
             .env("TMPDIR", &folder)
             .env("TMP", &folder),
+        "",
     );
     let pages: [(_, &[_]); 8] = [
         (
@@ -143,7 +147,27 @@ fn it_serves_faceted_searchable_indexable_pages() {
         Command::new(&program)
             .arg(format!("sqlite:{}", own.display()))
             .env("TMPDIR", &folder),
+        "",
     );
     assert_holds(get("/facts"), "7 results");
     assert!(!folder.join("axum-filters-books.db").exists());
+}
+
+#[test]
+fn the_help_desk_shows_an_agent_their_own_tickets_without_costs() {
+    let (_server, get) = start(
+        &mut Command::new(program("help_desk")),
+        "authorization: agent\r\n",
+    );
+    let page = get("/tickets/tag-billing?mine=true");
+    assert_holds(
+        &page,
+        r#"[{"id":101,"subject":"The invoice came twice","customer":"The bakery","tag_label":"Billing"}]"#,
+    );
+    assert!(!page.contains("cost"), "{page}");
+    assert_holds(get("/tickets/tag-merger"), "404 Not Found");
+    assert_holds(
+        get("/export/tickets?q=103"),
+        "103,\"'=SUM(A1:A9) shows in my receipt\",\"The ferry\",\"Billing\"\r\n",
+    );
 }
