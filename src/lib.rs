@@ -46,7 +46,7 @@ pub use schema::stated::{
 pub use schema::stated::{PathStyle, Positional, Scope, Sort, SortOption, Syntax, Total, Unknown};
 pub use syntax::pairs::Pairs;
 pub use url::RawUrl;
-pub use value::{Bounds, RelativeDate, Text, Value, ValueType};
+pub use value::{Bounds, RelativeDate, StoredAs, Text, Value, ValueType};
 pub use web::layer::{
     FilterFuture, FilterService, LookupLayer, LookupService, Reduced, ReducerLayer, ReducerService,
     RouterExt, Typed,

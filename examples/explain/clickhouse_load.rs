@@ -40,7 +40,7 @@ impl Layout {
         };
         let attributes: Vec<_> = config.attributes().collect();
         for (index, attribute) in attributes.iter().enumerate() {
-            let (column, kind) = (attribute.column(), attribute.value_type());
+            let (column, kind) = (attribute.column(), super::load::column_type(attribute));
             // The arrays whose names start alike must be of one length, and a column has one type.
             let clashes = |other: &Attribute| match other.key() {
                 Some(_) => {

@@ -7,7 +7,7 @@ use axum_filters::sql::Dialect;
 use axum_filters::sql::sea_query::{
     Expr, InsertStatement, MysqlQueryBuilder, PostgresQueryBuilder, SqliteQueryBuilder, Values,
 };
-use axum_filters::{FilterConfig, ValueType};
+use axum_filters::{Attribute, FilterConfig, StoredAs, ValueType};
 use serde_json::Value;
 
 use super::pool::Pool;
@@ -28,7 +28,7 @@ impl Layout {
             let is_nested = attribute.path() != name || rows.iter().any(|row| row[name].is_array());
             columns.insert(
                 name.to_owned(),
-                (!is_nested).then_some(attribute.value_type()),
+                (!is_nested).then_some(column_type(&attribute)),
             );
         }
         let has_text_keys = rows.iter().any(|row| row[config.key()].is_string());
@@ -119,6 +119,15 @@ impl Layout {
                 .stored_value(kind, data)?
                 .map_or_else(|| Expr::cust("NULL"), |value| dialect.bind(&value)),
         })
+    }
+}
+
+/// Data that has a form of its own is loaded in that form.
+pub(crate) fn column_type(attribute: &Attribute) -> ValueType {
+    match attribute.stored() {
+        Some(StoredAs::Json | StoredAs::CommaList) => ValueType::Text,
+        Some(StoredAs::UnixSeconds | StoredAs::UnixMillis) => ValueType::Integer,
+        _ => attribute.value_type(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The one condition tree that every backend sees.
 
+mod data_form;
 mod logic;
 mod operator;
 mod order;
@@ -7,6 +8,7 @@ mod pattern;
 mod print;
 mod search;
 
+pub(crate) use data_form::{DataForm, folded_spellings};
 pub(crate) use logic::{Connective, Logic};
 pub(crate) use operator::Operator;
 pub use order::{Direction, Order};
@@ -203,6 +205,7 @@ pub struct Attribute {
     pub(crate) column: Text,
     pub(crate) key: Option<Text>,
     pub(crate) kind: ValueType,
+    pub(crate) form: DataForm,
 }
 
 impl Attribute {

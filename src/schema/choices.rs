@@ -47,6 +47,8 @@ pub(crate) struct Choices {
     pub is_permanent: bool,
     /// By [`name_key`]. `None` if several choices have the label. It is made when a text is first no slug.
     labels: OnceLock<HashMap<String, Option<usize>>>,
+    /// For a field with `fold`. It is made when it is first needed.
+    by_folded_value: OnceLock<HashMap<Value, usize>>,
 }
 
 impl fmt::Debug for Choices {
@@ -213,6 +215,17 @@ impl Choices {
         endings
             .filter_map(|ending| self.with_value_in_any_case(ending))
             .last()
+    }
+
+    /// The value of the first choice that equals this one under `fold`.
+    pub(super) fn with_folded_value(&self, value: &Value) -> Option<&Value> {
+        let positions = self.by_folded_value.get_or_init(|| {
+            let last_first = self.list.iter().enumerate().rev();
+            last_first
+                .map(|(index, choice)| (choice.value.folded(), index))
+                .collect()
+        });
+        Some(&self.list[*positions.get(&value.folded())?].value)
     }
 
     /// Whether any node of a tree has this slug.

@@ -1,10 +1,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::choices::Choices;
 use super::stated::FacetOrder;
 use super::{Interval, Placement, Schema};
-use crate::condition::{Attribute, Operator};
+use crate::condition::{Attribute, DataForm, Operator};
 use crate::error::{Code, Echo, Refusal};
 use crate::schema::expr::{Expr, Operand};
 use crate::schema::stated::{Check, LookupSource, Transform};
@@ -83,6 +84,9 @@ pub(crate) struct FieldDef {
     /// Older names in URLs.
     pub also: Vec<String>,
     pub kind: ValueType,
+    pub form: DataForm,
+    /// Whether the log has been told of a stored value that no link finds.
+    pub has_warned_of_spelling: AtomicBool,
     pub many: bool,
     pub all: bool,
     pub range: bool,
@@ -182,7 +186,17 @@ impl FieldDef {
     /// Whether its lookup is loaded, and has no choice for a value that could have one.
     pub(crate) fn lookup_lacks(&self, value: &Value) -> bool {
         let choices = self.choices.as_ref().filter(|_| self.lookup.is_some());
-        choices.is_some_and(|choices| choices.position(value).is_none() && !value.is_blank())
+        choices.is_some_and(|choices| {
+            choices.position(self.as_chosen(value)).is_none() && !value.is_blank()
+        })
+    }
+
+    /// With `fold`, a stored text stands for the choice that it matches.
+    pub(crate) fn as_chosen<'v>(&'v self, value: &'v Value) -> &'v Value {
+        let choices = self.choices.as_ref().filter(|_| self.form.is_folded);
+        choices
+            .and_then(|choices| choices.with_folded_value(value))
+            .unwrap_or(value)
     }
 
     pub(crate) fn attribute(&self, key: Option<&FamilyKey>) -> Attribute {
@@ -192,6 +206,7 @@ impl FieldDef {
             column: self.column.clone(),
             key,
             kind: self.kind,
+            form: self.form,
         }
     }
 

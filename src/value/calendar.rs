@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 use jiff::civil::{Date, DateTime, Time};
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 use jiff::{SignedDuration, Timestamp};
 
 use super::temporal::{FIRST, LAST};
@@ -49,7 +49,11 @@ impl Zone {
                     Echo(name)
                 )
             };
-            TimeZone::get(name).map(Self).map_err(unknown)
+            // `TimeZone::get` would prefer the host's zones, if the app enables jiff's default features.
+            TimeZoneDatabase::bundled()
+                .get(name)
+                .map(Self)
+                .map_err(unknown)
         } else {
             Err(format!(
                 "{} needs the `time-zones` feature of axum-filters",

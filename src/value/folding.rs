@@ -60,17 +60,82 @@ pub(crate) fn plain_text(text: &str) -> String {
     }
 }
 
-/// What orders text without case and accents, and runs of digits by their number: `8 mm` before `10 mm`.
+/// What orders text without case and accents, and numbers in it by their value: `-5 °C`, `0.5 l`, `8 mm`, `10 mm`.
 pub(crate) fn natural_key(text: &str) -> Vec<u32> {
-    let (mut key, chars) = (Vec::new(), plain_text(text).chars().collect::<Vec<_>>());
-    for part in chars.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()) {
-        let mut part = part;
-        // A number is a `0`, its length and its digits.
-        if part[0].is_ascii_digit() {
-            part = &part[part.iter().take_while(|digit| **digit == '0').count()..];
-            key.extend(['0'.into(), part.len() as u32]);
+    let text = plain_text(text);
+    let mut key = Vec::with_capacity(text.len());
+    let mut rest = text.as_str();
+    while let Some(first) = rest.chars().next() {
+        let before = text[..text.len() - rest.len()].chars().next_back();
+        if let Some((number, after)) = Number::at_start_of(rest, before) {
+            number.push_to(&mut key);
+            rest = after;
+        } else {
+            key.push(first.into());
+            rest = &rest[first.len_utf8()..];
         }
-        key.extend(part.iter().copied().map(u32::from));
     }
     key
+}
+
+struct Number<'a> {
+    is_negative: bool,
+    whole: &'a str,
+    fraction: &'a str,
+}
+
+impl<'a> Number<'a> {
+    /// The number and the text after it. `before` is the character before the text.
+    fn at_start_of(text: &'a str, before: Option<char>) -> Option<(Self, &'a str)> {
+        let split_digits =
+            |text: &'a str| text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        // In `A-5` and `10-20`, the dash is no sign.
+        let may_have_sign = before.is_none_or(|c| c.is_whitespace() || c == '(');
+        let unsigned = text.strip_prefix(['-', '−']).filter(|_| may_have_sign);
+        let (whole, rest) = split_digits(unsigned.unwrap_or(text));
+        if whole.is_empty() {
+            return None;
+        }
+        let (fraction, after) = rest
+            .strip_prefix(['.', ','])
+            .map_or(("", rest), split_digits);
+        // The parts of `1.2.10` are whole numbers, and the comma of `1,000` groups digits.
+        let has_second_point = before == Some('.')
+            || after
+                .strip_prefix('.')
+                .is_some_and(|more| !split_digits(more).0.is_empty());
+        let is_group = rest.starts_with(',') && fraction.len() == 3 && whole != "0";
+        let (fraction, after) = if fraction.is_empty() || has_second_point || is_group {
+            ("", rest)
+        } else {
+            (fraction, after)
+        };
+        let number = Self {
+            is_negative: unsigned.is_some(),
+            whole: whole.trim_start_matches('0'),
+            fraction: fraction.trim_end_matches('0'),
+        };
+        Some((number, after))
+    }
+
+    /// A number is a `0`, its sign, its length, its digits and an end. For a negative one, the last three are reversed.
+    fn push_to(&self, key: &mut Vec<u32>) {
+        key.extend(['0'.into(), u32::from(!self.is_negative)]);
+        let digits = self
+            .whole
+            .bytes()
+            .chain(self.fraction.bytes())
+            .map(u32::from);
+        let size = [self.whole.len() as u32]
+            .into_iter()
+            .chain(digits)
+            .chain([0]);
+        key.extend(size.map(|part| {
+            if self.is_negative {
+                u32::MAX - part
+            } else {
+                part
+            }
+        }));
+    }
 }

@@ -7,6 +7,7 @@ pub(crate) mod names;
 mod number;
 mod range;
 mod relative;
+pub(crate) mod stored;
 mod temporal;
 pub(crate) mod text;
 
@@ -24,6 +25,7 @@ pub use range::Bounds;
 pub(crate) use range::{End, Item, RangeStyle, cut_range};
 pub use relative::RelativeDate;
 pub(crate) use relative::starts_like_relative_date;
+pub use stored::StoredAs;
 pub(crate) use temporal::read_period;
 pub use text::Text;
 
@@ -104,10 +106,9 @@ impl ValueType {
     /// or too many digits, and a date among datetimes is the start of its day.
     pub(crate) fn read_stored(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         match self {
-            Self::Date => temporal::read_date(text).map(Value::Date),
-            Self::DateTime => {
-                temporal::read_datetime(text, zone).map(|value| zone.first_instant(&value))
-            }
+            Self::Date => stored::read_date(text, zone),
+            Self::Time => stored::read_time(text),
+            Self::DateTime => stored::read_datetime(text, zone),
             Self::Decimal => number::stored_decimal(text).map(Value::Decimal),
             Self::Integer => number::stored_integer(text).map(Value::Integer),
             _ => self.read(text, zone),

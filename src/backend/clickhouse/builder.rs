@@ -35,6 +35,8 @@ pub struct TableBuilder {
     pub(super) max_facet_values: usize,
     pub(super) restrictions: Vec<String>,
     pub(super) time_limit: Option<Duration>,
+    /// `None` leaves it to the table's engine.
+    pub(super) is_final: Option<bool>,
 }
 
 impl TableBuilder {
@@ -51,6 +53,7 @@ impl TableBuilder {
             max_facet_values: DEFAULT_MAX_VALUES,
             restrictions: Vec::new(),
             time_limit: None,
+            is_final: None,
         }
     }
 
@@ -59,6 +62,15 @@ impl TableBuilder {
         let lookups: Vec<_> = LookupPlan::all(config).collect();
         let tables = lookups.iter().map(|lookup| lookup.table.as_str());
         Catalog::statement(tables.chain([self.name.as_str()]))
+    }
+
+    /// Whether to read the table with `FINAL`, which leaves out the old versions of its rows. By default that is done
+    /// if the catalog shows a replacing or a collapsing engine.
+    pub fn read_final(self, is_final: bool) -> Self {
+        Self {
+            is_final: Some(is_final),
+            ..self
+        }
     }
 
     /// The unique columns, in place of the config's `key`. ClickHouse does not check that they are unique.

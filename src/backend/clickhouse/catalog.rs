@@ -17,7 +17,11 @@ pub(super) type Columns = Vec<(String, String)>;
 #[must_use]
 pub struct Catalog {
     pub(super) engine: Engine,
+    /// The first number of the version.
+    year: u32,
     tables: BTreeMap<String, Columns>,
+    /// Each table's engine, with its arguments.
+    engines: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +45,9 @@ impl Catalog {
             } else {
                 Engine::Old
             },
+            year: year.unwrap_or(0),
             tables: BTreeMap::new(),
+            engines: BTreeMap::new(),
         }
     }
 
@@ -72,16 +78,22 @@ impl Catalog {
             let [version, current, database, table, column, kind] = row
                 .try_into()
                 .map_err(|_| ConfigError::new("a row is not from the catalog's statement"))?;
-            catalog.engine = Self::new(&version).engine;
+            let Self { engine, year, .. } = Self::new(&version);
+            (catalog.engine, catalog.year) = (engine, year);
             for name in [format!("{database}.{table}")]
                 .into_iter()
                 .chain((database == current).then_some(table))
             {
-                catalog
-                    .tables
-                    .entry(name)
-                    .or_default()
-                    .push((column.clone(), kind.clone()));
+                // A row with no column tells the table's engine.
+                if column.is_empty() {
+                    catalog.engines.insert(name, kind.clone());
+                } else {
+                    catalog
+                        .tables
+                        .entry(name)
+                        .or_default()
+                        .push((column.clone(), kind.clone()));
+                }
             }
         }
         Ok(catalog)
@@ -91,10 +103,47 @@ impl Catalog {
         let names: Vec<_> = tables
             .map(|name| string(name.split_once('.').map_or(name, |(_, table)| table)))
             .collect();
+        let names = names.join(", ");
         format!(
-            "SELECT [version(), currentDatabase(), database, table, name, type] AS filters_fact FROM system.columns WHERE table IN ({})",
-            names.join(", ")
+            "SELECT [version(), currentDatabase(), database, table, name, type] AS filters_fact \
+     FROM system.columns WHERE table IN ({names}) UNION ALL \
+     SELECT [version(), currentDatabase(), database, name, '', if(engine = 'Distributed', engine_full, engine)] \
+             AS filters_fact \
+     FROM system.tables WHERE name IN ({names}) OR match(engine, 'Replacing|Collapsing')"
         )
+    }
+
+    /// Whether the table keeps old versions of its rows until they are merged. A `Distributed` table does if the
+    /// table behind it does, where this server has that too.
+    pub(super) fn has_versions(&self, table: &str) -> bool {
+        let engine = self.engines.get(table).map_or("", String::as_str);
+        let Some(arguments) = engine.strip_prefix("Distributed(") else {
+            return is_versioned(engine);
+        };
+        let mut names = arguments
+            .split([',', ')'])
+            .map(|name| name.trim_matches([' ', '\'', '`']))
+            .skip(1);
+        let behind = match (names.next(), names.next()) {
+            (Some(""), Some(table)) => table.to_owned(),
+            (database, table) => format!(
+                "{}.{}",
+                database.unwrap_or_default(),
+                table.unwrap_or_default()
+            ),
+        };
+        self.engines
+            .get(&behind)
+            .is_some_and(|engine| is_versioned(engine))
+    }
+
+    /// The settings by which a shard could cut its part of an answer short. Old servers refuse their names.
+    pub(super) fn leaf_settings(&self) -> &'static str {
+        match self.year {
+            24.. => ", read_overflow_mode_leaf = 'throw', timeout_overflow_mode_leaf = 'throw'",
+            21.. => ", read_overflow_mode_leaf = 'throw'",
+            _ => "",
+        }
     }
 
     pub(super) fn columns(&self, table: &str) -> Result<&Columns, String> {
@@ -124,4 +173,9 @@ impl Catalog {
                 )
             })
     }
+}
+
+fn is_versioned(engine: &str) -> bool {
+    let name = engine.split(['(', ' ']).next().unwrap_or_default();
+    name.contains("Replacing") || name.contains("Collapsing")
 }

@@ -191,6 +191,7 @@ fn write(
     }
     let checked = |names_conditions| {
         statement::checked(
+            &query.table.0.catalog,
             &scan::select(query, parts, names_conditions),
             query.time_limit,
         )

@@ -29,7 +29,7 @@ pub(super) enum Family {
 }
 
 impl Location {
-    fn new(sql: String, column_type: &str) -> Self {
+    pub(super) fn new(sql: String, column_type: &str) -> Self {
         let is_low_cardinality = column_type
             .trim_start_matches("Array(")
             .starts_with("LowCardinality(");
@@ -156,7 +156,10 @@ impl TableBuilder {
             None => self.follow(catalog, column),
         };
         let location = match attribute.key {
-            None => own?,
+            None => match attribute.stored() {
+                Some(form) => own?.read_as(form, kind, catalog.engine)?,
+                None => own?,
+            },
             Some(_) => {
                 let part = |part| self.follow(catalog, &format!("{column}.{part}")).ok();
                 let arrays = || Location::array_family(part("key")?, part("value")?);

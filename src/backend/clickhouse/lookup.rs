@@ -41,7 +41,7 @@ impl Table {
         }
         let statements = lookups
             .iter()
-            .map(|lookup| statement::with_settings(&lookup.select, None));
+            .map(|lookup| statement::with_settings(&self.0.catalog, &lookup.select, None));
         Ok(LookupQuery {
             config: config.clone(),
             statements: statements.collect(),
@@ -132,6 +132,9 @@ impl LookupStatement {
         let mut conditions = Vec::new();
         for condition in &plan.conditions {
             conditions.push(condition_sql(&locate(&condition.column)?, condition, plan)?);
+        }
+        if catalog.has_versions(&source) {
+            select += " FINAL";
         }
         if !conditions.is_empty() {
             select += &format!(" WHERE {}", all(conditions));

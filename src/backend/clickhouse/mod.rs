@@ -37,6 +37,7 @@ mod query;
 mod scalar;
 mod scan;
 mod statement;
+mod stored;
 mod syntax;
 mod table;
 mod ticks;

@@ -4,6 +4,7 @@ use std::time::Duration;
 use super::location::Location;
 use super::order::without_large_rankings;
 use super::syntax::{TRUE, all, name, table_name};
+use super::table::Mapped;
 use super::translate::Translator;
 use super::{Table, statement};
 use crate::api::Filters;
@@ -130,7 +131,7 @@ impl Query {
             let outer = list(&|index, _, name| format!("filters_column_{index} AS {name}"));
             format!("SELECT {outer}{place_again} FROM ({with}SELECT {inner}{place} {rest})")
         };
-        statement::checked(&select, self.time_limit)
+        statement::checked(&self.table.0.catalog, &select, self.time_limit)
     }
 
     /// The SQL and the name of each column. None stands for all.
@@ -252,7 +253,13 @@ impl Query {
 
     /// `FROM` and `WHERE`, with the app's own conditions.
     pub(super) fn from(&self, conditions: impl IntoIterator<Item = String>) -> String {
-        let table = table_name(&self.table.0.mapping.name);
+        let Mapped {
+            mapping, catalog, ..
+        } = &*self.table.0;
+        let is_final = mapping
+            .is_final
+            .unwrap_or_else(|| catalog.has_versions(&mapping.name));
+        let table = table_name(&mapping.name) + if is_final { " FINAL" } else { "" };
         match all(self.conditions.iter().cloned().chain(conditions)).as_str() {
             TRUE => format!("FROM {table}"),
             condition => format!("FROM {table} WHERE {condition}"),

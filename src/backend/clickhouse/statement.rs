@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Catalog;
 use crate::backend::database::too_large;
 use crate::error::FilterError;
 
@@ -16,7 +17,11 @@ const LARGE_BYTES: usize = 16 * 1024;
 const SETTINGS: &str = "skip_unavailable_shards = 0, timeout_overflow_mode = 'throw', read_overflow_mode = 'throw', \
     group_by_overflow_mode = 'throw', sort_overflow_mode = 'throw', result_overflow_mode = 'throw'";
 
-pub(super) fn with_settings(select: &str, time_limit: Option<Duration>) -> String {
+pub(super) fn with_settings(
+    catalog: &Catalog,
+    select: &str,
+    time_limit: Option<Duration>,
+) -> String {
     // The server takes 0 for no limit, and counts in microseconds.
     let seconds = time_limit.map(|limit| {
         limit
@@ -32,12 +37,17 @@ pub(super) fn with_settings(select: &str, time_limit: Option<Duration>) -> Strin
     } else {
         ""
     };
-    format!("{select} SETTINGS {SETTINGS}{time}{room}")
+    let leaf = catalog.leaf_settings();
+    format!("{select} SETTINGS {SETTINGS}{leaf}{time}{room}")
 }
 
 /// As [`with_settings`], or a 400 if the server would refuse it.
-pub(super) fn checked(select: &str, time_limit: Option<Duration>) -> Result<String, FilterError> {
-    let statement = with_settings(select, time_limit);
+pub(super) fn checked(
+    catalog: &Catalog,
+    select: &str,
+    time_limit: Option<Duration>,
+) -> Result<String, FilterError> {
+    let statement = with_settings(catalog, select, time_limit);
     // A client may add a `FORMAT` and a comment.
     if statement.len() + 100 > MAX_BYTES || elements(&statement) > MAX_ELEMENTS {
         Err(oversized())

@@ -80,7 +80,7 @@ impl<'a> Translator<'a> {
 
     /// It fails only for filters of another config than the table was checked against.
     pub(super) fn locate(&self, attribute: &Attribute) -> Result<&'a Location, FilterError> {
-        let facts = |it: &Attribute| (it.column.clone(), it.kind, it.key.is_some());
+        let facts = |it: &Attribute| (it.column.clone(), it.kind, it.key.is_some(), it.stored());
         let found = self
             .table
             .locations
@@ -142,7 +142,7 @@ impl<'a> Translator<'a> {
                 let code = CodeKind::Operator.find(&self.table.mapping.operators, name)?;
                 all([is_there, two_valued(&code(&values.scalar.value, operand))])
             }
-            _ => values.scalar.passes(test),
+            _ => values.scalar.passes(&attribute.fold_operands(test)),
         };
         Ok(Predicate::new(values.exists(passes)))
     }
@@ -250,6 +250,11 @@ impl<'a> Translator<'a> {
             self.zone,
         )
         .ok_or_else(|| foreign(attribute))?;
+        let scalar = if attribute.is_folded() {
+            scalar.folded(self.table.catalog.engine)
+        } else {
+            scalar
+        };
         Ok(Values {
             scalar: Scalar {
                 is_there: all([has_key, scalar.is_there]),

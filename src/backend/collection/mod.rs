@@ -27,6 +27,12 @@ use crate::error::FetchError;
 ))]
 pub(crate) use source::AnyBackend;
 pub(crate) use source::Source;
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+pub(crate) use typed_row::{members_of, read_row};
 
 #[cfg(feature = "csv")]
 pub use csv::Csv;

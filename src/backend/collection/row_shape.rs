@@ -62,7 +62,10 @@ impl RowShape {
                     .related
                     .iter()
                     .any(|column| field.column == column.as_str());
-            field.column == field.name && !field.family && !is_related
+            field.column == field.name
+                && !field.family
+                && !is_related
+                && field.form.stored.is_none()
         };
         if !plan.columns.is_empty() {
             return (shape, plan);
@@ -163,7 +166,8 @@ impl RowShape {
                 .config
                 .schema()
                 .field(target.field)
-                .attribute(target.key.as_ref());
+                .attribute(target.key.as_ref())
+                .unfolded();
             let items = plan.filters().view().items_for(&attribute, None, None);
             plan.values.push(RowValues {
                 member: member.clone(),
@@ -206,7 +210,10 @@ impl RowShape {
             .as_array()
             .map_or(std::slice::from_ref(&given), Vec::as_slice);
         let read = |cell| self.config.stored_value(field.kind, cell).ok().flatten();
-        let mut values: Vec<Value> = cells.iter().filter_map(read).collect();
+        let values = cells.iter().filter_map(read);
+        let mut values: Vec<Value> = values
+            .map(|value| field.as_chosen(&value).clone())
+            .collect();
         let position = |value: &Value| field.choices.as_ref()?.position(value);
         values.sort_by_cached_key(|value| (position(value).unwrap_or(usize::MAX), value.clone()));
         values.dedup();

@@ -11,13 +11,13 @@ use serde_json::{Error, Number, Value as Json};
 use crate::error::FetchError;
 
 /// The names that `T` reads, or none if it is no plain struct.
-pub(super) fn members_of<T: DeserializeOwned>() -> &'static [&'static str] {
+pub(crate) fn members_of<T: DeserializeOwned>() -> &'static [&'static str] {
     let mut members: &'static [&'static str] = &[];
     _ = T::deserialize(Probe(&mut members));
     members
 }
 
-pub(super) fn read_row<T: DeserializeOwned>(mut row: Json) -> Result<T, FetchError> {
+pub(crate) fn read_row<T: DeserializeOwned>(mut row: Json) -> Result<T, FetchError> {
     let members = members_of::<T>();
     let refused = |problem: String| {
         FetchError::backend(format!(

@@ -9,7 +9,7 @@ use tracing::field::Empty;
 use super::{Driver, InBackground, Stopwatch, off_the_runtime, within};
 use crate::api::FilterConfig;
 use crate::backend::lookup::{choices_of, rows_of_own_values};
-use crate::backend::plan::{Backend, CountPlan, LookupPlan, LookupRow, Tally};
+use crate::backend::plan::{Backend, CountPlan, LookupPlan, LookupRow, Tally, commonest};
 use crate::error::FetchError;
 use crate::schema::{Choices, FieldId};
 
@@ -38,20 +38,21 @@ impl<B: Backend> Driver<B> {
             return self.backend.lookup(&plan, self.deadline).await;
         }
         let plan = CountPlan::of_all_values(config, field);
-        let Some(Tally::Values(counted)) = self.backend.counts(&plan, self.deadline).await?.pop()
+        let Some(Tally::Values(mut counted)) =
+            self.backend.counts(&plan, self.deadline).await?.pop()
         else {
             return Err(FetchError::backend(
                 "the backend did not answer a count of values with values",
             ));
         };
-        let values = counted
-            .into_iter()
-            .filter(|(_, rows)| *rows > 0)
-            .map(|(value, _)| value);
-        Ok(rows_of_own_values(
-            config.schema().field(field),
-            values.collect(),
-        ))
+        counted.retain(|(_, rows)| *rows > 0);
+        let field = config.schema().field(field);
+        let values = if field.form.is_folded {
+            commonest(counted).into_values().collect()
+        } else {
+            counted.into_iter().map(|(value, _)| value).collect()
+        };
+        Ok(rows_of_own_values(field, values))
     }
 }
 

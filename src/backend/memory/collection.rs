@@ -17,7 +17,7 @@ use crate::backend::driver::off_the_runtime;
 use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, RowValues, Tally};
 use crate::condition::Attribute;
 use crate::error::{FetchError, FilterError};
-use crate::value::Value;
+use crate::value::{StoredAs, Value};
 
 impl Collection {
     /// A collection of rows in memory, with the snapshot's facets. Each fetch uses the snapshot that `rows`
@@ -133,7 +133,10 @@ impl<T: Serialize + Send + Sync + 'static> Backend for SnapshotBackend<T> {
                     .zip(&mut values)
                     .map(|(wanted, by_row)| {
                         let own = by_row.remove(&position).unwrap_or_default();
-                        let member = if has_list(&row, wanted.attribute.column()) || own.len() > 1 {
+                        let member = if has_list(&row, wanted.attribute.column())
+                            || wanted.attribute.stored().is_some_and(StoredAs::is_list)
+                            || own.len() > 1
+                        {
                             json!(own)
                         } else {
                             json!(own.first())

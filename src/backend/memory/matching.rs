@@ -180,7 +180,7 @@ impl<T> Run<'_, '_, T> {
                 let own = self.columns.units_of(attribute);
                 let found = match self.known.phrases.get(attribute, test) {
                     Some(found) => found,
-                    None => self.scan(column, test, own)?,
+                    None => self.scan(column, &attribute.fold_operands(test), own)?,
                 };
                 let found = Arc::new(if is_own { found } else { own.rows_of(found) });
                 if self.known.comparisons.len() < MAX_KEPT {

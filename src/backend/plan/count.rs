@@ -52,6 +52,15 @@ pub enum Measure {
 }
 
 impl Measure {
+    pub(crate) fn all_values(attribute: Attribute) -> Self {
+        Self::Values {
+            attribute,
+            ticked: Vec::new(),
+            limit: usize::MAX,
+            holding: None,
+        }
+    }
+
     /// What it measures, if that is one attribute.
     pub fn attribute(&self) -> Option<&Attribute> {
         match self {

@@ -184,12 +184,7 @@ impl CountPlan {
         let task = Task {
             rows: Rows::Meeting(filters.view().app_condition()),
             items: filters.view().items_for(&attribute, None, None),
-            measure: Measure::Values {
-                attribute,
-                ticked: Vec::new(),
-                limit: usize::MAX,
-                holding: None,
-            },
+            measure: Measure::all_values(attribute.unfolded()),
         };
         Self {
             filters,

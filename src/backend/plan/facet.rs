@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::mem::take;
 
 use super::listing::{MAX_TRIED, ValueList, lists_only_choices};
 use super::special_values::SpecialValues;
+use super::spellings::{respell, warn_of_padding};
 use super::task::{Rows, Task};
 use super::{Measure, Tally};
 use crate::api::Filters;
 use crate::backend::Facet;
-use crate::condition::{Attribute, Word};
+use crate::condition::{Attribute, Word, folded_spellings};
 use crate::error::FilterError;
 use crate::schema::{Derivation, FieldDef, Target};
 use crate::state::{ConditionPart, StateView};
@@ -31,6 +33,8 @@ pub(super) struct FacetPlan {
     task_values: Vec<Vec<Value>>,
     /// Whether a tree node's count is the sum of the counts below it.
     sums_nodes: bool,
+    /// Whether the first task counts the spellings of what the second counts folded.
+    counts_spellings: bool,
 }
 
 impl FacetPlan {
@@ -83,11 +87,23 @@ impl FacetPlan {
         };
         let mut tasks = Vec::new();
         let mut task_values = Vec::new();
+        let mut counts_spellings = false;
         if let Some(measure) = main {
             let shared_path = schema.shared_item(field);
             let items = measure
                 .attribute()
                 .and_then(|attribute| usual.items_for(attribute, shared_path, without));
+            if let Measure::Values { attribute, .. } = &measure
+                && attribute.is_folded()
+            {
+                tasks.push(Task {
+                    rows: rows.clone(),
+                    items: items.clone(),
+                    measure: Measure::all_values(attribute.unfolded()),
+                });
+                task_values.push(Vec::new());
+                counts_spellings = true;
+            }
             let buckets = field.is_derived.then(|| field.known_values()).flatten();
             tasks.push(Task {
                 rows: rows.clone(),
@@ -109,6 +125,7 @@ impl FacetPlan {
             list,
             task_values,
             sums_nodes,
+            counts_spellings,
         };
         Ok((plan, tasks))
     }
@@ -123,7 +140,16 @@ impl FacetPlan {
         let summed_tree = field.tree().filter(|_| self.sums_nodes);
         // A later count of a value replaces an earlier one.
         let mut counts = BTreeMap::new();
-        for (tally, values) in tallies.zip(&self.task_values) {
+        let mut tallies: Vec<_> = tallies.collect();
+        match tallies.as_mut_slice() {
+            [Tally::Values(spelled), Tally::Values(counted), ..] if self.counts_spellings => {
+                let selected = [self.list.ticked.as_slice(), &self.list.excluded].concat();
+                *counted = respell(field, &selected, take(counted), take(spelled));
+            }
+            [Tally::Values(counted), ..] => warn_of_padding(field, counted),
+            _ => {}
+        }
+        for (tally, values) in tallies.into_iter().zip(&self.task_values) {
             match (tally, summed_tree) {
                 (Tally::Range(ends), _) => return Facet::Range(ends),
                 (Tally::Rows(numbers), _) => counts.extend(values.iter().cloned().zip(numbers)),
@@ -189,6 +215,9 @@ fn count_by_value(
         list.ticked.clone()
     };
     wanted.retain(|value| value.value_type() == Some(field.kind));
+    if attribute.is_folded() {
+        wanted = folded_spellings(&wanted);
+    }
     let limit = if needs_all_values {
         usize::MAX
     } else {

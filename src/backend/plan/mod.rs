@@ -37,6 +37,7 @@ mod page;
 mod ranking;
 mod row_sink;
 mod special_values;
+mod spellings;
 mod task;
 
 pub use crate::condition::{Search, Word};
@@ -51,4 +52,5 @@ pub use lookup::{LookupCondition, LookupPlan, LookupRow};
 pub use page::{RowPlan, RowValues, SortStep};
 pub use ranking::Ranking;
 pub use row_sink::RowSink;
+pub(crate) use spellings::commonest;
 pub(crate) use task::{Rows, Task};

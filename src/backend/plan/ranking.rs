@@ -16,7 +16,8 @@ pub struct Ranking(Arc<Choices>);
 
 impl Ranking {
     pub(super) fn of(field: &FieldDef) -> Option<Self> {
-        let lookup = field.lookup.as_ref()?;
+        // Folded text is in no choice's spelling, so it sorts as text.
+        let lookup = field.lookup.as_ref().filter(|_| !field.form.is_folded)?;
         // Own values that are not text are in the order of their choices already.
         let has_own_order = lookup.has_table() || field.kind == ValueType::Text;
         let choices = field

@@ -287,7 +287,8 @@ impl Writer<'_> {
                 &value,
                 ticked,
                 self.translator.filters.schema().choices_of(attribute),
-            );
+            )
+            .filter(|_| !attribute.is_folded());
             top.and_where_option(
                 holding
                     .as_ref()

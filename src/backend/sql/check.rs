@@ -33,6 +33,7 @@ impl TableBuilder {
         self.check_local_settings(schema)?;
         self.stored_zone()
             .map_err(|problem| ConfigError::key("stored_time_zone", problem))?;
+        self.warn_of_mixed_samples(config);
         let indexed = self.find_full_text(schema)?;
         let facts = self.facts().map_err(ConfigError::new)?;
         let mut routes = HashMap::new();
@@ -145,11 +146,9 @@ impl TableBuilder {
                 .all_means()
                 .any(|means| expr::mentions(means, field.id));
             if !is_compared && !boxes.is_empty() && boxes.iter().all(|(_, fields)| *fields == 1) {
-                indexes.extend(
-                    boxes.into_iter().map(|(name, _)| {
-                        (name, FullText::of_column(&column.name, column.language()))
-                    }),
-                );
+                indexes.extend(boxes.into_iter().map(|(name, _)| {
+                    (name, FullText::of_column(&column.name, column.languages()))
+                }));
                 names.push(field.name.clone());
             }
         }

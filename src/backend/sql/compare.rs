@@ -1,6 +1,7 @@
 //! One test of one stored value, so that it gives what it gives in memory.
 
 use jiff::SignedDuration;
+use rust_decimal::Decimal;
 use sea_query::BinOper::{self, GreaterThan, GreaterThanOrEqual, SmallerThan, SmallerThanOrEqual};
 use sea_query::{Expr, ExprTrait};
 
@@ -52,14 +53,23 @@ impl Stored {
                 );
             }
         };
+        let exact = if self.may_be_empty_text() {
+            exact.and(self.sql("{0} <> ''"))
+        } else {
+            exact
+        };
+        let wall_clock = match &self.encoding {
+            Encoding::Day(stored) => stored,
+            own => own,
+        };
         let is_clock = matches!(self.kind, ValueType::Time | ValueType::DateTime)
             || matches!(self.encoding, Encoding::Day(_));
-        if self.dialect != Dialect::Sqlite || !is_clock {
+        if self.dialect != Dialect::Sqlite || !is_clock || self.is_unix_time() {
             return Ok(exact);
         }
         // No index covers the exact form, but one can narrow the rows by how the text starts.
-        let start = |value: Value| match (value, &self.encoding) {
-            (Value::DateTime(instant), Encoding::WallClock(zone) | Encoding::Day(Some(zone))) => {
+        let start = |value: Value| match (value, wall_clock) {
+            (Value::DateTime(instant), Encoding::WallClock(zone)) => {
                 zone.local(instant).date().to_string()
             }
             (value, _) => value
@@ -85,9 +95,23 @@ impl Stored {
     pub(super) fn or_null(&self) -> Expr {
         if self.encoding.has_non_numbers() {
             self.comparable()
+        } else if self.may_be_empty_text() {
+            self.sql("nullif({0}, '')")
         } else {
             self.stored.clone()
         }
+    }
+
+    /// Imports leave an empty text where a value is missing. SQLite lets any column hold one.
+    fn may_be_empty_text(&self) -> bool {
+        let is_text_column = matches!(self.encoding, Encoding::AsText | Encoding::AsDigits);
+        let is_loose = self.dialect == Dialect::Sqlite
+            && self.kind != ValueType::Text
+            && !matches!(self.encoding, Encoding::Json);
+        // A number is cheap to tell from text in other ways, and a rank or a bucket is never text.
+        let is_number = self.kind.is_number() && !matches!(self.stored, Expr::Column(_))
+            || self.encoding.has_non_numbers();
+        is_text_column || is_loose && !is_number
     }
 
     pub(super) fn is_present(&self) -> Expr {
@@ -123,6 +147,7 @@ impl Stored {
                 .as_i64()
                 .is_some_and(|year| (1901..=2155).contains(&year)),
             Encoding::WallClock(_) => self.before_repeat(value).is_none(),
+            Encoding::Unix { .. } => self.between_ticks(value).is_none(),
             _ => {
                 self.as_bytes(value).is_none()
                     && self
@@ -234,6 +259,20 @@ impl Stored {
                 };
                 self.instants(stored).against(operator, &instant)
             }
+            (Encoding::Unix { .. }, ..) => {
+                let rounded = self.between_ticks(bound).map(|number| {
+                    if takes_last {
+                        number.floor()
+                    } else {
+                        number.ceil()
+                    }
+                });
+                let bound = rounded.map_or_else(
+                    || self.bind(bound),
+                    |whole| self.dialect.bind(&whole.into()),
+                );
+                self.stored.clone().binary(operator, bound)
+            }
             (Encoding::DateAndRest, ..) => self.stored.clone().binary(
                 operator,
                 format!("{bound}{}", if takes_last { "~" } else { "" }),
@@ -274,6 +313,22 @@ impl Stored {
         } else {
             format!("{{0}} > -{LARGEST}")
         }))
+    }
+
+    /// The instant's number, if that has a fraction which the column cannot hold. Binding it would cost the index.
+    fn between_ticks(&self, value: &Value) -> Option<Decimal> {
+        let (
+            Encoding::Unix {
+                unit,
+                has_fraction: false,
+            },
+            Value::DateTime(instant),
+        ) = (&self.encoding, value)
+        else {
+            return None;
+        };
+        Some(unit.number(*instant))
+            .filter(|number| !number.is_integer() && self.dialect != Dialect::Sqlite)
     }
 
     /// A stored time that the clock shows twice is the earlier. For an instant of the later, the last one before those.

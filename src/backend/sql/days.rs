@@ -6,37 +6,55 @@ use jiff::civil::{DateTime, date};
 use sea_query::Expr;
 
 use super::Dialect;
+use super::encoding::{Encoding, Stored};
 use crate::value::Zone;
+use crate::value::stored::UnixUnit;
+
+impl Stored {
+    /// The day of this instant. The databases' own time zones are missing, incomplete or ambiguous, so the
+    /// statement searches the zone's changes itself.
+    pub(super) fn day(&self) -> Expr {
+        let dialect = self.dialect;
+        let (wall_clock, zone) = match &self.encoding {
+            Encoding::WallClock(zone) => (self.stored.clone(), zone),
+            Encoding::Unix { unit, .. } => (
+                dialect.unix_to_wall_clock(self.stored.clone(), *unit),
+                &Zone::UTC,
+            ),
+            _ if dialect == Dialect::Postgres => (self.sql("{0} AT TIME ZONE 'UTC'"), &Zone::UTC),
+            _ => (self.stored.clone(), &Zone::UTC),
+        };
+        let shift = dialect.shift(&shifts(zone, &self.zone));
+        let template = match dialect {
+            Dialect::Sqlite => format!("date({{0}}, {shift} || ' seconds')"),
+            Dialect::Postgres => format!("CAST({{0}} + {shift} * INTERVAL '1 second' AS date)"),
+            Dialect::Mysql => format!("DATE({{0}} + INTERVAL {shift} SECOND)"),
+        };
+        dialect.sql(&template, &[wall_clock])
+    }
+}
 
 impl Dialect {
-    /// `stored` is the zone of a timestamp that has none of its own.
-    pub(super) fn day(self, timestamp: Expr, stored: Option<&Zone>, zone: &Zone) -> Expr {
-        let template = match self {
-            Self::Postgres => {
-                let moves: String = stored
-                    .into_iter()
-                    .chain([zone])
-                    .map(|zone| format!(" AT TIME ZONE {}", self.literal(zone.name())))
-                    .collect();
-                format!("CAST({{0}}{moves} AS date)")
-            }
-            Self::Sqlite => {
-                format!(
-                    "date({{0}}, {} || ' seconds')",
-                    self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone))
-                )
-            }
-            Self::Mysql => {
-                format!(
-                    "DATE({{0}} + INTERVAL {} SECOND)",
-                    self.shift(&shifts(stored.unwrap_or(&Zone::UTC), zone))
-                )
-            }
+    /// NULL for a number outside the years 1 to 9999, which could fail the statement.
+    fn unix_to_wall_clock(self, number: Expr, unit: UnixUnit) -> Expr {
+        let seconds = match unit {
+            UnixUnit::Seconds => number,
+            UnixUnit::Millis => self.sql("CASE WHEN {0} < 1e18 THEN {0} / 1000.0 END", &[number]),
         };
-        self.sql(&template, &[timestamp])
+        let wall_clock = self.pick(
+            [
+                "datetime({0} + 0, 'unixepoch')",
+                "TIMESTAMP '1970-01-01' + {0} * INTERVAL '1 second'",
+                "TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR({0}) SECOND",
+            ],
+            std::slice::from_ref(&seconds),
+        );
+        self.sql(
+            "CASE WHEN {0} BETWEEN -62135596800 AND 253402300799 THEN {1} END",
+            &[seconds, wall_clock],
+        )
     }
 
-    /// SQLite has no time zones, and MySQL only once they are loaded. So the statement searches their changes itself.
     fn shift(self, shifts: &[(DateTime, i64)]) -> String {
         match shifts.split_at(shifts.len() / 2) {
             (before @ [_, ..], after @ [(from, _), ..]) => {

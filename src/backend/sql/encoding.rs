@@ -7,6 +7,7 @@ use sea_query::Expr;
 
 use super::Dialect;
 use crate::backend::database::floats::{LARGEST, Precision};
+use crate::value::stored::UnixUnit;
 use crate::value::{Text, Value, ValueType, Zone, nearest_float};
 
 #[derive(Clone, Debug)]
@@ -41,16 +42,29 @@ pub(super) enum Encoding {
     WallClock(Zone),
     /// A date in SQLite, where a time may follow it. It sorts as stored, for the index.
     DateAndRest,
-    /// A date as a timestamp, with the zone of one that has none.
-    Day(Option<Zone>),
+    /// An instant as a number that counts from 1970.
+    Unix {
+        unit: UnixUnit,
+        has_fraction: bool,
+    },
+    /// A date as an instant, which has this encoding.
+    Day(Box<Encoding>),
     /// As `Day`, where only its order matters, so that no day need be worked out.
-    Instant(Option<Zone>),
+    Instant(Box<Encoding>),
 }
 
 impl Encoding {
     /// Whether a column of numbers can hold what is none, and so is missing.
     pub(super) fn has_non_numbers(&self) -> bool {
-        matches!(self, Self::Float(_) | Self::NumberOrText)
+        matches!(
+            self,
+            Self::Float(_)
+                | Self::NumberOrText
+                | Self::Unix {
+                    has_fraction: true,
+                    ..
+                }
+        )
     }
 }
 
@@ -141,18 +155,20 @@ impl Stored {
     /// A form of the value that compares and groups rightly. Nearly always, the column itself.
     pub(super) fn comparable(&self) -> Expr {
         match (&self.encoding, self.dialect, self.kind) {
-            (Encoding::Float(_) | Encoding::NumberOrText, ..) => {
+            (encoding, ..) if encoding.has_non_numbers() => {
                 self.sql(&format!("CASE WHEN {{0}} > -{LARGEST} AND {{0}} < {LARGEST} THEN {{0}} END"))
             }
-            (Encoding::Flag, ..) => self.sql("({0} <> 0)"),
+            (Encoding::Unix { .. }, ..) => self.stored.clone(),
+(Encoding::Flag, Dialect::Sqlite, _) => self.sql("(nullif({0}, '') <> 0)"),
+(Encoding::Flag, ..) => self.sql("({0} <> 0)"),
             (Encoding::Rounded(places), ..) => self.sql(&format!("ROUND({{0}}, {places})")),
             (Encoding::DateAndRest, ..) => self.sql("substr({0}, 1, 10)"),
-            (Encoding::Day(stored), ..) => self.dialect.day(self.stored.clone(), stored.as_ref(), &self.zone),
+            (Encoding::Day(stored), ..) => self.instants(stored).day(),
             (Encoding::Instant(stored), ..) => self.instants(stored).comparable(),
             // SQLite has only text for these: with `T` or a space, `Z` or `+00:00`, and any fraction or no seconds.
             (_, Dialect::Sqlite, ValueType::DateTime) => self.sql(
                 "substr({0}, 1, 10) || ' ' || substr({0} || ' 00:00', 12, 5) || CASE WHEN substr({0}, 17, 1) = ':' \
-                 THEN substr({0}, 17, 3) || rtrim('.' || substr({0}, 21, 6), '.0:+Z') ELSE ':00' END",
+                 THEN substr({0}, 17, 3) || rtrim('.' || substr({0}, 21, 6), '.0:+Z UTC') ELSE ':00' END",
             ),
             (_, Dialect::Sqlite, ValueType::Time) => {
                 self.sql("substr({0} || ':00', 1, 8) || rtrim(substr({0}, 9, 7), '.0')")
@@ -193,7 +209,7 @@ impl Stored {
 
     /// For a range and its bars, to which `infinity` or `0000-00-00` can give no end.
     pub(super) fn within_calendar(self) -> Self {
-        if !self.kind.has_days() || matches!(self.encoding, Encoding::Json) {
+        if !self.kind.has_days() || matches!(self.encoding, Encoding::Json) || self.is_unix_time() {
             return self;
         }
         Self {
@@ -206,11 +222,41 @@ impl Stored {
     }
 
     /// The timestamps that a date is stored as.
-    pub(super) fn instants(&self, stored: &Option<Zone>) -> Self {
+    pub(super) fn instants(&self, stored: &Encoding) -> Self {
         Self {
             kind: ValueType::DateTime,
-            encoding: stored.clone().map_or(Encoding::Native, Encoding::WallClock),
+            encoding: stored.clone(),
             ..self.clone()
+        }
+    }
+
+    pub(super) fn is_unix_time(&self) -> bool {
+        match &self.encoding {
+            Encoding::Day(stored) | Encoding::Instant(stored) => {
+                matches!(**stored, Encoding::Unix { .. })
+            }
+            own => matches!(own, Encoding::Unix { .. }),
+        }
+    }
+
+    /// The text in lower case, without the white space around it.
+    pub(super) fn folded(self) -> Self {
+        Self {
+            stored: self
+                .dialect
+                .lowered(self.dialect.trimmed(self.text(), &self.charset)),
+            encoding: if matches!(self.encoding, Encoding::Json) {
+                Encoding::Json
+            } else {
+                Encoding::Native
+            },
+            // MySQL has converted it.
+            charset: if self.dialect == Dialect::Mysql {
+                Charset::Unicode
+            } else {
+                self.charset
+            },
+            ..self
         }
     }
 
@@ -240,6 +286,13 @@ impl Stored {
                 ..self
             }
             .for_sorting(as_stored),
+            Encoding::Unix { unit, .. } if self.dialect == Dialect::Sqlite => Self {
+                encoding: Encoding::Unix {
+                    unit: *unit,
+                    has_fraction: false,
+                },
+                ..self
+            },
             Encoding::NumberOrText | Encoding::DateAndRest => Self {
                 encoding: Encoding::Native,
                 ..self
@@ -269,7 +322,8 @@ impl Stored {
                 Expr::val(precision.round(nearest_float(*number)))
             }
             (Value::DateTime(instant), Encoding::WallClock(zone), _) => dialect.bind_wall_clock(zone.local(*instant)),
-            (_, Encoding::Cast(name), _) => cast(name),
+            (Value::DateTime(instant), Encoding::Unix { unit, .. }, _) => dialect.bind(&unit.number(*instant).into()),
+(_, Encoding::Cast(name), _) => cast(name),
             (_, Encoding::Enum(labels), _) if labels.name.is_some() => cast(labels.name.as_deref().unwrap_or_default()),
             (_, Encoding::EnumRank(labels), _) => Expr::val(labels.position(value).map_or(0, |at| at as i64 + 1)),
             // What the column cannot hold would become `?`, and is NULL instead. MySQL refuses it as a bare parameter.
@@ -297,6 +351,7 @@ impl Stored {
             Encoding::WallClock(_) if dialect == Dialect::Postgres => {
                 dialect.calendar_text("to_char({0}, 'YYYY-MM-DD HH24:MI:SS.US')", value)
             }
+            Encoding::Unix { .. } => dialect.to_text(value, Some(ValueType::Decimal)),
             Encoding::Instant(stored) => self.instants(stored).to_text(value),
             _ => dialect.to_text(value, Some(self.kind)),
         }
@@ -338,11 +393,14 @@ impl Stored {
                 Value::DateTime(instant) => Some(self.zone.local(instant).date().into()),
                 _ => None,
             },
+            (Encoding::Unix { unit, .. }, kind) => unit.read(text, kind, &self.zone).ok(),
             (Encoding::WallClock(zone), kind) => kind.read_stored(text, zone).ok(),
             (_, ValueType::Decimal) => ValueType::Decimal
                 .read_stored(&self.digits(text), &Zone::UTC)
                 .ok(),
-            (_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
+            // A date that sorts by the time after it has no place that a cursor could hold.
+(_, ValueType::Date) if text.len() > "2024-03-05".len() => None,
+(_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
         }
     }
 }

@@ -23,7 +23,8 @@ pub struct FullText(pub(super) Index);
 pub(super) enum Index {
     Tsvector {
         column: String,
-        language: Option<String>,
+        /// With none, the database's default.
+        languages: Vec<String>,
     },
     Fts5 {
         table: String,
@@ -37,15 +38,14 @@ impl FullText {
     pub fn tsvector(column: impl Into<String>, language: impl Into<String>) -> Self {
         Self(Index::Tsvector {
             column: column.into(),
-            language: Some(language.into()),
+            languages: vec![language.into()],
         })
     }
 
-    /// With no language, the database's default.
-    pub(super) fn of_column(column: &str, language: Option<&str>) -> Self {
+    pub(super) fn of_column(column: &str, languages: Vec<String>) -> Self {
         Self(Index::Tsvector {
             column: column.into(),
-            language: language.map(str::to_owned),
+            languages,
         })
     }
 

@@ -71,25 +71,8 @@ impl FullText {
             (!phrases.is_empty()).then(|| phrases.join(separator).into())
         };
         match &self.0 {
-            Index::Tsvector { language, .. } => {
-                let phrase = |word: &str| {
-                    Func::cust("phraseto_tsquery")
-                        .args(
-                            language
-                                .iter()
-                                .map(|name| Expr::Constant(name.as_str().into()))
-                                .chain([word.into()]),
-                        )
-                        .into()
-                };
-                let (any, all) = (
-                    |a: Expr, b| a.binary(BinOper::Custom("||"), b),
-                    |a: Expr, b| a.binary(BinOper::Custom("&&"), b),
-                );
-                balanced(
-                    words.map(phrase).collect(),
-                    if is_excluded { any } else { all },
-                )
+            Index::Tsvector { languages, .. } => {
+                tsquery(&words.collect::<Vec<_>>(), languages, is_excluded)
             }
             Index::Fts5 { .. } => joined(
                 words
@@ -114,6 +97,41 @@ impl FullText {
             }
         }
     }
+}
+
+/// A word may be in the index in the form of any of its languages.
+fn tsquery(words: &[&str], languages: &[String], is_excluded: bool) -> Option<Expr> {
+    let any = |a: Expr, b| a.binary(BinOper::Custom("||"), b);
+    let all = |a: Expr, b| a.binary(BinOper::Custom("&&"), b);
+    let in_languages = |languages: &[String]| {
+        let phrase = |word: &str, language: Option<&String>| {
+            let language = language.map(|name| Expr::Constant(name.as_str().into()));
+            Expr::from(
+                Func::cust("phraseto_tsquery").args(language.into_iter().chain([word.into()])),
+            )
+        };
+        let word = |word: &&str| {
+            let forms = languages
+                .iter()
+                .map(|language| phrase(word, Some(language)));
+            forms.reduce(any).unwrap_or_else(|| phrase(word, None))
+        };
+        balanced(
+            words.iter().map(word).collect(),
+            if is_excluded { any } else { all },
+        )
+    };
+    let query = in_languages(languages)?;
+    if languages.len() < 2 || is_excluded {
+        return Some(query);
+    }
+    // One language may drop a word such as `the` that another keeps, so each is also tried alone.
+    Some(
+        languages
+            .chunks(1)
+            .filter_map(in_languages)
+            .fold(query, any),
+    )
 }
 
 fn fts5_rows(table: &str, query: Expr) -> SelectStatement {

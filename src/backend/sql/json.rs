@@ -3,6 +3,7 @@
 use sea_query::{Expr, Func, IntoIden, TableRef};
 
 use super::Dialect;
+use super::encoding::Charset;
 use crate::value::ValueType;
 
 /// The days of the calendar: up to the 28th, the longer months' last days, and leap days.
@@ -100,7 +101,8 @@ impl Dialect {
     }
 
     /// The item as a value of `kind`, or NULL if it is none. A bare cast would fail the whole query.
-    pub(super) fn json_value(self, alias: &str, kind: ValueType) -> Expr {
+    /// With `trim`, the white space around it is removed, and it is missing if nothing is left.
+    pub(super) fn json_value(self, alias: &str, kind: ValueType, trim: Option<&Charset>) -> Expr {
         let item = self.item_and_type(alias);
         let text = self.pick(
             [
@@ -114,6 +116,10 @@ impl Dialect {
             self.with_plain_numbers(item, text)
         } else {
             text
+        };
+        let text = match trim {
+            Some(charset) => self.sql("nullif({0}, '')", &[self.trimmed(text, charset)]),
+            None => text,
         };
         match kind {
             ValueType::Integer | ValueType::Decimal => self.json_number(text, kind),
@@ -153,7 +159,7 @@ impl Dialect {
         )
     }
 
-    fn json_number(self, text: Expr, kind: ValueType) -> Expr {
+    pub(super) fn json_number(self, text: Expr, kind: ValueType) -> Expr {
         let number = match self {
             // The comparison holds for what SQLite reads whole, and it would allow spaces and `5.`.
             Self::Sqlite => self.sql(

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use sea_query::{Expr, ExprTrait, Func, SelectStatement, TableRef};
 
 use super::Dialect;
+use super::conversion::Conversion;
 use super::encoding::Stored;
 use super::related::RelatedRows;
 use super::route::{Route, Storage};
@@ -88,7 +89,7 @@ impl Location<'_> {
 
     pub(super) fn cell(&self, stored: Expr) -> Stored {
         let (encoding, charset) = (self.route.encoding.clone(), self.route.charset.clone());
-        Stored {
+        let cell = Stored {
             dialect: self.dialect,
             stored,
             kind: self.attribute.kind,
@@ -96,7 +97,12 @@ impl Location<'_> {
             charset,
             zone: self.zone.clone(),
         }
-        .without_domain()
+        .without_domain();
+        if self.attribute.is_folded() {
+            cell.folded()
+        } else {
+            cell
+        }
     }
 
     fn json_keys(&self) -> Vec<&str> {
@@ -139,6 +145,7 @@ impl Location<'_> {
             || self.roots[0].clone(),
             |alias| Expr::col((alias, self.route.column.clone())),
         );
+        let column = self.dialect.converted(column, self.route.conversion);
         if matches!(self.route.storage, Storage::Json(_)) {
             self.dialect.json_or_null(column)
         } else {
@@ -202,7 +209,12 @@ impl Location<'_> {
             return self.cell(Expr::col(alias));
         }
         items.list_json(dialect, holder, &alias);
-        self.cell(dialect.json_value(&alias, self.attribute.kind))
+        let is_comma_list = self.route.conversion == Some(Conversion::CommaList);
+        self.cell(dialect.json_value(
+            &alias,
+            self.attribute.kind,
+            is_comma_list.then_some(&self.route.charset),
+        ))
     }
 
     /// As `open_value`, with the tables that it needs.

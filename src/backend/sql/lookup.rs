@@ -4,6 +4,7 @@ use std::fmt;
 
 use sea_query::{Expr, NullOrdering, Order, SelectStatement};
 
+use super::conversion::Conversion;
 use super::encoding::{Charset, Encoding, Stored};
 use super::name::TableName;
 use super::order::sql_order;
@@ -53,7 +54,10 @@ impl Table {
 
 impl TableBuilder {
     /// The lookup's table and the encoding of its values, checked against the catalog if there is one.
-    fn locate_lookup(&self, plan: &LookupPlan) -> Result<(TableName, Encoding), String> {
+    fn locate_lookup(
+        &self,
+        plan: &LookupPlan,
+    ) -> Result<(TableName, (Encoding, Option<Conversion>)), String> {
         let dialect = self.dialect;
         let is_binary = self.binary_uuids.contains(plan.field()) && dialect != Dialect::Postgres;
         let Some(catalog) = &self.catalog else {
@@ -62,14 +66,12 @@ impl TableBuilder {
                 schema: self.name.schema.clone(),
                 name: plan.table.clone(),
             };
-            return Ok((
-                name,
-                if is_binary {
-                    Encoding::Bytes
-                } else {
-                    Encoding::Native
-                },
-            ));
+            let encoding = if is_binary {
+                Encoding::Bytes
+            } else {
+                Encoding::Native
+            };
+            return Ok((name, (encoding, None)));
         };
         let table = catalog.find(dialect, &plan.table, self.facts()?)?;
         plan.check_is_restricted(|name| Some(table.column(dialect, name).is_ok()))?;
@@ -81,11 +83,18 @@ impl TableBuilder {
         let encoding_of = |name: &str| {
             let column = table.column(dialect, name)?;
             if is_binary {
-                return Ok(Encoding::Bytes);
+                return Ok((Encoding::Bytes, None));
             }
-            catalog.encoding(dialect, column, plan.value_type(), &zone)
+            catalog.sampled_encoding(dialect, column, plan.value_type(), &zone)
         };
-        plan.parent.as_deref().map(encoding_of).transpose()?;
+        if let Some(parent) = &plan.parent {
+            // The parents have the form of the values, so only their declared type is checked.
+            let is_like_values = table.column(dialect, parent)?.declared
+                == table.column(dialect, &plan.value)?.declared;
+            if !is_like_values {
+                encoding_of(parent)?;
+            }
+        }
         let name = table.table_name(self.is_qualified() || plan.table != table.name);
         Ok((name, encoding_of(&plan.value)?))
     }
@@ -105,8 +114,12 @@ impl TableBuilder {
         if let Some(catalog) = &self.catalog {
             let table = catalog.find(self.dialect, &plan.table, self.facts()?)?;
             let facts = table.column(self.dialect, &condition.column)?;
-            let encoding = catalog.encoding(self.dialect, facts, stored.kind, &self.stored_zone()?);
-            stored.encoding = encoding.map_err(|problem| format!("`where`: {problem}"))?;
+            let sampled =
+                catalog.sampled_encoding(self.dialect, facts, stored.kind, &self.stored_zone()?);
+            let (encoding, conversion) =
+                sampled.map_err(|problem| format!("`where`: {problem}"))?;
+            stored.encoding = encoding;
+            stored.stored = self.dialect.converted(stored.stored, conversion);
             stored.charset = catalog.charset(Some(facts));
         }
         if condition.values.is_empty() {
@@ -127,7 +140,7 @@ impl LookupStatement {
         number: usize,
     ) -> Result<Self, ConfigError> {
         let dialect = mapping.dialect;
-        let (table, encoding) = mapping
+        let (table, (encoding, conversion)) = mapping
             .locate_lookup(plan)
             .map_err(|problem| plan.mistake(problem))?;
 
@@ -135,7 +148,7 @@ impl LookupStatement {
         let column = |column: &str| Expr::col((table.name.clone(), column.to_owned()));
         let stored = |name: &str| Stored {
             dialect,
-            stored: column(name),
+            stored: dialect.converted(column(name), conversion),
             kind: plan.value_type(),
             encoding: encoding.clone(),
             charset: Charset::Unicode,

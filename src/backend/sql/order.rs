@@ -102,10 +102,15 @@ impl Translator<'_> {
         let location = self.locate(attribute)?;
         let direction = step.by.direction();
         let (mut items, mut value) = self.values_where(&location, step.items.as_ref())?;
+        if location.route.has_empty_text {
+            value.stored = value.sql("nullif({0}, '')");
+        }
         if let Some(ranking) = &step.ranking {
             value = Stored::integer(self.dialect, Expr::Tuple(vec![value.rank(ranking)]));
         }
-        let key = value.clone().for_sorting(location.route.sorts_as_stored);
+        let key = value
+            .clone()
+            .for_sorting(location.route.sorts_as_stored || attribute.is_folded());
         let is_finite =
             location.route.is_never_missing && matches!(key.encoding, Encoding::Float(_));
         let mut expr = if is_finite {

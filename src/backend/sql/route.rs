@@ -2,12 +2,13 @@
 
 use super::builder::Store;
 use super::catalog::{Column, ColumnType, TableFacts};
+use super::conversion::Conversion;
 use super::encoding::{Charset, Encoding};
 use super::related::{Related, RelatedRows};
 use super::{Dialect, TableBuilder};
 use crate::condition::Attribute;
 use crate::schema::stated::strings;
-use crate::value::ValueType;
+use crate::value::{StoredAs, ValueType};
 
 #[derive(Clone, Debug)]
 pub(super) struct Route {
@@ -17,12 +18,27 @@ pub(super) struct Route {
     pub column: String,
     pub storage: Storage,
     pub encoding: Encoding,
+    pub conversion: Option<Conversion>,
+    /// Whether a column that is not of text was found to hold an empty one, which must sort as missing.
+    pub has_empty_text: bool,
     pub charset: Charset,
     pub is_never_missing: bool,
     pub sorts_as_stored: bool,
 }
 
 impl Route {
+    fn read_as_json(&mut self, attribute: &Attribute, keys: &[&str]) -> Result<(), String> {
+        if matches!(attribute.kind, ValueType::Time | ValueType::DateTime) {
+            return Err(format!(
+                "a {} inside JSON has no one form to compare; map it with `.expression`",
+                attribute.kind
+            ));
+        }
+        self.storage = Storage::Json(strings(keys.iter().copied()));
+        self.encoding = Encoding::Json;
+        Ok(())
+    }
+
     /// Whether no row has two values.
     pub(super) fn is_single(&self) -> bool {
         matches!(self.storage, Storage::Direct) && self.hops.iter().all(|hop| hop.is_to_one)
@@ -51,20 +67,56 @@ pub(super) struct ArrayType {
     pub element: ColumnType,
 }
 
+/// Where the tables of a route end.
+#[derive(Default)]
+struct End<'a> {
+    table: Option<&'a TableFacts>,
+    column: Option<&'a Column>,
+    store: Option<&'a Store>,
+    /// The steps that are left, which are keys in JSON.
+    keys: Vec<&'a str>,
+}
+
 impl TableBuilder {
     /// The error says how to map the field.
     pub(super) fn route(&self, attribute: &Attribute) -> Result<Route, String> {
-        let (dialect, name, steps) = (
-            self.dialect,
-            attribute.field(),
-            attribute.column().split('.').collect::<Vec<_>>(),
-        );
-        let (first, mut rest) = (steps[0], &steps[1..]);
+        let name = attribute.field();
+        let (mut route, end) = self.follow(attribute)?;
+        self.end(&mut route, attribute, &end)?;
+        if self.binary_uuids.contains(name)
+            && self.dialect != Dialect::Postgres
+            && !matches!(route.storage, Storage::Json(_))
+        {
+            route.encoding = Encoding::Bytes;
+            route.conversion = None;
+        }
+        route.is_never_missing |= self.never_missing.contains(name);
+        route.sorts_as_stored |= self.sorted_as_stored.contains(name);
+        Ok(route)
+    }
+
+    /// The column that holds the attribute's values themselves, if the catalog has it.
+    pub(super) fn last_column<'a>(
+        &'a self,
+        attribute: &'a Attribute,
+    ) -> Option<(&'a TableFacts, &'a Column)> {
+        let (_, end) = self.follow(attribute).ok()?;
+        let is_whole = end.keys.is_empty() && end.store.is_none() && attribute.key().is_none();
+        end.table.zip(end.column).filter(|_| is_whole)
+    }
+
+    /// Follows the steps of the attribute's column through the tables.
+    fn follow<'a>(&'a self, attribute: &'a Attribute) -> Result<(Route, End<'a>), String> {
+        let dialect = self.dialect;
+        let steps: Vec<_> = attribute.column().split('.').collect();
+        let mut rest = &steps[1..];
         let mut route = Route {
             hops: Vec::new(),
-            column: first.into(),
+            column: steps[0].into(),
             storage: Storage::Direct,
             encoding: Encoding::Native,
+            conversion: None,
+            has_empty_text: false,
             charset: self
                 .catalog
                 .as_ref()
@@ -72,45 +124,46 @@ impl TableBuilder {
             is_never_missing: false,
             sorts_as_stored: false,
         };
-        if !self.expressions.contains_key(name) || attribute.key().is_some() {
-            let (mut table, mut store) = (self.facts()?, self.stores.get(first));
-            if let Some(Store::Related(related)) = store {
-                table = self.follow_related(related, &mut route, &mut rest)?;
-                store = None;
-            }
-            while let Some((from, catalog)) =
-                table.zip(self.catalog.as_ref()).filter(|_| store.is_none())
-                && let [next, after @ ..] = rest
-                && !from
-                    .column(dialect, &route.column)
-                    .is_ok_and(|column| catalog.column_type(dialect, column) == ColumnType::Json)
-            {
-                let relation = match catalog.relation(dialect, from, &route.column) {
-                    Err(_) if self.may_hold_json(from.column(dialect, &route.column).ok()) => break,
-                    relation => relation?,
-                };
-                let rows = RelatedRows::Table(relation.to.table_name(self.is_qualified()));
-                route.hops.push(Hop {
-                    rows,
-                    on: relation.on,
-                    is_to_one: relation.is_outward,
-                });
-                (table, route.column, rest) = (Some(relation.to), next.to_string(), after);
-            }
-            let column = table
-                .map(|table| table.column(dialect, &route.column))
-                .transpose()?;
-            self.end(&mut route, attribute, rest, store, column)?;
+        if self.expressions.contains_key(attribute.field()) && attribute.key().is_none() {
+            return Ok((route, End::default()));
         }
-        if self.binary_uuids.contains(name)
-            && dialect != Dialect::Postgres
-            && !matches!(route.storage, Storage::Json(_))
+        let mut table = self.facts()?;
+        let mut store = self.stores.get(steps[0]);
+        if let Some(Store::Related(related)) = store {
+            table = self.follow_related(related, &mut route, &mut rest)?;
+            store = None;
+        }
+        while let Some((from, catalog)) =
+            table.zip(self.catalog.as_ref()).filter(|_| store.is_none())
+            && let [next, after @ ..] = rest
+            && !from
+                .column(dialect, &route.column)
+                .is_ok_and(|column| catalog.column_type(dialect, column) == ColumnType::Json)
         {
-            route.encoding = Encoding::Bytes;
+            let relation = match catalog.relation(dialect, from, &route.column) {
+                Err(_) if self.may_hold_json(from.column(dialect, &route.column).ok()) => break,
+                relation => relation?,
+            };
+            let rows = RelatedRows::Table(relation.to.table_name(self.is_qualified()));
+            route.hops.push(Hop {
+                rows,
+                on: relation.on,
+                is_to_one: relation.is_outward,
+            });
+            (table, route.column, rest) = (Some(relation.to), next.to_string(), after);
         }
-        route.is_never_missing |= self.never_missing.contains(name);
-        route.sorts_as_stored |= self.sorted_as_stored.contains(name);
-        Ok(route)
+        let column = table
+            .map(|table| table.column(dialect, &route.column))
+            .transpose()?;
+        Ok((
+            route,
+            End {
+                table,
+                column,
+                store,
+                keys: rest.to_vec(),
+            },
+        ))
     }
 
     /// Takes the step that the app has mapped, and gives what the catalog knows of that table.
@@ -158,36 +211,37 @@ impl TableBuilder {
         )
     }
 
-    /// Says how the last column holds the values. `keys` are the steps that are left.
-    fn end(
-        &self,
-        route: &mut Route,
-        attribute: &Attribute,
-        keys: &[&str],
-        store: Option<&Store>,
-        column: Option<&Column>,
-    ) -> Result<(), String> {
-        let known = self.catalog.as_ref().zip(column);
+    /// Says how the last column holds the values.
+    fn end(&self, route: &mut Route, attribute: &Attribute, end: &End<'_>) -> Result<(), String> {
+        let known = self.catalog.as_ref().zip(end.column);
         let kind = known.map(|(catalog, column)| catalog.column_type(self.dialect, column));
-        let (name, is_nested) = (
-            route.column.clone(),
-            !keys.is_empty() || attribute.key().is_some(),
-        );
-        if matches!(store, Some(Store::Json))
-            || kind == Some(ColumnType::Json)
-            || is_nested && self.may_hold_json(column)
+        let name = route.column.clone();
+        let is_nested = !end.keys.is_empty() || attribute.key().is_some();
+        let stored = attribute.stored();
+        if is_nested && stored.is_some_and(|form| !matches!(form, StoredAs::Plain | StoredAs::Json))
         {
-            if matches!(attribute.kind, ValueType::Time | ValueType::DateTime) {
-                return Err(format!(
-                    "a {} inside JSON has no one form to compare; map it with `.expression`",
-                    attribute.kind
-                ));
-            }
-            (route.storage, route.encoding) =
-                (Storage::Json(strings(keys.iter().copied())), Encoding::Json);
-            return Ok(());
+            return Err(
+                "that `stored` cannot be read inside JSON; map the value with `.expression`".into(),
+            );
         }
-        let is_array = matches!(store, Some(Store::Array));
+        let is_json = matches!(end.store, Some(Store::Json)) || kind == Some(ColumnType::Json);
+        if is_json || is_nested && self.may_hold_json(end.column) {
+            return route.read_as_json(attribute, &end.keys);
+        }
+        let unstated = end.column.filter(|_| stored.is_none() && !is_nested);
+        let is_json_text =
+            stored == Some(StoredAs::Json) || unstated.is_some_and(Column::holds_json);
+        route.conversion = match stored {
+            _ if is_json_text && self.dialect == Dialect::Postgres => Some(Conversion::JsonText),
+            Some(StoredAs::CommaList) => Some(Conversion::CommaList),
+            _ => unstated
+                .filter(|column| column.may_be_mariadb_json())
+                .map(|_| Conversion::JsonOrText),
+        };
+        if is_json_text || route.conversion.is_some() {
+            return route.read_as_json(attribute, &end.keys);
+        }
+        let is_array = matches!(end.store, Some(Store::Array));
         if attribute.key().is_some() {
             return Err(format!(
                 "a family needs a JSON column; add `.json(\"{name}\")`"
@@ -204,19 +258,30 @@ impl TableBuilder {
         } else if is_array {
             route.storage = Storage::Array(None);
         }
+        if let Some(unit) = stored.and_then(StoredAs::unix_unit) {
+            route.encoding =
+                Encoding::of_unix_time(self.dialect, unit, attribute.kind, kind.as_ref())?;
+        }
         let (Some((catalog, column)), Some(element)) = (known, kind) else {
             return Ok(());
         };
-        route.encoding = match self.binary_uuids.contains(attribute.field())
-            && self.dialect != Dialect::Postgres
-        {
-            true => Encoding::Bytes,
-            false => {
-                catalog.encoding(self.dialect, column, attribute.kind, &self.stored_zone()?)?
+        let is_binary =
+            self.binary_uuids.contains(attribute.field()) && self.dialect != Dialect::Postgres;
+        let zone = self.stored_zone()?;
+        match stored {
+            _ if is_binary => {}
+            Some(StoredAs::Plain) => {
+                route.encoding = catalog.encoding(self.dialect, column, attribute.kind, &zone)?
             }
-        };
-        (route.charset, route.sorts_as_stored) =
-            (catalog.charset(Some(column)), column.ignores_case());
+            Some(_) => {}
+            None => {
+                (route.encoding, route.conversion) =
+                    catalog.sampled_encoding(self.dialect, column, attribute.kind, &zone)?
+            }
+        }
+        route.charset = catalog.charset(Some(column));
+        route.sorts_as_stored = column.ignores_case();
+        route.has_empty_text = attribute.kind != ValueType::Text && column.has_empty_text();
         if column.is_array() {
             route.storage = Storage::Array(Some(ArrayType {
                 name: column.array_type(&element),
@@ -224,7 +289,9 @@ impl TableBuilder {
             }));
         } else {
             // NaN is no number, and `0000-00-00` has no day.
-            let may_be_unreadable = matches!(route.encoding, Encoding::Float(_) | Encoding::Day(_));
+            let may_be_unreadable = matches!(route.encoding, Encoding::Float(_) | Encoding::Day(_))
+                || route.conversion.is_some()
+                || route.has_empty_text;
             route.is_never_missing = column.not_null && route.hops.is_empty() && !may_be_unreadable;
         }
         Ok(())

@@ -43,8 +43,17 @@ impl<'a> Translator<'a> {
         'a: 'p,
     {
         let is_same = |known: &Attribute| {
-            (&known.column, known.kind, known.key.is_some())
-                == (&attribute.column, attribute.kind, attribute.key.is_some())
+            (
+                &known.column,
+                known.kind,
+                known.key.is_some(),
+                known.stored(),
+            ) == (
+                &attribute.column,
+                attribute.kind,
+                attribute.key.is_some(),
+                attribute.stored(),
+            )
         };
         let route = match self
             .table
@@ -141,6 +150,7 @@ impl<'a> Translator<'a> {
         item: Option<&Element>,
     ) -> Result<Expr, FilterError> {
         let location = self.locate(attribute)?;
+        let test = &*attribute.fold_operands(test);
         if let Some(overlap) = self.array_overlap(&location, test) {
             return Ok(overlap);
         }
@@ -202,6 +212,7 @@ impl<'a> Translator<'a> {
         };
         let template = match (array, cell.kind) {
             _ if !location.route.hops.is_empty()
+                || location.attribute.is_folded()
                 || !values.iter().all(fits)
                 || matches!(cell.encoding, Encoding::Float(_)) =>
             {

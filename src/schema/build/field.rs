@@ -1,8 +1,10 @@
 //! Checks one field by itself. What it says about other fields is left to `derived` and `dependencies`.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::names::check_name;
+use crate::condition::DataForm;
 use crate::error::{Echo, suggestion};
 use crate::schema::Interval;
 use crate::schema::field::{FacetDef, FieldDef, FieldId, Rules};
@@ -19,6 +21,7 @@ pub(super) fn build(
 ) -> Result<FieldDef, String> {
     check_keys(source)?;
     check_options(source)?;
+    check_form(source)?;
     let mut field = FieldDef {
         id,
         name: source.name.as_str().into(),
@@ -27,6 +30,11 @@ pub(super) fn build(
         placement: Placement::named(source.url.as_deref().unwrap_or(&source.name)),
         also: source.also.clone(),
         kind: source.kind,
+        form: DataForm {
+            stored: source.stored,
+            is_folded: source.fold,
+        },
+        has_warned_of_spelling: AtomicBool::new(false),
         ordered: source.ordered,
         objects: None,
         many: source.many || source.all || source.ordered || source.excludes.is_some(),
@@ -84,6 +92,28 @@ pub(super) fn build(
         finish(&mut field, source, calendar)?;
     }
     Ok(field)
+}
+
+fn check_form(source: &Field) -> Result<(), String> {
+    let is_derived = source.means.is_some()
+        || source.buckets.is_some()
+        || source.excludes.is_some()
+        || source.search.is_some();
+    let problem = match source.stored {
+        _ if source.fold && source.kind != ValueType::Text => "`fold` needs a field of text",
+        _ if source.fold && source.from_app => {
+            "`fold` would make one tenant of two; remove it from a `from_app` field"
+        }
+        stored if (stored.is_some() || source.fold) && (is_derived || source.param) => {
+            "`fold` and `stored` need a field with a column of its own"
+        }
+        Some(_) if source.family => "a family's values are JSON already; remove `stored`",
+        Some(form) if form.unix_unit().is_some() && !source.kind.has_days() => {
+            "that `stored` needs the type `date` or `datetime`"
+        }
+        _ => return Ok(()),
+    };
+    Err(problem.into())
 }
 
 /// What can be checked only once the field's type and choices are known, which may come from another field.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::hook::{Check, Hook, Transform};
 use super::{Choice, FacetOptions, Lookup, StatedValue, short, strings};
 use crate::schema::choices::Choices;
+use crate::value::StoredAs;
 use crate::value::{Value, ValueType};
 
 /// One thing that a URL can filter by. Each method is also a key in a config file.
@@ -72,6 +73,9 @@ pub struct Field {
     pub(crate) hidden: bool,
     #[serde(default)]
     pub(crate) from_app: bool,
+    #[serde(default)]
+    pub(crate) fold: bool,
+    pub(crate) stored: Option<StoredAs>,
     #[serde(default, rename = "where")]
     pub(crate) item_filter: BTreeMap<String, StatedValue>,
     /// The choices that its lookup has loaded.
@@ -116,7 +120,7 @@ macro_rules! constructors {
 impl Field {
     pub(crate) const KEYS: &str = "name url also type many all range ordered fields split choices default required min max \
         pattern label when family operators column means buckets excludes search lookup facet param hidden \
-        from_app where meta";
+        from_app where fold stored meta";
 
     /// A field with the app's name for it. A dotted name nests: `owner.name` is also read as `owner[name]`.
     pub fn new(name: impl Into<String>, value_type: ValueType) -> Self {
@@ -151,6 +155,8 @@ impl Field {
             param: false,
             hidden: false,
             from_app: false,
+            fold: false,
+            stored: None,
             item_filter: BTreeMap::new(),
             loaded: None,
             is_withheld: false,

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Buckets, Field, Lookup, StatedValue, strings};
+use crate::value::StoredAs;
 
 impl Field {
     /// Where the data is. The default is the name. Dots reach into objects or related rows.
@@ -145,6 +146,30 @@ impl Field {
     pub fn from_app(self) -> Self {
         Self {
             from_app: true,
+            ..self
+        }
+    }
+
+    /// Matches stored text whatever its case and the white space around it. The facet has one option for all
+    /// spellings of a text, in the commonest one.
+    ///
+    /// ```
+    /// use axum_filters::{Field, FilterConfig};
+    /// use serde_json::json;
+    ///
+    /// let cfg = FilterConfig::builder().field(Field::text("color").fold()).build()?;
+    /// let rows = [json!({"color": "Teal"}), json!({"color": "teal "}), json!({"color": "red"})];
+    /// assert_eq!(cfg.parse("/?color=teal")?.apply(&rows)?.total(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn fold(self) -> Self {
+        Self { fold: true, ..self }
+    }
+
+    /// Says what form the column has, where its type does not tell. This overrides what a sample shows.
+    pub fn stored(self, form: StoredAs) -> Self {
+        Self {
+            stored: Some(form),
             ..self
         }
     }

@@ -100,7 +100,8 @@ impl<R: Send> Backend for ClickHouseBackend<R> {
         deadline: Deadline,
     ) -> Result<Vec<LookupRow>, FetchError> {
         let lookup = LookupStatement::new(&self.table, plan, 0)?;
-        let statement = statement::with_settings(&lookup.select, deadline.remaining());
+        let statement =
+            statement::with_settings(&self.table.0.catalog, &lookup.select, deadline.remaining());
         let rows = self.session.facts(&statement).await?;
         Ok(rows.iter().filter_map(|cells| lookup.read(cells)).collect())
     }

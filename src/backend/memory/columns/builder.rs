@@ -4,8 +4,10 @@ use foldhash::HashMap;
 
 use super::texts::Texts;
 use super::{Column, Dictionary};
+use crate::condition::{Attribute, DataForm};
 use crate::value::names::Exact;
-use crate::value::{Input, Text, ValueType, Zone};
+use crate::value::stored::{PADDING, folded};
+use crate::value::{Input, StoredAs, Text, ValueType, Zone};
 
 /// Texts beyond so many seldom come again, and sorting finds those that do.
 const MAX_HASHED_TEXTS: usize = 1 << 14;
@@ -25,6 +27,9 @@ pub(super) enum Scalar<'a> {
 /// It gives each scalar a number, from 1. One scalar may get several, as may one value that is spelt in several ways.
 pub(super) struct ColumnBuilder {
     kind: ValueType,
+    form: DataForm,
+    /// Whether a text is a list, or is folded.
+    converts_text: bool,
     by_text: Exact<u32>,
     /// Whether `by_text` filled up with hardly a text that came twice, so that looking there is not worth its time.
     has_unique_texts: bool,
@@ -42,9 +47,12 @@ pub(super) struct ColumnBuilder {
 }
 
 impl ColumnBuilder {
-    pub(super) fn new(kind: ValueType) -> Self {
+    pub(super) fn new(attribute: &Attribute) -> Self {
         Self {
-            kind,
+            kind: attribute.kind,
+            form: attribute.form,
+            converts_text: attribute.is_folded()
+                || attribute.stored().is_some_and(StoredAs::is_list),
             by_text: Exact::default(),
             has_unique_texts: false,
             by_boolean: [0; 2],
@@ -58,6 +66,43 @@ impl ColumnBuilder {
 
     #[inline(always)]
     pub(super) fn push(&mut self, unit: u32, scalar: Scalar<'_>) {
+        match scalar {
+            Scalar::Text(text) if self.converts_text => self.push_converted(unit, text),
+            _ => self.push_value(unit, scalar),
+        }
+    }
+
+    #[inline(never)]
+    fn push_converted(&mut self, unit: u32, text: &str) {
+        match self.form.stored {
+            Some(StoredAs::CommaList) => {
+                let items = text.split(',').map(|item| item.trim_matches(PADDING));
+                items
+                    .filter(|item| !item.is_empty())
+                    .for_each(|item| self.push_text(unit, item));
+            }
+            Some(StoredAs::Json) => {
+                let json = serde_json::from_str::<serde_json::Value>(text).unwrap_or_default();
+                for item in Input::of(&json).unwrap_or_default().as_list() {
+                    item.text()
+                        .iter()
+                        .for_each(|item| self.push_text(unit, item));
+                }
+            }
+            _ => self.push_text(unit, text),
+        }
+    }
+
+    fn push_text(&mut self, unit: u32, text: &str) {
+        if self.form.is_folded {
+            self.push_value(unit, Scalar::Text(&folded(text)));
+        } else {
+            self.push_value(unit, Scalar::Text(text));
+        }
+    }
+
+    #[inline(always)]
+    fn push_value(&mut self, unit: u32, scalar: Scalar<'_>) {
         let known = match scalar {
             Scalar::Text(_) if self.has_unique_texts => None,
             Scalar::Text(text) => self.by_text.get(text),
@@ -145,6 +190,7 @@ impl ColumnBuilder {
     ) -> Column {
         let Self {
             kind,
+            form,
             texts,
             others,
             entries,
@@ -152,12 +198,21 @@ impl ColumnBuilder {
         } = self;
         let (mut codes, mut values, mut reasons) =
             (vec![0; others.len() + 1], Vec::new(), HashMap::default());
+        let unix_unit = form.stored.and_then(StoredAs::unix_unit);
+        // As inside JSON, an item of a list that is not of the type is missing.
+        let is_strict = is_strict && !form.stored.is_some_and(StoredAs::is_list);
         for (scalar, number) in [Input::List(Vec::new())]
             .into_iter()
             .chain(others)
             .zip(0_u32..)
         {
-            match scalar.stored_as(kind, zone) {
+            let unix_time = unix_unit
+                .and_then(|unit| Some((unit, scalar.text().filter(|text| !text.is_empty())?)));
+            let read = match unix_time {
+                Some((unit, text)) => unit.read(&text, kind, zone).map(Some),
+                None => scalar.stored_as(kind, zone),
+            };
+            match read {
                 Ok(value) => values.extend(value.map(|value| (value, number))),
                 Err(refusal) if is_strict => {
                     _ = reasons.insert(number, Text::from(refusal.to_string()))
@@ -195,6 +250,8 @@ impl ColumnBuilder {
         let bad = unread
             .filter_map(|(unit, number)| Some((*unit, reasons.get(number)?.clone())))
             .collect();
-        Column::new(dictionary, units, entries, &codes, bad)
+        let mut column = Column::new(dictionary, units, entries, &codes, bad);
+        column.sorts_without_accents = form.is_folded;
+        column
     }
 }

@@ -9,6 +9,7 @@ use super::set::common;
 use super::words::WordIndex;
 use super::{Codes, Dictionary, Set};
 use crate::value::Text;
+use crate::value::folding::plain_text;
 use crate::value::text::lower;
 
 /// A code that few units have costs less in a list than in a layer.
@@ -31,6 +32,7 @@ pub(in crate::backend::memory) struct Column {
     /// The units that have each code from 1, in a snapshot's column of few codes.
     bitmaps: Vec<FixedBitSet>,
     pub words: Option<WordIndex>,
+    pub sorts_without_accents: bool,
     text_order: OnceLock<TextOrder>,
 }
 
@@ -133,6 +135,7 @@ impl Column {
             bad,
             bitmaps,
             words: None,
+            sorts_without_accents: false,
             text_order,
         }
     }
@@ -259,12 +262,12 @@ impl Column {
     }
 
     pub(in crate::backend::memory) fn lowered(&self, code: u32) -> String {
-        self.dictionary
-            .text(code)
-            .unwrap_or_default()
-            .chars()
-            .map(lower)
-            .collect()
+        let text = self.dictionary.text(code).unwrap_or_default();
+        if self.sorts_without_accents {
+            plain_text(text)
+        } else {
+            text.chars().map(lower).collect()
+        }
     }
 
     pub(in crate::backend::memory) fn text_order(&self, units: usize) -> &TextOrder {

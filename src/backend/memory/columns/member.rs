@@ -48,7 +48,7 @@ impl Member {
     }
 
     pub(super) fn add(&mut self, attribute: Attribute) {
-        let column = ColumnBuilder::new(attribute.kind);
+        let column = ColumnBuilder::new(&attribute);
         match (attribute.key(), attribute.item_path()) {
             (Some(_), _) => self.families.push(Family {
                 attribute,
@@ -118,7 +118,7 @@ impl Member {
             }) {
                 let column = keys
                     .entry(key.clone())
-                    .or_insert_with(|| ColumnBuilder::new(attribute.kind));
+                    .or_insert_with(|| ColumnBuilder::new(attribute));
                 values
                     .as_list()
                     .iter()

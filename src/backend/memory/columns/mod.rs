@@ -18,7 +18,7 @@ use self::builder::ColumnBuilder;
 use self::member::{Member, member_name};
 use self::serializer::RowReader;
 use self::words::WordIndex;
-use crate::condition::Attribute;
+use crate::condition::{Attribute, DataForm};
 use crate::error::{Code, FilterError};
 use crate::schema::Schema;
 use crate::value::{Text, ValueType};
@@ -33,14 +33,21 @@ pub(super) use set::{Set, all};
 const MIN_INDEXED_TEXTS: u32 = 1024;
 
 /// Not by the field's name, so that two fields on one attribute share it.
-type ColumnName = (Text, Option<Text>, ValueType);
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct ColumnName {
+    column: Text,
+    key: Option<Text>,
+    kind: ValueType,
+    form: DataForm,
+}
 
 fn name(attribute: &Attribute) -> ColumnName {
-    (
-        attribute.column.clone(),
-        attribute.key.clone(),
-        attribute.kind,
-    )
+    ColumnName {
+        column: attribute.column.clone(),
+        key: attribute.key.clone(),
+        kind: attribute.kind,
+        form: attribute.form,
+    }
 }
 
 pub(super) struct Columns {
@@ -106,8 +113,17 @@ impl Columns {
         rows: impl Iterator<Item = (usize, &'r T)>,
     ) -> Result<(), FilterError> {
         let (mut members, mut seen) = (Vec::<Member>::new(), foldhash::HashSet::default());
+        // Facets and rows show the spellings of folded text.
+        let with_spellings = |attribute: Attribute| {
+            attribute
+                .is_folded()
+                .then(|| attribute.unfolded())
+                .into_iter()
+                .chain([attribute])
+        };
         for attribute in attributes
             .into_iter()
+            .flat_map(with_spellings)
             .filter(|attribute| seen.insert(name(attribute)))
         {
             let at = members
@@ -152,15 +168,22 @@ impl Columns {
                 }
             }
             for family in families {
-                let (column, _, kind) = name(&family.attribute);
                 add(
                     name(&family.attribute),
-                    ColumnBuilder::new(kind),
+                    ColumnBuilder::new(&family.attribute),
                     self.rows,
                     false,
                 );
                 for (key, builder) in family.keys.into_iter().filter(|(key, _)| *key != "*") {
-                    add((column.clone(), Some(key), kind), builder, self.rows, false);
+                    add(
+                        ColumnName {
+                            key: Some(key),
+                            ..name(&family.attribute)
+                        },
+                        builder,
+                        self.rows,
+                        false,
+                    );
                 }
             }
         }
@@ -191,11 +214,10 @@ impl Columns {
     /// It fails for filters of a config with other fields than a snapshot was made for.
     pub(super) fn get(&self, attribute: &Attribute) -> Result<&Column, FilterError> {
         let any_key = || {
-            self.columns.get(&(
-                attribute.column.clone(),
-                attribute.key().map(|_| "*".into()),
-                attribute.kind,
-            ))
+            self.columns.get(&ColumnName {
+                key: attribute.key().map(|_| "*".into()),
+                ..name(attribute)
+            })
         };
         self.columns
             .get(&name(attribute))

@@ -1,9 +1,11 @@
 //! A column, as the catalog describes it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer};
 
+use super::Cell;
 use crate::backend::database::floats::Precision;
 use crate::backend::sql::encoding::EnumType;
 
@@ -25,6 +27,12 @@ pub(in crate::backend::sql) struct Column {
     /// Only MySQL's statement tells.
     #[serde(skip)]
     pub(super) is_in_view: bool,
+    /// Whether the user may not read it. Only PostgreSQL's statement lists such columns.
+    #[serde(deserialize_with = "flag")]
+    pub is_denied: bool,
+    /// Some of its values that are not NULL, if it has been sampled.
+    #[serde(skip)]
+    pub sample: Option<Vec<Cell>>,
 }
 
 /// Only PostgreSQL has booleans to put into JSON.
@@ -109,13 +117,19 @@ impl Column {
         (self.is_in_view && places >= 4).then_some(places)
     }
 
-    /// The text search configuration that a generated `tsvector` names.
-    pub(in crate::backend::sql) fn language(&self) -> Option<&str> {
-        self.generated
-            .as_deref()?
-            .split_once("'::regconfig")?
-            .0
-            .rsplit('\'')
-            .next()
+    /// The text search configurations that a generated `tsvector` names.
+    pub(in crate::backend::sql) fn languages(&self) -> Vec<String> {
+        let mut parts: Vec<_> = self
+            .generated
+            .as_deref()
+            .unwrap_or_default()
+            .split("'::regconfig")
+            .collect();
+        parts.pop();
+        let names = parts
+            .into_iter()
+            .filter_map(|before| before.rsplit('\'').next());
+        let names: BTreeSet<_> = names.map(String::from).collect();
+        names.into_iter().collect()
     }
 }

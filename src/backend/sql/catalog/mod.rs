@@ -3,6 +3,7 @@
 mod column;
 mod facts;
 mod relations;
+mod sample;
 mod types;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use crate::schema::stated::strings;
 use crate::value::Text;
 
 pub(super) use column::{Column, ColumnType};
+pub(super) use sample::{Cell, MAX_SAMPLED_CHARS};
 
 /// The columns, keys and relations of a database's tables, for
 /// [`TableBuilder::catalog`](super::TableBuilder::catalog).
@@ -138,10 +140,14 @@ impl Catalog {
     ) -> Result<&TableFacts, String> {
         let (schema, bare) = split_name(name);
         let named = |name: &str| {
-            self.tables
+            let tables = self
+                .tables
                 .iter()
-                .filter(|table| dialect.is_same_name(&table.name, name))
-                .collect::<Vec<_>>()
+                .filter(|table| dialect.is_same_name(&table.name, name));
+            let mut tables: Vec<_> = tables.collect();
+            // MySQL may have both `Book` and `book`.
+            tables.sort_by_key(|table| table.name != name);
+            tables
         };
         let found = (named(name)
             .into_iter()
@@ -161,6 +167,19 @@ impl Catalog {
             };
             format!("the database has no table `{name}`; {hint}")
         })
+    }
+}
+
+impl Catalog {
+    pub(super) fn column_mut(
+        &mut self,
+        schema: Option<&str>,
+        table: &str,
+        column: &str,
+    ) -> Option<&mut Column> {
+        let mut tables = self.tables.iter_mut();
+        let table = tables.find(|own| own.schema.as_deref() == schema && own.name == table)?;
+        table.columns.iter_mut().find(|own| own.name == column)
     }
 }
 
@@ -194,7 +213,12 @@ impl TableFacts {
         feature = "sqlx-mysql"
     ))]
     pub(super) fn column_names(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|column| column.name.as_str())
+        let readable = self.columns.iter().filter(|column| !column.is_denied);
+        readable.map(|column| column.name.as_str())
+    }
+
+    pub(super) fn primary_key(&self) -> &[String] {
+        &self.primary_key
     }
 
     /// With its schema only where that is needed, so that a connection's own search path still decides.
@@ -238,7 +262,7 @@ impl TableFacts {
         {
             return Ok(key);
         }
-        let mend = match self.primary_key.as_slice() {
+        let fix = match self.primary_key.as_slice() {
             [] => "add a unique index, or vouch for it with the table's `.key`".into(),
             columns => {
                 format!(
@@ -248,7 +272,7 @@ impl TableFacts {
             }
         };
         Err(format!(
-            "{} is not unique in `{}`; {mend}",
+            "{} is not unique in `{}`; {fix}",
             listing(key.iter().map(String::as_str)),
             self.name
         ))

@@ -1,20 +1,28 @@
-WITH RECURSIVE wanted(id) AS (
+WITH RECURSIVE keys AS (
+    -- A key to a partitioned table has a copy for each of its partitions, and those are left out.
+    SELECT * FROM pg_constraint own WHERE contype = 'f'
+        AND NOT EXISTS (SELECT 1 FROM pg_constraint parent WHERE parent.oid = own.conparentid AND parent.conrelid = own.conrelid)
+), neighbours(own, other) AS (
+    SELECT conrelid, confrelid FROM keys
+    UNION
+    SELECT confrelid, conrelid FROM keys WHERE conparentid = 0 AND has_any_column_privilege(conrelid, 'SELECT')
+), wanted(id) AS (
     SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f') AND (NOT c.relispartition OR c.relname IN ({names}))
         AND (n.nspname IN ({names}) OR pg_table_is_visible(c.oid) AND n.nspname <> 'pg_catalog')
     UNION
-    SELECT confrelid FROM pg_constraint JOIN wanted ON conrelid = id WHERE contype = 'f' AND conparentid = 0
+    SELECT other FROM neighbours JOIN wanted ON own = id
 ), tables AS (
     SELECT id, nspname, relname, relkind FROM wanted JOIN pg_class c ON c.oid = id JOIN pg_namespace n ON n.oid = relnamespace
-), domains(id, made_of, is_array) AS (
-    SELECT oid, typbasetype, FALSE FROM pg_type WHERE typtype = 'd'
+), domains(id, made_of, is_array, modifier) AS (
+    SELECT oid, typbasetype, FALSE, typtypmod FROM pg_type WHERE typtype = 'd'
     UNION ALL
-    SELECT typarray, oid, TRUE FROM pg_type WHERE typtype = 'd'
-), bases(id, base) AS (
+    SELECT typarray, oid, TRUE, -1 FROM pg_type WHERE typtype = 'd'
+), bases(id, base, modifier) AS (
     -- A domain behaves as the type that it is made of, also in an array.
-    SELECT oid, oid FROM pg_type WHERE oid NOT IN (SELECT id FROM domains)
+    SELECT oid, oid, -1 FROM pg_type WHERE oid NOT IN (SELECT id FROM domains)
     UNION ALL
-    SELECT domains.id, CASE WHEN is_array THEN typarray ELSE base END
+    SELECT domains.id, CASE WHEN is_array THEN typarray ELSE base END, greatest(domains.modifier, bases.modifier)
     FROM domains JOIN bases ON bases.id = made_of JOIN pg_type ON oid = base
 ), facts(fact) AS (
     SELECT json_build_object('fact', 'encoding', 'name', getdatabaseencoding())
@@ -27,7 +35,9 @@ WITH RECURSIVE wanted(id) AS (
     FROM tables
     UNION ALL
     SELECT json_build_object('fact', 'column', 'schema', nspname, 'table', relname, 'column', attname,
-        'type', format_type(base, CASE WHEN base = CAST('numeric' AS regtype) THEN atttypmod ELSE -1 END),
+        'type', format_type(base, CASE WHEN base IN (CAST('numeric' AS regtype), CAST('numeric[]' AS regtype))
+            THEN greatest(atttypmod, bases.modifier) ELSE -1 END),
+        'is_denied', CAST(NOT has_column_privilege(attrelid, attnum, 'SELECT') AS int),
         'not_null', CAST(attnotnull AS int), 'ignores_case', CAST(coalesce(NOT collisdeterministic, FALSE) AS int),
         'generated', pg_get_expr(adbin, adrelid))
     FROM tables JOIN pg_attribute ON attrelid = tables.id JOIN bases ON bases.id = atttypid
@@ -42,10 +52,9 @@ WITH RECURSIVE wanted(id) AS (
     UNION ALL
     SELECT json_build_object('fact', 'reference', 'schema', own.nspname, 'table', own.relname, 'name', conname, 'position', place,
         'column', a.attname, 'to_schema', other.nspname, 'to_table', other.relname, 'to_column', b.attname)
-    FROM pg_constraint JOIN tables own ON own.id = conrelid JOIN tables other ON other.id = confrelid
+    FROM keys JOIN tables own ON own.id = conrelid JOIN tables other ON other.id = confrelid
         CROSS JOIN unnest(conkey, confkey) WITH ORDINALITY AS part(number, other_number, place)
         JOIN pg_attribute a ON a.attrelid = conrelid AND a.attnum = number
         JOIN pg_attribute b ON b.attrelid = confrelid AND b.attnum = other_number
-    WHERE contype = 'f' AND conparentid = 0
 )
 SELECT CAST(fact AS text) AS fact FROM facts

@@ -33,7 +33,7 @@ impl Catalog {
             let to = self
                 .tables
                 .iter()
-                .find(|table| leads_to(dialect, key, table));
+                .find(|table| self.leads_to(dialect, key, table));
             named.extend(to.map(|to| {
                 (
                     name,
@@ -50,7 +50,7 @@ impl Catalog {
             for key in table
                 .foreign_keys
                 .iter()
-                .filter(|key| leads_to(dialect, key, from))
+                .filter(|key| self.leads_to(dialect, key, from))
             {
                 let on = pairs(key, from)
                     .map(|(target, column)| (column, target))
@@ -70,6 +70,16 @@ impl Catalog {
         named.retain(|(name, _, relation)| {
             dialect.is_same_name(name, step) && !relation.on.is_empty()
         });
+        if named.iter().any(|(name, ..)| *name == step) {
+            named.retain(|(name, ..)| *name == step);
+        }
+        // Tables of other schemas may have the same name, as where each tenant has a schema.
+        let is_near = |relation: &Relation<'_>| {
+            relation.is_outward || relation.to.is_visible || relation.to.schema == from.schema
+        };
+        if named.iter().any(|(.., relation)| is_near(relation)) {
+            named.retain(|(.., relation)| is_near(relation));
+        }
         let columns = |(_, key, relation): &(_, &ForeignKey, Relation<'_>)| {
             format!(
                 "{}.{}",
@@ -103,8 +113,15 @@ impl Catalog {
     }
 }
 
-fn leads_to(dialect: Dialect, key: &ForeignKey, table: &TableFacts) -> bool {
-    key.to_schema == table.schema && dialect.is_same_name(&key.to_table, &table.name)
+impl Catalog {
+    /// A key may spell its table in another case, unless a table has exactly that name.
+    fn leads_to(&self, dialect: Dialect, key: &ForeignKey, table: &TableFacts) -> bool {
+        let is_exact =
+            |table: &TableFacts| key.to_schema == table.schema && key.to_table == table.name;
+        let is_alike =
+            key.to_schema == table.schema && dialect.is_same_name(&key.to_table, &table.name);
+        is_alike && (is_exact(table) || !self.tables.iter().any(is_exact))
+    }
 }
 
 /// Each column of `target`, with the key's own that holds it.

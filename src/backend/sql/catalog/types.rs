@@ -25,7 +25,13 @@ impl Catalog {
                 labels: labels.clone(),
             }));
         }
+        // SeaORM's types for SQLite end in `_text`.
+        let word = word
+            .strip_suffix("_text")
+            .filter(|_| is_sqlite)
+            .unwrap_or(word);
         match word {
+            "timestamp_with_timezone" => Timestamp { has_zone: true },
             "enum" if dialect == Dialect::Mysql => Enum(Arc::new(EnumType {
                 name: None,
                 labels: mysql_labels(declared),
@@ -61,6 +67,7 @@ impl Catalog {
             "datetime" => Timestamp { has_zone: false },
             "uuid" => Uuid,
             "binary" | "varbinary" | "blob" if dialect != Dialect::Postgres => Bytes,
+            "bytea" => Bytes,
             "json" | "jsonb" => Json,
             "tsvector" => Tsvector,
             _ if is_sqlite && lower.contains("int") => Integer { bits: 64 },
@@ -95,6 +102,11 @@ impl Catalog {
         Ok(match (kind, &stored) {
             (Field::Text | Field::Uuid, Is::OwnText(name)) => Encoding::Cast(name.as_str().into()),
             (Field::Text, Is::Enum(labels)) => Encoding::Enum(labels.clone()),
+            (Field::Text, _)
+                if column.declared.ends_with("_text") && dialect == Dialect::Sqlite =>
+            {
+                Encoding::Native
+            }
             (Field::Text, Is::Text) if is_mysql_type("set") => Encoding::Set,
             (Field::Integer | Field::Decimal, Is::Integer { .. }) if is_mysql_type("year") => {
                 Encoding::Year
@@ -108,10 +120,13 @@ impl Catalog {
             (Field::DateTime, Is::Timestamp { has_zone: false }) => {
                 Encoding::WallClock(zone.clone())
             }
-            (Field::Date, Is::Timestamp { has_zone }) => {
-                Encoding::Day((!has_zone).then(|| zone.clone()))
+            (Field::Date, Is::Timestamp { has_zone: true }) => {
+                Encoding::Day(Box::new(Encoding::Native))
             }
-            (Field::Uuid, Is::Bytes) => Encoding::Bytes,
+            (Field::Date, Is::Timestamp { .. }) => {
+                Encoding::Day(Box::new(Encoding::WallClock(zone.clone())))
+            }
+            (Field::Uuid, Is::Bytes) if !is_postgres => Encoding::Bytes,
             (Field::Uuid, Is::Text) if column.declared.ends_with("(32)") => Encoding::AsDigits,
             (Field::Uuid, Is::Text) => Encoding::AsText,
             (Field::Decimal, Is::Integer { .. } | Is::Numeric { .. })
@@ -138,7 +153,8 @@ impl Catalog {
             | (_, Is::Any) => Encoding::Native,
             _ if stored.value_type() == Some(kind) => Encoding::Native,
             _ => {
-                let mend = match stored.value_type() {
+                let fix = match stored.value_type() {
+Some(ValueType::Integer | ValueType::Decimal) if kind.has_days() => "set `stored` to `unix_seconds` or `unix_millis`, or convert it with `.expression`".into(),
                     Some(suits) => {
                         format!("set `type` to `{suits}`, or convert it with `.expression`")
                     }
@@ -148,7 +164,7 @@ impl Catalog {
                     None => "convert it with `.expression`".into(),
                 };
                 return Err(format!(
-                    "the column `{}` is `{}`, which does not suit the type {kind}; {mend}",
+                    "the column `{}` is `{}`, which does not suit the type {kind}; {fix}",
                     column.name, column.declared
                 ));
             }

@@ -164,11 +164,19 @@ fn members<'a>(table: &'a Mapped, plan: &'a RowPlan) -> Result<Vec<(&'a str, Exp
 fn column(table: &Mapped, name: &str) -> Expr {
     let dialect = table.mapping.dialect;
     let template = match (table.column_type(name), dialect) {
-        (Some(ColumnType::Json), Dialect::Sqlite) => "json({0})",
-        (Some(ColumnType::Boolean), Dialect::Sqlite) => {
-            "json(CASE WHEN {0} THEN 'true' WHEN NOT {0} THEN 'false' END)"
+        (Some(ColumnType::Json), Dialect::Sqlite) => {
+            "json(CASE WHEN typeof({0}) = 'blob' AND json_valid({0}, 8) OR json_valid({0}, 2) THEN {0} END)"
         }
-        (_, Dialect::Sqlite) => "CASE WHEN typeof({0}) = 'blob' THEN lower(hex({0})) ELSE {0} END",
+        (Some(ColumnType::Boolean), Dialect::Sqlite) => {
+            "json(CASE WHEN {0} OR lower({0}) IN ('t', 'true') THEN 'true' WHEN {0} <> '' THEN 'false' END)"
+        }
+        (_, Dialect::Sqlite) =>
+        // JSON has no infinity.
+        {
+            "CASE typeof({0}) WHEN 'blob' THEN lower(hex({0})) WHEN 'real' THEN CASE WHEN abs({0}) < 9e999 THEN {0} END ELSE {0} END"
+        }
+        // MariaDB would write a raw byte, or zeros before the digits.
+        (_, Dialect::Mysql) if table.is_bits_or_padded(name) => "({0} + 0)",
         (Some(ColumnType::Bytes), Dialect::Mysql) => "LOWER(HEX({0}))",
         // MariaDB would give six digits, and MySQL those of a double, as 4.699999809265137.
         (Some(ColumnType::Float(Precision::Single)), Dialect::Mysql) => {
@@ -184,6 +192,14 @@ impl Mapped {
         let dialect = self.mapping.dialect;
         let column = self.mapping.facts().ok()??.column(dialect, name).ok()?;
         Some(self.mapping.catalog.as_ref()?.column_type(dialect, column))
+    }
+
+    fn is_bits_or_padded(&self, name: &str) -> bool {
+        let facts = self.mapping.facts().ok().flatten();
+        let column = facts.and_then(|facts| facts.column(self.mapping.dialect, name).ok());
+        column.is_some_and(|column| {
+            column.declared.starts_with("bit") || column.declared.ends_with("zerofill")
+        })
     }
 
     /// All columns. With no catalog, only the key and the columns of fields are known.

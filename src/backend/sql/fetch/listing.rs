@@ -2,6 +2,7 @@ use serde::de::DeserializeOwned;
 
 use super::{FetchError, LoadError};
 use crate::api::{FilterConfig, Filters, Live};
+use crate::backend::collection::{members_of, read_row};
 use crate::backend::sql::Table;
 use crate::backend::{Collection, Results};
 
@@ -72,10 +73,10 @@ impl Listing {
     ) -> Result<Results<T>, FetchError> {
         let results = self
             .0
-            .fetch_json(filters, &[])
+            .fetch_json(filters, members_of::<T>())
             .await
             .map_err(FetchError::narrowed)?;
-        let typed = results.try_map(serde_json::from_value);
-        Ok(typed.map_err(|error| sqlx::Error::Decode(error.into()))?)
+        let typed = results.try_map(read_row);
+        Ok(typed.map_err(|error| sqlx::Error::Decode(error.to_string().into()))?)
     }
 }

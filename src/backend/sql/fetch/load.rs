@@ -1,7 +1,10 @@
 //! Reads the catalog and the lookups.
 
-use sea_query::Values;
+use std::time::Duration;
+
+use sea_query::{SelectStatement, Values};
 use sqlx::Pool;
+use tokio::runtime::Handle;
 
 use super::backend::SqlBackend;
 use super::database::other_dialect;
@@ -10,7 +13,7 @@ use super::{LoadError, SqlxDatabase};
 use crate::api::FilterConfig;
 use crate::backend::driver::load_lookups;
 use crate::backend::plan::Deadline;
-use crate::backend::sql::{Catalog, Table, TableBuilder};
+use crate::backend::sql::{Catalog, Dialect, Table, TableBuilder};
 use crate::error::{ConfigError, FetchError};
 
 impl TableBuilder {
@@ -62,7 +65,15 @@ impl TableBuilder {
         session.can_interrupt_sqlite = false;
         let rows = session.run(statement, Deadline::NONE).await;
         session.close().await;
-        Ok(self.catalog(Catalog::from_rows(rows?.iter().map(DB::fact))?))
+        let mapping = self.catalog(Catalog::from_rows(rows?.iter().map(DB::fact))?);
+        let mut samples = Vec::new();
+        // Under row-level security, no rows can be read without a visitor's values.
+        if mapping.local_settings.is_empty() {
+            for statement in mapping.sample_statements(config) {
+                samples.extend(sample(pool, &statement).await);
+            }
+        }
+        Ok(mapping.samples(samples)?)
     }
 }
 
@@ -84,5 +95,28 @@ impl Table {
         let open = || SqlBackend::of_rows(Session::on_pool(pool), self, None);
         let loaded = load_lookups(open, config, &self.0.mapping.session_fields()).await;
         loaded.map_err(LoadError::narrowed)
+    }
+}
+
+/// A sample that fails or is slow, as that of a large view may be, does not stop the start.
+async fn sample<DB: SqlxDatabase>(pool: &Pool<DB>, statement: &SelectStatement) -> Vec<String> {
+    const TIME_LIMIT: Duration = Duration::from_secs(3);
+    let mut session = Session::on_pool(pool);
+    session.can_interrupt_sqlite = false;
+    let can_be_stopped = DB::DIALECT != Dialect::Sqlite && Handle::try_current().is_ok();
+    let deadline = if can_be_stopped {
+        Deadline::after(TIME_LIMIT)
+    } else {
+        Deadline::NONE
+    };
+    let rows = session.run(DB::DIALECT.build(statement), deadline).await;
+    session.cancel().await;
+    session.close().await;
+    match rows {
+        Ok(rows) => rows.iter().map(DB::fact).collect(),
+        Err(error) => {
+            tracing::warn!(cause = %error, "a column could not be sampled, and is read by its declared type; set `stored`");
+            Vec::new()
+        }
     }
 }
