@@ -97,6 +97,7 @@ mod search_engines;
 mod snapshot;
 mod spellings;
 mod sql;
+mod stored;
 mod structs;
 mod syntaxes;
 mod templates;

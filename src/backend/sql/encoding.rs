@@ -399,8 +399,8 @@ impl Stored {
                 .read_stored(&self.digits(text), &Zone::UTC)
                 .ok(),
             // A date that sorts by the time after it has no place that a cursor could hold.
-(_, ValueType::Date) if text.len() > "2024-03-05".len() => None,
-(_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
+            (_, ValueType::Date) if text.len() > "2024-03-05".len() => None,
+            (_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
         }
     }
 }

@@ -40,8 +40,14 @@ pub(crate) fn load(
 ) -> Fallible<(Table, FilterConfig)> {
     let builder = Table::builder(Dialect::Sqlite, "book").facets(["author", "price"]);
     let facts: Vec<Fact> = diesel::sql_query(builder.catalog_statement(cfg)).load(db)?;
+    let builder = builder.catalog(Catalog::from_rows(facts.iter().map(|fact| &fact.0))?);
+
+    let mut samples = Vec::<Fact>::new();
+    for statement in builder.sample_statements(cfg) {
+        samples.extend(statement.build_diesel()?.load(db)?);
+    }
     let table = builder
-        .catalog(Catalog::from_rows(facts.iter().map(|fact| &fact.0))?)
+        .samples(samples.iter().map(|fact| &fact.0))?
         .build(cfg)?;
 
     let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<Fact>::new());

@@ -19,7 +19,15 @@ pub(crate) async fn load(db: &DbConn, cfg: &FilterConfig) -> Fallible<(Table, Fi
         .iter()
         .map(|row| row.try_get("", "fact"))
         .collect::<Result<_, _>>()?;
-    let table = builder.catalog(Catalog::from_rows(facts)?).build(cfg)?;
+    let builder = builder.catalog(Catalog::from_rows(facts)?);
+
+    let mut samples = Vec::<String>::new();
+    for statement in builder.sample_statements(cfg) {
+        for row in db.query_all(&statement).await? {
+            samples.push(row.try_get("", "fact")?);
+        }
+    }
+    let table = builder.samples(samples)?.build(cfg)?;
 
     let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<String>::new());
     for statement in lookups.statements() {
