@@ -18,7 +18,7 @@ pub(crate) struct Zone(pub(super) TimeZone);
 impl Zone {
     pub(crate) const UTC: Self = Self(TimeZone::UTC);
 
-    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
+    #[cfg(feature = "clickhouse-sql")]
     pub(crate) fn name(&self) -> &str {
         self.0.iana_name().unwrap_or("UTC")
     }

@@ -106,7 +106,7 @@ fn entries(map: Option<&Input>) -> &[(crate::value::Text, Input)] {
 /// A range is one value.
 fn count_values(input: &Input) -> usize {
     match input {
-        Input::List(items) => items.iter().map(count_values).sum(),
+        Input::List(items) => items.iter().map(count_in_item).sum(),
         Input::Map(ends)
             if ends.len() <= 2
                 && ends.iter().all(|(key, end)| {
@@ -117,5 +117,19 @@ fn count_values(input: &Input) -> usize {
         }
         Input::Map(entries) => entries.iter().map(|(_, value)| count_values(value)).sum(),
         _ => 1,
+    }
+}
+
+/// An object is saved with its defaults, which no URL has to spell. So only its lists count.
+fn count_in_item(item: &Input) -> usize {
+    let lists = entries(Some(item))
+        .iter()
+        .filter(|(_, value)| matches!(value, Input::List(_)));
+    match item {
+        Input::Map(_) => lists
+            .map(|(_, list)| count_values(list))
+            .sum::<usize>()
+            .max(1),
+        other => count_values(other),
     }
 }

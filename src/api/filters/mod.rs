@@ -94,8 +94,10 @@ impl Inner {
 impl Filters {
     /// No values but the defaults, as a link from nothing starts with.
     pub(super) fn defaults(config: &FilterConfig) -> Self {
-        let mut state = State::default();
-        state.app = config.app_items().cloned();
+        let mut state = State {
+            app: config.app_items().cloned(),
+            ..State::default()
+        };
         state.settle(config.schema(), |_, _| {});
         Inner {
             is_complete: false,

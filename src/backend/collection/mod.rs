@@ -180,14 +180,6 @@ impl Collection {
         }
     }
 
-    /// Takes over what the app has said in a table's mapping.
-    #[cfg(any(
-        feature = "clickhouse",
-        feature = "sqlx-sqlite",
-        feature = "sqlx-postgres",
-        feature = "sqlx-mysql"
-    ))]
-
     /// The columns that tell the rows apart: the config's `key`, or else a table's primary key.
     pub fn key(&self) -> &[String] {
         &self.key

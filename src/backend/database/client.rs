@@ -28,7 +28,7 @@ pub(crate) async fn traced<R, E>(
 /// Declares the errors of the lower-level calls, which show the client's own error as a variant.
 macro_rules! client_errors {
     ($client_error:ty, $classify:path) => {
-        /// Why a [`Query`](super::Query) gave no results. A [`Collection`](crate::Collection) gives
+        /// Why a `Query` gave no results. A [`Collection`](crate::Collection) gives
         /// [`axum_filters::FetchError`](crate::FetchError) instead, which this converts into.
         ///
         /// Its response is the same as that error's. A middleware also finds the client's error in the

@@ -4,6 +4,9 @@ use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink,
 use crate::condition::Attribute;
 use crate::error::FetchError;
 
+/// A row, with its cursor position if that is known.
+type Placed<Row> = (Row, Option<Place>);
+
 /// A place that rows come from. It answers plans, and knows nothing of URLs, facets or pages.
 ///
 /// A value of this type serves one fetch, so it can hold a connection or remember what it has matched.
@@ -47,7 +50,7 @@ pub trait Backend {
         &mut self,
         plan: &RowPlan,
         deadline: Deadline,
-    ) -> impl Future<Output = Result<Vec<(Self::Row, Option<Place>)>, FetchError>> + Send;
+    ) -> impl Future<Output = Result<Vec<Placed<Self::Row>>, FetchError>> + Send;
 
     /// One tally for each of the plan's [`counts`](CountPlan::counts), in their order.
     fn counts(

@@ -7,7 +7,7 @@ use crate::schema::stated::LookupSource;
 use crate::schema::{ColumnFilter, FieldDef, FieldId};
 use crate::value::{Item, Text, Value, ValueType};
 
-/// The table to read for one field's [`Lookup`]. Slugs, trees and the order by label are made afterwards.
+/// The table to read for one field's [`Lookup`](crate::Lookup). Slugs, trees and the order by label are made afterwards.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LookupPlan {

@@ -31,7 +31,7 @@ pub(super) fn write(
     counts: &[Count],
     are_bars: bool,
 ) -> Result<(Vec<Branch>, Vec<SelectStatement>), FilterError> {
-    let mut base = query.start();
+    let mut base = query.start_without_columns();
     base.clear_order_by().reset_limit().reset_offset();
     let translator = Translator::new(&query.table.0, &query.filters);
     let mut writer = Writer {

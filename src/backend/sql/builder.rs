@@ -64,6 +64,14 @@ pub struct TableBuilder {
     pub(super) facets: Vec<String>,
     pub(super) max_facet_values: usize,
     pub(super) restrictions: Vec<Expr>,
+    #[cfg_attr(
+        not(any(
+            feature = "sqlx-sqlite",
+            feature = "sqlx-postgres",
+            feature = "sqlx-mysql"
+        )),
+        expect(dead_code, reason = "only sqlx runs statements")
+    )]
     pub(super) time_limit: Option<Duration>,
     pub(super) local_settings: Vec<LocalSetting>,
 }

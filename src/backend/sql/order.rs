@@ -103,7 +103,7 @@ impl Translator<'_> {
         let direction = step.by.direction();
         let (mut items, mut value) = self.values_where(&location, step.items.as_ref())?;
         if location.route.has_empty_text {
-            value.stored = value.sql("nullif({0}, '')");
+            value.stored = value.or_null();
         }
         if let Some(ranking) = &step.ranking {
             value = Stored::integer(self.dialect, Expr::Tuple(vec![value.rank(ranking)]));

@@ -115,7 +115,12 @@ impl Query {
         let table = &*self.table.0;
         let translator = Translator::new(table, &self.filters);
         let order = translator.sort_columns(plan)?;
-        let mut select = self.start();
+        let has_own_columns = json.is_some() || !plan.columns.is_empty();
+        let mut select = if has_own_columns {
+            self.start_without_columns()
+        } else {
+            self.start()
+        };
         translator.page(&mut select, plan, &order)?;
         if let Some(json) = json {
             select.clear_selects().expr_as(json, JSON_ROW);
@@ -199,6 +204,17 @@ impl Query {
         select.exprs_mut_for_each(|_| has_columns = true);
         if !has_columns {
             select.column((name.name.clone(), Asterisk));
+        }
+        select
+    }
+
+    /// For a subquery. Even there, `*` needs a grant on every column. The app's own `SELECT` stays as it is.
+    pub(super) fn start_without_columns(&self) -> SelectStatement {
+        let mut select = self.start();
+        if self.base.is_none() {
+            select
+                .clear_selects()
+                .expr_as(Expr::cust("1"), "filters_one");
         }
         select
     }

@@ -92,7 +92,7 @@ fn in_a_field() {
         ),
         (json!({"choices": ["a", child, "c/d"]}), "`c/d` has a slash"),
         (json!({"search": []}), "`search` is empty"),
-        (json!({"search": ["price"]}), "`price` is no column of text"),
+        (json!({"search": ["day"]}), "`day` is no column of"),
         (
             json!({"search": ["name"], "type": "integer"}),
             "`search` and `type` do not go together",

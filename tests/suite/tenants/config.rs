@@ -33,12 +33,12 @@ async fn a_lookup_with_the_tenants_column_needs_where(url: &str) {
     let error = open(json!({"table": "tag", "value": "id", "label": "name"}))
         .await
         .unwrap_err();
-    assert_holds(&error, r#"add `where = { tenant_id = "$tenant" }`"#);
+    assert_holds(error, r#"add `where = { tenant_id = "$tenant" }`"#);
     let error = open(
         json!({"table": "tag", "value": "id", "label": "name", "where": {"tenant": "$tenant"}}),
     )
     .await;
-    assert_holds(&error.unwrap_err(), "`tenant_id`");
+    assert_holds(error.unwrap_err(), "`tenant_id`");
     assert!(
         open(json!({"table": "tag", "value": "id", "label": "name", "where": {}}))
             .await
@@ -61,7 +61,7 @@ fn with_no_catalog_every_lookup_needs_where() {
     let error = Table::builder(Dialect::Sqlite, "ticket")
         .build(&config)
         .unwrap_err();
-    assert_holds(&error, "may have the column `tenant_id`");
+    assert_holds(error, "may have the column `tenant_id`");
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_mistaken_lookup_names_its_cause() {
         (json!({"separator": " > "}), "needs a field of text"),
     ] {
         assert_holds(
-            &FilterConfig::from_json(&with_lookup(lookup).to_string()).unwrap_err(),
+            FilterConfig::from_json(&with_lookup(lookup).to_string()).unwrap_err(),
             cause,
         );
     }

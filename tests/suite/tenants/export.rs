@@ -61,7 +61,7 @@ async fn an_export_has_every_row_in_the_lists_order(url: &str) {
         .await
         .unwrap_err();
     assert_eq!(error.status(), 400);
-    assert_holds(&error, "an export may have 2499 rows");
+    assert_holds(error, "an export may have 2499 rows");
 }
 
 async fn a_reader_that_stalls_gets_an_error_and_frees_the_connection(url: &str) {
@@ -91,7 +91,7 @@ async fn a_reader_that_stalls_gets_an_error_and_frees_the_connection(url: &str) 
     let [.., Ok(last_line), Err(_)] = chunks.as_slice() else {
         panic!("the body ended as a whole one does");
     };
-    assert_holds(&String::from_utf8_lossy(last_line), "incomplete");
+    assert_holds(String::from_utf8_lossy(last_line), "incomplete");
 }
 
 async fn a_csv_has_headings_related_values_and_no_withheld_field(url: &str) {

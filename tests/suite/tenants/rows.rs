@@ -76,5 +76,5 @@ async fn a_member_that_cannot_be_read_is_named() {
         .tickets
         .fetch::<Mistaken>(&desk.filters(1, "agent", "/tickets").await)
         .await;
-    assert_holds(&error.unwrap_err(), "`subject`: invalid type");
+    assert_holds(error.unwrap_err(), "`subject`: invalid type");
 }

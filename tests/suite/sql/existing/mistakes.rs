@@ -127,6 +127,10 @@ async fn each_is_named_with_its_mend(url: &str) {
             &["`home`", "`lookup`: the column `name`", "does not suit"],
         ),
     ];
+    // SQLite may hold numbers as text, so only a sample shows that it does not.
+    database
+        .execute("INSERT INTO team (id, name) VALUES (1, 'Owls')")
+        .await;
     for (table, config, parts) in mistakes {
         let Err(LoadError::Config(error)) =
             database.load(database.table(table), config.clone()).await

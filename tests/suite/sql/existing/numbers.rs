@@ -168,7 +168,7 @@ async fn text_among_the_numbers_of_sqlite_is_missing() {
         .await;
         assert_eq!(list.facet("", "v").await, "2:1 7:1");
         assert_eq!(list.facet("", "span").await, "2..7 0:1 5:1");
-        assert_eq!(list.walk("sort=v").await, [4, 2, 1, 6, 7, 3, 5]);
+        assert_eq!(list.walk("sort=v").await, [4, 2, 1, 3, 5, 6, 7]);
     }
 }
 
