@@ -93,6 +93,7 @@ mod manual {
         fetching "../docs/fetching.md"
         guide "../docs/guide.md"
         layer "../docs/layer.md"
+        mirror "../docs/mirror.md"
         recipes "../docs/recipes.md"
         search_engines "../docs/search-engines.md"
         sql "../docs/sql.md"

@@ -1,6 +1,7 @@
 //! Filters the rows, in memory or in a database, down to their keys.
 
 use std::error::Error;
+use std::time::Duration;
 
 use axum_filters::sql::{Table, TableBuilder};
 use axum_filters::{Collection, FetchError, FilterConfig, Filters, Live, Memory, Results};
@@ -38,6 +39,16 @@ impl Backend {
         rows: Vec<Value>,
         db: Option<&str>,
     ) -> Result<Self, Box<dyn Error>> {
+        Self::open(config, rows, db, false).await
+    }
+
+    /// With `mirror`, an SQL table is filtered through a mirror.
+    pub(crate) async fn open(
+        config: &FilterConfig,
+        rows: Vec<Value>,
+        db: Option<&str>,
+        mirror: bool,
+    ) -> Result<Self, Box<dyn Error>> {
         let Some(url) = db else {
             return Ok(Self::Memory(rows));
         };
@@ -58,7 +69,7 @@ impl Backend {
         layout
             .load(ordinary, &pool, dialect, &collation, &rows)
             .await?;
-        let table = Table::builder(dialect, ordinary.unwrap_or(TABLE));
+        let table = mirrored_if(mirror, Table::builder(dialect, ordinary.unwrap_or(TABLE)));
         let table = layout
             .json_columns()
             .fold(table, TableBuilder::json)
@@ -84,6 +95,7 @@ impl Backend {
         config: &FilterConfig,
         name: &str,
         url: &str,
+        mirror: bool,
     ) -> Result<Self, Box<dyn Error>> {
         #[cfg(feature = "clickhouse")]
         if url.starts_with("clickhouse://") {
@@ -95,8 +107,7 @@ impl Backend {
             ));
         }
         let (pool, ..) = Pool::open(url).await?;
-        let collection =
-            on_pool!(pool, pool => Collection::sql(pool, Table::named(name), config).await?);
+        let collection = on_pool!(pool, pool => Collection::sql(pool, mirrored_if(mirror, Table::named(name)), config).await?);
         Ok(Self::of(collection, None))
     }
 
@@ -123,6 +134,14 @@ impl Backend {
                 Ok(results.map(|row| key_of(&row, collection.key().iter().map(String::as_str))))
             }
         }
+    }
+}
+
+fn mirrored_if(mirror: bool, table: TableBuilder) -> TableBuilder {
+    if mirror {
+        table.mirror(Duration::from_secs(3600))
+    } else {
+        table
     }
 }
 

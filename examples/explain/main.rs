@@ -48,6 +48,9 @@ struct Args {
     /// Filters a snapshot of the rows.
     #[arg(long, requires = "rows", conflicts_with = "db")]
     snapshot: bool,
+    /// Filters a mirror of the table.
+    #[arg(long, requires = "db")]
+    mirror: bool,
     /// The time limit of each fetch, in milliseconds. Rows in memory are then put in a snapshot.
     #[arg(long, value_name = "MS", requires = "data")]
     time_limit: Option<u64>,
@@ -91,8 +94,18 @@ async fn open_backend(
     args: &Args,
     config: &FilterConfig,
 ) -> Result<Option<Backend>, Box<dyn Error>> {
+    if args.mirror
+        && args
+            .db
+            .as_ref()
+            .is_some_and(|url| url.starts_with("clickhouse"))
+    {
+        return Err("--mirror needs SQLite, PostgreSQL or MySQL".into());
+    }
     if let Some((name, url)) = args.table.as_ref().zip(args.db.as_ref()) {
-        return Backend::existing(config, name, url).await.map(Some);
+        return Backend::existing(config, name, url, args.mirror)
+            .await
+            .map(Some);
     }
     let Some(path) = &args.rows else {
         return Ok(None);
@@ -101,9 +114,12 @@ async fn open_backend(
     if args.snapshot || args.time_limit.is_some() && args.db.is_none() {
         return Backend::snapshot(config, rows).await.map(Some);
     }
-    Backend::new(config, rows, args.db.as_deref())
-        .await
-        .map(Some)
+    let db = args.db.as_deref();
+    Ok(Some(if args.mirror {
+        Backend::open(config, rows, db, true).await?
+    } else {
+        Backend::new(config, rows, db).await?
+    }))
 }
 
 fn read_rows(path: &Path) -> Result<Vec<serde_json::Value>, Box<dyn Error>> {

@@ -1,6 +1,7 @@
 //! The products, in SQLite or PostgreSQL.
 
 use std::error::Error;
+use std::time::Duration;
 
 use axum_filters::sql::sea_query::Expr;
 use axum_filters::sql::{Related, Table};
@@ -9,11 +10,11 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::sqlite::SqlitePoolOptions;
 use sqlx::{PgPool, SqlitePool};
 
-pub(super) const FACETS: [&str; 9] = [
+const FACETS: [&str; 9] = [
     "category", "budget", "price", "arrived", "color", "size", "volume", "brand", "in_stock",
 ];
 
-#[derive(Clone, serde::Serialize, serde::Deserialize, sqlx::FromRow)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Product {
     name: String,
     category: String,
@@ -59,13 +60,21 @@ impl Catalogue {
         Ok(Self { pool })
     }
 
-    /// The products, fetched from the database for each page.
-    pub(crate) async fn products(&self, config: &FilterConfig) -> Result<Collection, FetchError> {
+    /// With `mirror`, they are counted in memory, and loaded again at that interval.
+    pub(crate) async fn products(
+        &self,
+        config: &FilterConfig,
+        mirror: Option<Duration>,
+    ) -> Result<Collection, FetchError> {
         let table = Table::named("products")
             .related("sizes", Related::new("sizes", "product_id", "id"))
             // No URL can show or count a product that is not listed.
             .restrict(Expr::col("listed"))
             .facets(FACETS);
+        let table = match mirror {
+            Some(interval) => table.mirror(interval),
+            None => table,
+        };
         match &self.pool {
             Pool::Sqlite(pool) => Collection::sql(pool, table, config).await,
             Pool::Postgres(pool) => Collection::sql(pool, table, config).await,

@@ -4,7 +4,6 @@
 mod catalogue;
 mod seed;
 mod site;
-mod snapshot;
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -27,9 +26,9 @@ struct Args {
     /// A postgres:// URL to use in place of embedded SQLite. Its schema `axum_filters_shop` is replaced.
     #[arg(long)]
     db: Option<String>,
-    /// Answers from a snapshot of the products in memory, which is loaded again each minute.
-    #[arg(long)]
-    snapshot: bool,
+    /// Counts in a mirror of the products in memory, which is loaded again each minute.
+    #[arg(long, alias = "snapshot")]
+    mirror: bool,
 }
 
 #[tokio::main]
@@ -56,15 +55,8 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
     let config = &languages[0].config;
     let catalogue = Catalogue::open(args.db.as_deref()).await?;
     catalogue.fill(args.products).await?;
-    let products = if args.snapshot {
-        let (products, refresh) = catalogue
-            .products_in_memory(config, Duration::from_secs(60))
-            .await?;
-        tokio::spawn(refresh);
-        products
-    } else {
-        catalogue.products(config).await?
-    };
+    let mirror = args.mirror.then_some(Duration::from_secs(60));
+    let products = catalogue.products(config, mirror).await?;
     let app = site::router(products, languages, &origin)?;
 
     println!("The shop is at {origin}/search");

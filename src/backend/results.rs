@@ -1,6 +1,7 @@
 //! A page of rows with its counts, as every backend gives it.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use http::StatusCode;
 use serde::Serialize;
@@ -34,6 +35,7 @@ pub struct Results<T> {
     /// Whether a row lies past the page, in the direction of travel. `None` where the total tells.
     pub(super) has_more: Option<bool>,
     pub(super) places: Box<EdgePlaces>,
+    pub(super) age: Option<Duration>,
 }
 
 /// The cursor positions of a page's first and last row, where the backend knows them.
@@ -68,6 +70,7 @@ impl<T> Results<T> {
                 counts,
                 has_more: None,
                 places: Box::default(),
+                age: None,
             };
         }
         let rows = rows.into_iter().map(|row| (row, None)).collect();
@@ -102,6 +105,7 @@ impl<T> Results<T> {
             counts,
             has_more,
             places: Box::new(places),
+            age: None,
         }
     }
 
@@ -149,6 +153,7 @@ impl<T> Results<T> {
             counts,
             has_more,
             places,
+            age,
             ..
         } = self;
         Results {
@@ -157,7 +162,13 @@ impl<T> Results<T> {
             counts,
             has_more,
             places,
+            age,
         }
+    }
+
+    /// How old the copy is that the page and its counts were found in, if they come from a mirror.
+    pub fn age(&self) -> Option<Duration> {
+        self.age
     }
 
     /// The rows on all pages. Where `paging.total` stopped the count, that number, or with `none` the rows

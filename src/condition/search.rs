@@ -57,7 +57,7 @@ impl Word {
     }
 
     /// Text must hold the word, and a number or a UUID must equal it.
-    fn is_in(&self, attribute: &Attribute) -> Condition {
+    pub(crate) fn is_in(&self, attribute: &Attribute) -> Condition {
         let compare = |test| Condition::Compare(attribute.clone(), test);
         if attribute.kind == ValueType::Text {
             return Condition::all(self.pieces().into_iter().map(Test::HasWord).map(compare));

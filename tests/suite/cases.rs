@@ -191,10 +191,11 @@ async fn tables(url: &str) {
     {
         let table = format!("{schema}{}", case["table"].as_str().unwrap());
         let config = named_config(case["config"].as_str().unwrap());
-        let backend = Backend::existing(&config, &table, &database.url)
-            .await
-            .unwrap();
-        failures.extend(failures_of(case, &Explainer::new(config, Some(backend)).unwrap()).await);
+        for mirror in [false, true] {
+            let backend = Backend::existing(&config, &table, &database.url, mirror).await;
+            let explainer = Explainer::new(config.clone(), Some(backend.unwrap())).unwrap();
+            failures.extend(failures_of(case, &explainer).await);
+        }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }

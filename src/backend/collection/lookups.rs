@@ -85,13 +85,14 @@ impl Collection {
         }
     }
 
-    /// Loads the lookups again now, with no time limit. Those that depend on the app's values are forgotten,
-    /// and load when they are next used.
+    /// Loads the lookups and any mirror again now, with no time limit. Lookups that depend on the app's values are
+    /// forgotten, and load when they are next used.
     ///
     /// # Errors
     ///
-    /// If the backend fails. The old choices then stay.
+    /// If the backend fails. The old copies then stay.
     pub async fn reload(&self) -> Result<(), FetchError> {
+        self.source.reload().await?;
         let config = self.config();
         let started = Instant::now();
         let mut loaded = Vec::new();

@@ -1,6 +1,8 @@
 //! Hides a backend's type, so that a handler's does not depend on it.
 
 use std::any::Any;
+use std::future::ready;
+use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use serde_json::Value as Json;
@@ -14,6 +16,11 @@ use crate::error::FetchError;
 /// Makes the backend for each fetch.
 pub(crate) trait Source: Any + Send + Sync {
     fn open(&self) -> AnyBackend;
+
+    /// Loads any copy of the data again.
+    fn reload(&self) -> BoxFuture<'_, Result<(), FetchError>> {
+        Box::pin(ready(Ok(())))
+    }
 }
 
 impl<F, B> Source for F
@@ -52,6 +59,7 @@ trait DynBackend: Send {
         sink: &'a RowSink<Json>,
     ) -> BoxFuture<'a, Result<bool, FetchError>>;
     fn is_single(&self, attribute: &Attribute) -> bool;
+    fn age(&self) -> Option<Duration>;
     fn cancel(&mut self) -> BoxFuture<'_, ()>;
     fn close(&mut self) -> BoxFuture<'_, ()>;
 }
@@ -84,6 +92,10 @@ impl<B: Backend<Row = Json> + Send> DynBackend for B {
 
     fn is_single(&self, attribute: &Attribute) -> bool {
         Backend::is_single(self, attribute)
+    }
+
+    fn age(&self) -> Option<Duration> {
+        Backend::age(self)
     }
 
     fn cancel(&mut self) -> BoxFuture<'_, ()> {
@@ -133,6 +145,10 @@ impl Backend for AnyBackend {
 
     fn is_single(&self, attribute: &Attribute) -> bool {
         self.0.is_single(attribute)
+    }
+
+    fn age(&self) -> Option<Duration> {
+        self.0.age()
     }
 
     async fn cancel(&mut self) {

@@ -147,7 +147,9 @@ impl<B: Backend> Driver<B> {
         let rows = self.backend.rows(&plan, self.deadline);
         let rows = within(self.deadline, "fetching the rows", rows).await?;
         let counts = self.counts_in_time(counts).await?;
-        Ok(plan.finish(rows, counts))
+        let mut results = plan.finish(rows, counts);
+        results.age = self.backend.age();
+        Ok(results)
     }
 
     /// As much of the counts as the time limit allows.

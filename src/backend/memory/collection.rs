@@ -60,7 +60,7 @@ impl Collection {
     }
 }
 
-struct SnapshotBackend<T> {
+pub(crate) struct SnapshotBackend<T> {
     /// `None` once it is closed.
     snapshot: Option<Snapshot<T>>,
     known: Known,
@@ -69,7 +69,7 @@ struct SnapshotBackend<T> {
 }
 
 impl<T: Serialize + Send + Sync + 'static> SnapshotBackend<T> {
-    fn new(snapshot: Snapshot<T>) -> Self {
+    pub(crate) fn new(snapshot: Snapshot<T>) -> Self {
         Self {
             snapshot: Some(snapshot),
             known: Known::default(),
@@ -103,6 +103,27 @@ impl<T: Serialize + Send + Sync + 'static> SnapshotBackend<T> {
         .await?;
         self.known = known;
         answer
+    }
+}
+
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+impl SnapshotBackend<()> {
+    /// The positions of the plan's rows. It must have no cursor, and want none.
+    pub(crate) async fn positions(&mut self, plan: RowPlan) -> Result<Vec<usize>, FetchError> {
+        let filters = plan.filters().clone();
+        let page = self.run(&filters, move |run| {
+            run.is_by_key = true;
+            Ok(run.page(&plan)?)
+        });
+        Ok(page
+            .await?
+            .into_iter()
+            .map(|(position, _)| position)
+            .collect())
     }
 }
 

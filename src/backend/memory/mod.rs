@@ -26,6 +26,15 @@ use crate::error::{ConfigError, FilterError};
 use crate::value::Value;
 
 pub use snapshot::Snapshot;
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+pub(crate) use {
+    collection::SnapshotBackend,
+    columns::{ColumnLoader, Columns},
+};
 
 type ScopeCode<T> = Arc<dyn Fn(&T, &[Value]) -> bool + Send + Sync>;
 type OperatorCode = Arc<dyn Fn(&Value, &Value) -> bool + Send + Sync>;

@@ -14,7 +14,7 @@ use crate::backend::Results;
 use crate::backend::plan::{CountPlan, FacetSettings, RowPlan};
 use crate::condition::Attribute;
 use crate::error::{ConfigError, FilterError};
-use crate::schema::{Derivation, SortBy};
+use crate::schema::{Derivation, Schema, SortBy};
 use crate::value::{Text, ValueType};
 
 /// Rows that are prepared once, to answer each request in a fraction of the time. Made by [`Memory::snapshot`].
@@ -70,13 +70,7 @@ impl<T: Serialize> Memory<T> {
     }
 }
 
-fn prepare<T: Serialize>(
-    config: &FilterConfig,
-    rows: Vec<T>,
-) -> Result<(Vec<T>, Columns), FilterError> {
-    let schema = config.whole_schema();
-    let (mut columns, rows) = (Columns::new(rows.len())?, by_key(&schema.key, rows)?);
-    columns.read(schema, config.attributes(), rows.iter().enumerate())?;
+fn index(schema: &Schema, columns: &mut Columns) {
     columns.index_codes();
     for field in &schema.fields {
         let Some(Derivation::Search(searched)) = &field.derivation else {
@@ -88,6 +82,42 @@ fn prepare<T: Serialize>(
             }
         }
     }
+}
+
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+impl Snapshot<()> {
+    /// Columns without their rows, which must be in the order of their keys.
+    pub(crate) fn of_columns(schema: &Schema, mut columns: Columns) -> Self {
+        index(schema, &mut columns);
+        let prepared = Prepared {
+            memory: Memory::new(),
+            rows: vec![(); columns.rows],
+            key: schema.key.clone(),
+            columns,
+        };
+        Self {
+            prepared: Arc::new(prepared),
+            facets: Arc::default(),
+        }
+    }
+
+    pub(crate) fn columns(&self) -> &Columns {
+        &self.prepared.columns
+    }
+}
+
+fn prepare<T: Serialize>(
+    config: &FilterConfig,
+    rows: Vec<T>,
+) -> Result<(Vec<T>, Columns), FilterError> {
+    let schema = config.whole_schema();
+    let (mut columns, rows) = (Columns::new(rows.len())?, by_key(&schema.key, rows)?);
+    columns.read(schema, config.attributes(), rows.iter().enumerate())?;
+    index(schema, &mut columns);
     for option in schema.sort.iter().flat_map(|sort| &sort.options) {
         let SortBy::Fields(fields) = &option.by else {
             continue;

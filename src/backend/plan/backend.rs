@@ -1,4 +1,5 @@
 use std::future::ready;
+use std::time::Duration;
 
 use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally};
 use crate::condition::Attribute;
@@ -85,6 +86,11 @@ pub trait Backend {
     fn is_single(&self, attribute: &Attribute) -> bool {
         _ = attribute;
         false
+    }
+
+    /// How old the data is that this fetch has been answered from, if that is a copy. The default is `None`.
+    fn age(&self) -> Option<Duration> {
+        None
     }
 
     /// Stops any work that a dropped or failed call has left running, such as a statement on a server.

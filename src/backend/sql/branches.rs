@@ -1,10 +1,13 @@
 //! The `SELECT`s that count: one or more for each count of the plan.
 
-use sea_query::{Expr, Func, Order, SelectStatement};
+use sea_query::{Expr, ExprTrait, Func, Order, SelectStatement};
 
 use super::Query;
 use super::compose::{count_all, from};
 use super::encoding::Stored;
+use super::location::Location;
+use super::related::RelatedRows;
+use super::route::Hop;
 use super::translate::Translator;
 use crate::backend::plan::{Count, Measure};
 use crate::condition::{Attribute, Condition, Test};
@@ -33,10 +36,11 @@ pub(super) fn write(
 ) -> Result<(Vec<Branch>, Vec<SelectStatement>), FilterError> {
     let mut base = query.start_without_columns();
     base.clear_order_by().reset_limit().reset_offset();
-    let translator = Translator::new(&query.table.0, &query.filters);
+    let translator = query.translator();
     let mut writer = Writer {
         translator,
         base,
+        has_all_rows: query.base.is_none() && query.table.0.mapping.restrictions.is_empty(),
         are_bars,
         branches: Vec::new(),
         selects: Vec::new(),
@@ -82,6 +86,8 @@ pub(super) fn write(
 pub(super) struct Writer<'a> {
     pub translator: Translator<'a>,
     base: SelectStatement,
+    /// Whether `base` is the whole table.
+    has_all_rows: bool,
     are_bars: bool,
     branches: Vec<Branch>,
     pub selects: Vec<SelectStatement>,
@@ -212,8 +218,11 @@ impl Writer<'_> {
         count: &Count,
         attribute: &Attribute,
     ) -> Result<(SelectStatement, Stored), FilterError> {
-        let (mut location, mut rows) =
-            (self.translator.locate(attribute)?, self.rows(&count.rows)?);
+        let mut location = self.translator.locate(attribute)?;
+        if let Some(listed) = self.listed_without_join(count, &location) {
+            return Ok(listed);
+        }
+        let mut rows = self.rows(&count.rows)?;
         for (index, root) in location.roots.iter_mut().enumerate() {
             let name = format!("filters_root_{index}");
             rows.expr_as(
@@ -231,7 +240,10 @@ impl Writer<'_> {
             value.for_order_only()
         };
         // A value that comes twice changes neither end of a range.
-        let is_list = !location.is_single() && !matches!(count.measure, Measure::Range(_));
+        let is_distinct =
+            location.route.has_distinct_values && matches!(count.measure, Measure::Values { .. });
+        let is_list =
+            !location.is_single() && !is_distinct && !matches!(count.measure, Measure::Range(_));
         let keys = if is_list {
             self.translator.select_keys(&mut rows)
         } else {
@@ -250,6 +262,47 @@ impl Writer<'_> {
             once_for_each_row(listed.expr_as(value.stored.clone(), VALUE));
         }
         Ok((
+            from(listed, "filters_values"),
+            value.settled(Expr::col(VALUE)),
+        ))
+    }
+
+    /// With no filter, the related table alone has the counts, if each of its rows belongs to a row of the list.
+    fn listed_without_join(
+        &self,
+        count: &Count,
+        location: &Location<'_>,
+    ) -> Option<(SelectStatement, Stored)> {
+        let route = &location.route;
+        let [
+            Hop {
+                rows: RelatedRows::Table(table),
+                on,
+                is_vouched: true,
+                ..
+            },
+        ] = route.hops.as_slice()
+        else {
+            return None;
+        };
+        let is_unfiltered =
+            self.has_all_rows && count.rows == Condition::ALWAYS && count.items.is_none();
+        if !is_unfiltered
+            || !route.has_distinct_values
+            || !matches!(count.measure, Measure::Values { .. })
+        {
+            return None;
+        }
+        let column = |name: &String| Expr::col((table.name.clone(), name.clone()));
+        let value = location.cell(column(&route.column));
+        let mut listed = SelectStatement::new()
+            .expr_as(value.comparable(), VALUE)
+            .from(table.table_ref())
+            .take();
+        for (link, _) in on {
+            listed.and_where(column(link).is_not_null());
+        }
+        Some((
             from(listed, "filters_values"),
             value.settled(Expr::col(VALUE)),
         ))

@@ -11,8 +11,8 @@ use super::conversion::Conversion;
 use super::encoding::Stored;
 use super::related::RelatedRows;
 use super::route::{Route, Storage};
-use crate::condition::Attribute;
-use crate::value::Zone;
+use crate::condition::{Attribute, Test};
+use crate::value::{Value, Zone};
 
 /// Columns of the main row, and the way from them to the values.
 pub(super) struct Location<'a> {
@@ -113,6 +113,44 @@ impl Location<'_> {
             .map(String::as_str)
             .chain(self.attribute.key())
             .collect()
+    }
+
+    /// A test that a GIN index serves, and that every row with one of these texts passes. A text that is also a
+    /// number or a boolean may be stored as one, and has none.
+    pub(super) fn jsonb_prefilter(&self, test: &Test) -> Option<Expr> {
+        const MAX_TEXTS: usize = 32;
+        let values = match test {
+            Test::Eq(value) => std::slice::from_ref(value),
+            Test::In(values) if values.len() <= MAX_TEXTS => values,
+            _ => return None,
+        };
+        if !self.route.is_jsonb
+            || !self.route.hops.is_empty()
+            || self.attribute.is_folded()
+            || values.is_empty()
+        {
+            return None;
+        }
+        let equals = |value: &Value| {
+            let text = value
+                .as_str()
+                .filter(|text| text.parse::<f64>().is_err() && text.parse::<bool>().is_err())?;
+            Some(format!("@ == {}", serde_json::Value::from(text)))
+        };
+        let tests = values.iter().map(equals).collect::<Option<Vec<_>>>()?;
+        let steps = self
+            .json_keys()
+            .into_iter()
+            .map(|key| format!(".{}", serde_json::Value::from(key)));
+        let path = format!(
+            "lax ${}[*] ? ({})",
+            steps.collect::<String>(),
+            tests.join(" || ")
+        );
+        Some(self.dialect.sql(
+            "{0} @? CAST({1} AS jsonpath)",
+            &[self.roots[0].clone(), path.into()],
+        ))
     }
 
     /// Joins the tables on the way, and gives the last one's alias.

@@ -55,6 +55,7 @@ mod related;
 mod route;
 mod row_security;
 mod sampling;
+mod search_keys;
 mod shared_scan;
 mod table;
 mod translate;

@@ -2,6 +2,7 @@
 
 use sea_query::{Asterisk, Expr, ExprTrait, NullOrdering, SelectStatement, UnionType};
 
+use super::Dialect;
 use super::compose::{balanced, from};
 use super::encoding::{Encoding, Stored};
 use super::translate::Translator;
@@ -21,6 +22,14 @@ pub(super) struct SortColumn {
     may_be_null: bool,
     /// Whether an index can have it.
     is_plain: bool,
+}
+
+impl SortColumn {
+    pub(super) fn bind(&self, dialect: Dialect, value: &Value) -> Expr {
+        self.typed
+            .as_ref()
+            .map_or_else(|| dialect.bind_untyped(value), |typed| typed.bind(value))
+    }
 }
 
 impl Translator<'_> {
@@ -84,17 +93,22 @@ impl Translator<'_> {
         }
         let number = |number: u32| Expr::Constant((number as i32).into());
         let mut words = Vec::new();
-        for word in search.scores() {
+        for mut word in search.scores() {
+            // Every row has the word somewhere, so the last place needs no test.
+            let last = if word.len() > 1 { word.pop() } else { None };
             let mut case = sea_query::CaseStatement::new();
             for (found, points) in word {
                 case = case.case(self.condition(&found, None)?, number(points));
             }
-            words.push(case.finally(number(0)).into());
+            words.push(
+                case.finally(number(last.map_or(0, |(_, points)| points)))
+                    .into(),
+            );
         }
         Ok(balanced(words, ExprTrait::add).unwrap_or_else(|| number(0)))
     }
 
-    fn attribute_column(
+    pub(super) fn attribute_column(
         &self,
         attribute: &Attribute,
         step: &SortStep,
@@ -209,10 +223,7 @@ impl Translator<'_> {
                 .chain(is_backward.then(|| expr().is_not_null()))
                 .collect();
         };
-        let bound = first.typed.as_ref().map_or_else(
-            || self.dialect.bind_untyped(value),
-            |typed| typed.bind(value),
-        );
+        let bound = first.bind(self.dialect, value);
         let (past, from) = match first.direction {
             Direction::Ascending => (expr().gt(bound.clone()), expr().gte(bound)),
             Direction::Descending => (expr().lt(bound.clone()), expr().lte(bound)),

@@ -3,6 +3,7 @@ use sea_query::{Asterisk, Expr, SelectStatement};
 use super::Table;
 use super::builder::Selected;
 use super::place::PLACE;
+use super::search_keys::SearchKeys;
 use super::translate::Translator;
 use crate::api::Filters;
 use crate::backend::database::too_large;
@@ -23,6 +24,7 @@ pub struct Query {
     pub(super) base: Option<SelectStatement>,
 
     pub(super) facets: Option<Vec<String>>,
+    pub(super) search_keys: SearchKeys,
 }
 
 impl Table {
@@ -36,6 +38,7 @@ impl Table {
             base: None,
 
             facets: None,
+            search_keys: SearchKeys::InStatement,
         }
     }
 
@@ -113,7 +116,7 @@ impl Query {
         json: Option<Expr>,
     ) -> Result<SelectStatement, FilterError> {
         let table = &*self.table.0;
-        let translator = Translator::new(table, &self.filters);
+        let translator = self.translator();
         let order = translator.sort_columns(plan)?;
         let has_own_columns = json.is_some() || !plan.columns.is_empty();
         let mut select = if has_own_columns {
@@ -171,6 +174,19 @@ impl Query {
     ) -> Result<Results<T>, FilterError> {
         let plan = self.row_plan();
         Ok(plan.finish(self.table.with_places(&plan, rows)?, counts))
+    }
+
+    pub(super) fn translator(&self) -> Translator<'_> {
+        // A subquery on the table would not see what the app's own `SELECT` joins.
+        let search_keys = if self.base.is_some() {
+            SearchKeys::Unused
+        } else {
+            self.search_keys.clone()
+        };
+        Translator {
+            search_keys,
+            ..Translator::new(&self.table.0, &self.filters)
+        }
     }
 
     pub(super) fn counted_facets(&self) -> Facets<'_> {

@@ -21,6 +21,9 @@ pub(super) struct Route {
     pub conversion: Option<Conversion>,
     /// Whether a column that is not of text was found to hold an empty one, which must sort as missing.
     pub has_empty_text: bool,
+    pub is_jsonb: bool,
+    /// Whether no row has a value twice, by a unique index of the related table.
+    pub has_distinct_values: bool,
     pub charset: Charset,
     pub is_never_missing: bool,
     pub sorts_as_stored: bool,
@@ -51,6 +54,8 @@ pub(super) struct Hop {
     /// Each of their columns, with the one that it equals in the table before.
     pub on: Vec<(String, String)>,
     pub is_to_one: bool,
+    /// Whether the database makes sure that each of these rows belongs to one row that the user can read.
+    pub is_vouched: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -117,6 +122,8 @@ impl TableBuilder {
             encoding: Encoding::Native,
             conversion: None,
             has_empty_text: false,
+            is_jsonb: false,
+            has_distinct_values: false,
             charset: self
                 .catalog
                 .as_ref()
@@ -149,6 +156,7 @@ impl TableBuilder {
                 rows,
                 on: relation.on,
                 is_to_one: relation.is_outward,
+                is_vouched: relation.is_vouched,
             });
             (table, route.column, rest) = (Some(relation.to), next.to_string(), after);
         }
@@ -193,6 +201,7 @@ impl TableBuilder {
             rows,
             on: vec![(related.its_column.clone(), related.own_column.clone())],
             is_to_one: false,
+            is_vouched: false,
         });
         Ok(facts)
     }
@@ -224,6 +233,8 @@ impl TableBuilder {
                 "that `stored` cannot be read inside JSON; map the value with `.expression`".into(),
             );
         }
+        route.is_jsonb = self.dialect == Dialect::Postgres
+            && end.column.is_some_and(|column| column.declared == "jsonb");
         let is_json = matches!(end.store, Some(Store::Json)) || kind == Some(ColumnType::Json);
         if is_json || is_nested && self.may_hold_json(end.column) {
             return route.read_as_json(attribute, &end.keys);
@@ -282,6 +293,18 @@ impl TableBuilder {
         route.charset = catalog.charset(Some(column));
         route.sorts_as_stored = column.ignores_case();
         route.has_empty_text = attribute.kind != ValueType::Text && column.has_empty_text();
+        if let ([hop], Some(table)) = (route.hops.as_slice(), end.table) {
+            let columns: Vec<_> = hop
+                .on
+                .iter()
+                .map(|(its, _)| its)
+                .chain([&column.name])
+                .collect();
+            let is_plain = matches!(attribute.kind, ValueType::Integer | ValueType::Uuid)
+                && route.conversion.is_none()
+                && !column.is_array();
+            route.has_distinct_values = is_plain && table.is_unique(&columns);
+        }
         if column.is_array() {
             route.storage = Storage::Array(Some(ArrayType {
                 name: column.array_type(&element),

@@ -62,6 +62,24 @@ impl Mapped {
         known.is_some_and(|(known, route)| known.column == attribute.column && route.is_single())
     }
 
+    /// The key's column, if it is one column that the catalog shows to hold integers.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(super) fn integer_key(&self) -> Option<Expr> {
+        let [name] = self.key.as_slice() else {
+            return None;
+        };
+        let dialect = self.mapping.dialect;
+        let column = self.mapping.facts().ok()??.column(dialect, name).ok()?;
+        let column_type = self.mapping.catalog.as_ref()?.column_type(dialect, column);
+        let fits = !column.declared.starts_with("bigint") || !column.declared.contains("unsigned");
+        (matches!(column_type, super::catalog::ColumnType::Integer { .. }) && fits)
+            .then(|| self.column(name))
+    }
+
     pub(super) fn column(&self, name: &str) -> Expr {
         Expr::col((self.name.name.clone(), name.to_owned()))
     }

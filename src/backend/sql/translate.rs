@@ -11,6 +11,7 @@ use super::compose::{balanced, not};
 use super::encoding::{Encoding, Stored};
 use super::location::{Aliases, Element, Joins, Location};
 use super::route::{ArrayType, Storage};
+use super::search_keys::SearchKeys;
 use super::table::Mapped;
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
@@ -24,6 +25,7 @@ pub(super) struct Translator<'a> {
     pub dialect: Dialect,
     pub filters: &'a Filters,
     pub aliases: Aliases,
+    pub search_keys: SearchKeys,
 }
 
 impl<'a> Translator<'a> {
@@ -34,6 +36,7 @@ impl<'a> Translator<'a> {
             dialect: table.mapping.dialect,
             filters,
             aliases: Aliases::default(),
+            search_keys: SearchKeys::Unused,
         }
     }
 
@@ -95,9 +98,14 @@ impl<'a> Translator<'a> {
         select: &mut SelectStatement,
         condition: &Condition,
     ) -> Result<(), FilterError> {
-        if *condition != Condition::ALWAYS {
-            select.and_where(self.condition(condition, None)?);
+        let mut parts = Vec::new();
+        for part in condition.parts() {
+            parts.push(match self.by_keys(part, condition)? {
+                Some(has_key) => has_key,
+                None => self.condition(part, None)?,
+            });
         }
+        select.and_where_option(balanced(parts, ExprTrait::and));
         Ok(())
     }
 
@@ -170,7 +178,16 @@ impl<'a> Translator<'a> {
                     value.or_null().is_not_null().and(Expr::Tuple(vec![passes])),
                 )
             }
-            _ => self.exists(items, value.passes(test)?),
+            _ => {
+                let exact = self.exists(items, value.passes(test)?);
+                let indexed = item
+                    .is_none()
+                    .then(|| location.jsonb_prefilter(test))
+                    .flatten();
+                indexed
+                    .into_iter()
+                    .fold(exact, |exact, indexed| indexed.and(exact))
+            }
         })
     }
 

@@ -9,12 +9,51 @@ use super::encoding::Charset;
 use crate::backend::database::letters::{class, spellings, word_regex};
 use crate::backend::database::too_large;
 use crate::error::FilterError;
+use crate::value::Text;
 use crate::value::folding::{ACCENTS, plain_text};
 
 /// A letter has up to some 70 spellings, and PostgreSQL refuses a pattern of too many states.
 const MAX_HEX_LETTERS: usize = 64;
+/// A longer pattern of several words takes longer to compile than it saves.
+const MAX_PATTERN_LETTERS: usize = 2000;
 
 impl Dialect {
+    /// `one_by_one` is the same test, word by word. For text in ASCII, one pattern finds them all in one pass.
+    pub(super) fn has_any_word(self, text: Expr, words: &[Text], one_by_one: Expr) -> Expr {
+        let letters: usize = words.iter().map(|word| word.len()).sum();
+        let is_plain = |word: &Text| word.is_ascii() && !word.is_empty();
+        if self == Self::Sqlite
+            || words.len() < 3
+            || letters > MAX_PATTERN_LETTERS
+            || !words.iter().all(is_plain)
+        {
+            return one_by_one;
+        }
+        let escaped = words
+            .iter()
+            .map(|word| word.chars().map(|c| self.in_regex(c)).collect::<String>());
+        let pattern = escaped.collect::<Vec<_>>().join("|");
+        self.pick(
+        [
+            "",
+            "CASE WHEN length({0}) = octet_length(convert_to({0}, 'UTF8')) THEN lower({0}) ~ {1} ELSE {2} END",
+            "CASE WHEN CHAR_LENGTH({0}) = LENGTH({0}) THEN LOWER({0}) REGEXP {1} ELSE {2} END",
+        ],
+        &[self.by_code_point(text), pattern.into(), one_by_one],
+    )
+    }
+
+    fn by_code_point(self, text: Expr) -> Expr {
+        self.pick(
+            [
+                "{0}",
+                "CAST({0} AS text) COLLATE \"C\"",
+                "CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin",
+            ],
+            &[text],
+        )
+    }
+
     pub(super) fn has_word(
         self,
         text: Expr,
@@ -26,14 +65,7 @@ impl Dialect {
             // MySQL refuses an empty pattern.
             return Ok(text.is_not_null());
         }
-        let text = self.pick(
-            [
-                "{0}",
-                "CAST({0} AS text) COLLATE \"C\"",
-                "CONVERT({0} USING utf8mb4) COLLATE utf8mb4_bin",
-            ],
-            &[text],
-        );
+        let text = self.by_code_point(text);
         let by_pattern = match self {
             Self::Sqlite => self.sql(
                 "{0} GLOB {1}",

@@ -1,8 +1,10 @@
 //! `Collection`, on every backend.
 
 mod failures;
+mod mirror;
 mod own_backend;
 mod pooler;
+mod related_search;
 mod snapshot;
 mod stopping;
 mod transactions;

@@ -395,7 +395,14 @@ async fn json_of_the_wrong_type_is_missing(url: &str) {
 }
 
 async fn with_arrays(url: &str) {
-    assert_agrees(Backend::new(&shop(), rows(), Some(url)).await.unwrap()).await;
+    for mirror in [false, true] {
+        assert_agrees(
+            Backend::open(&shop(), rows(), Some(url), mirror)
+                .await
+                .unwrap(),
+        )
+        .await;
+    }
 }
 
 async fn not_gives_exactly_the_other_rows_of_arrays(url: &str) {

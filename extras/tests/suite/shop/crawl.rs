@@ -193,7 +193,7 @@ async fn also_on_postgres() {
     let app = shop(Some(&server_url("POSTGRES_URL")), ORIGIN).await;
     crawl(&app).await;
     super::visits::search(&app).await;
-    super::snapshot::same_pages_and_fresh_rows(Some(&server_url("POSTGRES_URL"))).await;
+    super::mirror::same_pages_and_fresh_rows(Some(&server_url("POSTGRES_URL"))).await;
 }
 
 #[tokio::test]

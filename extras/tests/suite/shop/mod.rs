@@ -5,14 +5,13 @@ mod example {
     pub(super) mod catalogue;
     mod seed;
     pub(super) mod site;
-    mod snapshot;
 }
 
 #[cfg(feature = "browser")]
 mod browser;
 mod crawl;
+mod mirror;
 mod page;
-mod snapshot;
 mod visits;
 
 use example::catalogue::Catalogue;
@@ -22,6 +21,9 @@ async fn shop(postgres_url: Option<&str>, origin: &str) -> axum::Router {
     let languages = site::languages().unwrap();
     let catalogue = Catalogue::open(postgres_url).await.unwrap();
     catalogue.fill(1000).await.unwrap();
-    let products = catalogue.products(&languages[0].config).await.unwrap();
+    let products = catalogue
+        .products(&languages[0].config, None)
+        .await
+        .unwrap();
     site::router(products, languages, origin).unwrap()
 }

@@ -11,6 +11,13 @@ use crate::value::Value;
 pub(in crate::backend::memory) enum Dictionary {
     Texts(Texts),
     Others(Box<[Value]>),
+    /// The integers from 1 to this, each of which is its own code.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    Ranks(u32),
 }
 
 impl Dictionary {
@@ -18,6 +25,12 @@ impl Dictionary {
         match self {
             Self::Texts(texts) => texts.len() as u32,
             Self::Others(values) => values.len() as u32,
+            #[cfg(any(
+                feature = "sqlx-sqlite",
+                feature = "sqlx-postgres",
+                feature = "sqlx-mysql"
+            ))]
+            Self::Ranks(last) => *last,
         }
     }
 
@@ -44,6 +57,12 @@ impl Dictionary {
     pub(in crate::backend::memory) fn value(&self, code: u32) -> Value {
         match self {
             Self::Others(values) => values[code as usize - 1].clone(),
+            #[cfg(any(
+                feature = "sqlx-sqlite",
+                feature = "sqlx-postgres",
+                feature = "sqlx-mysql"
+            ))]
+            Self::Ranks(_) => Value::Integer(code.into()),
             Self::Texts(_) => self.text(code).unwrap_or_default().into(),
         }
     }

@@ -4,6 +4,12 @@ mod builder;
 mod codes;
 mod column;
 mod dictionary;
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+mod loader;
 mod member;
 mod serializer;
 mod set;
@@ -26,6 +32,12 @@ use crate::value::{Text, ValueType};
 pub(super) use codes::Codes;
 pub(super) use column::{Column, Selection};
 pub(super) use dictionary::{Dictionary, first_not};
+#[cfg(any(
+    feature = "sqlx-sqlite",
+    feature = "sqlx-postgres",
+    feature = "sqlx-mysql"
+))]
+pub(crate) use loader::ColumnLoader;
 pub(super) use member::reach;
 pub(super) use set::{Set, all};
 
@@ -50,7 +62,7 @@ fn name(attribute: &Attribute) -> ColumnName {
     }
 }
 
-pub(super) struct Columns {
+pub(crate) struct Columns {
     pub rows: usize,
     /// A family whose every key was read has an empty one under `*`, for the keys that no row has.
     columns: HashMap<ColumnName, Column>,
@@ -68,7 +80,7 @@ pub(super) enum Units<'a> {
 }
 
 impl Columns {
-    pub(super) fn new(rows: usize) -> Result<Self, FilterError> {
+    pub(crate) fn new(rows: usize) -> Result<Self, FilterError> {
         match u32::try_from(rows) {
             Ok(rows) if rows < u32::MAX / 2 => Ok(Self {
                 rows: rows as usize,

@@ -56,6 +56,8 @@ enum Fact {
         to_schema: String,
         to_table: String,
         to_column: Option<String>,
+        #[serde(default)]
+        is_vouched: u8,
     },
 }
 
@@ -160,6 +162,7 @@ impl Catalog {
                     to_schema,
                     to_table,
                     to_column,
+                    is_vouched,
                     ..
                 } => {
                     let empty = ForeignKey {
@@ -167,6 +170,7 @@ impl Catalog {
                         to_schema: Some(to_schema),
                         to_table,
                         to_columns: Vec::new(),
+                        is_vouched: is_vouched != 0,
                     };
                     let key = references.entry(((schema, table), name)).or_insert(empty);
                     key.columns.push(column);
@@ -186,7 +190,7 @@ impl Catalog {
         for ((table, _), key) in references {
             let keys = &mut tables.entry(table).or_default().foreign_keys;
             // Repeated migrations leave the same key under several names.
-            keys.extend(Some(key).filter(|key| !keys.contains(key)));
+            keys.extend(Some(key).filter(|key| !keys.iter().any(|known| known.links_as(key))));
         }
         catalog.tables = tables
             .into_iter()

@@ -70,6 +70,8 @@ struct ForeignKey {
     to_table: String,
     /// Empty for the primary key.
     to_columns: Vec<String>,
+    /// Whether the database has checked every row, and hides none of the other table's.
+    is_vouched: bool,
 }
 
 impl Catalog {
@@ -120,6 +122,7 @@ impl Catalog {
                 to_schema,
                 to_table,
                 to_columns: Vec::new(),
+                is_vouched: false,
             });
         }
         self
@@ -167,6 +170,16 @@ impl Catalog {
             };
             format!("the database has no table `{name}`; {hint}")
         })
+    }
+}
+
+impl ForeignKey {
+    fn links_as(&self, other: &Self) -> bool {
+        *self
+            == Self {
+                is_vouched: self.is_vouched,
+                ..other.clone()
+            }
     }
 }
 
@@ -219,6 +232,15 @@ impl TableFacts {
 
     pub(super) fn primary_key(&self) -> &[String] {
         &self.primary_key
+    }
+
+    /// Whether a unique index shows that no two rows have the same values in these columns.
+    pub(super) fn is_unique(&self, columns: &[&String]) -> bool {
+        let mut indexes = self.unique.iter().chain([&self.primary_key]);
+        self.is_ordinary
+            && indexes.any(|index| {
+                !index.is_empty() && index.iter().all(|column| columns.contains(&column))
+            })
     }
 
     /// With its schema only where that is needed, so that a connection's own search path still decides.

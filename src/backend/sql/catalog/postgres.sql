@@ -13,7 +13,7 @@ WITH RECURSIVE keys AS (
     UNION
     SELECT other FROM neighbours JOIN wanted ON own = id
 ), tables AS (
-    SELECT id, nspname, relname, relkind FROM wanted JOIN pg_class c ON c.oid = id JOIN pg_namespace n ON n.oid = relnamespace
+    SELECT id, nspname, relname, relkind, relrowsecurity, relhassubclass FROM wanted JOIN pg_class c ON c.oid = id JOIN pg_namespace n ON n.oid = relnamespace
 ), domains(id, made_of, is_array, modifier) AS (
     SELECT oid, typbasetype, FALSE, typtypmod FROM pg_type WHERE typtype = 'd'
     UNION ALL
@@ -51,7 +51,8 @@ WITH RECURSIVE keys AS (
     WHERE indisunique AND indisvalid AND indpred IS NULL AND place <= indnkeyatts
     UNION ALL
     SELECT json_build_object('fact', 'reference', 'schema', own.nspname, 'table', own.relname, 'name', conname, 'position', place,
-        'column', a.attname, 'to_schema', other.nspname, 'to_table', other.relname, 'to_column', b.attname)
+        'column', a.attname, 'to_schema', other.nspname, 'to_table', other.relname, 'to_column', b.attname,
+        'is_vouched', CAST(convalidated AND NOT (condeferrable OR other.relrowsecurity OR own.relhassubclass OR other.relhassubclass) AS int))
     FROM keys JOIN tables own ON own.id = conrelid JOIN tables other ON other.id = confrelid
         CROSS JOIN unnest(conkey, confkey) WITH ORDINALITY AS part(number, other_number, place)
         JOIN pg_attribute a ON a.attrelid = conrelid AND a.attnum = number

@@ -10,6 +10,7 @@ pub(in crate::backend::sql) struct Relation<'a> {
     pub on: Vec<(String, String)>,
     /// Whether it leads to one row at most.
     pub is_outward: bool,
+    pub is_vouched: bool,
 }
 
 impl Catalog {
@@ -42,6 +43,7 @@ impl Catalog {
                         to,
                         on: pairs(key, to).collect(),
                         is_outward: true,
+                        is_vouched: false,
                     },
                 )
             }));
@@ -62,6 +64,7 @@ impl Catalog {
                         to: table,
                         on,
                         is_outward: false,
+                        is_vouched: key.is_vouched,
                     },
                 ));
             }

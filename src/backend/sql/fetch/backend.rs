@@ -2,7 +2,7 @@
 
 use futures_util::future::try_join;
 use http::StatusCode;
-use sea_query::SelectStatement;
+use sea_query::{Expr, SelectStatement};
 use serde_json::Value as Json;
 use tokio::sync::mpsc;
 
@@ -15,11 +15,13 @@ use crate::api::{FilterConfig, Filters};
 use crate::backend::plan::{
     Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
 };
+use crate::backend::sql::compose::from;
 use crate::backend::sql::counts::CountStatements;
 use crate::backend::sql::lookup::LookupStatement;
 use crate::backend::sql::place::PLACE;
+use crate::backend::sql::search_keys::{FOUND_KEY, SearchKeys};
 use crate::backend::sql::{Query, Table};
-use crate::condition::Attribute;
+use crate::condition::{Attribute, Condition};
 use crate::error::{Code, Fault, FetchError, FilterError};
 
 /// PostgreSQL's SQLSTATE for text that its encoding cannot hold.
@@ -27,17 +29,20 @@ const UNTRANSLATABLE: &str = "22P05";
 /// The SQLSTATEs that a forged cursor can cause: a data exception, or a comparison of unlike types.
 const MISMATCHES: [&str; 2] = ["22", "42883"];
 
+/// More keys of a search are not sent back in the next statements.
+const MAX_FOUND_KEYS: usize = 200_000;
 /// How many rows may wait to be read.
 const STREAMED_ROWS: usize = 256;
 
 /// Runs one fetch on a table, and gives each row as an `R`.
 pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
     session: Session<'c, DB>,
-    table: Table,
+    pub table: Table,
     /// The app's own `SELECT`.
     base: Option<SelectStatement>,
     /// Whether a row is selected as one column of JSON.
     selects_json: bool,
+    search_keys: SearchKeys,
     read_row: fn(&JsonReader, DB::Row) -> sqlx::Result<R>,
 }
 
@@ -48,6 +53,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, Json> {
             table: table.clone(),
             base: None,
             selects_json: true,
+            search_keys: SearchKeys::InStatement,
             read_row: JsonReader::read::<DB>,
         }
     }
@@ -67,6 +73,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
             table: table.clone(),
             base,
             selects_json: false,
+            search_keys: SearchKeys::InStatement,
             read_row: |_, row| Ok(row),
         }
     }
@@ -81,8 +88,46 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
     fn query(&self, filters: &Filters) -> Query {
         Query {
             base: self.base.clone(),
+            search_keys: self.search_keys.clone(),
             ..self.table.query(filters)
         }
+    }
+
+    /// Runs a search of related columns once, for the rows and for every count.
+    async fn find_search_keys(
+        &mut self,
+        filters: &Filters,
+        condition: &Condition,
+        deadline: Deadline,
+    ) -> Result<(), FetchError> {
+        let has_integer_key = self.base.is_none() && self.table.0.integer_key().is_some();
+        if !has_integer_key || !matches!(self.search_keys, SearchKeys::InStatement) {
+            return Ok(());
+        }
+        let (search, statement) = {
+            let query = self.query(filters);
+            let translator = query.translator();
+            let Some(search) = translator.lone_search(condition) else {
+                return Ok(());
+            };
+            let key = DB::DIALECT.to_text(Expr::col(FOUND_KEY), None);
+            let mut statement = from(translator.found_keys(search)?, "filters_keys");
+            statement
+                .expr_as(key, "fact")
+                .limit(MAX_FOUND_KEYS as u64 + 1);
+            query.parameters(&statement)?;
+            (search.clone(), statement)
+        };
+        let rows = self.run(&statement, deadline).await?;
+        let keys: Option<_> = rows
+            .iter()
+            .map(|row| DB::fact(row).parse::<i64>().ok())
+            .collect();
+        // Where most rows match, the first test of each row usually settles it.
+        self.search_keys = keys
+            .filter(|_| rows.len() <= MAX_FOUND_KEYS)
+            .map_or(SearchKeys::Unused, |keys| SearchKeys::Known(search, keys));
+        Ok(())
     }
 
     fn row_statement(&self, plan: &RowPlan) -> Result<SelectStatement, FilterError> {
@@ -114,6 +159,38 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         }
     }
 
+    /// The rows of the plan that also meet `condition`.
+    pub(super) async fn rows_where(
+        &mut self,
+        plan: &RowPlan,
+        condition: Option<Expr>,
+        deadline: Deadline,
+    ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
+        self.prepare(plan.filters().config());
+        self.find_search_keys(plan.filters(), &plan.rows, deadline)
+            .await?;
+        let mut statement = self.row_statement(plan)?;
+        statement.and_where_option(condition);
+        let found = match self.run(&statement, deadline).await {
+            Err(error) if plan.past.is_some() && has_state(&error, &MISMATCHES) => {
+                let is_forged = self.is_cursor_at_fault(plan, deadline).await?;
+                return Err(if is_forged {
+                    plan.bad_cursor().into()
+                } else {
+                    error
+                });
+            }
+            found => found?,
+        };
+        let reader = JsonReader::new(&self.table.0, plan)?;
+        let mut rows = Vec::with_capacity(found.len());
+        for row in found {
+            let place = plan.wants_places.then(|| DB::text(&row, PLACE)).flatten();
+            rows.push(((self.read_row)(&reader, row)?, place));
+        }
+        Ok(self.table.with_places(plan, rows)?)
+    }
+
     /// A statement that reads no row can fail only for its own values. The cursor is at fault if such a
     /// statement fails with it, and not without it.
     async fn is_cursor_at_fault(
@@ -138,26 +215,7 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         plan: &RowPlan,
         deadline: Deadline,
     ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
-        self.prepare(plan.filters().config());
-        let statement = self.row_statement(plan)?;
-        let found = match self.run(&statement, deadline).await {
-            Err(error) if plan.past.is_some() && has_state(&error, &MISMATCHES) => {
-                let is_forged = self.is_cursor_at_fault(plan, deadline).await?;
-                return Err(if is_forged {
-                    plan.bad_cursor().into()
-                } else {
-                    error
-                });
-            }
-            found => found?,
-        };
-        let reader = JsonReader::new(&self.table.0, plan)?;
-        let mut rows = Vec::with_capacity(found.len());
-        for row in found {
-            let place = plan.wants_places.then(|| DB::text(&row, PLACE)).flatten();
-            rows.push(((self.read_row)(&reader, row)?, place));
-        }
-        Ok(self.table.with_places(plan, rows)?)
+        self.rows_where(plan, None, deadline).await
     }
 
     async fn counts(
@@ -166,6 +224,10 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         deadline: Deadline,
     ) -> Result<Vec<Tally>, FetchError> {
         self.prepare(plan.filters().config());
+        for count in plan.counts() {
+            self.find_search_keys(plan.filters(), &count.rows, deadline)
+                .await?;
+        }
         let counting = CountStatements::new(&self.query(plan.filters()), plan)?;
         let mut rows = Vec::new();
         for statement in &counting.statements {

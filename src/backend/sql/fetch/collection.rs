@@ -1,11 +1,16 @@
 //! Opens a `Collection` on a table.
 
+use std::future::ready;
+use std::sync::Arc;
+
+use futures_util::future::BoxFuture;
 use serde::de::DeserializeOwned;
 use sqlx::{Connection, Pool};
 
 use super::backend::SqlBackend;
 use super::database::other_dialect;
 use super::link::Origin;
+use super::mirror::Mirror;
 use super::pool::on_pool;
 use super::session::Session;
 use super::{Database, SqlxDatabase};
@@ -19,14 +24,25 @@ use crate::error::{Code, FetchError, FilterError};
 struct SqlSource<DB: SqlxDatabase> {
     pool: Pool<DB>,
     table: Table,
+    mirror: Option<Arc<Mirror<DB>>>,
 }
 
 impl<DB: SqlxDatabase> Source for SqlSource<DB> {
     fn open(&self) -> AnyBackend {
-        AnyBackend::new(SqlBackend::of_json(
-            Session::on_pool(&self.pool),
-            &self.table,
-        ))
+        match &self.mirror {
+            Some(mirror) => mirror.open(),
+            None => AnyBackend::new(SqlBackend::of_json(
+                Session::on_pool(&self.pool),
+                &self.table,
+            )),
+        }
+    }
+
+    fn reload(&self) -> BoxFuture<'_, Result<(), FetchError>> {
+        match &self.mirror {
+            Some(mirror) => Box::pin(mirror.reload()),
+            None => Box::pin(ready(Ok(()))),
+        }
     }
 }
 
@@ -84,6 +100,8 @@ impl Collection {
         if let Some(problem) = other_dialect::<DB>(mapping.dialect) {
             return Err(FetchError::config(problem));
         }
+        let start = |interval| Mirror::start(&pool, &table, config, interval);
+        let mirror = mapping.mirror_interval.map(start).transpose()?;
         let related = mapping
             .stores
             .iter()
@@ -96,7 +114,16 @@ impl Collection {
             related: related.map(|(column, _)| column.clone()).collect(),
             session_fields: mapping.session_fields(),
         };
-        Self::open(SqlSource { pool, table }, mapping, config).await
+        Self::open(
+            SqlSource {
+                pool,
+                table,
+                mirror,
+            },
+            mapping,
+            config,
+        )
+        .await
     }
 
     /// As [`fetch`](Self::fetch), on the app's own connection or in its transaction:

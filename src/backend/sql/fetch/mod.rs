@@ -10,6 +10,7 @@ mod json_row;
 mod link;
 mod listing;
 mod load;
+mod mirror;
 mod pool;
 mod query;
 mod session;

@@ -1,4 +1,4 @@
-//! The shop with `--snapshot`, beside the same shop on SQL.
+//! The shop with `--mirror`, beside the same shop on SQL.
 
 use std::time::Duration;
 
@@ -13,12 +13,15 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
     let config = site::languages().unwrap().remove(0).config;
     let database = Catalogue::open(postgres_url).await.unwrap();
     database.fill(1000).await.unwrap();
-    let (in_memory, refreshing) = database
-        .products_in_memory(&config, Duration::from_millis(10))
+    let mirror = database
+        .products(&config, Some(Duration::from_secs(3600)))
         .await
         .unwrap();
-    let [on_sql, on_snapshot] = [database.products(&config).await.unwrap(), in_memory]
-        .map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
+    let [on_sql, on_mirror] = [
+        database.products(&config, None).await.unwrap(),
+        mirror.clone(),
+    ]
+    .map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
 
     let mut rng = Rng::with_seed(1);
     for start in [
@@ -30,7 +33,7 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
     ] {
         let mut url = start.to_owned();
         for _ in 0..12 {
-            let (wanted, got) = (fetch(&on_sql, &url).await, fetch(&on_snapshot, &url).await);
+            let (wanted, got) = (fetch(&on_sql, &url).await, fetch(&on_mirror, &url).await);
             assert!(wanted.body.contains("id=\"total\""), "{url} is no list");
             assert_eq!(
                 (got.status, &got.body),
@@ -47,7 +50,7 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
         }
     }
     assert_eq!(
-        fetch(&on_snapshot, "/sitemap.xml").await.body,
+        fetch(&on_mirror, "/sitemap.xml").await.body,
         fetch(&on_sql, "/sitemap.xml").await.body
     );
 
@@ -56,21 +59,15 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
         .await
         .unwrap();
     let has_it = async || {
-        fetch(&on_snapshot, "/search?q=quokka")
+        fetch(&on_mirror, "/search?q=quokka")
             .await
             .body
             .contains("Quokka Cap")
     };
     assert_holds(fetch(&on_sql, "/search?q=quokka").await.body, "Quokka Cap");
     assert!(!has_it().await);
-    tokio::spawn(refreshing);
-    for _ in 0..3000 {
-        if has_it().await {
-            return;
-        }
-        tokio::time::sleep(Duration::from_millis(20)).await;
-    }
-    panic!("no refresh brought the changed row");
+    mirror.reload().await.unwrap();
+    assert!(has_it().await);
 }
 
 #[tokio::test]

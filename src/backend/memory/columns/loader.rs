@@ -1,0 +1,98 @@
+//! Columns that are filled value by value, and not from rows.
+
+use super::builder::{ColumnBuilder, Scalar};
+use super::{Column, Columns, Dictionary, name};
+use crate::condition::{Attribute, DataForm};
+use crate::value::{Text, Value, Zone};
+
+/// Collects the values of one attribute, in any order of their units.
+pub(crate) struct ColumnLoader {
+    /// For a folded attribute, its spellings come too.
+    builders: Vec<(Attribute, ColumnBuilder)>,
+}
+
+impl ColumnLoader {
+    pub(crate) fn new(attribute: &Attribute) -> Self {
+        let spelled = attribute.is_folded().then(|| attribute.unfolded());
+        let builder = |attribute: Attribute| {
+            // The values come as what they stand for, whatever form they are stored in.
+            let form = DataForm {
+                stored: None,
+                ..attribute.form
+            };
+            let builder = ColumnBuilder::new(&Attribute {
+                form,
+                ..attribute.clone()
+            });
+            (attribute, builder)
+        };
+        Self {
+            builders: spelled
+                .into_iter()
+                .chain([attribute.clone()])
+                .map(builder)
+                .collect(),
+        }
+    }
+
+    pub(crate) fn push_text(&mut self, unit: u32, text: &str) {
+        self.push_scalar(unit, Scalar::Text(text));
+    }
+
+    pub(crate) fn push(&mut self, unit: u32, value: &Value) {
+        match value {
+            Value::Integer(number) => self.push_scalar(unit, Scalar::Integer(*number)),
+            Value::Boolean(value) => self.push_scalar(unit, Scalar::Boolean(*value)),
+            other => self.push_text(unit, &other.to_string()),
+        }
+    }
+
+    fn push_scalar(&mut self, unit: u32, scalar: Scalar<'_>) {
+        for (_, builder) in &mut self.builders {
+            builder.push(unit, scalar);
+        }
+    }
+}
+
+impl Columns {
+    /// Says that the attributes under the path are parts of items, and gives the row of each item in rising order.
+    pub(crate) fn add_items(&mut self, path: Text, rows: Vec<u32>) {
+        self.items.insert(path, rows);
+    }
+
+    pub(crate) fn add(&mut self, loader: ColumnLoader) {
+        for (attribute, mut builder) in loader.builders {
+            builder.entries.sort_by_key(|(unit, _)| *unit);
+            let units = self.units_of(&attribute).len();
+            self.columns.insert(
+                name(&attribute),
+                builder.finish(&Zone::UTC, units, false, false),
+            );
+        }
+    }
+
+    /// Adds an attribute of integers that are the rows' places in some order, from 1. A row with 0 has none.
+    pub(crate) fn add_ranks(&mut self, attribute: &Attribute, ranks: Vec<u32>) {
+        let last = ranks.iter().copied().max().unwrap_or(0);
+        let codes: Vec<_> = (0..=last).collect();
+        let entries = (0..).zip(ranks).collect();
+        let column = Column::new(
+            Dictionary::Ranks(last),
+            self.rows,
+            entries,
+            &codes,
+            Vec::new(),
+        );
+        self.columns.insert(name(attribute), column);
+    }
+
+    /// How many different values the attribute has. `None` if it has not been loaded.
+    pub(crate) fn distinct(&self, attribute: &Attribute) -> Option<u32> {
+        Some(self.columns.get(&name(attribute))?.dictionary.last_code())
+    }
+
+    pub(crate) fn holds(&self, attribute: &Attribute, value: &Value) -> bool {
+        let column = self.columns.get(&name(attribute));
+        column.is_some_and(|column| !column.dictionary.find(value).is_empty())
+    }
+}

@@ -1,0 +1,152 @@
+//! A backend that asks a copy where it can, and the database for the rest.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde_json::Value as Json;
+
+use super::copy::TableCopy;
+use crate::backend::memory::SnapshotBackend;
+use crate::backend::plan::{
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
+};
+use crate::backend::sql::SqlxDatabase;
+use crate::backend::sql::fetch::backend::SqlBackend;
+use crate::backend::sql::translate::Translator;
+use crate::condition::Attribute;
+use crate::error::FetchError;
+use crate::schema::stated::Paging;
+
+/// A longer page is left to the database.
+const MAX_KEYS: u64 = 2000;
+
+type Page = Vec<(Json, Option<Place>)>;
+
+pub(super) struct MirrorBackend<DB: SqlxDatabase> {
+    database: SqlBackend<'static, DB, Json>,
+    memory: SnapshotBackend<()>,
+    copy: Arc<TableCopy>,
+    has_used_copy: bool,
+}
+
+impl<DB: SqlxDatabase> MirrorBackend<DB> {
+    pub(super) fn new(database: SqlBackend<'static, DB, Json>, copy: Arc<TableCopy>) -> Self {
+        Self {
+            database,
+            memory: SnapshotBackend::new(copy.snapshot.clone()),
+            copy,
+            has_used_copy: false,
+        }
+    }
+
+    /// Finds the page's keys in the copy, and reads those of its rows that the visitor may still see.
+    async fn rows_by_key(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+    ) -> Result<Option<Page>, FetchError> {
+        let Some(mut in_copy) = self.copy.row_plan(plan) else {
+            return Ok(None);
+        };
+        // Where a further row tells that a page follows, spare keys make up for rows that are gone. Otherwise
+        // such a page is just shorter, so that the next one repeats nothing.
+        let paging = plan.filters().schema().paging.as_ref();
+        let looks_ahead = paging.is_some_and(Paging::looks_ahead);
+        let wanted = if looks_ahead {
+            plan.limit.map(|limit| limit * 2)
+        } else {
+            plan.filters().limit()
+        };
+        in_copy.limit = Some(wanted.unwrap_or(u64::MAX).min(MAX_KEYS + 1));
+        let positions = self.memory.positions(in_copy).await?;
+        let keys = match positions.len() as u64 {
+            0 => return Ok(Some(Vec::new())),
+            1..=MAX_KEYS => self.copy.keys.condition(
+                &Translator::new(&self.database.table.0, plan.filters()),
+                &positions,
+            ),
+            _ => None,
+        };
+        let Some(keys) = keys else {
+            return Ok(None);
+        };
+        let by_key = RowPlan {
+            rows: plan.filters().view().app_condition(),
+            offset: 0,
+            limit: None,
+            ..plan.clone()
+        };
+        let mut rows = self
+            .database
+            .rows_where(&by_key, Some(keys), deadline)
+            .await?;
+        if let Some(limit) = plan.limit.filter(|_| looks_ahead) {
+            let may_have_more = wanted == Some(positions.len() as u64);
+            if may_have_more && (rows.len() as u64) < limit {
+                return Ok(None);
+            }
+            rows.truncate(limit as usize);
+        }
+        Ok(Some(rows))
+    }
+}
+
+impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {
+    type Row = Json;
+
+    async fn rows(&mut self, plan: &RowPlan, deadline: Deadline) -> Result<Page, FetchError> {
+        let Some(rows) = self.rows_by_key(plan, deadline).await? else {
+            tracing::debug!("the mirror leaves the rows to the database");
+            return self.database.rows(plan, deadline).await;
+        };
+        self.has_used_copy = true;
+        Ok(rows)
+    }
+
+    async fn counts(
+        &mut self,
+        plan: &CountPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<Tally>, FetchError> {
+        if !self.copy.can_count(plan) {
+            tracing::debug!("the mirror leaves the counts to the database");
+            return self.database.counts(plan, deadline).await;
+        }
+        self.has_used_copy = true;
+        self.memory.counts(plan, deadline).await
+    }
+
+    async fn lookup(
+        &mut self,
+        plan: &LookupPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<LookupRow>, FetchError> {
+        self.database.lookup(plan, deadline).await
+    }
+
+    async fn stream(
+        &mut self,
+        plan: &RowPlan,
+        deadline: Deadline,
+        sink: &RowSink<Json>,
+    ) -> Result<bool, FetchError> {
+        self.database.stream(plan, deadline, sink).await
+    }
+
+    fn is_single(&self, attribute: &Attribute) -> bool {
+        self.database.is_single(attribute)
+    }
+
+    fn age(&self) -> Option<Duration> {
+        self.has_used_copy.then(|| self.copy.read_at.elapsed())
+    }
+
+    async fn cancel(&mut self) {
+        self.memory.cancel().await;
+        self.database.cancel().await;
+    }
+
+    async fn close(&mut self) {
+        self.database.close().await;
+    }
+}

@@ -1,0 +1,33 @@
+//! What one load of a mirror has read.
+
+use std::collections::{HashMap, HashSet};
+
+use tokio::time::Instant;
+
+use super::keys::Keys;
+use crate::backend::Snapshot;
+use crate::condition::Attribute;
+use crate::value::Text;
+
+pub(super) struct TableCopy {
+    pub snapshot: Snapshot<()>,
+    pub keys: Keys,
+    pub facts: CopyFacts,
+    /// When the load began.
+    pub read_at: Instant,
+}
+
+/// Where memory may differ from the database. Each set has the names of fields.
+#[derive(Default)]
+pub(super) struct CopyFacts {
+    /// Fields with a stored value that is not of their type, or with values that the collation takes for equal.
+    pub inexact: HashSet<Text>,
+    /// Fields whose collation may find a stored text by another spelling.
+    pub loosely_compared: HashSet<Text>,
+    /// Search boxes on a full-text index.
+    pub indexed_searches: HashSet<Text>,
+    /// The paths whose items were kept apart. Under any other, each attribute is a list in the row.
+    pub item_paths: HashSet<Text>,
+    /// For each field whose order only the database knows, the attribute that has the rows' ranks in it.
+    pub ranks: HashMap<Text, Attribute>,
+}

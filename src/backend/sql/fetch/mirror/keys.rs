@@ -1,0 +1,123 @@
+//! The key of each row of a copy.
+
+use std::collections::HashMap;
+
+use sea_query::{Expr, ExprTrait};
+
+use crate::backend::plan::RowPlan;
+use crate::backend::sql::compose::balanced;
+use crate::backend::sql::order::SortColumn;
+use crate::backend::sql::translate::Translator;
+use crate::error::{FetchError, FilterError};
+
+/// They are in the database's order.
+pub(super) enum Keys {
+    Integers(Vec<i64>),
+    /// Each as the text of a cursor's position, which has every type that can be bound again.
+    Others(Vec<Box<str>>),
+}
+
+/// Finds a row by its key's text, while a copy is loaded.
+pub(super) enum Positions<'a> {
+    Integers(&'a [i64]),
+    Others(HashMap<&'a str, u32>),
+}
+
+/// The columns of the key, as an order has them.
+pub(super) fn key_columns(translator: &Translator<'_>) -> Result<Vec<SortColumn>, FilterError> {
+    let mut plan = RowPlan::new(translator.filters).whole_list(0);
+    plan.order.clear();
+    translator.sort_columns(&plan)
+}
+
+impl Keys {
+    /// With no keys yet, and the expression for a key's text.
+    pub(super) fn new(translator: &Translator<'_>) -> Result<(Self, Expr), FilterError> {
+        let dialect = translator.dialect;
+        Ok(match translator.table.integer_key() {
+            Some(key) => (Self::Integers(Vec::new()), dialect.to_text(key, None)),
+            None => (
+                Self::Others(Vec::new()),
+                dialect.place(&key_columns(translator)?),
+            ),
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Integers(keys) => keys.len(),
+            Self::Others(keys) => keys.len(),
+        }
+    }
+
+    pub(super) fn push(&mut self, text: Option<&str>) -> Result<(), FetchError> {
+        let unusable = || {
+            FetchError::config(
+                "a row's key cannot be kept in a mirror; name short columns with no NULL in `key`",
+            )
+        };
+        let text = text.ok_or_else(unusable)?;
+        match self {
+            Self::Integers(keys) => keys.push(text.parse().map_err(|_| unusable())?),
+            Self::Others(keys) => keys.push(text.into()),
+        }
+        Ok(())
+    }
+
+    pub(super) fn positions(&self) -> Positions<'_> {
+        match self {
+            Self::Integers(keys) => Positions::Integers(keys),
+            Self::Others(keys) => {
+                Positions::Others(keys.iter().map(|key| &**key).zip(0..).collect())
+            }
+        }
+    }
+
+    /// The condition that a row is one of these. `None` if a key cannot be bound exactly.
+    pub(super) fn condition(
+        &self,
+        translator: &Translator<'_>,
+        positions: &[usize],
+    ) -> Option<Expr> {
+        let keys = match self {
+            Self::Integers(keys) => {
+                return Some(
+                    translator
+                        .table
+                        .integer_key()?
+                        .is_in(positions.iter().map(|at| keys[*at])),
+                );
+            }
+            Self::Others(keys) => keys,
+        };
+        let columns = key_columns(translator).ok()?;
+        let is_row = |position: &usize| {
+            let values = translator.dialect.read_place(&keys[*position], &columns)?;
+            let parts = columns.iter().zip(values).map(|(column, value)| {
+                Some(
+                    column
+                        .expr
+                        .clone()
+                        .eq(column.bind(translator.dialect, &value?)),
+                )
+            });
+            parts
+                .collect::<Option<Vec<_>>>()?
+                .into_iter()
+                .reduce(ExprTrait::and)
+        };
+        balanced(
+            positions.iter().map(is_row).collect::<Option<_>>()?,
+            ExprTrait::or,
+        )
+    }
+}
+
+impl Positions<'_> {
+    pub(super) fn of(&self, text: &str) -> Option<u32> {
+        match self {
+            Self::Integers(keys) => Some(keys.binary_search(&text.parse().ok()?).ok()? as u32),
+            Self::Others(positions) => positions.get(text).copied(),
+        }
+    }
+}

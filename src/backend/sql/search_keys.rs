@@ -1,0 +1,251 @@
+//! A search of related columns, as a set of keys.
+//!
+//! Its plain form is an `EXISTS` under an `OR`, which is run for every row. Each excluded word there also shrinks
+//! the planner's estimate, until it joins by nested loops. A `UNION` of keys reads each table once. That only pays
+//! where no other filter leaves few rows to test.
+
+use sea_query::{Expr, ExprTrait, SelectStatement, UnionType};
+
+use super::Dialect;
+use super::compose::{balanced, from};
+use super::encoding::Stored;
+use super::translate::Translator;
+use crate::condition::{Condition, Search, Test, Word};
+use crate::error::FilterError;
+
+pub(super) const FOUND_KEY: &str = "filters_found";
+
+/// How a statement finds the rows of a search.
+#[derive(Clone, Debug)]
+pub(super) enum SearchKeys {
+    /// It tests each row.
+    Unused,
+    /// It has a subquery for the keys.
+    InStatement,
+    /// An earlier statement has found the keys.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    Known(Search, std::sync::Arc<[i64]>),
+}
+
+/// Whether the search has only excluded words. Its keys are then those of the rows that it leaves out.
+fn only_excludes(search: &Search) -> bool {
+    search.words().iter().all(Word::is_excluded)
+}
+
+fn has_scope(condition: &Condition) -> bool {
+    match condition {
+        Condition::And(parts) | Condition::Or(parts) => parts.iter().any(has_scope),
+        Condition::Not(inner) | Condition::SameItem(_, inner) => has_scope(inner),
+        Condition::Scope(..) => true,
+        Condition::Compare(..) | Condition::Search(_) => false,
+    }
+}
+
+impl Translator<'_> {
+    /// The search, if it reads a related table, and the condition has nothing else but what the app asks.
+    pub(super) fn lone_search<'c>(&self, condition: &'c Condition) -> Option<&'c Search> {
+        let search = condition.parts().iter().find_map(|part| match part {
+            Condition::Search(search) => Some(search),
+            _ => None,
+        })?;
+        let mut attributes = search.attributes().iter();
+        let is_related = attributes.any(|attribute| {
+            self.locate(attribute)
+                .is_ok_and(|location| !location.route.hops.is_empty())
+        });
+        // The app's own SQL may name columns that the joined tables have too.
+        let has_own_sql = search
+            .attributes()
+            .iter()
+            .any(|attribute| self.mapping.expressions.contains_key(attribute.field()));
+        let app = self.filters.view().app_condition();
+        let mut others = condition
+            .parts()
+            .iter()
+            .filter(|part| !app.parts().contains(part));
+        let is_alone = others.next().is_some() && others.next().is_none();
+        let can_join = self.table.key.len() == 1
+            && !has_own_sql
+            && !has_scope(&app)
+            && !self.mapping.full_text.contains_key(search.field());
+        (is_related && is_alone && can_join).then_some(search)
+    }
+
+    /// The condition of one of the parts of `whole`, if that is a search whose keys are to be used.
+    pub(super) fn by_keys(
+        &self,
+        part: &Condition,
+        whole: &Condition,
+    ) -> Result<Option<Expr>, FilterError> {
+        let Condition::Search(search) = part else {
+            return Ok(None);
+        };
+        Ok(match &self.search_keys {
+            #[cfg(any(
+                feature = "sqlx-sqlite",
+                feature = "sqlx-postgres",
+                feature = "sqlx-mysql"
+            ))]
+            SearchKeys::Known(known, keys) if known == search => {
+                Some(self.has_known_key(search, keys))
+            }
+            SearchKeys::InStatement if self.lone_search(whole) == Some(search) => {
+                Some(self.has_key(search, self.found_keys(search)?))
+            }
+            _ => None,
+        })
+    }
+
+    /// The keys of the rows that the search finds, or that it leaves out if it only excludes.
+    pub(super) fn found_keys(&self, search: &Search) -> Result<SelectStatement, FilterError> {
+        let wanted = search.words().iter().filter(|word| !word.is_excluded());
+        // The longest word is likely to be the rarest, and the others are tested on its rows alone.
+        let Some(longest) = wanted.max_by_key(|word| word.text().len()) else {
+            return self.keys_with_any(search, search.words());
+        };
+        let keys = self.keys_with_any(search, std::slice::from_ref(longest))?;
+        let mut others = search.clone();
+        others.words.retain(|word| word != longest);
+        if others.words.is_empty() {
+            return Ok(keys);
+        }
+        let mut select = self.all_keys()?;
+        select
+            .and_where(self.key().in_subquery(keys))
+            .and_where(self.condition(&others.condition(), None)?);
+        Ok(select)
+    }
+
+    fn key(&self) -> Expr {
+        self.table.column(&self.table.key[0])
+    }
+
+    fn all_keys(&self) -> Result<SelectStatement, FilterError> {
+        let mut select = SelectStatement::new()
+            .expr_as(self.key(), FOUND_KEY)
+            .from(self.table.name.table_ref())
+            .take();
+        self.restrict(&mut select, &self.filters.view().app_condition())?;
+        Ok(select)
+    }
+
+    fn keys_with_any(
+        &self,
+        search: &Search,
+        words: &[Word],
+    ) -> Result<SelectStatement, FilterError> {
+        let mut union: Option<SelectStatement> = None;
+        for (attribute, item_filter) in search.attributes.iter().zip(&search.item_filters) {
+            let (joins, value) =
+                self.values_where(&self.locate(attribute)?, item_filter.as_ref())?;
+            let tests: Vec<_> = words.iter().map(|word| word.is_in(attribute)).collect();
+            // Planners expect half the rows to pass a `CASE`, and few to equal a constant, as few do.
+            let is_found = self.dialect.sql(
+                "CASE WHEN {0} THEN 1 ELSE 0 END = 1",
+                &[value.passes_any(&tests)?],
+            );
+            let mut select = self.all_keys()?;
+            joins.add_to(&mut select).and_where(is_found);
+            union = Some(match union {
+                Some(mut union) => union.union(UnionType::Distinct, select).take(),
+                None => select.distinct().take(),
+            });
+        }
+        // MySQL would run a bare `UNION` again for each row.
+        Ok(from(union.unwrap_or_default(), "filters_union")
+            .column(FOUND_KEY)
+            .take())
+    }
+
+    fn has_key(&self, search: &Search, keys: SelectStatement) -> Expr {
+        if !only_excludes(search) {
+            return self.key().in_subquery(keys);
+        }
+        if self.dialect != Dialect::Postgres {
+            return self.key().not_in_subquery(keys);
+        }
+        // Its `NOT IN` takes quadratic time once the keys outgrow `work_mem`.
+        let is_own = Expr::col(("filters_keys", FOUND_KEY)).eq(self.key());
+        Expr::exists(
+            from(keys, "filters_keys")
+                .column(FOUND_KEY)
+                .and_where(is_own)
+                .take(),
+        )
+        .not()
+    }
+
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    fn has_known_key(&self, search: &Search, keys: &[i64]) -> Expr {
+        if keys.is_empty() {
+            return Expr::Constant(only_excludes(search).into());
+        }
+        let list = keys
+            .iter()
+            .map(i64::to_string)
+            .collect::<Vec<_>>()
+            .join(",");
+        let mut select = SelectStatement::new();
+        match self.dialect {
+            Dialect::Postgres => select.expr_as(
+                self.dialect.sql(
+                    "unnest(CAST({0} AS _int8))",
+                    &[format!("{{{list}}}").into()],
+                ),
+                FOUND_KEY,
+            ),
+            Dialect::Sqlite => select.column("value").from(
+                self.dialect
+                    .json_items(format!("[{list}]").into(), "filters_list"),
+            ),
+            Dialect::Mysql => {
+                let not = if only_excludes(search) { "NOT " } else { "" };
+                return self
+                    .dialect
+                    .sql(&format!("{{0}} {not}IN ({list})"), &[self.key()]);
+            }
+        };
+        self.has_key(search, select)
+    }
+}
+
+impl Stored {
+    /// `tests` are made of comparisons of this one value.
+    fn passes_any(&self, tests: &[Condition]) -> Result<Expr, FilterError> {
+        let each = tests
+            .iter()
+            .map(|test| self.meets(test))
+            .collect::<Result<_, _>>()?;
+        let any = balanced(each, ExprTrait::or).unwrap_or(Expr::Constant(false.into()));
+        let word = |test: &Condition| match test {
+            Condition::Compare(_, Test::HasWord(word)) => Some(word.clone()),
+            _ => None,
+        };
+        Ok(match tests.iter().map(word).collect::<Option<Vec<_>>>() {
+            Some(words) => self.dialect.has_any_word(self.text(), &words, any),
+            None => any,
+        })
+    }
+
+    fn meets(&self, condition: &Condition) -> Result<Expr, FilterError> {
+        match condition {
+            Condition::Compare(_, test) => self.passes(test),
+            Condition::And(parts) => {
+                let each = parts
+                    .iter()
+                    .map(|part| self.meets(part))
+                    .collect::<Result<_, _>>()?;
+                Ok(balanced(each, ExprTrait::and).unwrap_or(Expr::Constant(true.into())))
+            }
+            _ => Ok(Expr::Constant(false.into())),
+        }
+    }
+}
