@@ -2,10 +2,6 @@
 
 #[path = "../../../tests/suite/support/engines.rs"]
 mod engines;
-#[expect(
-    dead_code,
-    reason = "only the main package's tests read an answer's headers"
-)]
 #[path = "../../../tests/suite/support/common.rs"]
 mod support;
 

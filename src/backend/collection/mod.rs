@@ -98,6 +98,8 @@ pub(crate) struct Mapping {
     pub related: Vec<String>,
     /// The `from_app` fields that all of the backend's answers depend on.
     pub session_fields: Vec<String>,
+    /// Whether the backend has only the rows themselves, and no tables for lookups.
+    pub has_only_rows: bool,
 }
 
 impl Collection {
@@ -130,7 +132,10 @@ impl Collection {
         let collection = Self {
             source: Arc::new(source),
             config: Live::new(config.clone()),
-            lookups: Arc::new(LookupCache::new(mapping.session_fields)),
+            lookups: Arc::new(LookupCache::new(
+                mapping.session_fields,
+                !mapping.has_only_rows,
+            )),
             lookup_interval: DEFAULT_LOOKUP_INTERVAL,
             key: key.into(),
             facets: mapping.facets.into(),

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 use super::{Slot, loadable};
 use crate::api::{ConfigId, FilterConfig, Variant};
 use crate::error::FetchError;
-use crate::schema::{Choices, FieldId};
+use crate::schema::{Choices, FieldDef, FieldId};
 use crate::value::Item;
 
 const DEFAULT_CAPACITY: usize = 1000;
@@ -17,6 +17,8 @@ const DEFAULT_CAPACITY: usize = 1000;
 pub(crate) struct LookupCache {
     /// The `from_app` fields that every lookup depends on, as under row-level security.
     session_fields: Vec<String>,
+    /// If the backend has no other tables, a lookup with a table keeps the choices that the config came with.
+    has_tables: bool,
     state: Mutex<State>,
 }
 
@@ -54,7 +56,7 @@ struct Built {
 }
 
 impl LookupCache {
-    pub(crate) fn new(session_fields: Vec<String>) -> Self {
+    pub(crate) fn new(session_fields: Vec<String>, has_tables: bool) -> Self {
         let state = State {
             visitors: LruCache::new(DEFAULT_CAPACITY),
             slots: HashMap::new(),
@@ -62,6 +64,7 @@ impl LookupCache {
         };
         Self {
             session_fields,
+            has_tables,
             state: Mutex::new(state),
         }
     }
@@ -78,6 +81,7 @@ impl LookupCache {
         };
         Self {
             session_fields: self.session_fields.clone(),
+            has_tables: self.has_tables,
             state: Mutex::new(state),
         }
     }
@@ -87,7 +91,16 @@ impl LookupCache {
     }
 
     pub(crate) fn loadable(&self, config: &FilterConfig) -> Vec<FieldId> {
-        loadable(config, &self.session_fields)
+        let is_fixed = |field: &FieldDef| {
+            field.choices.is_some()
+                && field
+                    .lookup
+                    .as_ref()
+                    .is_some_and(|lookup| lookup.has_table())
+        };
+        let mut fields = loadable(config, &self.session_fields);
+        fields.retain(|field| self.has_tables || !is_fixed(config.schema().field(*field)));
+        fields
     }
 
     fn key(&self, config: &FilterConfig, field: FieldId) -> SlotKey {

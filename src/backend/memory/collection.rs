@@ -13,6 +13,7 @@ use super::columns::Set;
 use super::matching::{Known, Run};
 use crate::api::{FilterConfig, Filters, Live};
 use crate::backend::Collection;
+use crate::backend::collection::Mapping;
 use crate::backend::driver::off_the_runtime;
 use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, RowValues, Tally};
 use crate::condition::Attribute;
@@ -52,11 +53,14 @@ impl Collection {
         T: Serialize + Send + Sync + 'static,
     {
         let live = rows.clone();
-        let collection = Self::new(move || SnapshotBackend::new(live.get()), config).await?;
         let first = rows.get();
-        Ok(collection
-            .with_facets(first.facets.iter())
-            .with_max_facet_values(first.max_facet_values()))
+        let mapping = Mapping {
+            facets: first.facets.to_vec(),
+            max_facet_values: Some(first.max_facet_values()),
+            has_only_rows: true,
+            ..Mapping::default()
+        };
+        Self::open(move || SnapshotBackend::new(live.get()), mapping, config).await
     }
 }
 

@@ -153,7 +153,8 @@ impl FacetPlan {
             match (tally, summed_tree) {
                 (Tally::Range(ends), _) => return Facet::Range(ends),
                 (Tally::Rows(numbers), _) => counts.extend(values.iter().cloned().zip(numbers)),
-                (Tally::Values(counted), None) => counts.extend(counted),
+                // Building the map in one go is several times as fast as inserting each value.
+                (Tally::Values(counted), None) => counts.append(&mut counted.into_iter().collect()),
                 (Tally::Values(counted), Some(tree)) => {
                     for (value, count) in counted {
                         for node in tree.ancestry(&value) {

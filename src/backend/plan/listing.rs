@@ -229,9 +229,8 @@ fn order(field: &FieldDef, values: &mut [ValueCount]) {
         (Some(FacetOrder::Label), _) => {
             values.sort_by_cached_key(|counted| natural(label(&counted.value), &counted.value))
         }
-        (None, Some(choices)) => {
-            values.sort_by_key(|counted| choices.position(&counted.value).unwrap_or(usize::MAX))
-        }
+        (None, Some(choices)) => values
+            .sort_by_cached_key(|counted| choices.position(&counted.value).unwrap_or(usize::MAX)),
         _ => {}
     }
 }

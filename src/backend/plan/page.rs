@@ -9,6 +9,7 @@ use crate::condition::{Attribute, Condition, Order};
 use crate::error::FilterError;
 use crate::schema::stated::{Paging, strings};
 use crate::state::{Cursor, PageStart, Place};
+use crate::value::Value;
 
 /// The rows to fetch for one page. See [the module](super).
 #[derive(Clone, Debug)]
@@ -162,5 +163,41 @@ impl RowPlan {
             StatusCode::BAD_REQUEST,
             vec![Cursor::mismatch().of(setting.name())],
         )
+    }
+}
+
+impl RowPlan {
+    /// [`past`](Self::past), with a rank in place of each value whose step has a ranking.
+    pub fn past_by_rank(&self) -> Option<Place> {
+        let rank =
+            |ranking: &Ranking, value: &Value| Some(Value::Integer(ranking.rank(value)?.into()));
+        Some(self.convert(self.past.clone()?, rank))
+    }
+
+    /// A row's place that has ranks, as a cursor must have it.
+    pub fn place_by_value(&self, place: Place) -> Place {
+        self.convert(place, Ranking::value)
+    }
+
+    fn convert(
+        &self,
+        mut place: Place,
+        convert: impl Fn(&Ranking, &Value) -> Option<Value>,
+    ) -> Place {
+        for (step, cell) in self.order.iter().zip(&mut place) {
+            if let Some(ranking) = &step.ranking {
+                *cell = cell.as_ref().and_then(|value| convert(ranking, value));
+            }
+        }
+        place
+    }
+
+    /// False if the cursor has a value that is no longer a choice, and so has no place in the order.
+    fn is_cursor_ranked(&self) -> bool {
+        let mut cells = self.order.iter().zip(self.past.iter().flatten());
+        cells.all(|(step, cell)| match (&step.ranking, cell) {
+            (Some(ranking), Some(value)) => ranking.rank(value).is_some(),
+            _ => true,
+        })
     }
 }

@@ -10,7 +10,7 @@ use sea_query::Expr;
 use super::catalog::TableFacts;
 use super::name::TableName;
 use super::related::RelatedRows;
-use super::row_security::LocalSetting;
+
 use super::{Catalog, Dialect, FullText, Related};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::driver::Facets;
@@ -88,6 +88,14 @@ pub(super) enum Store {
     Json,
     Array,
     Related(Box<Related>),
+}
+
+/// A setting of PostgreSQL, for row-level security.
+#[derive(Clone, Debug)]
+pub(super) struct LocalSetting {
+    pub name: String,
+    /// The `from_app` field that gives its value.
+    pub field: String,
 }
 
 impl TableBuilder {

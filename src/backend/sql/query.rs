@@ -3,8 +3,8 @@ use sea_query::{Asterisk, Expr, SelectStatement};
 use super::Table;
 use super::builder::Selected;
 use super::place::PLACE;
-use super::search_keys::SearchKeys;
-use super::translate::Translator;
+
+use super::translate::{SearchKeys, Translator};
 use crate::api::Filters;
 use crate::backend::database::too_large;
 use crate::backend::driver::Facets;

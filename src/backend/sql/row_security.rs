@@ -1,15 +1,9 @@
 //! The settings that PostgreSQL's row-level security reads.
 
+use super::builder::LocalSetting;
 use super::{Dialect, TableBuilder};
 use crate::error::ConfigError;
 use crate::schema::Schema;
-
-#[derive(Clone, Debug)]
-pub(super) struct LocalSetting {
-    name: String,
-    /// The `from_app` field that gives its value.
-    field: String,
-}
 
 impl TableBuilder {
     /// Sets a PostgreSQL setting to the value of a [`from_app`](crate::Field::from_app) field, in the transaction

@@ -9,27 +9,11 @@ use sea_query::{Expr, ExprTrait, SelectStatement, UnionType};
 use super::Dialect;
 use super::compose::{balanced, from};
 use super::encoding::Stored;
-use super::translate::Translator;
+use super::translate::{SearchKeys, Translator};
 use crate::condition::{Condition, Search, Test, Word};
 use crate::error::FilterError;
 
 pub(super) const FOUND_KEY: &str = "filters_found";
-
-/// How a statement finds the rows of a search.
-#[derive(Clone, Debug)]
-pub(super) enum SearchKeys {
-    /// It tests each row.
-    Unused,
-    /// It has a subquery for the keys.
-    InStatement,
-    /// An earlier statement has found the keys.
-    #[cfg(any(
-        feature = "sqlx-sqlite",
-        feature = "sqlx-postgres",
-        feature = "sqlx-mysql"
-    ))]
-    Known(Search, std::sync::Arc<[i64]>),
-}
 
 /// Whether the search has only excluded words. Its keys are then those of the rows that it leaves out.
 fn only_excludes(search: &Search) -> bool {

@@ -11,13 +11,29 @@ use super::compose::{balanced, not};
 use super::encoding::{Encoding, Stored};
 use super::location::{Aliases, Element, Joins, Location};
 use super::route::{ArrayType, Storage};
-use super::search_keys::SearchKeys;
+
 use super::table::Mapped;
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
 use crate::condition::{Attribute, Condition, Test};
 use crate::error::{Code, FilterError};
 use crate::value::{Value, ValueType};
+
+/// How a statement finds the rows of a search.
+#[derive(Clone, Debug)]
+pub(super) enum SearchKeys {
+    /// It tests each row.
+    Unused,
+    /// It has a subquery for the keys.
+    InStatement,
+    /// An earlier statement has found the keys.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    Known(crate::condition::Search, std::sync::Arc<[i64]>),
+}
 
 pub(super) struct Translator<'a> {
     pub table: &'a Mapped,

@@ -5,6 +5,7 @@ mod forms;
 mod mysql;
 mod postgres;
 mod sqlite;
+mod zones;
 
 use axum_filters::sql::Table;
 use axum_filters::{Collection, FetchError};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use axum::Router;
 use axum_filters::sql::Table;
-use axum_filters::{AppValues, Collection};
+use axum_filters::{AppValues, Collection, Live, Memory};
 use serde_json::json;
 
 use super::desk::app;
@@ -77,3 +77,30 @@ on_each_database!(
     a_book_in_a_new_subgenre_is_in_its_parent,
     a_permanent_slug_outlives_a_rename
 );
+
+#[tokio::test]
+async fn a_snapshot_keeps_the_choices_that_a_table_gave() {
+    let database = Database::new("sqlite::memory:").await;
+    let script = "CREATE TABLE author (id integer PRIMARY KEY, name text); INSERT INTO author VALUES (1, 'Tor Vik');
+        CREATE TABLE book (id integer PRIMARY KEY, author integer)";
+    database.execute(script).await;
+    let lookup = json!({"table": "author", "value": "id", "label": "name"});
+    let stated =
+        config(json!({"fields": [{"name": "author", "type": "integer", "lookup": lookup}]}));
+    let loaded = Collection::sql(&database.url, Table::named("book"), &stated)
+        .await
+        .unwrap()
+        .config();
+    let rows = Live::new(
+        Memory::new()
+            .snapshot(&loaded, vec![json!({"id": 7, "author": 1})])
+            .unwrap(),
+    );
+
+    let books = Collection::snapshot(&rows, &loaded).await.unwrap();
+    assert_eq!(
+        page(&app(&loaded, &books), "/?author=tor-vik").await.ids(),
+        [7]
+    );
+    assert!(Collection::snapshot(&rows, &stated).await.is_err());
+}

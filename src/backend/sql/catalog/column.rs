@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer};
 
-use super::Cell;
 use crate::backend::database::floats::Precision;
 use crate::backend::sql::encoding::EnumType;
 
@@ -33,6 +32,14 @@ pub(in crate::backend::sql) struct Column {
     /// Some of its values that are not NULL, if it has been sampled.
     #[serde(skip)]
     pub sample: Option<Vec<Cell>>,
+}
+
+/// One value of a sample.
+#[derive(Clone, Debug)]
+pub(in crate::backend::sql) enum Cell {
+    Number(f64),
+    Text(String),
+    Bytes,
 }
 
 /// Only PostgreSQL has booleans to put into JSON.

@@ -14,8 +14,8 @@ use crate::error::{listing, suggestion};
 use crate::schema::stated::strings;
 use crate::value::Text;
 
-pub(super) use column::{Column, ColumnType};
-pub(super) use sample::{Cell, MAX_SAMPLED_CHARS};
+pub(super) use column::{Cell, Column, ColumnType};
+pub(super) use sample::MAX_SAMPLED_CHARS;
 
 /// The columns, keys and relations of a database's tables, for
 /// [`TableBuilder::catalog`](super::TableBuilder::catalog).

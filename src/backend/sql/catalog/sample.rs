@@ -3,7 +3,7 @@
 //! Where the sample is clear, the column is compared as it is stored, so that its index serves. Where it is mixed
 //! or empty, an expression reads every form.
 
-use super::{Catalog, Column, ColumnType};
+use super::{Catalog, Cell, Column, ColumnType};
 use crate::backend::sql::Dialect;
 use crate::backend::sql::conversion::Conversion;
 use crate::backend::sql::encoding::Encoding;
@@ -12,14 +12,6 @@ use crate::value::{ValueType, Zone};
 
 /// A longer text is cut off in the sample.
 pub(in crate::backend::sql) const MAX_SAMPLED_CHARS: usize = 300;
-
-/// One value of a sample.
-#[derive(Clone, Debug)]
-pub(in crate::backend::sql) enum Cell {
-    Number(f64),
-    Text(String),
-    Bytes,
-}
 
 /// The forms that a field's values may have in one column.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -19,7 +19,8 @@ use crate::backend::sql::compose::from;
 use crate::backend::sql::counts::CountStatements;
 use crate::backend::sql::lookup::LookupStatement;
 use crate::backend::sql::place::PLACE;
-use crate::backend::sql::search_keys::{FOUND_KEY, SearchKeys};
+use crate::backend::sql::search_keys::FOUND_KEY;
+use crate::backend::sql::translate::SearchKeys;
 use crate::backend::sql::{Query, Table};
 use crate::condition::{Attribute, Condition};
 use crate::error::{Code, Fault, FetchError, FilterError};
@@ -159,18 +160,18 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         }
     }
 
-    /// The rows of the plan that also meet `condition`.
-    pub(super) async fn rows_where(
+    /// The rows of the plan, by a statement that `adjust` may change.
+    pub(super) async fn rows_with(
         &mut self,
         plan: &RowPlan,
-        condition: Option<Expr>,
+        adjust: impl FnOnce(&mut SelectStatement),
         deadline: Deadline,
     ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
         self.prepare(plan.filters().config());
         self.find_search_keys(plan.filters(), &plan.rows, deadline)
             .await?;
         let mut statement = self.row_statement(plan)?;
-        statement.and_where_option(condition);
+        adjust(&mut statement);
         let found = match self.run(&statement, deadline).await {
             Err(error) if plan.past.is_some() && has_state(&error, &MISMATCHES) => {
                 let is_forged = self.is_cursor_at_fault(plan, deadline).await?;
@@ -215,7 +216,7 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         plan: &RowPlan,
         deadline: Deadline,
     ) -> Result<Vec<(R, Option<Place>)>, FetchError> {
-        self.rows_where(plan, None, deadline).await
+        self.rows_with(plan, |_| {}, deadline).await
     }
 
     async fn counts(

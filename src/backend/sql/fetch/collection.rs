@@ -113,6 +113,7 @@ impl Collection {
             time_limit: mapping.time_limit,
             related: related.map(|(column, _)| column.clone()).collect(),
             session_fields: mapping.session_fields(),
+            has_only_rows: false,
         };
         Self::open(
             SqlSource {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use sea_query::{CaseStatement, Expr, ExprTrait, Order, SelectStatement};
 use serde_json::Value as Json;
 
 use super::copy::TableCopy;
@@ -11,6 +12,7 @@ use crate::backend::plan::{
     Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
 };
 use crate::backend::sql::SqlxDatabase;
+use crate::backend::sql::compose::balanced;
 use crate::backend::sql::fetch::backend::SqlBackend;
 use crate::backend::sql::translate::Translator;
 use crate::condition::Attribute;
@@ -57,11 +59,11 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         } else {
             plan.filters().limit()
         };
-        in_copy.limit = Some(wanted.unwrap_or(u64::MAX).min(MAX_KEYS + 1));
+        in_copy.limit = Some(Ord::min(wanted.unwrap_or(u64::MAX), MAX_KEYS + 1));
         let positions = self.memory.positions(in_copy).await?;
         let keys = match positions.len() as u64 {
             0 => return Ok(Some(Vec::new())),
-            1..=MAX_KEYS => self.copy.keys.condition(
+            1..=MAX_KEYS => self.copy.keys.conditions(
                 &Translator::new(&self.database.table.0, plan.filters()),
                 &positions,
             ),
@@ -70,16 +72,24 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         let Some(keys) = keys else {
             return Ok(None);
         };
-        let by_key = RowPlan {
+        let mut by_key = RowPlan {
             rows: plan.filters().view().app_condition(),
             offset: 0,
             limit: None,
             ..plan.clone()
         };
-        let mut rows = self
-            .database
-            .rows_where(&by_key, Some(keys), deadline)
-            .await?;
+        // A cursor holds a row's values as they are now, so its page must be in their order.
+        let order = (!plan.wants_places).then(|| order_of(&keys));
+        if order.is_some() {
+            by_key.order.clear();
+        }
+        let adjust = |select: &mut SelectStatement| {
+            select.and_where_option(balanced(keys, ExprTrait::or));
+            if let Some(order) = order {
+                select.clear_order_by().order_by_expr(order, Order::Asc);
+            }
+        };
+        let mut rows = self.database.rows_with(&by_key, adjust, deadline).await?;
         if let Some(limit) = plan.limit.filter(|_| looks_ahead) {
             let may_have_more = wanted == Some(positions.len() as u64);
             if may_have_more && (rows.len() as u64) < limit {
@@ -89,6 +99,18 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         }
         Ok(Some(rows))
     }
+}
+
+/// The number of the first condition that a row meets.
+fn order_of(conditions: &[Expr]) -> Expr {
+    let add = |case: CaseStatement, (condition, number): (&Expr, i32)| {
+        case.case(condition.clone(), Expr::Constant(number.into()))
+    };
+    conditions
+        .iter()
+        .zip(0..)
+        .fold(CaseStatement::new(), add)
+        .into()
 }
 
 impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {

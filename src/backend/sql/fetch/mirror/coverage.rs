@@ -24,7 +24,7 @@ impl TableCopy {
         let order = plan
             .order
             .iter()
-            .map(|step| self.sort_step(step))
+            .map(|step| self.sort_step(step, plan))
             .collect::<Option<_>>()?;
         Some(RowPlan {
             order,
@@ -33,11 +33,14 @@ impl TableCopy {
         })
     }
 
-    fn sort_step(&self, step: &SortStep) -> Option<SortStep> {
+    fn sort_step(&self, step: &SortStep, plan: &RowPlan) -> Option<SortStep> {
         let is_as_in_memory = match &step.by {
             Order::Relevance(search, _) => self.can_search(search),
             Order::Attribute(attribute, _) => {
-                let has_known_order = step.ranking.is_some() || sorts_as_in_memory(attribute.kind);
+                // `fold` has memory ignore accents. With cursors, the database gives the later pages, in its own order.
+                let is_folded = attribute.is_folded() && !plan.wants_places;
+                let has_known_order =
+                    is_folded || step.ranking.is_some() || sorts_as_in_memory(attribute.kind);
                 has_known_order
                     && self.is_exact(attribute)
                     && self.can_test_items(attribute, step.items.as_ref())

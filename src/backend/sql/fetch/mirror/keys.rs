@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sea_query::{Expr, ExprTrait};
 
 use crate::backend::plan::RowPlan;
-use crate::backend::sql::compose::balanced;
+
 use crate::backend::sql::order::SortColumn;
 use crate::backend::sql::translate::Translator;
 use crate::error::{FetchError, FilterError};
@@ -73,19 +73,20 @@ impl Keys {
         }
     }
 
-    /// The condition that a row is one of these. `None` if a key cannot be bound exactly.
-    pub(super) fn condition(
+    /// For each of these rows, the condition that a row is that one. `None` if a key cannot be bound exactly.
+    pub(super) fn conditions(
         &self,
         translator: &Translator<'_>,
         positions: &[usize],
-    ) -> Option<Expr> {
+    ) -> Option<Vec<Expr>> {
         let keys = match self {
             Self::Integers(keys) => {
+                let column = translator.table.integer_key()?;
                 return Some(
-                    translator
-                        .table
-                        .integer_key()?
-                        .is_in(positions.iter().map(|at| keys[*at])),
+                    positions
+                        .iter()
+                        .map(|at| column.clone().eq(keys[*at]))
+                        .collect(),
                 );
             }
             Self::Others(keys) => keys,
@@ -106,10 +107,7 @@ impl Keys {
                 .into_iter()
                 .reduce(ExprTrait::and)
         };
-        balanced(
-            positions.iter().map(is_row).collect::<Option<_>>()?,
-            ExprTrait::or,
-        )
+        positions.iter().map(is_row).collect()
     }
 }
 
