@@ -223,7 +223,25 @@ impl Stored {
             .finally(search(value, above, first + below.len() + 1))
             .into()
         }
-        Expr::case(self.or_null().is_not_null(), search(self, edges, 0)).into()
+        self.bucket_of_float(edges).unwrap_or_else(|| {
+            Expr::case(self.or_null().is_not_null(), search(self, edges, 0)).into()
+        })
+    }
+
+    /// PostgreSQL has that search built in. The edges are a constant, since a bound text would be parsed for each row.
+    fn bucket_of_float(&self, edges: &[Value]) -> Option<Expr> {
+        if self.dialect != Dialect::Postgres || !matches!(self.encoding, Encoding::Float(_)) {
+            return None;
+        }
+        let least = edges
+            .iter()
+            .map(|edge| Some(format!("{:e}", self.floats(edge)?.0)));
+        let edges = format!("{{{}}}", least.collect::<Option<Vec<_>>>()?.join(","));
+        let parts = [self.comparable(), Expr::Constant(edges.into())];
+        Some(self.dialect.sql(
+            "width_bucket(CAST({0} AS float8), CAST({1} AS _float8))",
+            &parts,
+        ))
     }
 
     /// What a bound value is compared with.
