@@ -55,10 +55,12 @@ impl Attribute {
 
 /// What a backend may have folded these texts to, in sorted order. Under some collations it lowers only ASCII.
 pub(crate) fn folded_spellings(values: &[Value]) -> Vec<Value> {
-    let in_ascii = values
-        .iter()
-        .filter_map(Value::as_str)
-        .map(|text| text.trim_matches(PADDING).to_ascii_lowercase().into());
+    let in_ascii = values.iter().filter_map(Value::as_str).map(|text| {
+        text.trim_matches(PADDING)
+            .to_ascii_lowercase()
+            .replace('ς', "σ")
+            .into()
+    });
     let mut spellings: Vec<Value> = values.iter().map(Value::folded).chain(in_ascii).collect();
     spellings.sort();
     spellings.dedup();

@@ -88,7 +88,8 @@ impl UnixUnit {
 
 /// The text as a field with `fold` compares it.
 pub(crate) fn folded(text: &str) -> String {
-    text.trim_matches(PADDING).chars().map(lower).collect()
+    let lowered = text.trim_matches(PADDING).chars().map(lower);
+    lowered.map(|c| if c == 'ς' { 'σ' } else { c }).collect()
 }
 
 impl Value {

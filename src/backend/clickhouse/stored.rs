@@ -89,8 +89,9 @@ impl Location {
 impl Scalar<'_> {
     /// The text in lower case, without the white space around it.
     pub(super) fn folded(self, engine: Engine) -> Self {
+        let lowered = letters::lowered(&trimmed(&self.value), engine);
         Self {
-            value: letters::lowered(&trimmed(&self.value), engine),
+            value: format!("replaceAll({lowered}, 'ς', 'σ')"),
             encoding: Encoding::Text,
             nullable: None,
             ..self

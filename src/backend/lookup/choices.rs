@@ -11,8 +11,9 @@ use crate::backend::plan::LookupRow;
 use crate::error::ConfigError;
 use crate::schema::expr::{self, Operand};
 use crate::schema::stated::LookupSource;
-use crate::schema::{ChoiceDef, Choices, FieldDef, FieldId, Schema};
+use crate::schema::{ChoiceDef, Choices, FieldDef, FieldId, MAX_TREE_DEPTH, Schema};
 use crate::value::folding::natural_key;
+use crate::value::stored::folded;
 use crate::value::{Now, Value};
 
 #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
@@ -73,19 +74,37 @@ pub(crate) fn rows_of_own_values(field: &FieldDef, values: Vec<Value>) -> Vec<Lo
         let row = |value: Value| LookupRow::new(value.clone(), value.as_str());
         return values.into_iter().map(row).collect();
     };
-    let mut nodes = BTreeMap::new();
-    for value in &values {
-        let mut node = value.as_str().map(str::trim);
-        while let Some(path) = node.filter(|path| !nodes.contains_key(path)) {
-            let (above, label) = path.rsplit_once(separator).unwrap_or(("", path));
-            node = Some(above.trim()).filter(|above| !above.is_empty());
-            nodes.insert(
-                path,
-                LookupRow::new(path.into(), [label]).parent(node.map(Value::from)),
-            );
+    let key = |path: &str| {
+        if field.form.is_folded {
+            folded(path)
+        } else {
+            path.to_owned()
+        }
+    };
+    // A node is spelled as the rows that end in it are, and otherwise as the first path through it.
+    let paths = values.iter().filter_map(Value::as_str).map(str::trim);
+    let mut spellings: BTreeMap<_, _> = paths.clone().map(|path| (key(path), path)).collect();
+    for path in paths {
+        for ancestor in std::iter::successors(split_path(path, separator).0, |node| {
+            split_path(node, separator).0
+        })
+        .take(MAX_TREE_DEPTH)
+        {
+            spellings.entry(key(ancestor)).or_insert(ancestor);
         }
     }
-    nodes.into_values().collect()
+    let row = |path: &&str| {
+        let (parent, label) = split_path(path, separator);
+        let parent = parent.and_then(|parent| spellings.get(&key(parent)));
+        LookupRow::new((*path).into(), [label]).parent(parent.map(|parent| (*parent).into()))
+    };
+    spellings.values().map(row).collect()
+}
+
+/// The path of the parent, if there is one, and the last part.
+fn split_path<'a>(path: &'a str, separator: &str) -> (Option<&'a str>, &'a str) {
+    let (above, last) = path.rsplit_once(separator).unwrap_or(("", path));
+    (Some(above.trim()).filter(|above| !above.is_empty()), last)
 }
 
 fn sort_by_label(rows: &mut [LookupRow]) {

@@ -27,19 +27,25 @@ pub(super) enum Conversion {
     JsonOrText,
 }
 
-/// A number of 1e11 or more counts milliseconds, since as seconds it would be after the year 5000. The fraction
-/// of a text is kept apart, since SQLite's functions round it.
-const ANY_TIMESTAMP: &str = "CASE \
-    WHEN typeof({0}) IN ('integer', 'real') \
-        THEN strftime('%Y-%m-%d %H:%M:%f', {0} / CASE WHEN abs({0} + 0.0) < 1e11 THEN 1.0 ELSE 1000.0 END, 'unixepoch') \
-    WHEN substr({0}, -6, 1) NOT IN ('+', '-') OR substr({0}, -3, 1) <> ':' THEN nullif({0}, '') \
-    WHEN substr({0}, 20, 1) <> '.' THEN datetime({0}) \
-    ELSE datetime(substr({0}, 1, 19) || substr({0}, -6)) || rtrim(substr({0}, 20, length({0}) - 25)) END";
-
 const ANY_BOOLEAN: &str = "CASE \
     WHEN typeof({0}) <> 'text' THEN {0} \
     WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN 1 \
     WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN 0 END";
+
+/// A number of 1e11 or more counts milliseconds, since as seconds it would be after the year 5000. An offset may be
+/// `+01`, `+0100` or `+01:00`. The fraction of a text is kept apart, since SQLite's functions round it.
+fn any_timestamp() -> String {
+    let sign_at = "(16 + max(instr(substr({0}, 17), '+'), instr(substr({0}, 17), '-')))";
+    let local = format!("rtrim(substr({{0}}, 1, {sign_at} - 1))");
+    let digits = format!("replace(substr({{0}}, {sign_at}), ':', '')");
+    let offset = format!("substr({digits}, 1, 3) || ':' || substr({digits} || '00', 4, 2)");
+    let seconds = "{0} / CASE WHEN abs({0} + 0.0) < 1e11 THEN 1.0 ELSE 1000.0 END";
+    format!(
+        "CASE WHEN typeof({{0}}) IN ('integer', 'real') THEN strftime('%Y-%m-%d %H:%M:%f', {seconds}, 'unixepoch') \
+         WHEN {sign_at} = 16 THEN nullif({{0}}, '') \
+         ELSE datetime(substr({local}, 1, 19) || {offset}) || substr({local}, 20) END"
+    )
+}
 
 impl Conversion {
     fn apply(self, dialect: Dialect, column: Expr) -> Expr {
@@ -48,7 +54,7 @@ impl Conversion {
                 "lower(CASE typeof({0}) WHEN 'blob' THEN hex({0}) ELSE replace(nullif({0}, ''), '-', '') END)"
             }
             (Self::AnyUuid, _) => "lower(replace(nullif({0}, ''), '-', ''))",
-            (Self::AnyTimestamp, _) => ANY_TIMESTAMP,
+            (Self::AnyTimestamp, _) => &any_timestamp(),
             (Self::AnyTime, _) => {
                 "CASE WHEN substr({0}, 5, 1) = '-' THEN substr({0}, 12) ELSE nullif({0}, '') END"
             }

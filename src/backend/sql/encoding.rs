@@ -241,10 +241,14 @@ impl Stored {
 
     /// The text in lower case, without the white space around it.
     pub(super) fn folded(self) -> Self {
+        let mut stored = self
+            .dialect
+            .lowered(self.dialect.trimmed(self.text(), &self.charset));
+        if self.charset.can_bind('ς') {
+            stored = self.dialect.sql("replace({0}, 'ς', 'σ')", &[stored]);
+        }
         Self {
-            stored: self
-                .dialect
-                .lowered(self.dialect.trimmed(self.text(), &self.charset)),
+            stored,
             encoding: if matches!(self.encoding, Encoding::Json) {
                 Encoding::Json
             } else {

@@ -26,7 +26,7 @@ fn stock() -> (FilterConfig, Vec<Value>) {
         {"id": 1, "brand": "ÖkoWerk", "colors": "Red, red,\"blue\"", "sizes": "8, 10", "added": 1719873000500_i64, "day": 1719873000},
         {"id": 2, "brand": "ökowerk\u{a0}", "colors": "Red", "sizes": "10,x", "added": 1719873000000_i64, "day": 1719860000},
         {"id": 3, "brand": " ÖkoWerk", "colors": " ,", "sizes": "", "added": 946000000000_i64, "day": ""},
-        {"id": 4, "brand": "teal ", "colors": null, "sizes": null, "added": null, "day": null},
+        {"id": 4, "brand": "teal ", "colors": "ΟΔΟΣ,οδος", "sizes": null, "added": null, "day": null},
     ]);
     (config, rows.as_array().unwrap().clone())
 }
@@ -38,7 +38,8 @@ async fn check(stock: &Collection) {
         ("maker=okowerk", &[1, 2, 3]),
         ("colors=RED", &[1, 2]),
         ("colors=%22blue%22", &[1]),
-        ("colors[null]=true", &[3, 4]),
+        ("colors=οδος", &[4]),
+        ("colors[null]=true", &[3]),
         ("sizes=10", &[1, 2]),
         ("added=2024-07-01T22:30:00.5Z", &[1]),
         ("added=2024-07-01T22:30:00.0001Z..", &[1]),
@@ -62,7 +63,7 @@ async fn check(stock: &Collection) {
     );
     assert_eq!(
         facet(stock, "", "colors").await,
-        json!([["Red", 2], ["\"blue\"", 1]])
+        json!([["Red", 2], ["\"blue\"", 1], ["ΟΔΟΣ", 1]])
     );
     assert_eq!(facet(stock, "", "sizes").await, json!([[10, 2], [8, 1]]));
     assert_eq!(
@@ -102,6 +103,22 @@ async fn fold_and_stored_are_read_in_a_snapshot() {
             .unwrap(),
     )
     .await;
+}
+
+#[tokio::test]
+async fn a_folded_tree_has_one_node_for_all_spellings() {
+    let config = config(
+        json!({"fields": [{"name": "aisle", "fold": true, "lookup": {"separator": " > "}}]}),
+    );
+    let rows = [(1, "Home"), (2, "home > Pans"), (3, "HOME > pans > Woks")]
+        .map(|(id, aisle)| json!({"id": id, "aisle": aisle}));
+    let backend = Backend::snapshot(&config, rows.into()).await.unwrap();
+    let stock = backend.collection().unwrap();
+    assert_eq!(
+        facet(stock, "aisle=home", "aisle").await,
+        json!([["Home", 3], ["home > Pans", 2]])
+    );
+    assert_eq!(ids(stock, "aisle=home/pans").await, [2, 3]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::support::log::Log;
 const UUID: &str = "0f8fad5b-d9cb-469f-a165-70867728950e";
 
 /// A column's type, a value that the query finds, and a lesser one that it does not. Then the field's type.
-const COLUMNS: [(&str, &str, &str, &str, &str); 19] = [
+const COLUMNS: [(&str, &str, &str, &str, &str); 21] = [
     (
         "text",
         "x'0f8fad5bd9cb469fa16570867728950e'",
@@ -53,6 +53,20 @@ const COLUMNS: [(&str, &str, &str, &str, &str); 19] = [
         "'2024-07-01 10:00:00.000 +00:00'",
         "datetime",
         "2024-07-01T22:30:00Z",
+    ),
+    (
+        "text",
+        "'2024-07-01 23:30:00+01'",
+        "'2024-07-01 23:45+0200'",
+        "datetime",
+        "2024-07-01T22:30:00Z",
+    ),
+    (
+        "text",
+        "'2024-07-01 17:30:00.5 -0500'",
+        "'2024-07-01 22:00:00 UTC'",
+        "datetime",
+        "2024-07-01T22:30:00.5Z",
     ),
     (
         "datetime",

@@ -63,8 +63,10 @@ impl Cell {
 
 fn form_of_text(text: &str, kind: ValueType) -> Form {
     let has_offset = || {
-        let offset = text.get(text.len().saturating_sub(6)..).unwrap_or_default();
-        offset.starts_with(['+', '-']) && offset.contains(':') && offset != "+00:00"
+        let offset = text
+            .get("2024-03-05 09:30".len()..)
+            .and_then(|rest| rest.split_once(['+', '-']));
+        offset.is_some_and(|(_, digits)| digits.contains(|c| !matches!(c, '0' | ':')))
     };
     match kind {
         _ if kind.read_stored(text, &Zone::UTC).is_err() => Form::Unknown,
