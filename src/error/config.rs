@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// A mistake in a config or a backend's mapping. The message names the place and the mend.
+/// A mistake in a config or a backend's mapping. The message names the place and the fix.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ConfigError {
     message: String,

@@ -78,10 +78,10 @@ pub(crate) fn without_second_mark(query: &str) -> Cow<'_, str> {
                     .bytes()
                     .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };
-    let mut mended = String::with_capacity(query.len());
+    let mut fixed = String::with_capacity(query.len());
     for (index, piece) in query.split('?').enumerate() {
-        mended.extend((index > 0).then(|| if is_tracking(piece) { '&' } else { '?' }));
-        mended.push_str(piece);
+        fixed.extend((index > 0).then(|| if is_tracking(piece) { '&' } else { '?' }));
+        fixed.push_str(piece);
     }
-    mended.into()
+    fixed.into()
 }

@@ -14,7 +14,7 @@ fn assert_refused(config: Value, message: &str) {
 }
 
 #[test]
-fn mistakes_in_a_field_name_it_and_the_mend() {
+fn mistakes_in_a_field_name_it_and_the_fix() {
     for (mut field, message) in [
         (
             json!({"mny": true}),

@@ -426,7 +426,7 @@ impl FilterConfigBuilder {
     ///
     /// # Errors
     ///
-    /// For the first mistake, with its place and the mend.
+    /// For the first mistake, with its place and the fix.
     pub fn build(self) -> Result<FilterConfig, ConfigError> {
         if let Some(mistake) = self.mistake {
             return Err(mistake);

@@ -145,7 +145,7 @@ fn check<T: DeserializeOwned>(schema: &Schema) -> Result<(), ConfigError> {
     check_names(schema, Shape::of::<T>().members().unwrap_or_default(), "")
         .map_err(|problem| misfit::<T>(&problem))?;
     for state in sample_states(schema) {
-        // A 400 is for a value that the type refuses, which is the visitor's to mend.
+        // A 400 is for a value that the type refuses, which is the visitor's to fix.
         if let Some(error) = (StateView {
             schema,
             state: &state,

@@ -79,8 +79,8 @@ pub(super) fn lowered(text: &str, engine: Engine) -> String {
         // It keeps a letter whose small form has more or fewer bytes.
         Engine::Old => &RESIZED,
     };
-    let mended = wrong.chars().fold(text.to_owned(), |text, c| {
+    let fixed = wrong.chars().fold(text.to_owned(), |text, c| {
         format!("replaceAll({text}, '{c}', '{}')", lower(c))
     });
-    format!("lowerUTF8({mended})")
+    format!("lowerUTF8({fixed})")
 }

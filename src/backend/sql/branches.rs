@@ -336,7 +336,7 @@ impl Writer<'_> {
             holding,
         } = &count.measure
         {
-            marks = super::twins::marks(
+            marks = super::collation::marks(
                 &value,
                 ticked,
                 self.translator.filters.schema().choices_of(attribute),

@@ -173,7 +173,13 @@ impl CountStatements {
                         .is_some_and(|value| value.can_be_asked_for(text))
                 });
                 let spellings = read(found).map(|value| {
-                    super::twins::spellings(self.dialect, value, high.as_deref(), ticked, choices)
+                    super::collation::spellings(
+                        self.dialect,
+                        value,
+                        high.as_deref(),
+                        ticked,
+                        choices,
+                    )
                 });
                 values.extend(spellings.into_iter().flatten().map(|value| (value, count)));
             }

@@ -27,6 +27,7 @@ mod branches;
 mod builder;
 mod catalog;
 mod check;
+mod collation;
 mod compare;
 mod compose;
 mod conversion;
@@ -59,7 +60,6 @@ mod search_keys;
 mod shared_scan;
 mod table;
 mod translate;
-mod twins;
 mod words;
 
 pub use sea_query;

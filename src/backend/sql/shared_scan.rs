@@ -18,7 +18,7 @@ const SHARED: &str = "filters_shared";
 const MAX_SHARING: usize = 50;
 
 /// A count that the scan answers.
-struct Sharer {
+struct SharedCount {
     index: usize,
     /// `None` for the total.
     value: Option<Stored>,
@@ -46,19 +46,19 @@ impl Writer<'_> {
     /// Gives the counts that it wrote.
     pub(super) fn shared_scan(&mut self, counts: &[Count]) -> Result<Vec<usize>, FilterError> {
         let (dialect, whole) = (self.translator.dialect, self.translator.filters.condition());
-        let sharers = if dialect == Dialect::Postgres {
-            self.sharers(counts, whole.parts())?
+        let shared_counts = if dialect == Dialect::Postgres {
+            self.shared_counts(counts, whole.parts())?
         } else {
             Vec::new()
         };
-        if sharers.len() < 2 {
+        if shared_counts.len() < 2 {
             return Ok(Vec::new());
         }
-        let scan = self.scan(counts, whole.parts(), &sharers)?;
+        let scan = self.scan(counts, whole.parts(), &shared_counts)?;
 
         // The group of all rows is the largest, and in a facet's own groups alone its column is not NULL.
         let shared = || SelectStatement::new().from(SHARED).take();
-        for Sharer { index, value, .. } in &sharers {
+        for SharedCount { index, value, .. } in &shared_counts {
             let (count, column) = (&counts[*index], |what| Expr::col(name(what, *index)));
             match value {
                 None => {
@@ -104,14 +104,18 @@ impl Writer<'_> {
                 .query(scan)
                 .to_owned(),
         );
-        Ok(sharers.into_iter().map(|sharer| sharer.index).collect())
+        Ok(shared_counts.into_iter().map(|count| count.index).collect())
     }
 
     /// A facet that drops its own filter has other rows, which an index may find. So it shares only where
     /// that spares doing a costly part again.
-    fn sharers(&self, counts: &[Count], whole: &[Condition]) -> Result<Vec<Sharer>, FilterError> {
+    fn shared_counts(
+        &self,
+        counts: &[Count],
+        whole: &[Condition],
+    ) -> Result<Vec<SharedCount>, FilterError> {
         let costly: Vec<_> = whole.iter().map(|part| self.is_costly(part)).collect();
-        let mut sharers = Vec::new();
+        let mut shared_counts = Vec::new();
         for (index, count) in counts.iter().enumerate() {
             // Its parts are in the order of the whole's.
             let mut own = count.rows.parts().iter().peekable();
@@ -120,7 +124,7 @@ impl Writer<'_> {
                 .collect();
             let gains =
                 drops.is_empty() || drops.len() == 1 && !costly[drops[0]] && costly.contains(&true);
-            if own.next().is_some() || !gains || sharers.len() == MAX_SHARING {
+            if own.next().is_some() || !gains || shared_counts.len() == MAX_SHARING {
                 continue;
             }
             let location = count
@@ -129,7 +133,7 @@ impl Writer<'_> {
                 .map(|attribute| self.translator.locate(attribute))
                 .transpose()?;
             match (&count.measure, location) {
-                (Measure::Total { limit: None }, _) => sharers.push(Sharer {
+                (Measure::Total { limit: None }, _) => shared_counts.push(SharedCount {
                     index,
                     value: None,
                     drops,
@@ -142,7 +146,7 @@ impl Writer<'_> {
                     } else {
                         grouped(count, value)
                     };
-                    sharers.push(Sharer {
+                    shared_counts.push(SharedCount {
                         index,
                         value: Some(value),
                         drops,
@@ -151,7 +155,7 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        Ok(sharers)
+        Ok(shared_counts)
     }
 
     /// Whether it looks beyond the row's own columns, or into their text.
@@ -172,16 +176,16 @@ impl Writer<'_> {
         }
     }
 
-    /// It reads the rows that any sharer counts, and each counts those that meet the parts that it keeps.
+    /// It reads the rows that any of them counts, and each counts those that meet the parts that it keeps.
     fn scan(
         &self,
         counts: &[Count],
         whole: &[Condition],
-        sharers: &[Sharer],
+        shared_counts: &[SharedCount],
     ) -> Result<SelectStatement, FilterError> {
-        let dropped: BTreeSet<_> = sharers
+        let dropped: BTreeSet<_> = shared_counts
             .iter()
-            .flat_map(|sharer| sharer.drops.iter().copied())
+            .flat_map(|count| count.drops.iter().copied())
             .collect();
         let common = (0..whole.len())
             .filter(|at| !dropped.contains(at))
@@ -204,11 +208,11 @@ impl Writer<'_> {
         }
 
         let (mut scan, mut sets) = (SelectStatement::new(), String::new());
-        for Sharer {
+        for SharedCount {
             index,
             value,
             drops,
-        } in sharers
+        } in shared_counts
         {
             let kept = dropped
                 .iter()

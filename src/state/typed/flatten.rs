@@ -42,7 +42,7 @@ fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
             match error.cause() {
                 Cause::Missing(name) if !extras.names.contains(&name) => extras.names.push(name),
                 cause => {
-                    // A value that does not fit is the visitor's to mend, and says more than a try that was wrong.
+                    // A value that does not fit is the visitor's to fix, and says more than a try that was wrong.
                     first_error = first_error
                         .filter(|_| cause != Cause::DoesNotFit || !has_floats)
                         .or(Some(error));

@@ -66,7 +66,7 @@ impl Error {
         self
     }
 
-    /// Where a URL gives some parts of a struct and not one that it needs, that is the visitor's to mend.
+    /// Where a URL gives some parts of a struct and not one that it needs, that is the visitor's to fix.
     #[cold]
     pub(super) fn in_group(self, view: StateView<'_>, prefix: &str) -> Self {
         let Cause::Missing(name) = self.cause() else {

@@ -18,7 +18,7 @@ fn catalog(version: &str) -> Catalog {
 }
 
 #[test]
-fn what_does_not_suit_is_named_with_its_mend() {
+fn what_does_not_suit_is_named_with_its_fix() {
     for (source, parts) in [
         (
             json!({"fields": [{"name": "nane"}]}),

@@ -181,7 +181,7 @@ fn a_range_reads_months_and_years_and_writes_their_days() {
 }
 
 #[test]
-fn what_is_no_date_is_refused_with_the_mend() {
+fn what_is_no_date_is_refused_with_the_fix() {
     for (query, message) in [
         ("due=now", "expected `today`, moved by `d`"),
         ("due=today-2h", "expected `today`, moved by `d`"),

@@ -331,12 +331,12 @@ impl Members<'_> {
             }
             // The names of one field stand together, and this is its own.
             (Stop::Twice(name), Some(before), Some(last)) => {
-                let twin = self.members.remove(last);
+                let duplicate = self.members.remove(last);
                 let kept = &mut self.members[before];
-                kept.aliases.extend([kept.name, twin.name]);
+                kept.aliases.extend([kept.name, duplicate.name]);
                 kept.aliases.retain(|alias| alias != name);
                 kept.aliases.dedup();
-                (kept.name, kept.is_required) = (name, kept.is_required || twin.is_required);
+                (kept.name, kept.is_required) = (name, kept.is_required || duplicate.is_required);
                 true
             }
             _ => false,

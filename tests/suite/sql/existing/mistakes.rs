@@ -13,7 +13,7 @@ const TABLES: &str = "
     CREATE TABLE note (id integer, body varchar(9));
     CREATE VIEW teams AS SELECT * FROM team";
 
-async fn each_is_named_with_its_mend(url: &str) {
+async fn each_is_named_with_its_fix(url: &str) {
     let database = Database::new(url).await;
     database.execute(TABLES).await;
     let field = |field: Value| json!({"fields": [field]});
@@ -158,7 +158,7 @@ async fn each_is_named_with_its_mend(url: &str) {
     );
 }
 
-on_each_database!(each_is_named_with_its_mend);
+on_each_database!(each_is_named_with_its_fix);
 
 #[test]
 fn a_tsvector_serves_only_a_search_box_of_its_own() {
