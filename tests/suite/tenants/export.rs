@@ -67,7 +67,7 @@ async fn an_export_has_every_row_in_the_lists_order(url: &str) {
 async fn a_reader_that_stalls_gets_an_error_and_frees_the_connection(url: &str) {
     let desk = Desk::open(url, &long_list()).await;
     let limits = ExportLimits::default()
-        .time(Duration::from_secs(2))
+        .time(Duration::from_secs(4))
         .at_once(1);
     let tickets = desk.tickets.with_export_limits(limits);
     let filters = desk.filters(3, "agent", "/tickets").await;
