@@ -104,7 +104,9 @@ impl Explainer {
     async fn config_for(&self, values: &AppValues) -> Result<FilterConfig, FetchError> {
         Ok(match &self.backend {
             Some(Backend::Collection { collection, .. }) => {
-                collection.config_for(&self.config, values).await?
+                // The time limit is for the fetch, and not for the first load of the lookups.
+                let unlimited = collection.with_time_limit(None);
+                unlimited.config_for(&self.config, values).await?
             }
             Some(Backend::Memory(rows)) => {
                 Memory::new().load_lookups(&self.config.for_app(values)?, rows)?
