@@ -6,7 +6,7 @@ use super::catalog::Engine;
 use super::parts::{CASES_IN_A_PART, Part, Work, counted};
 use super::{Query, scan, statement};
 use crate::backend::Counts;
-use crate::backend::plan::{CountPlan, FacetSettings, Measure, Tally};
+use crate::backend::plan::{CountPlan, Measure, Tally};
 
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
@@ -35,12 +35,10 @@ impl Query {
     ///
     /// If a name cannot be a facet, and a 400 if a statement would be larger than the server takes.
     pub fn counts(&self) -> Result<CountQuery, FilterError> {
-        let facets = self.counted_facets();
-        let settings = FacetSettings {
-            max_values: facets.max_values,
-            is_single: &|attribute| self.table.0.is_single(attribute),
-        };
-        CountQuery::new(self, CountPlan::of(&self.filters, facets.names, settings)?)
+        let plan = self.counted_facets().plan(&self.filters, &|attribute| {
+            self.table.0.is_single(attribute)
+        })?;
+        CountQuery::new(self, plan)
     }
 }
 

@@ -62,7 +62,7 @@ impl Collection {
         let mut columns = strings(names);
         let (shape, plan) = RowShape::of_table(self, filters, &columns);
         let rows = self
-            .start_export(shape, plan)
+            .start_export(shape, plan, &[])
             .await
             .map_err(FetchError::logged)?;
         columns.retain(|name| !rows.shape.is_withheld(name));

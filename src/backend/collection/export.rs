@@ -79,6 +79,8 @@ pub struct Export<T> {
     /// `None` once the export has ended.
     task: Option<JoinHandle<Result<(), FetchError>>>,
     pub(super) shape: RowShape,
+    /// Those of `T`.
+    members: &'static [&'static str],
     max_rows: u64,
     received: u64,
     row_type: PhantomData<fn() -> T>,
@@ -122,8 +124,9 @@ impl Collection {
         &self,
         filters: &Filters,
     ) -> Result<Export<T>, FetchError> {
-        let (shape, plan) = RowShape::of_page(self, filters, members_of::<T>());
-        self.start_export(shape, plan)
+        let members = members_of::<T>();
+        let (shape, plan) = RowShape::of_page(self, filters, members);
+        self.start_export(shape, plan, members)
             .await
             .map_err(FetchError::logged)
     }
@@ -132,6 +135,7 @@ impl Collection {
         &self,
         shape: RowShape,
         plan: RowPlan,
+        members: &'static [&'static str],
     ) -> Result<Export<T>, FetchError> {
         plan.filters().config().check_app_values()?;
         let ExportLimits {
@@ -167,6 +171,7 @@ impl Collection {
             first: None,
             task: Some(task),
             shape,
+            members,
             max_rows,
             received: 0,
             row_type: PhantomData,
@@ -214,7 +219,7 @@ impl<T: DeserializeOwned> Stream for Export<T> {
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         let row = ready!(self.poll_row(cx)).transpose();
-        let row = row.map(|row| read_row(self.shape.finish(row?, &mut Vec::new())));
+        let row = row.map(|row| read_row(self.shape.finish(row?, &mut Vec::new()), self.members));
         if matches!(row, Some(Err(_))) {
             self.task = None;
             self.rows.close();

@@ -32,9 +32,10 @@ impl Collection {
         &self,
         filters: &Filters,
     ) -> Result<Results<T>, FetchError> {
-        let found = self.fetch_json(filters, members_of::<T>()).await;
+        let members = members_of::<T>();
+        let found = self.fetch_json(filters, members).await;
         found
-            .and_then(|results| results.try_map(read_row))
+            .and_then(|results| results.try_map(|row| read_row(row, members)))
             .map_err(FetchError::logged)
     }
 
@@ -62,11 +63,12 @@ impl Collection {
         filters: &Filters,
     ) -> Result<Results<T>, FetchError> {
         let mut driver = Driver::new(backend, self.time_limit);
-        let found = self.page(&mut driver, filters, members_of::<T>()).await;
+        let members = members_of::<T>();
+        let found = self.page(&mut driver, filters, members).await;
         // The app may hold the last connection of the pool, so this cannot wait for a reload.
         self.start_reloads(filters, &driver.values_without_choice);
         driver.end().await;
-        let typed = found.and_then(|results| results.try_map(read_row));
+        let typed = found.and_then(|results| results.try_map(|row| read_row(row, members)));
         typed.map_err(FetchError::logged)
     }
 

@@ -17,8 +17,11 @@ pub(crate) fn members_of<T: DeserializeOwned>() -> &'static [&'static str] {
     members
 }
 
-pub(crate) fn read_row<T: DeserializeOwned>(mut row: Json) -> Result<T, FetchError> {
-    let members = members_of::<T>();
+/// `members` are what [`members_of`] gives for `T`.
+pub(crate) fn read_row<T: DeserializeOwned>(
+    mut row: Json,
+    members: &[&str],
+) -> Result<T, FetchError> {
     let refused = |problem: String| {
         FetchError::backend(format!(
             "a row is not a `{}`: {problem}",

@@ -14,7 +14,8 @@ use tracing::field::Empty;
 use super::plan::{Backend, CountPlan, Deadline, FacetSettings, RowPlan};
 use super::{Counts, Results};
 use crate::api::Filters;
-use crate::error::{FetchError, FetchErrorKind};
+use crate::condition::Attribute;
+use crate::error::{FetchError, FetchErrorKind, FilterError};
 use crate::schema::FieldId;
 use crate::value::Value;
 
@@ -46,6 +47,21 @@ impl Facets<'_> {
         names: &[],
         max_values: 0,
     };
+
+    pub(crate) fn plan(
+        self,
+        filters: &Filters,
+        is_single: &dyn Fn(&Attribute) -> bool,
+    ) -> Result<CountPlan, FilterError> {
+        CountPlan::of(
+            filters,
+            self.names,
+            FacetSettings {
+                max_values: self.max_values,
+                is_single,
+            },
+        )
+    }
 }
 
 /// One fetch on one backend. Its time limit starts when it is made.
@@ -72,11 +88,7 @@ impl<B: Backend> Driver<B> {
         filters: &Filters,
         facets: Facets<'_>,
     ) -> Result<CountPlan, FetchError> {
-        let settings = FacetSettings {
-            max_values: facets.max_values,
-            is_single: &|attribute| self.backend.is_single(attribute),
-        };
-        Ok(CountPlan::of(filters, facets.names, settings)?)
+        Ok(facets.plan(filters, &|attribute| self.backend.is_single(attribute))?)
     }
 
     /// The rows, the total and the facets.

@@ -27,11 +27,6 @@ pub(super) enum Conversion {
     JsonOrText,
 }
 
-const ANY_BOOLEAN: &str = "CASE \
-    WHEN typeof({0}) <> 'text' THEN {0} \
-    WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN 1 \
-    WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN 0 END";
-
 /// A number of 1e11 or more counts milliseconds, since as seconds it would be after the year 5000. An offset may be
 /// `+01`, `+0100` or `+01:00`. The fraction of a text is kept apart, since SQLite's functions round it.
 fn any_timestamp() -> String {
@@ -47,6 +42,14 @@ fn any_timestamp() -> String {
     )
 }
 
+/// `converted` where the column of SQLite holds text, and otherwise the column itself.
+fn if_text(dialect: Dialect, converted: Expr, column: Expr) -> Expr {
+    dialect.sql(
+        "CASE WHEN typeof({0}) = 'text' THEN {1} ELSE {0} END",
+        &[column, converted],
+    )
+}
+
 impl Conversion {
     fn apply(self, dialect: Dialect, column: Expr) -> Expr {
         let template = match (self, dialect) {
@@ -58,13 +61,11 @@ impl Conversion {
             (Self::AnyTime, _) => {
                 "CASE WHEN substr({0}, 5, 1) = '-' THEN substr({0}, 12) ELSE nullif({0}, '') END"
             }
-            (Self::AnyBoolean, _) => ANY_BOOLEAN,
+            (Self::AnyBoolean, _) => {
+                return if_text(dialect, dialect.boolean_of_text(column.clone()), column);
+            }
             (Self::AnyNumber(kind), _) => {
-                let number = dialect.json_number(column.clone(), kind);
-                return dialect.sql(
-                    "CASE WHEN typeof({0}) = 'text' THEN {1} ELSE {0} END",
-                    &[column, number],
-                );
+                return if_text(dialect, dialect.json_number(column.clone(), kind), column);
             }
             (Self::CommaList, Dialect::Postgres) => {
                 "to_jsonb(string_to_array(CAST({0} AS text), ','))"

@@ -6,7 +6,7 @@ use super::branches::{self, Branch};
 use super::{Dialect, Query};
 
 use crate::backend::Counts;
-use crate::backend::plan::{CountPlan, FacetSettings, Measure, Tally};
+use crate::backend::plan::{CountPlan, Measure, Tally};
 
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
@@ -57,12 +57,10 @@ impl Query {
     ///
     /// A 500 if a name cannot be a facet, and a 400 if the filters are too large to count.
     pub fn counts(&self) -> Result<CountQuery, FilterError> {
-        let facets = self.counted_facets();
-        let settings = FacetSettings {
-            max_values: facets.max_values,
-            is_single: &|attribute| self.table.0.is_single(attribute),
-        };
-        CountQuery::new(self, CountPlan::of(&self.filters, facets.names, settings)?)
+        let plan = self.counted_facets().plan(&self.filters, &|attribute| {
+            self.table.0.is_single(attribute)
+        })?;
+        CountQuery::new(self, plan)
     }
 }
 

@@ -90,10 +90,7 @@ impl Dialect {
     /// A list of all that lies under the keys, which PostgreSQL can find with no table for each step. It
     /// multiplies its guesses of their rows, and would compile a trivial query.
     pub(super) fn json_descendants(self, json: Expr, keys: &[&str]) -> Expr {
-        let steps = keys
-            .iter()
-            .map(|key| format!(".{}", serde_json::Value::from(*key)));
-        let path = format!("lax ${}[*]", steps.collect::<String>());
+        let path = postgres_path(keys);
         self.sql(
             "jsonb_path_query_array(CAST({0} AS jsonb), CAST({1} AS jsonpath))",
             &[json, path.into()],
@@ -123,11 +120,7 @@ impl Dialect {
         };
         match kind {
             ValueType::Integer | ValueType::Decimal => self.json_number(text, kind),
-            ValueType::Boolean => self.sql(
-                "CASE WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN TRUE \
-                 WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN FALSE END",
-                &[text],
-            ),
+            ValueType::Boolean => self.boolean_of_text(text),
             // These two compare as text, in the form that URLs write them.
             ValueType::Date if self == Self::Sqlite => self.sql(
                 "CASE WHEN date({0}, '+0 days') = {0} AND {0} > '0001' THEN {0} END",
@@ -156,6 +149,15 @@ impl Dialect {
                  THEN TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST({2} AS DECIMAL(65, 30)))) ELSE {2} END",
             ],
             &[item, kind, text],
+        )
+    }
+
+    /// NULL for a text that is none of the words for true and false.
+    pub(super) fn boolean_of_text(self, text: Expr) -> Expr {
+        self.sql(
+            "CASE WHEN lower({0}) IN ('true', '1', 'yes', 'on', 't') THEN TRUE \
+         WHEN lower({0}) IN ('false', '0', 'no', 'off', 'f') THEN FALSE END",
+            &[text],
         )
     }
 
@@ -215,4 +217,12 @@ impl Dialect {
         };
         [item, column("type")]
     }
+}
+
+/// The `jsonpath` of all that lies under the keys.
+pub(super) fn postgres_path(keys: &[&str]) -> String {
+    let steps = keys
+        .iter()
+        .map(|key| format!(".{}", serde_json::Value::from(*key)));
+    format!("lax ${}[*]", steps.collect::<String>())
 }

@@ -9,6 +9,7 @@ use sea_query::{Expr, ExprTrait, Func, SelectStatement, TableRef};
 use super::Dialect;
 use super::conversion::Conversion;
 use super::encoding::Stored;
+use super::json::postgres_path;
 use super::related::RelatedRows;
 use super::route::{Route, Storage};
 use crate::condition::{Attribute, Test};
@@ -138,13 +139,9 @@ impl Location<'_> {
             Some(format!("@ == {}", serde_json::Value::from(text)))
         };
         let tests = values.iter().map(equals).collect::<Option<Vec<_>>>()?;
-        let steps = self
-            .json_keys()
-            .into_iter()
-            .map(|key| format!(".{}", serde_json::Value::from(key)));
         let path = format!(
-            "lax ${}[*] ? ({})",
-            steps.collect::<String>(),
+            "{} ? ({})",
+            postgres_path(&self.json_keys()),
             tests.join(" || ")
         );
         Some(self.dialect.sql(

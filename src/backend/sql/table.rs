@@ -72,12 +72,28 @@ impl Mapped {
         let [name] = self.key.as_slice() else {
             return None;
         };
-        let dialect = self.mapping.dialect;
-        let column = self.mapping.facts().ok()??.column(dialect, name).ok()?;
-        let column_type = self.mapping.catalog.as_ref()?.column_type(dialect, column);
+        let (column, column_type) = self.column_facts(name)?;
         let fits = !column.declared.starts_with("bigint") || !column.declared.contains("unsigned");
         (matches!(column_type, super::catalog::ColumnType::Integer { .. }) && fits)
             .then(|| self.column(name))
+    }
+
+    /// What the catalog says of one of the table's own columns.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(super) fn column_facts(
+        &self,
+        name: &str,
+    ) -> Option<(&super::catalog::Column, super::catalog::ColumnType)> {
+        let dialect = self.mapping.dialect;
+        let column = self.mapping.facts().ok()??.column(dialect, name).ok()?;
+        Some((
+            column,
+            self.mapping.catalog.as_ref()?.column_type(dialect, column),
+        ))
     }
 
     pub(super) fn column(&self, name: &str) -> Expr {

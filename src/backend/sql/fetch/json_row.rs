@@ -189,15 +189,11 @@ fn column(table: &Mapped, name: &str) -> Expr {
 
 impl Mapped {
     fn column_type(&self, name: &str) -> Option<ColumnType> {
-        let dialect = self.mapping.dialect;
-        let column = self.mapping.facts().ok()??.column(dialect, name).ok()?;
-        Some(self.mapping.catalog.as_ref()?.column_type(dialect, column))
+        self.column_facts(name).map(|(_, column_type)| column_type)
     }
 
     fn is_bits_or_padded(&self, name: &str) -> bool {
-        let facts = self.mapping.facts().ok().flatten();
-        let column = facts.and_then(|facts| facts.column(self.mapping.dialect, name).ok());
-        column.is_some_and(|column| {
+        self.column_facts(name).is_some_and(|(column, _)| {
             column.declared.starts_with("bit") || column.declared.ends_with("zerofill")
         })
     }

@@ -71,12 +71,13 @@ impl Listing {
         &self,
         filters: &Filters,
     ) -> Result<Results<T>, FetchError> {
+        let members = members_of::<T>();
         let results = self
             .0
-            .fetch_json(filters, members_of::<T>())
+            .fetch_json(filters, members)
             .await
             .map_err(FetchError::narrowed)?;
-        let typed = results.try_map(read_row);
+        let typed = results.try_map(|row| read_row(row, members));
         Ok(typed.map_err(|error| sqlx::Error::Decode(error.to_string().into()))?)
     }
 }
