@@ -84,7 +84,8 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
         let line = line?;
         let line = line.trim_start_matches('\u{feff}').trim();
         if !line.is_empty() {
-            writeln!(out, "{}", explainer.answer(line).await?)?;
+            let answer = serde_json::to_string(&explainer.answer(line).await?)?;
+            writeln!(out, "{answer}")?;
         }
     }
     Ok(())

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
+use super::value_positions::ValuePositions;
 use crate::error::{Echo, Refusal, suggestion};
 use crate::value::names::{Names, loose_key, name_key};
 use crate::value::{Text, Value};
@@ -32,7 +33,7 @@ pub(crate) struct Choices {
     values: Names<usize>,
     /// By [`loose_key`], where that differs from the name's key. `None` if two choices share it.
     loose: HashMap<String, Option<usize>>,
-    by_value: HashMap<Value, usize>,
+    by_value: ValuePositions,
     any_slug_differs: bool,
     /// Whether one choice's slug is another's value, so that URLs and the app mean different ones by it.
     pub(super) any_slug_shadows: bool,
@@ -63,8 +64,7 @@ impl Choices {
             is_tree: list.iter().any(|choice| choice.parent.is_some()),
             ..Self::default()
         };
-        // Growing a large table reads every key again, from all over the heap.
-        choices.by_value.reserve(list.len());
+        choices.by_value = ValuePositions::for_values(list.iter().map(|choice| &choice.value));
         if choices.is_tree {
             link_tree(&mut list)?;
             choices.roots = (0..list.len())
@@ -110,7 +110,7 @@ impl Choices {
                     *entry = entry.filter(|other| *other == index);
                 }
             }
-            if let Some(other) = choices.by_value.insert(choice.value.clone(), index) {
+            if let Some(other) = choices.by_value.insert(&choice.value, index) {
                 return Err(both(&choice.value.to_string(), other));
             }
         }
@@ -257,7 +257,7 @@ impl Choices {
     }
 
     pub(crate) fn position(&self, value: &Value) -> Option<usize> {
-        self.by_value.get(value).copied()
+        self.by_value.get(value)
     }
 
     pub(crate) fn with_value(&self, value: &Value) -> Option<&ChoiceDef> {

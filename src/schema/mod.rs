@@ -11,6 +11,7 @@ mod read_value;
 mod setting;
 mod sort;
 pub(crate) mod stated;
+mod value_positions;
 
 pub(crate) use choices::MAX_TREE_DEPTH;
 pub(crate) use choices::{ChoiceDef, Choices};

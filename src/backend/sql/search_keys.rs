@@ -1,8 +1,8 @@
-//! A search of related columns, as a set of keys.
+//! A search as a set of keys.
 //!
-//! Its plain form is an `EXISTS` under an `OR`, which is run for every row. Each excluded word there also shrinks
-//! the planner's estimate, until it joins by nested loops. A `UNION` of keys reads each table once. That only pays
-//! where no other filter leaves few rows to test.
+//! On related columns, its plain form is an `EXISTS` under an `OR`, which is run for every row. Each excluded word
+//! there also shrinks the planner's estimate, until it joins by nested loops. A `UNION` of keys reads each table once.
+//! That only pays where no other filter leaves few rows to test.
 
 use sea_query::{Expr, ExprTrait, SelectStatement, UnionType};
 
@@ -30,33 +30,54 @@ fn has_scope(condition: &Condition) -> bool {
 }
 
 impl Translator<'_> {
-    /// The search, if it reads a related table, and the condition has nothing else but what the app asks.
-    pub(super) fn lone_search<'c>(&self, condition: &'c Condition) -> Option<&'c Search> {
+    /// The search whose keys a fetch should find first, for all of its statements.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(super) fn costly_search<'c>(&self, condition: &'c Condition) -> Option<&'c Search> {
+        /// With more words, preparing the search for each facet takes longer than running it.
+        const MAX_REPEATED_WORDS: usize = 16;
+        let search = self.search_with_keys(condition)?;
+        // PostgreSQL counts the facets in one scan, where the others take a scan for each.
+        let is_repeated = self.dialect != Dialect::Postgres
+            && self.filters.schema().total() == crate::schema::stated::Total::Exact;
+        let is_long = search.words().len() > MAX_REPEATED_WORDS;
+        let pays = self.is_alone(condition) && (is_repeated || self.reads_related(search));
+        (pays || is_long && self.dialect == Dialect::Sqlite).then_some(search)
+    }
+
+    /// The condition's search, if its keys can be found by a statement of their own.
+    fn search_with_keys<'c>(&self, condition: &'c Condition) -> Option<&'c Search> {
         let search = condition.parts().iter().find_map(|part| match part {
             Condition::Search(search) => Some(search),
             _ => None,
         })?;
-        let mut attributes = search.attributes().iter();
-        let is_related = attributes.any(|attribute| {
-            self.locate(attribute)
-                .is_ok_and(|location| !location.route.hops.is_empty())
-        });
         // The app's own SQL may name columns that the joined tables have too.
         let has_own_sql = search
             .attributes()
             .iter()
             .any(|attribute| self.mapping.expressions.contains_key(attribute.field()));
-        let app = self.filters.view().app_condition();
-        let mut others = condition
-            .parts()
-            .iter()
-            .filter(|part| !app.parts().contains(part));
-        let is_alone = others.next().is_some() && others.next().is_none();
         let can_join = self.table.key.len() == 1
             && !has_own_sql
-            && !has_scope(&app)
+            && !has_scope(&self.filters.view().app_condition())
             && !self.mapping.full_text.contains_key(search.field());
-        (is_related && is_alone && can_join).then_some(search)
+        can_join.then_some(search)
+    }
+
+    /// Whether the condition has one part besides what the app asks.
+    fn is_alone(&self, condition: &Condition) -> bool {
+        let app = self.filters.view().app_condition();
+        let parts = condition.parts().iter();
+        parts.filter(|part| !app.parts().contains(part)).count() == 1
+    }
+
+    fn reads_related(&self, search: &Search) -> bool {
+        search.attributes().iter().any(|attribute| {
+            self.locate(attribute)
+                .is_ok_and(|location| !location.route.hops.is_empty())
+        })
     }
 
     /// The condition of one of the parts of `whole`, if that is a search whose keys are to be used.
@@ -77,7 +98,11 @@ impl Translator<'_> {
             SearchKeys::Known(known, keys) if known == search => {
                 Some(self.has_known_key(search, keys))
             }
-            SearchKeys::InStatement if self.lone_search(whole) == Some(search) => {
+            SearchKeys::InStatement
+                if self.reads_related(search)
+                    && self.is_alone(whole)
+                    && self.search_with_keys(whole) == Some(search) =>
+            {
                 Some(self.has_key(search, self.found_keys(search)?))
             }
             _ => None,

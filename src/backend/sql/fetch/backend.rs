@@ -32,8 +32,8 @@ const MISMATCHES: [&str; 2] = ["22", "42883"];
 
 /// More keys of a search are not sent back in the next statements.
 const MAX_FOUND_KEYS: usize = 200_000;
-/// How many rows may wait to be read.
-const STREAMED_ROWS: usize = 256;
+/// How many batches of rows may wait to be read.
+const WAITING_BATCHES: usize = 1;
 
 /// Runs one fetch on a table, and gives each row as an `R`.
 pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
@@ -94,7 +94,7 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         }
     }
 
-    /// Runs a search of related columns once, for the rows and for every count.
+    /// Runs a costly search once, for the rows and for every count.
     async fn find_search_keys(
         &mut self,
         filters: &Filters,
@@ -108,7 +108,7 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         let (search, statement) = {
             let query = self.query(filters);
             let translator = query.translator();
-            let Some(search) = translator.lone_search(condition) else {
+            let Some(search) = translator.costly_search(condition) else {
                 return Ok(());
             };
             let key = DB::DIALECT.to_text(Expr::col(FOUND_KEY), None);
@@ -262,7 +262,7 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         let reader = JsonReader::new(&self.table.0, plan)?;
         let read_row = self.read_row;
         // The receiver is dropped with this future, so a statement that is cancelled never waits for a slow reader.
-        let (sender, receiver) = mpsc::channel(STREAMED_ROWS);
+        let (sender, receiver) = mpsc::channel(WAITING_BATCHES);
         self.session.next_rows_go_to = Some(sender);
         let read = move |row| read_row(&reader, row);
         try_join(
@@ -287,13 +287,15 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
 }
 
 async fn forward<Row, R>(
-    mut rows: mpsc::Receiver<Row>,
+    mut batches: mpsc::Receiver<Vec<Row>>,
     read: impl Fn(Row) -> sqlx::Result<R>,
     sink: &RowSink<R>,
 ) -> Result<(), FetchError> {
-    while let Some(row) = rows.recv().await {
-        let row = read(row)?;
-        sink.send(row).await?;
+    while let Some(batch) = batches.recv().await {
+        for row in batch {
+            let row = read(row)?;
+            sink.send(row).await?;
+        }
     }
     Ok(())
 }

@@ -21,6 +21,8 @@ const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ";
 const SAVEPOINT: &str = "filters_fetch";
 /// A server's own limit may end this much after the deadline, so that it need not change for each statement.
 const LIMIT_SLACK: Duration = Duration::from_millis(250);
+/// Waking the reader for each row would cost more than reading it.
+const ROWS_PER_BATCH: usize = 128;
 
 pub(super) struct FetchConnection<'c, DB: SqlxDatabase> {
     link: Link<'c, DB>,
@@ -42,8 +44,8 @@ pub(super) struct Statement<DB: SqlxDatabase> {
     pub can_interrupt_sqlite: bool,
     /// They are made if this statement is the first.
     pub local_settings: String,
-    /// If this is given, the rows are sent there and not returned.
-    pub rows_go_to: Option<mpsc::Sender<DB::Row>>,
+    /// If this is given, the rows are sent there in batches, and not returned.
+    pub rows_go_to: Option<mpsc::Sender<Vec<DB::Row>>>,
 }
 
 impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
@@ -152,13 +154,14 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         if self.watch.is_cancelled() {
             return Ok(Vec::new());
         }
-        let mut rows = DB::run(connection, sql, statement.values);
+        let rows = DB::run(connection, sql, statement.values);
         let Some(sender) = statement.rows_go_to else {
             return rows.try_collect().await;
         };
-        while let Some(row) = rows.try_next().await? {
+        let mut batches = rows.try_chunks(ROWS_PER_BATCH);
+        while let Some(batch) = batches.try_next().await.map_err(|error| error.1)? {
             // With no reader left, the rest is still read, so that the connection is in order once it is cancelled.
-            _ = sender.send(row).await;
+            _ = sender.send(batch).await;
         }
         Ok(Vec::new())
     }

@@ -37,7 +37,7 @@ pub(super) struct Session<'c, DB: SqlxDatabase> {
     /// Statements to run at the start of PostgreSQL's transaction.
     pub local_settings: String,
     /// Takes the rows of the next statement as they come.
-    pub next_rows_go_to: Option<mpsc::Sender<DB::Row>>,
+    pub next_rows_go_to: Option<mpsc::Sender<Vec<DB::Row>>>,
 }
 
 enum State<'c, DB: SqlxDatabase> {

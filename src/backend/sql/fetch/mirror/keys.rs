@@ -112,9 +112,16 @@ impl Keys {
 }
 
 impl Positions<'_> {
-    pub(super) fn of(&self, text: &str) -> Option<u32> {
+    /// Rows mostly come in the order of their keys, so it looks next to the `previous` position first.
+    pub(super) fn of(&self, text: &str, previous: u32) -> Option<u32> {
         match self {
-            Self::Integers(keys) => Some(keys.binary_search(&text.parse().ok()?).ok()? as u32),
+            Self::Integers(keys) => {
+                let key = text.parse().ok()?;
+                let near = [previous, previous + 1]
+                    .into_iter()
+                    .find(|at| keys.get(*at as usize) == Some(&key));
+                near.or_else(|| Some(keys.binary_search(&key).ok()? as u32))
+            }
             Self::Others(positions) => positions.get(text).copied(),
         }
     }

@@ -21,8 +21,8 @@ use crate::backend::sql::{SqlxDatabase, Table};
 use crate::error::FetchError;
 use crate::value::ValueType;
 
-/// How many rows may wait to be read.
-const BUFFERED_ROWS: usize = 4096;
+/// How many batches of rows may wait to be read.
+const WAITING_BATCHES: usize = 16;
 
 pub(super) async fn load<DB: SqlxDatabase>(
     pool: &Pool<DB>,
@@ -100,25 +100,17 @@ async fn read_all<DB: SqlxDatabase>(
 async fn stream<DB: SqlxDatabase>(
     session: &mut Session<'static, DB>,
     statement: Statement,
-    read: impl FnOnce(&Statement, Receiver<DB::Row>) -> Result<Loaded, FetchError> + Send + 'static,
+    read: impl FnOnce(&Statement, Receiver<Vec<DB::Row>>) -> Result<Loaded, FetchError> + Send + 'static,
 ) -> Result<Loaded, FetchError> {
     let sql = DB::DIALECT.build(&statement.select);
-    let (sender, receiver) = mpsc::channel(BUFFERED_ROWS);
+    let (sender, receiver) = mpsc::channel(WAITING_BATCHES);
     session.next_rows_go_to = Some(sender);
     let reading = async { off_the_runtime(move || read(&statement, receiver)).await? };
     Ok(try_join(session.run(sql, Deadline::NONE), reading).await?.1)
 }
 
-/// Takes the rows in batches, since waking this thread for each would cost more than reading it.
-fn in_batches<Row>(mut rows: Receiver<Row>) -> impl Iterator<Item = Row> {
-    let batch = move || {
-        if rows.len() < BUFFERED_ROWS / 16 && !rows.is_closed() {
-            std::thread::sleep(std::time::Duration::from_millis(1));
-        }
-        let mut batch = Vec::new();
-        (rows.blocking_recv_many(&mut batch, BUFFERED_ROWS) > 0).then_some(batch)
-    };
-    std::iter::from_fn(batch).flatten()
+fn each_row<Row>(mut batches: Receiver<Vec<Row>>) -> impl Iterator<Item = Row> {
+    std::iter::from_fn(move || batches.blocking_recv()).flatten()
 }
 
 fn text<'r, DB: SqlxDatabase>(row: &'r DB::Row, column: &str) -> Option<&'r str> {
@@ -127,13 +119,13 @@ fn text<'r, DB: SqlxDatabase>(row: &'r DB::Row, column: &str) -> Option<&'r str>
 
 fn read_rows<DB: SqlxDatabase>(
     statement: &Statement,
-    rows: Receiver<DB::Row>,
+    rows: Receiver<Vec<DB::Row>>,
     mut keys: Keys,
     mut facts: CopyFacts,
 ) -> Result<Loaded, FetchError> {
     let mut loaders = CellLoaders::new(&statement.cells);
     let mut ranks = vec![Vec::new(); statement.ranks.len()];
-    for (row, position) in in_batches(rows).zip(0..) {
+    for (row, position) in each_row(rows).zip(0..) {
         keys.push(text::<DB>(&row, KEY))?;
         loaders.read::<DB>(&row, position, &mut facts);
         for ((column, _), ranks) in statement.ranks.iter().zip(&mut ranks) {
@@ -158,17 +150,20 @@ fn read_rows<DB: SqlxDatabase>(
 
 fn read_list<DB: SqlxDatabase>(
     statement: &Statement,
-    rows: Receiver<DB::Row>,
+    rows: Receiver<Vec<DB::Row>>,
     loaded: &mut Loaded,
 ) {
     let positions = loaded.keys.positions();
     let mut loaders = CellLoaders::new(&statement.cells);
     let mut row_of_item = Vec::new();
-    for row in in_batches(rows) {
+    let mut previous = 0;
+    for row in each_row(rows) {
         // Outside a transaction, the row may be newer than those that were read.
-        let Some(mut unit) = text::<DB>(&row, KEY).and_then(|key| positions.of(key)) else {
+        let Some(mut unit) = text::<DB>(&row, KEY).and_then(|key| positions.of(key, previous))
+        else {
             continue;
         };
+        previous = unit;
         if statement.item_path.is_some() {
             row_of_item.push(unit);
             unit = row_of_item.len() as u32 - 1;

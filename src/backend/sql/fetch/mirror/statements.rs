@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sea_query::{Expr, Order, SelectStatement};
+use sea_query::{Expr, ExprTrait, Order, SelectStatement};
 
 use super::copy::CopyFacts;
 use super::keys::{Keys, key_columns};
@@ -182,14 +182,11 @@ impl Writer<'_> {
         if self.translator.mapping.restrictions.is_empty() {
             return joins.add_to(&mut select).take();
         }
-        let name = &self.translator.table.name.name;
-        let allowed = self
-            .start
-            .clone()
-            .column((name.clone(), sea_query::Asterisk))
-            .take();
+        let keys = self.translator.keys();
+        let allowed = self.start.clone().exprs(keys.clone()).take();
         let mut joined = SelectStatement::new()
-            .from_subquery(allowed, name.clone())
+            .from(self.translator.table.name.table_ref())
+            .and_where(Expr::Tuple(keys).in_subquery(allowed))
             .take();
         select.exprs_mut_for_each(|column| _ = joined.expr(column.clone()));
         joins.add_to(&mut joined).take()
