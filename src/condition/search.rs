@@ -31,6 +31,7 @@ pub struct Search {
 pub struct Word {
     pub(crate) text: Text,
     pub(crate) is_excluded: bool,
+    pub(crate) is_quoted: bool,
 }
 
 impl Word {

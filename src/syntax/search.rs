@@ -5,6 +5,7 @@ use crate::value::folding::plain_text;
 
 /// Phones type the curly ones.
 const QUOTES: [char; 4] = ['"', '“', '”', '„'];
+const DASHES: [char; 8] = ['-', '‐', '‑', '‒', '–', '—', '―', '−'];
 
 pub(crate) fn words(mut text: &str) -> Vec<Word> {
     let mut words = Vec::new();
@@ -19,19 +20,30 @@ pub(crate) fn words(mut text: &str) -> Vec<Word> {
         let start = after_minus.unwrap_or(text);
         // A quote that nothing closes is left out, and one inside a word, as in `15"`, is a part of it.
         let unquoted = start.strip_prefix(QUOTES);
-        let (word, rest) = unquoted
-            .and_then(|rest| rest.split_once(QUOTES))
-            .unwrap_or_else(|| {
-                let rest = unquoted.unwrap_or(start);
-                rest.split_once(char::is_whitespace).unwrap_or((rest, ""))
-            });
+        let quoted = unquoted.and_then(|rest| rest.split_once(QUOTES));
+        let (word, rest) = quoted.unwrap_or_else(|| {
+            let rest = unquoted.unwrap_or(start);
+            let (word, rest) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+            (without_punctuation(word), rest)
+        });
         let word = word.split_whitespace().collect::<Vec<_>>().join(" ");
         if !plain_text(&word).is_empty() {
             words.push(Word {
                 text: word.into(),
                 is_excluded: after_minus.is_some(),
+                is_quoted: quoted.is_some(),
             });
         }
         text = rest;
+    }
+}
+
+/// A pasted title has dashes, commas and full stops between its words.
+fn without_punctuation(word: &str) -> &str {
+    let word = word.trim_end_matches([',', '.']);
+    if word.chars().all(|c| DASHES.contains(&c)) {
+        ""
+    } else {
+        word
     }
 }

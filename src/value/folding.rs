@@ -1,7 +1,7 @@
 //! Text without its case and accents, as a search box and a facet's order see it.
 
-use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::decompose_canonical;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::text::fold;
 
@@ -12,7 +12,7 @@ pub(crate) const ACCENTS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{3
 /// No character after this one changes by more than its case.
 const LAST_ACCENTED: char = '\u{212b}';
 
-/// A character in lower case, and if it is Latin or Greek, without its accent.
+/// A character in lower case, and if it is Latin, Greek or `ё`, without its accent.
 pub(crate) fn plain_char(c: char) -> char {
     if c.is_ascii() {
         return c.to_ascii_lowercase();
@@ -21,6 +21,8 @@ pub(crate) fn plain_char(c: char) -> char {
     if matches!(c, '\u{c0}'..='\u{24f}' | '\u{386}'..='\u{3d4}' | '\u{1e00}'..='\u{1fff}' | '\u{2126}'..=LAST_ACCENTED)
     {
         decompose_canonical(c, |part| _ = base.get_or_insert(part));
+    } else if let Some(usual) = usual_form(c) {
+        return usual;
     }
     // Unicode counts a stroke as part of the letter, and people count it as an accent.
     match fold(base.filter(|base| base.is_alphabetic()).unwrap_or(c)) {
@@ -30,15 +32,22 @@ pub(crate) fn plain_char(c: char) -> char {
         'ı' => 'i',
         'ł' => 'l',
         'ø' => 'o',
+        'ё' => 'е',
         other => other,
     }
 }
 
-/// Stored text as it is searched. One character gives at most one, so that SQL can do the same.
-fn plain_chars(text: &str) -> impl Iterator<Item = char> {
-    text.chars()
-        .filter(|c| !(('\u{300}'..='\u{345}').contains(c) && ACCENTS.contains(*c)))
-        .map(plain_char)
+/// Some Chinese characters have a second code, which normalization replaces.
+fn usual_form(c: char) -> Option<char> {
+    let may_have_one = matches!(c, '\u{f900}'..='\u{faff}' | '\u{2f800}'..='\u{2fa1d}');
+    may_have_one.then(|| [c].into_iter().nfc().next())?
+}
+
+/// Text as it is searched. It is composed first, since `й` is a letter of its own.
+pub(crate) fn plain_text(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    push_plain(text, &mut plain);
+    plain
 }
 
 pub(crate) fn push_plain(text: &str, out: &mut String) {
@@ -46,18 +55,15 @@ pub(crate) fn push_plain(text: &str, out: &mut String) {
     if text.is_ascii() {
         out.push_str(text);
         out[start..].make_ascii_lowercase();
+    } else if is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        out.extend(text.chars().filter(is_no_accent).map(plain_char));
     } else {
-        out.extend(plain_chars(text));
+        out.extend(text.nfc().filter(is_no_accent).map(plain_char));
     }
 }
 
-/// A visitor's text as it is searched for. It is composed first, since `й` is a letter of its own.
-pub(crate) fn plain_text(text: &str) -> String {
-    if text.is_ascii() {
-        text.to_ascii_lowercase()
-    } else {
-        plain_chars(&text.nfc().collect::<String>()).collect()
-    }
+fn is_no_accent(c: &char) -> bool {
+    !(('\u{300}'..='\u{345}').contains(c) && ACCENTS.contains(*c))
 }
 
 /// What orders text without case and accents, and numbers in it by their value: `-5 °C`, `0.5 l`, `8 mm`, `10 mm`.

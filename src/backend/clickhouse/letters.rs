@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::catalog::Engine;
 use super::syntax::string;
 use crate::backend::database::letters::{
-    LAST_CASED, WHITE_SPACE, case_variants, class, word_regex,
+    LAST_CASED, WHITE_SPACE, case_variants, class, compositions, word_regex,
 };
 use crate::condition::{Pattern, Wild};
 use crate::value::folding::plain_text;
@@ -26,7 +26,18 @@ fn regex(text: &str, regex: &str) -> String {
 }
 
 pub(super) fn has_word(text: &str, word: &str) -> String {
-    regex(text, &word_regex(&plain_text(word), in_class))
+    let word = plain_text(word);
+    let replace = |text, (parts, letter): (String, String)| {
+        format!(
+            "replaceAll({text}, {}, {})",
+            string(&parts),
+            string(&letter)
+        )
+    };
+    let composed = compositions(&word)
+        .into_iter()
+        .fold(text.to_owned(), replace);
+    regex(&composed, &word_regex(&word, in_class))
 }
 
 pub(super) fn is_not_blank(text: &str) -> String {

@@ -2,12 +2,16 @@
 
 use foldhash::HashMapExt;
 use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::char::{decompose_canonical, is_combining_mark};
 
 use crate::backend::plan::LookupRow;
 use crate::value::Text;
-use crate::value::folding::{ACCENTS, plain_char};
+
 use crate::value::names::name_key;
+
+/// Searches have a list of their own, which may grow.
+const ACCENTS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{309}\u{30a}\u{30b}\u{30c}\u{30f}\u{311}\
+    \u{313}\u{314}\u{31b}\u{323}\u{324}\u{325}\u{326}\u{327}\u{328}\u{32d}\u{32e}\u{330}\u{331}\u{342}\u{345}";
 
 pub(super) fn unique(
     entries: &[LookupRow],
@@ -63,11 +67,27 @@ fn of_label(label: &str) -> String {
     let plain: String = label
         .nfc()
         .filter(|c| !ACCENTS.contains(*c))
-        .map(|c| if is_latin(&c) { plain_char(c) } else { c })
+        .map(|c| if is_latin(&c) { plain_latin(c) } else { c })
         .collect();
     // Some scripts write their vowels as marks.
     let words = plain
         .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
         .filter(|word| word.chars().any(char::is_alphanumeric));
     words.collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+fn plain_latin(c: char) -> char {
+    let mut base = None;
+    if c >= '\u{c0}' {
+        decompose_canonical(c, |part| _ = base.get_or_insert(part));
+    }
+    let base = base.filter(|base| base.is_alphabetic()).unwrap_or(c);
+    match base.to_lowercase().next().unwrap_or(base) {
+        'đ' => 'd',
+        'ħ' => 'h',
+        'ı' => 'i',
+        'ł' => 'l',
+        'ø' => 'o',
+        other => other,
+    }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use sea_query::{Expr, ExprTrait};
+use sea_query::{Expr, ExprTrait, Func};
 
 use super::Dialect;
 use super::encoding::Charset;
-use crate::backend::database::letters::{class, spellings, word_regex};
+use crate::backend::database::letters::{class, compositions, spellings, word_regex};
 use crate::backend::database::too_large;
 use crate::error::FilterError;
 use crate::value::Text;
@@ -54,6 +54,19 @@ impl Dialect {
         )
     }
 
+    /// The text with the word's letters composed.
+    fn composed(self, text: Expr, charset: &Charset, word: &str) -> Expr {
+        if !charset.can_bind('\u{306}') {
+            return text;
+        }
+        let replace = |text, (parts, letter): (String, String)| {
+            Func::cust("replace")
+                .args([text, parts.into(), letter.into()])
+                .into()
+        };
+        compositions(word).into_iter().fold(text, replace)
+    }
+
     pub(super) fn has_word(
         self,
         text: Expr,
@@ -66,19 +79,20 @@ impl Dialect {
             return Ok(text.is_not_null());
         }
         let text = self.by_code_point(text);
+        let composed = self.composed(text.clone(), charset, &word);
         let by_pattern = match self {
             Self::Sqlite => self.sql(
                 "{0} GLOB {1}",
-                &[without_accents(text.clone()), glob(&word).into()],
+                &[without_accents(composed), glob(&word).into()],
             ),
             // A pattern's numbers are those of the database's encoding, which only in LATIN1 are Unicode's.
             Self::Postgres if !charset.can_bind('ÿ') => self.sql(
                 "encode(convert_to({0}, 'UTF8'), 'hex') ~ {1}",
-                &[text.clone(), hex_regex(&word)?.into()],
+                &[composed, hex_regex(&word)?.into()],
             ),
             _ => self.pick(
                 ["", "{0} ~ {1}", "{0} REGEXP {1}"],
-                &[text.clone(), word_regex(&word, |c| self.in_regex(c)).into()],
+                &[composed, word_regex(&word, |c| self.in_regex(c)).into()],
             ),
         };
         // Most text is ASCII, which is searched several times as fast without a pattern.

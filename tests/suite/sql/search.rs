@@ -91,6 +91,11 @@ async fn case_and_accents_make_no_difference(url: &str) {
         ("100% wool_", "o'hara"),
         ("Ёлка", "İzmir"),
         (&long.replace('e', "é"), "[a-z]*"),
+        (
+            "ЧАИ\u{306}НИК",
+            "\u{1100}\u{1161}\u{1107}\u{1161}\u{11bc} ハ\u{3099}ック\u{3099}",
+        ),
+        ("বা\u{9dc}ি", "\u{f900}"),
     ]);
     for backend in [
         Backend::Memory(rows.clone()),
@@ -107,7 +112,14 @@ async fn case_and_accents_make_no_difference(url: &str) {
             ("wool_", &[4]),
             ("t_nt", &[]),
             ("ёЛКА izmir", &[5]),
-            ("елка", &[]),
+            ("елка", &[5]),
+            ("tent -- elan,", &[2, 1]),
+            ("tent – elan.", &[2, 1]),
+            ("чайник", &[7]),
+            ("чаиник", &[]),
+            ("가방 バッグ", &[7]),
+            ("বা\u{9a1}\u{9bc}ি", &[8]),
+            ("\u{8c48}", &[8]),
             ("[a-z]*", &[6]),
             (&long, &[6]),
         ] {
