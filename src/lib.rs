@@ -20,6 +20,7 @@ mod api;
 mod backend;
 mod condition;
 mod error;
+mod lexicon;
 mod schema;
 mod state;
 mod syntax;
@@ -35,13 +36,13 @@ pub use api::{
 };
 pub use backend::{
     Bar, Collection, Counts, Export, ExportLimits, Facet, Memory, PageInfo, Reducer, Results,
-    Snapshot, ValueCount,
+    SearchReport, Snapshot, ValueCount,
 };
 pub use condition::{Attribute, Condition, Direction, Order, Test};
 pub use error::{Code, ConfigError, Fault, FetchError, FetchErrorKind, FilterError};
 pub use schema::stated::{
     Choice, CustomOperator, FacetOptions, FacetOrder, Field, Indexing, Invalid, Limits, ListStyle,
-    Lookup, Paging,
+    Lookup, Matching, Paging,
 };
 pub use schema::stated::{PathStyle, Positional, Scope, Sort, SortOption, Syntax, Total, Unknown};
 pub use syntax::pairs::Pairs;
@@ -71,8 +72,8 @@ pub mod describe {
         ChoiceDescription, Description, FieldDescription, LimitsDescription,
     };
     pub use crate::api::config::describe::{
-        FacetDescription, PagingDescription, ScopeDescription, SortDescription,
-        SortOptionDescription,
+        FacetDescription, MatchingDescription, PagingDescription, ScopeDescription,
+        SortDescription, SortOptionDescription,
     };
 }
 

@@ -30,6 +30,7 @@ struct Question {
     url_for: Option<Value>,
     facets: Vec<String>,
     view: bool,
+    suggest: Option<String>,
     now: Option<jiff::Timestamp>,
     app: Map<String, Value>,
 }
@@ -178,11 +179,20 @@ impl Explainer {
                     if results.facets_are_late() {
                         answer["facets_are_late"] = true.into();
                     }
+                    if let Some(search) = results.search() {
+                        answer["search"] = json!(search);
+                    }
                     if question.view {
                         answer["view"] = json!(results.view()?);
                     }
                 }
                 Err(error) => return Ok(failed(&error)),
+            }
+            if let Some(text) = &question.suggest {
+                match backend.suggest(filters, text).await {
+                    Ok(suggestions) => answer["suggestions"] = json!(suggestions),
+                    Err(error) => return Ok(failed(&error)),
+                }
             }
         }
         Ok(answer)

@@ -118,6 +118,26 @@ impl Backend {
         }
     }
 
+    /// For the first search box.
+    pub(crate) async fn suggest(
+        &self,
+        filters: &Filters,
+        text: &str,
+    ) -> Result<Vec<String>, FetchError> {
+        let fields = filters.config().describe().fields;
+        let name = fields
+            .iter()
+            .find(|field| field.search)
+            .map_or("", |field| &field.name);
+        match self {
+            Self::Memory(rows) => {
+                let snapshot = Memory::new().snapshot(filters.config(), rows.iter().collect())?;
+                Ok(snapshot.suggest(filters, name, text)?)
+            }
+            Self::Collection { collection, .. } => collection.suggest(filters, name, text).await,
+        }
+    }
+
     pub(crate) async fn run(
         &self,
         filters: &Filters,

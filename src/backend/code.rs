@@ -90,3 +90,22 @@ impl CodeKind {
         found.ok_or_else(|| FilterError::app(name, Code::UnknownField, self.no_code(name)))
     }
 }
+
+/// Finds at start-up a search box with `matching` that the backend cannot answer.
+pub(super) fn check_matching(
+    schema: &Schema,
+    matches_words: impl Fn(&str) -> bool,
+) -> Result<(), ConfigError> {
+    let mut boxes = schema
+        .fields
+        .iter()
+        .filter(|field| field.matching.is_some());
+    match boxes.find(|field| !matches_words(&field.name)) {
+        Some(field) => Err(ConfigError::field(
+            &field.name,
+            "`matching` needs rows in memory, a snapshot, a mirror (`.mirror`) that can hold the searched fields, \
+             or a full-text index (`.full_text`); use one of these, or remove `matching`",
+        )),
+        None => Ok(()),
+    }
+}

@@ -14,6 +14,7 @@ mod page_info;
 pub mod plan;
 mod reducer;
 mod results;
+mod search_report;
 #[cfg(feature = "sql")]
 pub mod sql;
 
@@ -25,3 +26,4 @@ pub use memory::{Memory, Snapshot};
 pub use page_info::PageInfo;
 pub use reducer::Reducer;
 pub use results::Results;
+pub use search_report::SearchReport;

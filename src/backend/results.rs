@@ -242,15 +242,16 @@ fn looks_ahead(filters: &Filters) -> bool {
 ///
 /// With `paging.total` it also has `total_is_exact`. With `paging.cursor` it has `cursors`, whose
 /// `before` and `after` lead to the neighbouring pages. If the time limit cut the counting short, it
-/// has `facets_are_late` and `total_is_exact`.
+/// has `facets_are_late` and `total_is_exact`. After a search with `matching`, it has `search`.
 impl<T: Serialize> Serialize for Results<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let schema = self.filters.schema();
         let is_late = self.counts.facets_are_late;
         let may_be_inexact = schema.total() != Total::Exact || is_late;
         let has_cursors = schema.is_on(Setting::After);
-        let members =
-            5 + usize::from(may_be_inexact) + usize::from(has_cursors) + usize::from(is_late);
+        let search = self.search();
+        let optional = [may_be_inexact, has_cursors, is_late, search.is_some()];
+        let members = 5 + optional.into_iter().filter(|is_there| *is_there).count();
 
         let mut results = serializer.serialize_struct("Results", members)?;
         results.serialize_field("rows", &self.rows)?;
@@ -272,6 +273,9 @@ impl<T: Serialize> Serialize for Results<T> {
         results.serialize_field("facets", &FacetMap(&self.counts, Some(schema)))?;
         if is_late {
             results.serialize_field("facets_are_late", &true)?;
+        }
+        if let Some(search) = &search {
+            results.serialize_field("search", search)?;
         }
         results.serialize_field("warnings", self.filters.warnings())?;
         results.end()

@@ -2,21 +2,27 @@
 
 mod data_form;
 mod logic;
+mod matching;
 mod operator;
 mod order;
 mod pattern;
 mod print;
 mod search;
+mod term;
 
 pub(crate) use data_form::{DataForm, folded_spellings};
 pub(crate) use logic::{Connective, Logic};
+pub(crate) use matching::{LabelIndex, MatchRules, WordMatching};
 pub(crate) use operator::Operator;
 pub use order::{Direction, Order};
 pub(crate) use pattern::Pattern;
 #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
 pub(crate) use pattern::Wild;
 pub(crate) use print::{Phrase, Printed, print};
+#[cfg(feature = "sql")]
+pub(crate) use search::holding;
 pub use search::{Search, Word};
+pub(crate) use term::{Role, Term, Typed};
 
 use crate::value::{Text, Value, ValueType};
 
@@ -122,13 +128,12 @@ impl Condition {
         }
     }
 
-    /// The words of all its searches.
-    pub(crate) fn words(&self) -> Vec<&Word> {
+    pub(crate) fn searches(&self) -> Vec<&Search> {
         match self {
-            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::words).collect(),
-            Self::Not(inner) | Self::SameItem(_, inner) => inner.words(),
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::searches).collect(),
+            Self::Not(inner) | Self::SameItem(_, inner) => inner.searches(),
             Self::Compare(..) | Self::Scope(..) => Vec::new(),
-            Self::Search(search) => search.words.iter().collect(),
+            Self::Search(search) => vec![search],
         }
     }
 

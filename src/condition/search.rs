@@ -1,6 +1,8 @@
 //! What a search box asks for.
 
-use super::{Attribute, Condition, Test};
+use std::sync::Arc;
+
+use super::{Attribute, Condition, Test, WordMatching};
 use crate::value::folding::plain_text;
 use crate::value::{Text, ValueType, Zone};
 
@@ -24,6 +26,8 @@ pub struct Search {
     /// For each attribute, its field's `where`.
     pub(crate) item_filters: Vec<Option<Condition>>,
     pub(crate) words: Vec<Word>,
+    /// `None` where substrings match.
+    pub(crate) matching: Option<Arc<WordMatching>>,
 }
 
 /// A word of a [`Search`], or several that stood in quotes.
@@ -48,25 +52,33 @@ impl Word {
         self.is_excluded
     }
 
-    /// The folded text, in the pieces that are looked for.
     pub(crate) fn pieces(&self) -> Vec<Text> {
-        let chars: Vec<_> = plain_text(&self.text).chars().collect();
-        let pieces = chars.chunks(Self::MAX_PIECE_CHARS);
-        pieces
-            .map(|piece| String::from_iter(piece).into())
-            .collect()
+        pieces(&self.text)
     }
 
-    /// Text must hold the word, and a number or a UUID must equal it.
     pub(crate) fn is_in(&self, attribute: &Attribute) -> Condition {
-        let compare = |test| Condition::Compare(attribute.clone(), test);
-        if attribute.kind == ValueType::Text {
-            return Condition::all(self.pieces().into_iter().map(Test::HasWord).map(compare));
-        }
-        let value = attribute.kind.read(&self.text, &Zone::UTC).ok();
-        let value = value.filter(|value| value.to_string().eq_ignore_ascii_case(&self.text));
-        Condition::any(value.map(Test::Eq).map(compare))
+        holding(attribute, &self.text)
     }
+}
+
+/// The folded text, in the pieces that are looked for.
+fn pieces(word: &str) -> Vec<Text> {
+    let chars: Vec<_> = plain_text(word).chars().collect();
+    let pieces = chars.chunks(Word::MAX_PIECE_CHARS);
+    pieces
+        .map(|piece| String::from_iter(piece).into())
+        .collect()
+}
+
+/// Text must hold the word, and a number or a UUID must equal it.
+pub(crate) fn holding(attribute: &Attribute, word: &str) -> Condition {
+    let compare = |test| Condition::Compare(attribute.clone(), test);
+    if attribute.kind == ValueType::Text {
+        return Condition::all(pieces(word).into_iter().map(Test::HasWord).map(compare));
+    }
+    let value = attribute.kind.read(word, &Zone::UTC).ok();
+    let value = value.filter(|value| value.to_string().eq_ignore_ascii_case(word));
+    Condition::any(value.map(Test::Eq).map(compare))
 }
 
 impl Search {
@@ -85,31 +97,46 @@ impl Search {
         &self.words
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.matching
+            .as_ref()
+            .map_or(self.words.is_empty(), |matching| matching.terms.is_empty())
+    }
+
     /// What is searched, and what their `where` looks at.
     pub(crate) fn list_attributes(&self, found: &mut Vec<Attribute>) {
         found.extend_from_slice(&self.attributes);
         self.list_filtered_attributes(found);
     }
 
+    /// Those that are compared with values, and not only read as text.
     pub(crate) fn list_filtered_attributes(&self, found: &mut Vec<Attribute>) {
         for filter in self.item_filters.iter().flatten() {
             filter.list_attributes(found);
+        }
+        let labels = self.matching.iter().flat_map(|matching| &matching.labels);
+        let labelled = self
+            .attributes
+            .iter()
+            .zip(labels)
+            .filter(|(_, labels)| labels.is_some());
+        found.extend(labelled.map(|(attribute, _)| attribute.clone()));
+    }
+
+    /// A condition on the attribute with this index, on an item that meets its field's `where`.
+    pub(crate) fn on_searched_item(&self, index: usize, found: Condition) -> Condition {
+        match &self.item_filters[index] {
+            Some(filter) if found != Condition::NEVER => {
+                found.on_item(&self.attributes[index], filter.clone())
+            }
+            _ => found,
         }
     }
 
     /// For each attribute, the condition that the word is in it.
     fn places_of(&self, word: &Word) -> impl Iterator<Item = Condition> {
-        self.attributes
-            .iter()
-            .zip(&self.item_filters)
-            .map(
-                |(attribute, item_filter)| match (word.is_in(attribute), item_filter) {
-                    (found, Some(filter)) if found != Condition::NEVER => {
-                        found.on_item(attribute, filter.clone())
-                    }
-                    (found, _) => found,
-                },
-            )
+        let attributes = self.attributes.iter().enumerate();
+        attributes.map(|(index, attribute)| self.on_searched_item(index, word.is_in(attribute)))
     }
 
     /// The same as plain comparisons: each word is in one of the attributes, or if it is excluded, in none.

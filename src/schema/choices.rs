@@ -1,12 +1,14 @@
 //! A field's allowed values, by each of their spellings.
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
 use super::value_positions::ValuePositions;
+use crate::condition::LabelIndex;
 use crate::error::{Echo, Refusal, suggestion};
+use crate::lexicon::TextIndex;
 use crate::value::names::{Names, loose_key, name_key};
 use crate::value::{Text, Value};
 
@@ -50,6 +52,8 @@ pub(crate) struct Choices {
     labels: OnceLock<HashMap<String, Option<usize>>>,
     /// For a field with `fold`. It is made when it is first needed.
     by_folded_value: OnceLock<HashMap<Value, usize>>,
+    /// It is made when the labels are first searched.
+    label_index: OnceLock<Arc<LabelIndex>>,
 }
 
 impl fmt::Debug for Choices {
@@ -226,6 +230,25 @@ impl Choices {
                 .collect()
         });
         Some(&self.list[*positions.get(&value.folded())?].value)
+    }
+
+    /// A node of a tree also has the labels above it.
+    pub(super) fn label_index(&self) -> Arc<LabelIndex> {
+        let build = || {
+            let labels = self.list.iter().zip(0..).flat_map(|(choice, position)| {
+                self.ancestry(&choice.value)
+                    .map(move |node| (position, node.label.as_str()))
+            });
+            Arc::new(LabelIndex {
+                values: self
+                    .list
+                    .iter()
+                    .map(|choice| choice.value.clone())
+                    .collect(),
+                words: TextIndex::new(self.list.len(), labels),
+            })
+        };
+        self.label_index.get_or_init(build).clone()
     }
 
     /// Whether any node of a tree has this slug.

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use super::choices::Choices;
 use super::stated::FacetOrder;
 use super::{Interval, Placement, Schema};
+use crate::condition::MatchRules;
 use crate::condition::{Attribute, DataForm, Operator};
 use crate::error::{Code, Echo, Refusal};
 use crate::schema::expr::{Expr, Operand};
@@ -122,6 +123,8 @@ pub(crate) struct FieldDef {
     /// Whether it has a `derivation`, or only choices with `means`. This is known before they are checked.
     pub is_derived: bool,
     pub derivation: Option<Derivation>,
+    /// For a search box that matches words.
+    pub matching: Option<Arc<MatchRules>>,
     /// The `means` of each choice. Empty if none has one.
     pub choice_means: Vec<Option<Expr>>,
     /// The field that excludes this one, or that this one excludes. No value is in both.
@@ -266,6 +269,14 @@ impl FieldDef {
 
     pub(crate) fn is_search(&self) -> bool {
         matches!(self.derivation, Some(Derivation::Search(_)))
+    }
+
+    /// The fields of a search box. Any other field has none.
+    pub(crate) fn searched(&self) -> &[FieldId] {
+        match &self.derivation {
+            Some(Derivation::Search(searched)) => searched,
+            _ => &[],
+        }
     }
 
     /// Whether its condition can hold a search: its own, or that of a field which it excludes or means.

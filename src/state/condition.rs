@@ -59,7 +59,8 @@ impl<'a> StateView<'a> {
             Some(app) if self.schema.field(field).from_app => app.of(field).to_vec(),
             _ => self.state.items(&field.into()).cloned().collect(),
         };
-        with(Lowering::new(self.schema, &self.state.now, &value_of))
+        let lowering = Lowering::new(self.schema, &self.state.now, &value_of);
+        with(lowering.with_repaired(self.state.repaired.as_slice()))
     }
 
     /// What a row must meet to have this value of the field, on an item that meets the other fields' values.

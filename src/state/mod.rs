@@ -7,6 +7,7 @@ mod edit;
 mod indexable;
 mod objects;
 mod page;
+mod searches;
 mod settle;
 mod size;
 pub(crate) mod typed;
@@ -26,6 +27,7 @@ pub(crate) use cursor::Cursor;
 pub use cursor::Place;
 pub(crate) use edit::Edit;
 pub(crate) use page::PageStart;
+pub(crate) use searches::RepairedSearches;
 pub(crate) use settle::inactive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,6 +70,7 @@ pub(crate) struct State {
     pub now: Now,
     /// `None` if the config has no `from_app` field, or the app has not given their values.
     pub app: Option<AppItems>,
+    pub repaired: RepairedSearches,
 }
 
 impl State {

@@ -74,7 +74,12 @@ impl State {
             state: self,
         }
         .condition_without(None);
-        let words = condition.words();
+        let words = Vec::from_iter(
+            condition
+                .searches()
+                .into_iter()
+                .flat_map(|search| &search.words),
+        );
         if words
             .iter()
             .map(|word| word.text.chars().count())

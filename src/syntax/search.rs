@@ -7,7 +7,8 @@ use crate::value::folding::plain_text;
 const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 const DASHES: [char; 8] = ['-', '‐', '‑', '‒', '–', '—', '―', '−'];
 
-pub(crate) fn words(mut text: &str) -> Vec<Word> {
+/// With `has_negative_numbers`, a minus before a digit is text.
+pub(crate) fn words(mut text: &str, has_negative_numbers: bool) -> Vec<Word> {
     let mut words = Vec::new();
     loop {
         text = text.trim_start();
@@ -16,7 +17,8 @@ pub(crate) fn words(mut text: &str) -> Vec<Word> {
         }
         let after_minus = text
             .strip_prefix('-')
-            .filter(|rest| rest.starts_with(|c: char| !c.is_whitespace()));
+            .filter(|rest| rest.starts_with(|c: char| !c.is_whitespace()))
+            .filter(|rest| !(has_negative_numbers && rest.starts_with(char::is_numeric)));
         let start = after_minus.unwrap_or(text);
         // A quote that nothing closes is left out, and one inside a word, as in `15"`, is a part of it.
         let unquoted = start.strip_prefix(QUOTES);

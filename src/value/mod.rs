@@ -10,6 +10,7 @@ mod relative;
 pub(crate) mod stored;
 mod temporal;
 pub(crate) mod text;
+pub(crate) mod texts;
 
 use std::fmt::{self, Write};
 

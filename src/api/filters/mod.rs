@@ -11,11 +11,11 @@ use std::sync::{Arc, OnceLock};
 use serde::de::DeserializeOwned;
 
 use super::FilterConfig;
-use crate::condition::{Condition, Order};
+use crate::condition::{Condition, Order, Search};
 use crate::error::{Fault, FilterError};
 use crate::schema::expr;
 use crate::schema::{NameList, Naming, Schema};
-use crate::state::{State, StateView};
+use crate::state::{RepairedSearches, State, StateView};
 use crate::url::write::CanonicalUrl;
 use crate::value::Text;
 
@@ -180,6 +180,15 @@ impl Filters {
             ..Inner::clone(&self.0)
         }
         .shared()
+    }
+
+    /// The same filters, whose condition has these searches in place of those that were typed.
+    pub(crate) fn with_repaired(&self, searches: Vec<Search>) -> Self {
+        // The copy must have the same time.
+        self.view().calendar().now();
+        let mut inner = Inner::clone(&self.0);
+        inner.state.repaired = RepairedSearches::new(searches);
+        inner.shared()
     }
 
     pub(crate) fn facet_search(&self) -> Option<(&str, &str)> {

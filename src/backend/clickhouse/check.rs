@@ -25,6 +25,7 @@ impl TableBuilder {
         let schema = config.whole_schema();
         catalog.columns(&self.name).map_err(ConfigError::new)?;
         self.check_names(schema)?;
+        crate::backend::code::check_matching(schema, |_| false)?;
         let mut locations = HashMap::new();
         for attribute in config.attributes() {
             let location = self

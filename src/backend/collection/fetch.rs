@@ -85,6 +85,39 @@ impl Collection {
         }
     }
 
+    /// Up to eight completions of what has been typed into a search box with [`Matching`](crate::Matching), those with
+    /// the most rows first. Each is a whole text for the box, and leads to rows under the other filters.
+    ///
+    /// ```
+    /// use axum::{Extension, Json, extract::State};
+    /// use axum_filters::{Collection, FetchError, Filters};
+    ///
+    /// async fn suggest(
+    ///     State(books): State<Collection>,
+    ///     Extension(filters): Extension<Filters>,
+    /// ) -> Result<Json<Vec<String>>, FetchError> {
+    ///     let typed = filters.get("q")?.unwrap_or("");
+    ///     Ok(Json(books.suggest(&filters, "q", typed).await?))
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A 500 if the name is not that of such a box. Otherwise as [`count`](Self::count).
+    pub async fn suggest(
+        &self,
+        filters: &Filters,
+        search_box: &str,
+        text: &str,
+    ) -> Result<Vec<String>, FetchError> {
+        let mut fetch = InBackground::new();
+        let driver = fetch.start(self.source.open(), self.time_limit);
+        driver
+            .suggest(filters, search_box, text)
+            .await
+            .map_err(FetchError::logged)
+    }
+
     async fn fetch_once(
         &self,
         filters: &Filters,

@@ -15,6 +15,7 @@ use std::time::Duration;
 
 use serde_json::Value as Json;
 
+use super::code::check_matching;
 use super::lookup::LookupCache;
 use super::plan::{Backend, DEFAULT_MAX_VALUES};
 use crate::api::{FilterConfig, Live};
@@ -146,6 +147,8 @@ impl Collection {
             export_limits: ExportLimits::default(),
         };
         collection.reload().await?;
+        let backend = collection.source.open();
+        check_matching(config.whole_schema(), |name| backend.matches_words(name))?;
         Ok(collection)
     }
 

@@ -8,7 +8,7 @@ use futures_util::future::BoxFuture;
 use serde_json::Value as Json;
 
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally, WordPlan,
 };
 use crate::condition::Attribute;
 use crate::error::FetchError;
@@ -58,6 +58,8 @@ trait DynBackend: Send {
         deadline: Deadline,
         sink: &'a RowSink<Json>,
     ) -> BoxFuture<'a, Result<bool, FetchError>>;
+    fn matches_words(&self, search_box: &str) -> bool;
+    fn words<'a>(&'a mut self, plan: &'a WordPlan, deadline: Deadline) -> Call<'a, (String, u64)>;
     fn is_single(&self, attribute: &Attribute) -> bool;
     fn age(&self) -> Option<Duration>;
     fn cancel(&mut self) -> BoxFuture<'_, ()>;
@@ -88,6 +90,14 @@ impl<B: Backend<Row = Json> + Send> DynBackend for B {
         sink: &'a RowSink<Json>,
     ) -> BoxFuture<'a, Result<bool, FetchError>> {
         Box::pin(Backend::stream(self, plan, deadline, sink))
+    }
+
+    fn matches_words(&self, search_box: &str) -> bool {
+        Backend::matches_words(self, search_box)
+    }
+
+    fn words<'a>(&'a mut self, plan: &'a WordPlan, deadline: Deadline) -> Call<'a, (String, u64)> {
+        Box::pin(Backend::words(self, plan, deadline))
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {
@@ -141,6 +151,18 @@ impl Backend for AnyBackend {
         sink: &RowSink<Json>,
     ) -> Result<bool, FetchError> {
         self.0.stream(plan, deadline, sink).await
+    }
+
+    fn matches_words(&self, search_box: &str) -> bool {
+        self.0.matches_words(search_box)
+    }
+
+    async fn words(
+        &mut self,
+        plan: &WordPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<(String, u64)>, FetchError> {
+        self.0.words(plan, deadline).await
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {

@@ -3,7 +3,7 @@
 use http::StatusCode;
 
 use super::{Driver, within};
-use crate::backend::plan::{Backend, CountPlan, Deadline, RowPlan, RowSink, Tally};
+use crate::backend::plan::{Backend, Deadline, RowPlan, RowSink};
 use crate::error::{Code, Fault, FetchError, FilterError};
 
 /// How many rows a backend that cannot stream is asked for at once.
@@ -19,15 +19,11 @@ impl<B: Backend<Row: Send> + Send> Driver<B> {
         sink: &RowSink<B::Row>,
     ) -> Result<(), FetchError> {
         let one_more = max_rows.min(i64::MAX.unsigned_abs() - 1) + 1;
-        let total = CountPlan::of_total(plan.filters(), one_more);
-        let tallies = within(
-            self.deadline,
-            "counting",
-            self.backend.counts(&total, self.deadline),
-        )
-        .await?;
-        if matches!(tallies.as_slice(), [Tally::Rows(rows)] if rows.iter().sum::<u64>() > max_rows)
-        {
+        let plan = self.with_repaired_searches(plan).await?;
+        let totals = self
+            .totals(plan.filters(), [plan.rows.clone()], one_more)
+            .await?;
+        if totals[0] > max_rows {
             return Err(too_many_rows(max_rows));
         }
         let plan = plan.whole_list(one_more);

@@ -3,18 +3,22 @@
 
 mod ending;
 mod export;
+mod fewer_words;
 mod lookups;
+mod repair;
+mod search;
 mod stopwatch;
+mod suggest;
 
 use std::time::Duration;
 
 use tracing::Instrument;
 use tracing::field::Empty;
 
-use super::plan::{Backend, CountPlan, Deadline, FacetSettings, RowPlan};
+use super::plan::{Backend, CountPlan, Deadline, FacetSettings, RowPlan, Tally};
 use super::{Counts, Results};
 use crate::api::Filters;
-use crate::condition::Attribute;
+use crate::condition::{Attribute, Condition};
 use crate::error::{FetchError, FetchErrorKind, FilterError};
 use crate::schema::FieldId;
 use crate::value::Value;
@@ -97,6 +101,7 @@ impl<B: Backend> Driver<B> {
         rows: RowPlan,
         facets: Facets<'_>,
     ) -> Result<Results<B::Row>, FetchError> {
+        let rows = self.with_repaired_searches(rows).await?;
         let counts = self.count_plan(rows.filters(), facets)?;
         self.planned_page(rows, &counts).await
     }
@@ -125,6 +130,7 @@ impl<B: Backend> Driver<B> {
         feature = "sqlx-mysql"
     ))]
     pub(crate) async fn rows(&mut self, plan: RowPlan) -> Result<Results<B::Row>, FetchError> {
+        let plan = self.with_repaired_searches(plan).await?;
         let nothing = CountPlan::empty(plan.filters());
         self.planned_page(plan, &nothing).await
     }
@@ -137,7 +143,11 @@ impl<B: Backend> Driver<B> {
     ) -> Result<Counts, FetchError> {
         let span = tracing::info_span!("count", total = Empty, elapsed_ms = Empty);
         let _stopwatch = Stopwatch::start(&span);
-        let plan = self.count_plan(filters, facets)?;
+        let repaired = self
+            .repair_searches(filters)
+            .instrument(span.clone())
+            .await?;
+        let plan = self.count_plan(repaired.as_ref().unwrap_or(filters), facets)?;
         let mut counts = Counts::at_least(0);
         self.count_rounds(&plan, self.deadline, &mut counts)
             .instrument(span.clone())
@@ -213,6 +223,27 @@ impl<B: Backend> Driver<B> {
             *counts = self.count_round(&histograms, deadline).await?;
         }
         Ok(())
+    }
+
+    /// The rows of each condition. Counting may stop at the limit.
+    async fn totals(
+        &mut self,
+        filters: &Filters,
+        conditions: impl IntoIterator<Item = Condition>,
+        limit: u64,
+    ) -> Result<Vec<u64>, FetchError> {
+        let plan = CountPlan::of_totals(filters, conditions, limit);
+        if plan.tasks.is_empty() {
+            return Ok(Vec::new());
+        }
+        let tallies = within(
+            self.deadline,
+            "counting",
+            self.backend.counts(&plan, self.deadline),
+        )
+        .await?;
+        plan.check(&tallies)?;
+        Ok(tallies.into_iter().flat_map(Tally::numbers).collect())
     }
 
     async fn count_round(

@@ -5,12 +5,13 @@ use std::future::ready;
 use serde::Serialize;
 
 use super::matching::Run;
+use crate::api::Filters;
 use crate::backend::Results;
 use crate::backend::driver::{Driver, without_waiting};
-use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
+use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally, WordPlan};
 use crate::error::{FetchError, FilterError};
 
-impl<T: Serialize> Backend for Run<'_, '_, T> {
+impl<T: Serialize> Backend for &mut Run<'_, '_, T> {
     /// A row's position. A reference would need `T` to be `Sync`.
     type Row = usize;
 
@@ -29,16 +30,30 @@ impl<T: Serialize> Backend for Run<'_, '_, T> {
     ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send {
         ready(self.tallies(plan).map_err(Into::into))
     }
+
+    fn words(
+        &mut self,
+        plan: &WordPlan,
+        _: Deadline,
+    ) -> impl Future<Output = Result<Vec<(String, u64)>, FetchError>> + Send {
+        ready(self.similar_words(plan).map_err(Into::into))
+    }
 }
 
 impl<'r, T: Serialize> Run<'_, 'r, T> {
+    pub(super) fn with_repaired_searches(&mut self) -> Result<Filters, FilterError> {
+        let filters = self.filters;
+        let repaired = without_waiting(Driver::new(self, None).repair_searches(filters))?;
+        Ok(repaired.unwrap_or_else(|| filters.clone()))
+    }
+
     pub(super) fn results(
-        self,
+        mut self,
         page: RowPlan,
         counts: &CountPlan,
     ) -> Result<Results<&'r T>, FilterError> {
         let row = self.row;
-        let positions = without_waiting(Driver::new(self, None).planned_page(page, counts))?;
+        let positions = without_waiting(Driver::new(&mut self, None).planned_page(page, counts))?;
         Ok(positions.map(row))
     }
 }

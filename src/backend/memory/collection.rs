@@ -15,7 +15,9 @@ use crate::api::{FilterConfig, Filters, Live};
 use crate::backend::Collection;
 use crate::backend::collection::Mapping;
 use crate::backend::driver::off_the_runtime;
-use crate::backend::plan::{Backend, CountPlan, Deadline, Place, RowPlan, RowValues, Tally};
+use crate::backend::plan::{
+    Backend, CountPlan, Deadline, Place, RowPlan, RowValues, Tally, WordPlan,
+};
 use crate::condition::Attribute;
 use crate::error::{FetchError, FilterError};
 use crate::value::{StoredAs, Value};
@@ -116,6 +118,26 @@ impl<T: Serialize + Send + Sync + 'static> SnapshotBackend<T> {
     feature = "sqlx-mysql"
 ))]
 impl SnapshotBackend<()> {
+    /// The rows that meet a condition, each with its position and its score. With `positions`, only those are given.
+    pub(crate) async fn scores(
+        &mut self,
+        filters: &Filters,
+        search: crate::condition::Search,
+        rows: crate::condition::Condition,
+        positions: Option<Vec<usize>>,
+    ) -> Result<Vec<(usize, u32)>, FetchError> {
+        self.run(filters, move |run| {
+            let mut found = run.rows(&rows)?.bits();
+            if let Some(positions) = positions {
+                let mut wanted = FixedBitSet::with_capacity(found.len());
+                wanted.extend(positions);
+                found.intersect_with(&wanted);
+            }
+            Ok(run.scores(&search, &Arc::new(found.into()))?)
+        })
+        .await
+    }
+
     /// The positions of the plan's rows. It must have no cursor, and want none.
     pub(crate) async fn positions(&mut self, plan: RowPlan) -> Result<Vec<usize>, FetchError> {
         let filters = plan.filters().clone();
@@ -183,6 +205,20 @@ impl<T: Serialize + Send + Sync + 'static> Backend for SnapshotBackend<T> {
     async fn counts(&mut self, plan: &CountPlan, _: Deadline) -> Result<Vec<Tally>, FetchError> {
         let own_plan = plan.clone();
         self.run(plan.filters(), move |run| Ok(run.tallies(&own_plan)?))
+            .await
+    }
+
+    fn matches_words(&self, _: &str) -> bool {
+        true
+    }
+
+    async fn words(
+        &mut self,
+        plan: &WordPlan,
+        _: Deadline,
+    ) -> Result<Vec<(String, u64)>, FetchError> {
+        let own_plan = plan.clone();
+        self.run(plan.filters(), move |run| Ok(run.similar_words(&own_plan)?))
             .await
     }
 

@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 use super::Memory;
 use super::columns::{Column, Columns, Selection, Set, Units, all};
 use super::phrases::{self, FoundPhrases};
+use super::terms::FoundTerms;
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
 use crate::condition::{Attribute, Condition, Pattern, Test};
@@ -37,6 +38,7 @@ pub(super) struct Known {
     conditions: Vec<(Condition, Arc<Set>)>,
     comparisons: Vec<Comparison>,
     pub phrases: FoundPhrases,
+    pub terms: FoundTerms,
     /// The rows that meet the request's whole condition.
     pub matches: Option<Arc<Set>>,
     /// By the index of a part of that condition, the rows that fail this part and no other.
@@ -76,11 +78,12 @@ impl<T> Run<'_, '_, T> {
             None,
             all(self.columns.rows),
         )?));
-        if self.known.conditions.len() < MAX_KEPT {
-            self.known
-                .conditions
-                .push((condition.clone(), rows.clone()));
+        if self.known.conditions.len() == MAX_KEPT {
+            self.known.conditions.remove(0);
         }
+        self.known
+            .conditions
+            .push((condition.clone(), rows.clone()));
         Ok(rows)
     }
 
@@ -99,6 +102,10 @@ impl<T> Run<'_, '_, T> {
                 return parts
                     .iter()
                     .try_fold(among, |among, part| self.meeting(part, path, among));
+            }
+            Condition::Search(search) if search.matching.is_some() => {
+                let found = self.with_terms(search, units.rows_of(among.clone()))?;
+                among.intersect_with(&units.within(found));
             }
             Condition::Search(search) => {
                 let mut phrases = std::mem::take(&mut self.known.phrases);

@@ -9,8 +9,10 @@ mod near_misses;
 mod page;
 mod phrases;
 mod ranks;
+mod relevance;
 mod scan;
 mod snapshot;
+mod terms;
 
 use std::fmt;
 use std::sync::Arc;

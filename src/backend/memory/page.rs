@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
 
-use super::columns::{Set, first_not};
+use super::columns::Set;
 use super::matching::Run;
 use super::ranks::{Ranks, Travel, key_of};
 use crate::backend::plan::RowPlan;
@@ -13,6 +13,7 @@ use crate::condition::Direction;
 use crate::error::FilterError;
 use crate::state::Place;
 use crate::value::Value;
+use crate::value::texts::first_not;
 
 /// The bits of a place that one pass counts by. So many counters fit the fastest cache.
 const DIGIT_BITS: u32 = 12;

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
 
-use super::columns::{Codes, Set, Units, first_not, reach};
+use super::columns::{Codes, Set, Units, reach};
 use super::matching::Run;
+use super::relevance::MAX_SCORE;
 use crate::backend::code::CodeKind;
 use crate::backend::plan::{Ranking, SortStep};
 use crate::condition::{Attribute, Condition, Direction, Order};
 use crate::error::FilterError;
+use crate::value::texts::first_not;
 use crate::value::{Input, Value, ValueType};
 
 pub(super) struct Ranks<'a> {
@@ -77,6 +79,14 @@ impl<'a> Ranks<'a> {
             last: values.len() as u32,
             value: Box::new(move |code| values.get(code.checked_sub(1)? as usize).cloned()),
         })
+    }
+
+    fn of_scores(scores: Codes, best: u32) -> Self {
+        Self {
+            codes: Cow::Owned(scores),
+            last: best,
+            value: Box::new(|score| Some(Value::Integer(score.into()))),
+        }
     }
 
     pub(super) fn value(&self, row: usize) -> Option<Value> {
@@ -171,6 +181,13 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                     Ok(code((self.row)(row), self.filters))
                 })
             }
+            Order::Relevance(search, _) if search.matching.is_some() => {
+                let mut scores = Codes::zeroed(rows.len(), MAX_SCORE);
+                for (row, score) in self.scores(search, rows)? {
+                    scores.set(row, score);
+                }
+                Ok(Ranks::of_scores(scores, MAX_SCORE))
+            }
             Order::Relevance(search, _) => {
                 let best = (search.scores().count() * search.attributes.len()) as u32;
                 let mut scores = Codes::zeroed(rows.len(), best);
@@ -184,11 +201,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
                         open.difference_with(&found);
                     }
                 }
-                Ok(Ranks {
-                    codes: Cow::Owned(scores),
-                    last: best,
-                    value: Box::new(|score| Some(Value::Integer(score.into()))),
-                })
+                Ok(Ranks::of_scores(scores, best))
             }
         }
     }

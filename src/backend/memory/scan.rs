@@ -50,7 +50,8 @@ pub(super) fn load_lookups<T: Serialize>(
     )?;
     let filters = &config.unfiltered();
     let row = &|row: usize| rows[row];
-    let mut driver = Driver::new(Run::new(memory, filters, &columns, row), None);
+    let mut run = Run::new(memory, filters, &columns, row);
+    let mut driver = Driver::new(&mut run, None);
     let mut loaded = Vec::new();
     for field in fields {
         let rows = without_waiting(driver.lookup(config, field))?;
@@ -92,8 +93,8 @@ pub(super) fn run<'r, T: Serialize>(
         max_values: memory.max_facet_values,
         is_single: &|_| false,
     };
-    let counts = CountPlan::of(filters, &memory.facets, settings)?;
-    let page = RowPlan::new(filters);
+    let mut counts = CountPlan::of(filters, &memory.facets, settings)?;
+    let mut page = RowPlan::new(filters);
     let mut deciding = Vec::new();
     for condition in conditions(&counts) {
         condition.list_attributes(&mut deciding);
@@ -108,6 +109,11 @@ pub(super) fn run<'r, T: Serialize>(
         rows.iter().copied().enumerate(),
     )?;
     let mut run = Run::new(memory, filters, &columns, row);
+    let repaired = run.with_repaired_searches()?;
+    if !repaired.state().repaired.as_slice().is_empty() {
+        counts = CountPlan::of(&repaired, &memory.facets, settings)?;
+        page = RowPlan::new(&repaired);
+    }
     let mut needed = FixedBitSet::with_capacity(rows.len());
     // So that an attribute which the rows lack is an error also when none is found.
     needed.insert_range(..rows.len().min(1));

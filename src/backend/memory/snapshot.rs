@@ -11,10 +11,11 @@ use super::page::missing_last;
 use super::ranks::key_of;
 use crate::api::{FilterConfig, Filters};
 use crate::backend::Results;
+use crate::backend::driver::{Driver, without_waiting};
 use crate::backend::plan::{CountPlan, FacetSettings, RowPlan};
 use crate::condition::Attribute;
 use crate::error::{ConfigError, FilterError};
-use crate::schema::{Derivation, Schema, SortBy};
+use crate::schema::{Schema, SortBy};
 use crate::value::{Text, ValueType};
 
 /// Rows that are prepared once, to answer each request in a fraction of the time. Made by [`Memory::snapshot`].
@@ -72,13 +73,20 @@ impl<T: Serialize> Memory<T> {
 
 fn index(schema: &Schema, columns: &mut Columns) {
     columns.index_codes();
-    for field in &schema.fields {
-        let Some(Derivation::Search(searched)) = &field.derivation else {
-            continue;
-        };
-        for field in searched.iter().map(|id| schema.field(*id)) {
-            if field.kind == ValueType::Text {
-                columns.index_words(&field.attribute(None));
+    for search_box in &schema.fields {
+        let searched = search_box.searched().iter().map(|id| schema.field(*id));
+        for field in searched.filter(|field| field.kind == ValueType::Text) {
+            let attribute = field.attribute(None);
+            let has_labels = field.choices.is_some() || field.lookup.is_some();
+            match &search_box.matching {
+                None => columns.index_words(&attribute),
+                Some(rules) if !has_labels => {
+                    // A mirror may lack the column, and then fails to open.
+                    if let Ok(index) = columns.text_index(&attribute) {
+                        index.prepare(rules.language);
+                    }
+                }
+                Some(_) => {}
             }
         }
     }
@@ -175,8 +183,27 @@ impl<T: Serialize> Snapshot<T> {
             max_values: self.max_facet_values(),
             is_single: &|attribute| self.is_single(attribute),
         };
-        let counts = CountPlan::of(filters, &self.facets, settings)?;
-        self.with_run(filters, |run| run.results(RowPlan::new(filters), &counts))
+        self.with_run(filters, |mut run| {
+            let filters = run.with_repaired_searches()?;
+            let counts = CountPlan::of(&filters, &self.facets, settings)?;
+            run.results(RowPlan::new(&filters), &counts)
+        })
+    }
+
+    /// What [`Collection::suggest`](crate::Collection::suggest) gives, on the caller's thread.
+    ///
+    /// # Errors
+    ///
+    /// If the name is not that of a search box with [`Matching`](crate::Matching), and as [`run`](Self::run).
+    pub fn suggest(
+        &self,
+        filters: &Filters,
+        search_box: &str,
+        text: &str,
+    ) -> Result<Vec<String>, FilterError> {
+        self.with_run(filters, |mut run| {
+            without_waiting(Driver::new(&mut run, None).suggest(filters, search_box, text))
+        })
     }
 
     pub(super) fn with_run<'s, R>(

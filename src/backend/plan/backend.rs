@@ -1,7 +1,7 @@
 use std::future::ready;
 use std::time::Duration;
 
-use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally};
+use super::{CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally, WordPlan};
 use crate::condition::Attribute;
 use crate::error::FetchError;
 
@@ -80,6 +80,23 @@ pub trait Backend {
     ) -> impl Future<Output = Result<bool, FetchError>> + Send {
         _ = (plan, deadline, sink);
         ready(Ok(false))
+    }
+
+    /// Whether it can answer the search box of this name, which has [`Matching`](crate::Matching). The default is false,
+    /// and a collection with such a box then fails to open.
+    fn matches_words(&self, search_box: &str) -> bool {
+        _ = search_box;
+        false
+    }
+
+    /// Words in lower case, each with its number of rows, for corrections and suggestions. The default is none.
+    fn words(
+        &mut self,
+        plan: &WordPlan,
+        deadline: Deadline,
+    ) -> impl Future<Output = Result<Vec<(String, u64)>, FetchError>> + Send {
+        _ = (plan, deadline);
+        ready(Ok(Vec::new()))
     }
 
     /// Whether no row has two values of the attribute. A tree is then counted faster. The default is false.

@@ -111,7 +111,7 @@ impl Tally {
         values.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
     }
 
-    pub(super) fn numbers(self) -> Vec<u64> {
+    pub(crate) fn numbers(self) -> Vec<u64> {
         if let Self::Rows(numbers) = self {
             numbers
         } else {

@@ -9,6 +9,7 @@ use super::task::{Rows, Task};
 use super::{Count, Measure, Tally};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::{Bar, Counts, Facet};
+use crate::condition::Condition;
 use crate::error::{Code, ConfigError, FilterError};
 use crate::schema::FieldId;
 use crate::schema::stated::{Total, strings};
@@ -152,26 +153,28 @@ impl CountPlan {
         feature = "sqlx-mysql"
     ))]
     pub(crate) fn empty(filters: &Filters) -> Self {
-        Self {
-            filters: filters.clone(),
-            parts: Vec::new(),
-            tasks: Vec::new(),
-            counts: OnceLock::new(),
-            round: Round::Facets(Vec::new()),
-        }
+        Self::of_tasks(filters.clone(), Vec::new())
     }
 
-    /// Counts the rows of the list up to this many, whatever `paging.total` says.
-    pub(crate) fn of_total(filters: &Filters, limit: u64) -> Self {
-        let task = Task {
-            rows: Rows::All,
+    /// Counts the rows of each condition, up to this many.
+    pub(crate) fn of_totals(
+        filters: &Filters,
+        conditions: impl IntoIterator<Item = Condition>,
+        limit: u64,
+    ) -> Self {
+        let task = |condition| Task {
+            rows: Rows::Meeting(condition),
             items: None,
             measure: Measure::Total { limit: Some(limit) },
         };
+        Self::of_tasks(filters.clone(), conditions.into_iter().map(task).collect())
+    }
+
+    fn of_tasks(filters: Filters, tasks: Vec<Task>) -> Self {
         Self {
-            filters: filters.clone(),
-            parts: filters.view().condition_parts(None),
-            tasks: vec![task],
+            filters,
+            parts: Vec::new(),
+            tasks,
             counts: OnceLock::new(),
             round: Round::Facets(Vec::new()),
         }
@@ -186,13 +189,7 @@ impl CountPlan {
             items: filters.view().items_for(&attribute, None, None),
             measure: Measure::all_values(attribute.unfolded()),
         };
-        Self {
-            filters,
-            parts: Vec::new(),
-            tasks: vec![task],
-            counts: OnceLock::new(),
-            round: Round::Facets(Vec::new()),
-        }
+        Self::of_tasks(filters, vec![task])
     }
 
     /// The counted values of lookups that have no choice. They tell that a lookup may be out of date.
@@ -230,15 +227,7 @@ impl CountPlan {
     ///
     /// If there is not exactly one tally for each count, of the kind and length that its measure asks for.
     pub fn finish(&self, tallies: Vec<Tally>) -> Result<Counts, FilterError> {
-        let pairs = tallies.iter().zip(&self.tasks);
-        let answered = pairs
-            .take_while(|(tally, task)| tally.answers(&task.measure))
-            .count();
-        if answered != self.tasks.len() || answered != tallies.len() {
-            let detail =
-                format!("tally {answered} of the backend does not answer that count of the plan");
-            return Err(FilterError::app("", Code::InvalidValue, detail));
-        }
+        self.check(&tallies)?;
         Ok(match &self.round {
             Round::Facets(facets) => self.finish_facets(facets, tallies),
             Round::Histograms {
@@ -253,6 +242,19 @@ impl CountPlan {
                 ..first_round.clone()
             },
         })
+    }
+
+    pub(crate) fn check(&self, tallies: &[Tally]) -> Result<(), FilterError> {
+        let pairs = tallies.iter().zip(&self.tasks);
+        let answered = pairs
+            .take_while(|(tally, task)| tally.answers(&task.measure))
+            .count();
+        if answered != self.tasks.len() || answered != tallies.len() {
+            let detail =
+                format!("tally {answered} of the backend does not answer that count of the plan");
+            return Err(FilterError::app("", Code::InvalidValue, detail));
+        }
+        Ok(())
     }
 
     fn finish_facets(&self, facets: &[FacetPlan], tallies: Vec<Tally>) -> Counts {

@@ -39,8 +39,10 @@ mod row_sink;
 mod special_values;
 mod spellings;
 mod task;
+mod words;
 
 pub use crate::condition::{Search, Word};
+pub use crate::lexicon::Similarity;
 pub use crate::state::Place;
 pub use backend::Backend;
 pub use count::{Count, Measure, Tally};
@@ -54,3 +56,4 @@ pub use ranking::Ranking;
 pub use row_sink::RowSink;
 pub(crate) use spellings::commonest;
 pub(crate) use task::{Rows, Task};
+pub use words::WordPlan;

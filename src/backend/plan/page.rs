@@ -124,6 +124,17 @@ impl RowPlan {
         }
     }
 
+    /// The same page and columns, with the condition and the order of these filters.
+    pub(crate) fn with_filters(self, filters: &Filters) -> Self {
+        let other = Self::new(filters);
+        Self {
+            filters: other.filters,
+            rows: other.rows,
+            order: other.order,
+            ..self
+        }
+    }
+
     /// All rows of the list from its first, up to this many.
     pub(crate) fn whole_list(self, limit: u64) -> Self {
         Self {

@@ -3,17 +3,16 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::catalog::ColumnType;
 use super::encoding::Encoding;
 use super::lookup::LookupStatement;
 use super::table::Mapped;
-use super::{FullText, Table, TableBuilder};
+use super::{Table, TableBuilder};
 use crate::api::FilterConfig;
-use crate::backend::code::CodeKind;
+use crate::backend::code::{CodeKind, check_matching};
 use crate::backend::plan::{CountPlan, LookupPlan};
 use crate::error::{ConfigError, suggestion};
+use crate::schema::Schema;
 use crate::schema::stated::strings;
-use crate::schema::{Derivation, FieldDef, Schema, expr};
 use crate::value::{Text, ValueType, Zone};
 
 impl TableBuilder {
@@ -22,7 +21,7 @@ impl TableBuilder {
     /// # Errors
     ///
     /// For the first field that is not, or whose table, column or type the catalog does not bear out.
-    pub fn build(mut self, config: &FilterConfig) -> Result<Table, ConfigError> {
+    pub fn build(self, config: &FilterConfig) -> Result<Table, ConfigError> {
         if !self.has_dialect {
             return Err(ConfigError::new(
                 "`Table::named` has no dialect yet; open it with `Collection::sql` or `load`, or use `Table::builder`",
@@ -34,12 +33,17 @@ impl TableBuilder {
         self.stored_zone()
             .map_err(|problem| ConfigError::key("stored_time_zone", problem))?;
         self.warn_of_mixed_samples(config);
-        let indexed = self.find_full_text(schema)?;
+        let indexed_boxes = self.indexed_boxes(schema)?;
+        let is_vector = |name: &Text| {
+            indexed_boxes
+                .values()
+                .any(|indexed| indexed.vector_field.as_ref() == Some(name))
+        };
         let facts = self.facts().map_err(ConfigError::new)?;
         let mut routes = HashMap::new();
         for attribute in config
             .attributes()
-            .filter(|attribute| !indexed.contains(&attribute.field))
+            .filter(|attribute| !is_vector(&attribute.field))
         {
             let route = self
                 .route(&attribute)
@@ -90,7 +94,9 @@ impl TableBuilder {
         CodeKind::Scope.check(schema, &self.scopes)?;
         CodeKind::Operator.check(schema, &self.operators)?;
         CodeKind::Sort.check(schema, &self.sorts)?;
-        self.check_full_text(schema)?;
+        check_matching(schema, |name| {
+            self.mirror_interval.is_some() || indexed_boxes.contains_key(name)
+        })?;
         CountPlan::check_facets(config, &self.facets)?;
         let as_enum = |name: &String| {
             let column = facts?.column(self.dialect, name).ok()?;
@@ -111,78 +117,8 @@ impl TableBuilder {
             key,
             enum_keys,
             routes,
+            indexed_boxes,
         })))
-    }
-
-    /// A hidden field on a `tsvector` is the index of each search box that has it alone. Gives their names.
-    fn find_full_text(&mut self, schema: &Schema) -> Result<Vec<Text>, ConfigError> {
-        let Some((facts, catalog)) = self
-            .facts()
-            .map_err(ConfigError::new)?
-            .zip(self.catalog.as_ref())
-        else {
-            return Ok(Vec::new());
-        };
-        let (mut indexes, mut names) = (Vec::new(), Vec::new());
-        for field in schema
-            .fields
-            .iter()
-            .filter(|field| field.hidden && field.has_column())
-        {
-            let column = facts.column(self.dialect, &field.column).ok();
-            let Some(column) = column
-                .filter(|column| catalog.column_type(self.dialect, column) == ColumnType::Tsvector)
-            else {
-                continue;
-            };
-            let searched = |other: &FieldDef| match &other.derivation {
-                Some(Derivation::Search(fields)) if fields.contains(&field.id) => {
-                    Some((other.name.to_string(), fields.len()))
-                }
-                _ => None,
-            };
-            let boxes: Vec<_> = schema.fields.iter().filter_map(searched).collect();
-            let is_compared = schema
-                .all_means()
-                .any(|means| expr::mentions(means, field.id));
-            if !is_compared && !boxes.is_empty() && boxes.iter().all(|(_, fields)| *fields == 1) {
-                indexes.extend(boxes.into_iter().map(|(name, _)| {
-                    (name, FullText::of_column(&column.name, column.languages()))
-                }));
-                names.push(field.name.clone());
-            }
-        }
-        for (name, index) in indexes {
-            self.full_text.entry(name).or_insert(index);
-        }
-        Ok(names)
-    }
-
-    fn check_full_text(&self, schema: &Schema) -> Result<(), ConfigError> {
-        for (name, index) in &self.full_text {
-            let field = schema.by_name.get(name).map(|id| schema.field(id));
-            if !field.is_some_and(|field| field.is_search()) {
-                return Err(ConfigError::field(
-                    name,
-                    "`.full_text` needs a field that has `search`",
-                ));
-            } else if field.is_some_and(|field| searches_gated_field(schema, field)) {
-                return Err(ConfigError::field(
-                    name,
-                    "`.full_text` searches the same text for every visitor, so `search` cannot name a field whose `when` depends on the app",
-                ));
-            } else if index.dialect() != self.dialect {
-                return Err(ConfigError::field(
-                    name,
-                    format!(
-                        "that full-text index is for {:?}, and the table for {:?}",
-                        index.dialect(),
-                        self.dialect
-                    ),
-                ));
-            }
-        }
-        Ok(())
     }
 
     fn check_names(&self, schema: &Schema) -> Result<(), ConfigError> {
@@ -243,13 +179,4 @@ impl TableBuilder {
         }
         Ok(())
     }
-}
-
-fn searches_gated_field(schema: &Schema, search_box: &FieldDef) -> bool {
-    let Some(Derivation::Search(searched)) = &search_box.derivation else {
-        return false;
-    };
-    let is_gated =
-        |field: &FieldDef| !field.app_when.is_empty() && field.app_when != search_box.app_when;
-    searched.len() > 1 && searched.iter().any(|id| is_gated(schema.field(*id)))
 }

@@ -1,128 +1,152 @@
-//! The condition and the rank of a search box on a full-text index.
+//! Queries in the language of each full-text index. Each word is a phrase there, so none is taken for an operator.
 
 use sea_query::{BinOper, Expr, ExprTrait, Func, SelectStatement};
 
-use super::compose::{balanced, not};
+use super::compose::balanced;
 use super::full_text::Index;
 use super::table::Mapped;
 use super::{Dialect, FullText};
-use crate::condition::{Search, Word};
 use crate::value::names::is_name_char;
 
+/// InnoDB's default `innodb_ft_min_token_size`, and its default stop words of that length or more.
+const MYSQL_MIN_LETTERS: usize = 3;
+const MYSQL_STOP_WORDS: [&str; 18] = [
+    "about", "are", "com", "for", "from", "how", "that", "the", "this", "und", "was", "what",
+    "when", "where", "who", "will", "with", "www",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    All,
+    Any,
+}
+
 impl FullText {
-    pub(super) fn matches(&self, table: &Mapped, search: &Search) -> Expr {
-        let found = |is_excluded| {
-            let query = self.query(search, is_excluded)?;
-            Some(match &self.0 {
-                Index::Tsvector { column, .. } => {
-                    Dialect::Postgres.sql("{0} @@ {1}", &[table.column(column), query])
-                }
-                Index::Fts5 {
-                    table: index,
-                    row_id,
-                } => table
-                    .column(row_id)
-                    .in_subquery(fts5_rows(index, query).column("rowid").take()),
-                Index::Columns(columns) => against(table, columns, query),
-            })
-        };
-        let parts = found(false)
-            .into_iter()
-            .chain(found(true).map(|found| not(self.dialect(), found)));
-        parts
-            .reduce(ExprTrait::and)
-            .unwrap_or(Expr::Constant(true.into()))
-    }
-
-    /// A whole number, so that a cursor holds it exactly. The best match has the greatest.
-    pub(super) fn rank(&self, table: &Mapped, search: &Search) -> Expr {
-        let Some(query) = self.query(search, false) else {
-            return Expr::cust("0 + 0");
-        };
-        match &self.0 {
-            Index::Tsvector { column, .. } => Dialect::Postgres
-                .sql("CAST(coalesce(ts_rank({0}, {1}), 0) * 1e9 AS bigint)", &[table.column(column), query]),
-            // Ranking one row at a time would count the words' rows anew for each.
-            Index::Fts5 { table: index, row_id } => Dialect::Sqlite.sql(
-                "coalesce((WITH filters_ranks(id, points) AS MATERIALIZED {0} \
-                 SELECT CAST(points * -1e12 AS INTEGER) FROM filters_ranks WHERE filters_ranks.id = {1}), 0)",
-                &[
-                    Expr::SubQuery(None, Box::new(fts5_rows(index, query).columns(["rowid", "rank"]).take().into())),
-                    table.column(row_id),
-                ],
-            ),
-            Index::Columns(columns) => {
-                Dialect::Mysql.sql("CAST({0} * 1e12 AS SIGNED)", &[against(table, columns, query)])
-            }
-        }
-    }
-
-    /// The query for all of the wanted words, or for any of the excluded ones. Each word is a phrase in it, so
-    /// none is taken for an operator.
-    fn query(&self, search: &Search, is_excluded: bool) -> Option<Expr> {
-        let words = search
-            .words()
-            .iter()
-            .filter(|word| word.is_excluded() == is_excluded)
-            .map(Word::text);
-        // The index has no punctuation, and a phrase of nothing else would match no row.
-        let words = words.filter(|word| word.chars().any(char::is_alphanumeric));
+    /// `None` if there are no phrases.
+    pub(super) fn query(&self, phrases: &[&str], wanted: Wanted) -> Option<Expr> {
         let joined = |phrases: Vec<String>, separator| {
             (!phrases.is_empty()).then(|| phrases.join(separator).into())
         };
         match &self.0 {
-            Index::Tsvector { languages, .. } => {
-                tsquery(&words.collect::<Vec<_>>(), languages, is_excluded)
-            }
-            Index::Fts5 { .. } => joined(
-                words
-                    .map(|word| format!("\"{}\"", word.replace('"', " ")))
-                    .collect(),
-                if is_excluded { " OR " } else { " " },
-            ),
-            Index::Columns(_) => {
-                let phrase = |word: &str| word.replace(|c| c == '-' || !is_name_char(c), " ");
+            Index::Tsvector { languages, .. } => tsquery(phrases, languages, wanted),
+            Index::Fts5 { .. } => {
+                let quoted = phrases
+                    .iter()
+                    .map(|phrase| format!("\"{}\"", phrase.replace('"', " ")));
                 joined(
-                    words
-                        .map(|word| {
-                            format!(
-                                "{}\"{}\"",
-                                if is_excluded { "" } else { "+" },
-                                phrase(word).trim()
-                            )
-                        })
-                        .collect(),
-                    " ",
+                    quoted.collect(),
+                    if wanted == Wanted::Any { " OR " } else { " " },
                 )
             }
+            Index::Columns(_) => {
+                let sign = if wanted == Wanted::Any { "" } else { "+" };
+                let quoted = |phrase: &&str| {
+                    format!(
+                        "{sign}\"{}\"",
+                        Vec::from_iter(mysql_tokens(phrase)).join(" ")
+                    )
+                };
+                joined(phrases.iter().map(quoted).collect(), " ")
+            }
+        }
+    }
+
+    /// The query for the words that start with these letters and digits.
+    #[cfg(any(
+        feature = "sqlx-sqlite",
+        feature = "sqlx-postgres",
+        feature = "sqlx-mysql"
+    ))]
+    pub(super) fn prefix_query(&self, prefix: &str) -> Expr {
+        match &self.0 {
+            Index::Tsvector { .. } => {
+                Dialect::Postgres.sql("to_tsquery('simple', {0})", &[format!("{prefix}:*").into()])
+            }
+            Index::Fts5 { .. } => format!("\"{prefix}\"*").into(),
+            Index::Columns(_) => format!("{prefix}*").into(),
+        }
+    }
+
+    pub(super) fn matches(&self, table: &Mapped, query: Expr) -> Expr {
+        match &self.0 {
+            Index::Tsvector { column, .. } => {
+                Dialect::Postgres.sql("{0} @@ {1}", &[table.column(column), query])
+            }
+            Index::Fts5 {
+                table: index,
+                row_id,
+            } => table
+                .column(row_id)
+                .in_subquery(fts5_rows(index, query).column("rowid").take()),
+            Index::Columns(columns) => against(table, columns, query),
+        }
+    }
+
+    /// A whole number, so that a cursor holds it exactly. The best match has the greatest.
+    pub(super) fn rank(&self, table: &Mapped, query: Expr) -> Expr {
+        match &self.0 {
+            Index::Tsvector { column, .. } => Dialect::Postgres.sql(
+                "CAST(coalesce(ts_rank({0}, {1}), 0) * 1e9 AS bigint)",
+                &[table.column(column), query],
+            ),
+            // Ranking one row at a time would count the words' rows anew for each.
+            Index::Fts5 {
+                table: index,
+                row_id,
+            } => {
+                let ranks = fts5_rows(index, query).columns(["rowid", "rank"]).take();
+                Dialect::Sqlite.sql(
+                    "coalesce((WITH filters_ranks(id, points) AS MATERIALIZED {0} \
+                     SELECT CAST(points * -1e12 AS INTEGER) FROM filters_ranks WHERE filters_ranks.id = {1}), 0)",
+                    &[Expr::SubQuery(None, Box::new(ranks.into())), table.column(row_id)],
+                )
+            }
+            Index::Columns(columns) => Dialect::Mysql.sql(
+                "CAST({0} * 1e12 AS SIGNED)",
+                &[against(table, columns, query)],
+            ),
         }
     }
 }
 
+/// The words of a phrase, as MySQL cuts them.
+pub(super) fn mysql_tokens(phrase: &str) -> impl Iterator<Item = &str> {
+    phrase
+        .split(|c| c == '-' || !is_name_char(c))
+        .filter(|token| !token.is_empty())
+}
+
+pub(super) fn is_in_mysql_index(token: &str) -> bool {
+    token.chars().count() >= MYSQL_MIN_LETTERS
+        && !MYSQL_STOP_WORDS
+            .iter()
+            .any(|stop| stop.eq_ignore_ascii_case(token))
+}
+
 /// A word may be in the index in the form of any of its languages.
-fn tsquery(words: &[&str], languages: &[String], is_excluded: bool) -> Option<Expr> {
+pub(super) fn tsquery(phrases: &[&str], languages: &[String], wanted: Wanted) -> Option<Expr> {
     let any = |a: Expr, b| a.binary(BinOper::Custom("||"), b);
     let all = |a: Expr, b| a.binary(BinOper::Custom("&&"), b);
+    let in_language = |phrase: &str, language: Option<&String>| {
+        let language = language.map(|name| Expr::Constant(name.as_str().into()));
+        Expr::from(Func::cust("phraseto_tsquery").args(language.into_iter().chain([phrase.into()])))
+    };
     let in_languages = |languages: &[String]| {
-        let phrase = |word: &str, language: Option<&String>| {
-            let language = language.map(|name| Expr::Constant(name.as_str().into()));
-            Expr::from(
-                Func::cust("phraseto_tsquery").args(language.into_iter().chain([word.into()])),
-            )
-        };
-        let word = |word: &&str| {
+        let each = phrases.iter().map(|phrase| {
             let forms = languages
                 .iter()
-                .map(|language| phrase(word, Some(language)));
-            forms.reduce(any).unwrap_or_else(|| phrase(word, None))
-        };
+                .map(|language| in_language(phrase, Some(language)));
+            forms
+                .reduce(any)
+                .unwrap_or_else(|| in_language(phrase, None))
+        });
         balanced(
-            words.iter().map(word).collect(),
-            if is_excluded { any } else { all },
+            each.collect(),
+            if wanted == Wanted::Any { any } else { all },
         )
     };
     let query = in_languages(languages)?;
-    if languages.len() < 2 || is_excluded {
+    if languages.len() < 2 || wanted == Wanted::Any {
         return Some(query);
     }
     // One language may drop a word such as `the` that another keeps, so each is also tried alone.

@@ -88,8 +88,11 @@ impl Translator<'_> {
     }
 
     fn score(&self, search: &Search) -> Result<Expr, FilterError> {
-        if let Some(index) = self.mapping.full_text.get(search.field()) {
-            return Ok(index.rank(self.table, search));
+        if let Some(indexed) = self.indexed(search) {
+            return Ok(indexed.rank());
+        }
+        if search.matching.is_some() {
+            return self.matched_score(search);
         }
         let number = |number: u32| Expr::Constant((number as i32).into());
         let mut words = Vec::new();

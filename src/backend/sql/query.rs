@@ -1,7 +1,10 @@
+use std::sync::Arc;
+
 use sea_query::{Asterisk, Expr, SelectStatement};
 
 use super::Table;
 use super::builder::Selected;
+use super::matched_rows::MatchedRows;
 use super::place::PLACE;
 
 use super::translate::{SearchKeys, Translator};
@@ -25,6 +28,7 @@ pub struct Query {
 
     pub(super) facets: Option<Vec<String>>,
     pub(super) search_keys: SearchKeys,
+    pub(super) matched: Arc<[MatchedRows]>,
 }
 
 impl Table {
@@ -39,6 +43,7 @@ impl Table {
 
             facets: None,
             search_keys: SearchKeys::InStatement,
+            matched: Arc::default(),
         }
     }
 
@@ -185,6 +190,7 @@ impl Query {
         };
         Translator {
             search_keys,
+            matched: &self.matched,
             ..Translator::new(&self.table.0, &self.filters)
         }
     }

@@ -18,7 +18,11 @@ const MAX_TRIED: usize = 32;
 impl Stored {
     /// NULL for a value that is no choice.
     pub(super) fn rank(&self, ranking: &Ranking) -> Expr {
-        let ranked = ranking.values().zip(1_u32..);
+        self.mapped(ranking.values().zip(1..))
+    }
+
+    /// The number that goes with the value, or NULL. There must be at least one pair.
+    pub(super) fn mapped<'a>(&self, ranked: impl Iterator<Item = (&'a Value, u32)>) -> Expr {
         let text = self.to_text(self.comparable());
         let text = match self.kind {
             ValueType::Integer | ValueType::Text => text,

@@ -83,6 +83,12 @@ struct End<'a> {
 }
 
 impl TableBuilder {
+    /// That of text which is in no column, or in one that is converted first.
+    pub(super) fn text_charset(&self) -> Charset {
+        let catalog = self.catalog.as_ref();
+        catalog.map_or(Charset::Unicode, |catalog| catalog.charset(None))
+    }
+
     /// The error says how to map the field.
     pub(super) fn route(&self, attribute: &Attribute) -> Result<Route, String> {
         let name = attribute.field();
@@ -124,10 +130,7 @@ impl TableBuilder {
             has_empty_text: false,
             is_jsonb: false,
             has_distinct_values: false,
-            charset: self
-                .catalog
-                .as_ref()
-                .map_or(Charset::Unicode, |catalog| catalog.charset(None)),
+            charset: self.text_charset(),
             is_never_missing: false,
             sorts_as_stored: false,
         };

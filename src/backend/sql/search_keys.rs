@@ -62,7 +62,8 @@ impl Translator<'_> {
         let can_join = self.table.key.len() == 1
             && !has_own_sql
             && !has_scope(&self.filters.view().app_condition())
-            && !self.mapping.full_text.contains_key(search.field());
+            && search.matching.is_none()
+            && !self.table.indexed_boxes.contains_key(search.field());
         can_join.then_some(search)
     }
 
@@ -96,14 +97,14 @@ impl Translator<'_> {
                 feature = "sqlx-mysql"
             ))]
             SearchKeys::Known(known, keys) if known == search => {
-                Some(self.has_known_key(search, keys))
+                Some(self.has_key_among(keys, only_excludes(search)))
             }
             SearchKeys::InStatement
                 if self.reads_related(search)
                     && self.is_alone(whole)
                     && self.search_with_keys(whole) == Some(search) =>
             {
-                Some(self.has_key(search, self.found_keys(search)?))
+                Some(self.has_key(self.found_keys(search)?, only_excludes(search)))
             }
             _ => None,
         })
@@ -170,8 +171,8 @@ impl Translator<'_> {
             .take())
     }
 
-    fn has_key(&self, search: &Search, keys: SelectStatement) -> Expr {
-        if !only_excludes(search) {
+    fn has_key(&self, keys: SelectStatement, is_negated: bool) -> Expr {
+        if !is_negated {
             return self.key().in_subquery(keys);
         }
         if self.dialect != Dialect::Postgres {
@@ -188,14 +189,9 @@ impl Translator<'_> {
         .not()
     }
 
-    #[cfg(any(
-        feature = "sqlx-sqlite",
-        feature = "sqlx-postgres",
-        feature = "sqlx-mysql"
-    ))]
-    fn has_known_key(&self, search: &Search, keys: &[i64]) -> Expr {
+    pub(super) fn has_key_among(&self, keys: &[i64], is_negated: bool) -> Expr {
         if keys.is_empty() {
-            return Expr::Constant(only_excludes(search).into());
+            return Expr::Constant(is_negated.into());
         }
         let list = keys
             .iter()
@@ -216,13 +212,13 @@ impl Translator<'_> {
                     .json_items(format!("[{list}]").into(), "filters_list"),
             ),
             Dialect::Mysql => {
-                let not = if only_excludes(search) { "NOT " } else { "" };
+                let not = if is_negated { "NOT " } else { "" };
                 return self
                     .dialect
                     .sql(&format!("{{0}} {not}IN ({list})"), &[self.key()]);
             }
         };
-        self.has_key(search, select)
+        self.has_key(select, is_negated)
     }
 }
 

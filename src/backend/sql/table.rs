@@ -6,6 +6,7 @@ use std::sync::Arc;
 use sea_query::{Expr, SelectStatement};
 
 use super::encoding::Encoding;
+use super::indexed_box::IndexedBox;
 use super::name::TableName;
 use super::route::Route;
 use super::{Dialect, TableBuilder};
@@ -53,6 +54,8 @@ pub(super) struct Mapped {
     pub enum_keys: HashMap<String, Encoding>,
     /// By the field's name.
     pub routes: HashMap<Text, (Attribute, Route)>,
+    /// The search boxes that have a full-text index, by their names.
+    pub indexed_boxes: HashMap<Text, IndexedBox>,
 }
 
 impl Mapped {

@@ -9,13 +9,15 @@ use super::TableBuilder;
 use super::catalog::ColumnType;
 use super::compose::{balanced, not};
 use super::encoding::{Encoding, Stored};
+use super::indexed_search::IndexedSearch;
 use super::location::{Aliases, Element, Joins, Location};
+use super::matched_rows::MatchedRows;
 use super::route::{ArrayType, Storage};
 
 use super::table::Mapped;
 use crate::api::Filters;
 use crate::backend::code::CodeKind;
-use crate::condition::{Attribute, Condition, Test};
+use crate::condition::{Attribute, Condition, Search, Test};
 use crate::error::{Code, FilterError};
 use crate::value::{Value, ValueType};
 
@@ -32,7 +34,7 @@ pub(super) enum SearchKeys {
         feature = "sqlx-postgres",
         feature = "sqlx-mysql"
     ))]
-    Known(crate::condition::Search, std::sync::Arc<[i64]>),
+    Known(Search, std::sync::Arc<[i64]>),
 }
 
 pub(super) struct Translator<'a> {
@@ -42,6 +44,7 @@ pub(super) struct Translator<'a> {
     pub filters: &'a Filters,
     pub aliases: Aliases,
     pub search_keys: SearchKeys,
+    pub matched: &'a [MatchedRows],
 }
 
 impl<'a> Translator<'a> {
@@ -53,6 +56,7 @@ impl<'a> Translator<'a> {
             filters,
             aliases: Aliases::default(),
             search_keys: SearchKeys::Unused,
+            matched: &[],
         }
     }
 
@@ -150,8 +154,9 @@ impl<'a> Translator<'a> {
                 .find(&self.mapping.scopes, name)?(
                 arguments
             )])),
-            Condition::Search(search) => match self.mapping.full_text.get(search.field()) {
-                Some(index) => Ok(index.matches(self.table, search)),
+            Condition::Search(search) => match self.indexed(search) {
+                Some(indexed) => indexed.condition(),
+                None if search.matching.is_some() => self.is_matched(search),
                 None => self.condition(&search.condition(), item),
             },
             Condition::SameItem(_, inner) => {
@@ -165,6 +170,15 @@ impl<'a> Translator<'a> {
                 Ok(self.exists(items, inner))
             }
         }
+    }
+
+    /// `None` if the box has no full-text index.
+    pub(super) fn indexed<'s>(&'s self, search: &'s Search) -> Option<IndexedSearch<'s>> {
+        Some(IndexedSearch {
+            translator: self,
+            indexed: self.table.indexed_boxes.get(search.field())?,
+            search,
+        })
     }
 
     fn compare(
@@ -208,7 +222,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Where there are no items to list, the test is on the row itself.
-    fn exists(&self, mut items: Joins, test: Expr) -> Expr {
+    pub(super) fn exists(&self, mut items: Joins, test: Expr) -> Expr {
         if items.is_empty() {
             return test;
         }

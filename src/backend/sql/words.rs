@@ -9,6 +9,7 @@ use super::encoding::Charset;
 use crate::backend::database::letters::{class, compositions, spellings, word_regex};
 use crate::backend::database::too_large;
 use crate::error::FilterError;
+use crate::lexicon::is_unspaced;
 use crate::value::Text;
 use crate::value::folding::{ACCENTS, plain_text};
 
@@ -54,6 +55,40 @@ impl Dialect {
         )
     }
 
+    /// As [`has_word`](Self::has_word), where no ASCII letter or digit may touch the word.
+    pub(super) fn has_whole_word(
+        self,
+        text: Expr,
+        charset: &Charset,
+        word: &str,
+    ) -> Result<Expr, FilterError> {
+        const EDGE: &str = "[^0-9A-Za-z]";
+        let anywhere = self.has_word(text.clone(), charset, word)?;
+        let word = plain_text(word);
+        if word.contains(is_unspaced)
+            || !word.chars().all(|c| charset.can_bind(c))
+            || !charset.can_bind('ÿ')
+        {
+            return Ok(anywhere);
+        }
+        let text = self.composed(self.by_code_point(text), charset, &word);
+        let whole = if self == Self::Sqlite {
+            let pattern = format!("*{EDGE}{}{EDGE}*", glob(&word));
+            self.sql(
+                "' ' || {0} || ' ' GLOB {1}",
+                &[without_accents(text), pattern.into()],
+            )
+        } else {
+            let pattern = format!(
+                "(^|{EDGE}){}({EDGE}|$)",
+                word_regex(&word, |c| self.in_regex(c))
+            );
+            self.pick(["", "{0} ~ {1}", "{0} REGEXP {1}"], &[text, pattern.into()])
+        };
+        // The first test is much the quicker.
+        Ok(self.sql("CASE WHEN {0} THEN {1} END", &[anywhere, whole]))
+    }
+
     /// The text with the word's letters composed.
     fn composed(self, text: Expr, charset: &Charset, word: &str) -> Expr {
         if !charset.can_bind('\u{306}') {
@@ -83,7 +118,10 @@ impl Dialect {
         let by_pattern = match self {
             Self::Sqlite => self.sql(
                 "{0} GLOB {1}",
-                &[without_accents(composed), glob(&word).into()],
+                &[
+                    without_accents(composed),
+                    format!("*{}*", glob(&word)).into(),
+                ],
             ),
             // A pattern's numbers are those of the database's encoding, which only in LATIN1 are Unicode's.
             Self::Postgres if !charset.can_bind('ÿ') => self.sql(
@@ -134,14 +172,14 @@ fn hex_regex(word: &str) -> Result<String, FilterError> {
 }
 
 fn glob(word: &str) -> String {
-    let mut pattern = String::from("*");
+    let mut pattern = String::new();
     for c in word.chars() {
         match spellings(c).count() > 1 || matches!(c, '*' | '?' | '[') {
             true => pattern += &class(spellings(c), String::from),
             false => pattern.push(c),
         }
     }
-    pattern + "*"
+    pattern
 }
 
 /// `GLOB` cannot skip accents that are characters of their own, so text that has any is copied without them.

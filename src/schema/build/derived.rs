@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::field::{finish, scalar};
+use crate::condition::MatchRules;
 use crate::error::{ConfigError, suggestion};
-use crate::schema::stated::{Buckets, Choice, Field, Stated};
+use crate::lexicon::{Language, Synonyms};
+use crate::schema::stated::{Buckets, Choice, Field, Matching, Stated};
 use crate::schema::{ChoiceDef, Choices};
 use crate::schema::{Derivation, FieldDef, FieldId, Schema};
 use crate::value::{Bounds, Calendar, Item, Now, RangeStyle, Value, ValueType};
@@ -183,7 +185,12 @@ fn excludes(schema: &mut Schema, index: usize, source: &Field) -> Result<(), Str
 
 fn search(schema: &mut Schema, index: usize, source: &Field) -> Result<(), String> {
     let Some(names) = &source.search else {
-        return Ok(());
+        return match source.matching {
+            Some(_) => Err(
+                "`matching` is for a search box; add `search`, with the fields to search".into(),
+            ),
+            None => Ok(()),
+        };
     };
     let mut searched = Vec::new();
     for name in names {
@@ -204,5 +211,22 @@ fn search(schema: &mut Schema, index: usize, source: &Field) -> Result<(), Strin
         return Err("`search` is empty; name the fields to search".into());
     }
     schema.fields[index].derivation = Some(Derivation::Search(searched));
+    let rules = source.matching.as_ref().map(match_rules).transpose();
+    schema.fields[index].matching = rules.map_err(|problem| format!("`matching`: {problem}"))?;
     Ok(())
+}
+
+fn match_rules(stated: &Matching) -> Result<Arc<MatchRules>, String> {
+    let language = stated.language.as_deref().map(Language::named).transpose();
+    let language = language
+        .map_err(|problem| format!("`language`: {problem}"))?
+        .unwrap_or_default();
+    let synonyms = Synonyms::new(&stated.synonyms, language)
+        .map_err(|problem| format!("`synonyms`: {problem}"))?;
+    Ok(Arc::new(MatchRules {
+        language,
+        synonyms,
+        typos: stated.typos,
+        fewer_words: stated.fewer_words,
+    }))
 }

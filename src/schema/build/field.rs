@@ -65,6 +65,7 @@ pub(super) fn build(
                 !list.is_empty() && list.iter().all(|choice| choice.means.is_some())
             }),
         derivation: None,
+        matching: None,
         choice_means: Vec::new(),
         opposite: None,
         facet: FacetDef::default(),

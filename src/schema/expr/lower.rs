@@ -6,7 +6,7 @@ use super::{Compare, Expr, Operand, Term, compares, uses_argument};
 use crate::condition::{Attribute, Condition, Logic, Operator, Search, Test};
 use crate::schema::{Derivation, FieldDef, FieldId, Schema, Target};
 use crate::syntax;
-use crate::value::{Bounds, Calendar, Item, Now, Value, ValueType};
+use crate::value::{Bounds, Calendar, Item, Now, Text, Value, ValueType};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lowering<'a> {
@@ -20,6 +20,8 @@ pub(crate) struct Lowering<'a> {
     arguments: &'a [Vec<Item>],
     /// `$field`, inside an operator's `means`.
     subject: Option<&'a Target>,
+    /// The searches that have been repaired for the visitor's rows.
+    repaired: &'a [Search],
 }
 
 impl<'a> Lowering<'a> {
@@ -35,7 +37,12 @@ impl<'a> Lowering<'a> {
             value_of,
             arguments: &[],
             subject: None,
+            repaired: &[],
         }
+    }
+
+    pub(crate) fn with_repaired(self, repaired: &'a [Search]) -> Self {
+        Self { repaired, ..self }
     }
 
     /// The condition of a field that has these values.
@@ -273,25 +280,33 @@ impl<'a> Lowering<'a> {
 
     /// `None` if the text has no words.
     pub(crate) fn search(self, field: &FieldDef, text: &Value) -> Option<Search> {
-        let (Some(Derivation::Search(searched)), Value::Text(text)) = (&field.derivation, text)
-        else {
+        let Value::Text(text) = text else {
             return None;
         };
-        let attributes = searched
-            .iter()
-            .map(|id| self.schema.field(*id).attribute(None))
-            .collect();
-        let words = Some(syntax::search::words(text)).filter(|words| !words.is_empty())?;
-        Some(Search {
+        let is_same = |search: &&Search| search.field == field.name && search.text == *text;
+        if let Some(repaired) = self.repaired.iter().find(is_same) {
+            return Some(repaired.clone());
+        }
+        Some(self.search_for(field, text)).filter(|search| !search.is_empty())
+    }
+
+    /// The search as it was typed, even if it has no words.
+    pub(crate) fn search_for(self, field: &FieldDef, text: &Text) -> Search {
+        let searched = || field.searched().iter().map(|id| self.schema.field(*id));
+        let search = Search {
             field: field.name.clone(),
             text: text.clone(),
-            attributes,
-            item_filters: searched
-                .iter()
-                .map(|id| self.item_filter(self.schema.field(*id)))
-                .collect(),
-            words,
-        })
+            attributes: searched().map(|field| field.attribute(None)).collect(),
+            item_filters: searched().map(|field| self.item_filter(field)).collect(),
+            words: syntax::search::words(text, field.matching.is_some()),
+            matching: None,
+        };
+        let Some(rules) = &field.matching else {
+            return search;
+        };
+        let labels =
+            searched().map(|field| field.choices.as_ref().map(|choices| choices.label_index()));
+        search.by_words(rules.clone(), labels.collect())
     }
 
     /// That the field's own column has one of the values.

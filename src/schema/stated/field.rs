@@ -4,6 +4,7 @@ use std::sync::Arc;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+use super::Matching;
 use super::hook::{Check, Hook, Transform};
 use super::{Choice, FacetOptions, Lookup, StatedValue, short, strings};
 use crate::schema::choices::Choices;
@@ -65,6 +66,7 @@ pub struct Field {
     pub(crate) buckets: Option<Buckets>,
     pub(crate) excludes: Option<String>,
     pub(crate) search: Option<Vec<String>>,
+    pub(crate) matching: Option<Matching>,
     pub(crate) lookup: Option<Lookup>,
     pub(crate) facet: Option<FacetOptions>,
     #[serde(default)]
@@ -119,7 +121,7 @@ macro_rules! constructors {
 
 impl Field {
     pub(crate) const KEYS: &str = "name url also type many all range ordered fields split choices default required min max \
-        pattern label when family operators column means buckets excludes search lookup facet param hidden \
+        pattern label when family operators column means buckets excludes search matching lookup facet param hidden \
         from_app where fold stored meta";
 
     /// A field with the app's name for it. A dotted name nests: `owner.name` is also read as `owner[name]`.
@@ -150,6 +152,7 @@ impl Field {
             buckets: None,
             excludes: None,
             search: None,
+            matching: None,
             lookup: None,
             facet: None,
             param: false,

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Matching;
 use super::{Buckets, Field, Lookup, StatedValue, strings};
 use crate::value::StoredAs;
 
@@ -105,6 +106,16 @@ impl Field {
     pub fn search(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             search: Some(strings(fields)),
+            ..self
+        }
+    }
+
+    /// Has the search box match words in place of substrings.
+    ///
+    /// See [`Matching`] for an example.
+    pub fn matching(self, matching: Matching) -> Self {
+        Self {
+            matching: Some(matching),
             ..self
         }
     }

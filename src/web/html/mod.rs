@@ -13,6 +13,7 @@
 //! ```
 
 mod controls;
+mod highlight;
 mod markup;
 mod sidebar;
 mod words;
@@ -103,7 +104,7 @@ impl PageHtml {
         .0
     }
 
-    /// How many rows there are, and what was dropped from the URL.
+    /// How many rows there are, how a search was repaired, and what was dropped from the URL.
     pub fn total(&self) -> String {
         let (words, total) = (&self.words, self.view.total);
         let text = match total {
@@ -114,9 +115,21 @@ impl PageHtml {
         };
         let ignored = (!self.view.warnings.is_empty())
             .then(|| markup!(r#"<p class="af-warning">{}</p>"#, words.ignored));
+        let search = self.view.search.as_ref().filter(|_| total > 0);
+        let corrected = search.and_then(|search| search.corrected.as_ref());
+        let corrected = corrected.map(|text| {
+            markup!(
+                r#"<p class="af-corrected">{}</p>"#,
+                words::fill(&words.corrected, text)
+            )
+        });
+        let partial = search.filter(|search| search.partial);
+        let partial = partial.map(|_| markup!(r#"<p class="af-partial">{}</p>"#, words.partial));
         markup!(
-            r#"<p class="af-total">{}</p>{}"#,
+            r#"<p class="af-total">{}</p>{}{}{}"#,
             words::fill(text, total),
+            corrected,
+            partial,
             ignored
         )
         .0

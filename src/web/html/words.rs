@@ -65,6 +65,8 @@ words! {
     results: "{} results",
     at_least: "At least {} results",
     ignored: "Some of this address was not understood, and was left out.",
+    corrected: "Showing results for “{}”.",
+    partial: "Nothing has all of your words, so these are the closest matches.",
     pages: "Pages",
     page: "Page {}",
     previous: "Previous",

@@ -216,6 +216,9 @@ fn help(values: FieldValues<'_>) -> String {
 /// Which rows match, where they are not simply those with the value.
 fn matching_help(FieldValues { schema, field, .. }: FieldValues<'_>) -> String {
     let mut help = String::from(match &field.derivation {
+        Some(Derivation::Search(_)) if field.matching.is_some() => {
+            " A search by words. `\"two words\"` is a phrase, and a row must not have a `-word`. The response's `search` tells if the text was repaired."
+        }
         Some(Derivation::Search(_)) => {
             " A search: a row must hold each word. `\"two words\"` is one word, and a row must not hold a `-word`."
         }

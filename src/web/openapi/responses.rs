@@ -42,6 +42,17 @@ pub(super) fn results(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
     if schema.total() != Total::Exact {
         body = body.required("total_is_exact");
     }
+    if schema.visible().any(|field| field.matching.is_some()) {
+        let search = object([
+            ("corrected", any_of([Type::String, Type::Null]).into()),
+            (
+                "partial",
+                flag("True if no row has every word, so that these match best.").into(),
+            ),
+        ]);
+        let help = "How the search was read. `corrected` is the repaired text, if there is one.";
+        body = body.property("search", search.description(Some(help)));
+    }
     if schema.is_on(Setting::After) {
         let cursors = object(
             ["before", "after"].map(|name| (name, any_of([Type::String, Type::Null]).into())),

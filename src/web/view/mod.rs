@@ -7,7 +7,7 @@ mod pager;
 use serde::Serialize;
 
 use crate::api::{Filters, Link};
-use crate::backend::Results;
+use crate::backend::{Results, SearchReport};
 use crate::error::{Code, Fault, FilterError};
 
 pub use facets::{BarView, FacetOption, FacetView, RangeView};
@@ -44,6 +44,9 @@ pub struct ListView {
     pub total: u64,
     /// False if counting stopped early, as `paging.total` allows.
     pub total_is_exact: bool,
+    /// How the text of a search box with `matching` was read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchReport>,
     /// The way from the root of a tree to its chosen node.
     pub breadcrumbs: Vec<Breadcrumb>,
     /// The facets, in the order asked for, less those whose `when` is not met.
@@ -78,6 +81,7 @@ impl<T> Results<T> {
             robots: self.robots(),
             total: self.total(),
             total_is_exact: self.counts().total_is_exact(),
+            search: self.search(),
             breadcrumbs: filters.breadcrumbs()?,
             facets: self.facet_views()?,
             facets_are_late: self.facets_are_late(),

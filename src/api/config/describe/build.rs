@@ -3,7 +3,10 @@
 use super::{
     ChoiceDescription, Description, FacetDescription, FieldDescription, LimitsDescription,
 };
-use super::{PagingDescription, ScopeDescription, SortDescription, SortOptionDescription};
+use super::{
+    MatchingDescription, PagingDescription, ScopeDescription, SortDescription,
+    SortOptionDescription,
+};
 use crate::api::FilterConfig;
 use crate::condition::Operator;
 use crate::schema::stated::{Field, Limits};
@@ -164,6 +167,11 @@ fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldD
             .collect(),
         operators: operators.map(|op| op.name(schema).to_owned()).collect(),
         search: source.search.is_some(),
+        matching: field.matching.as_ref().map(|rules| MatchingDescription {
+            language: rules.language.name(),
+            typos: rules.typos,
+            fewer_words: rules.fewer_words,
+        }),
         excludes: excluded.and_then(|other| visible_name(schema, other)),
         buckets: match &field.derivation {
             Some(Derivation::Buckets { edges, .. }) => edges.clone(),

@@ -106,6 +106,9 @@ pub struct FieldDescription {
     pub operators: Vec<String>,
     /// Whether it is a search box.
     pub search: bool,
+    /// How a search box matches words, if it does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matching: Option<MatchingDescription>,
     /// The field whose values it excludes, unless that is hidden.
     pub excludes: Option<String>,
     /// Where its choices are buckets, their edges. Choice n lies between the edges n - 1 and n.
@@ -118,6 +121,18 @@ pub struct FieldDescription {
     pub value: serde_json::Value,
     /// False where the current values do not meet `when`.
     pub active: bool,
+}
+
+/// The [`Matching`](crate::Matching) of a [`FieldDescription`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MatchingDescription {
+    /// The language of its stems.
+    pub language: Option<&'static str>,
+    /// Whether typing mistakes are corrected.
+    pub typos: bool,
+    /// Whether words may be left out.
+    pub fewer_words: bool,
 }
 
 /// The [`FacetOptions`](crate::FacetOptions) of a [`FieldDescription`].

@@ -2,11 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::texts::Texts;
 use super::{Column, Dictionary};
 use crate::condition::{Attribute, DataForm};
 use crate::value::names::Exact;
 use crate::value::stored::{PADDING, folded};
+use crate::value::texts::Texts;
 use crate::value::{Input, StoredAs, Text, ValueType, Zone};
 
 /// Texts beyond so many seldom come again, and sorting finds those that do.

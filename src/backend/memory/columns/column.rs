@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::set::common;
 use super::words::WordIndex;
 use super::{Codes, Dictionary, Set};
+use crate::lexicon::TextIndex;
 use crate::value::Text;
 use crate::value::folding::plain_text;
 use crate::value::text::lower;
@@ -34,6 +35,7 @@ pub(in crate::backend::memory) struct Column {
     pub words: Option<WordIndex>,
     pub sorts_without_accents: bool,
     text_order: OnceLock<TextOrder>,
+    text_index: OnceLock<TextIndex>,
 }
 
 /// The order of a column's text without regard to case, from 1.
@@ -137,6 +139,7 @@ impl Column {
             words: None,
             sorts_without_accents: false,
             text_order,
+            text_index: OnceLock::new(),
         }
     }
 
@@ -268,6 +271,21 @@ impl Column {
         } else {
             text.chars().map(lower).collect()
         }
+    }
+
+    /// The words of its texts, for a search box with `matching`.
+    pub(in crate::backend::memory) fn text_index(&self, units: usize) -> &TextIndex {
+        self.text_index.get_or_init(|| {
+            let mut entries = Vec::new();
+            self.each(&Set::all(units), |unit, code| {
+                entries.extend((code != 0).then_some((unit as u32, code)))
+            });
+            entries.sort_by_key(|(unit, _)| *unit);
+            let texts = entries
+                .into_iter()
+                .filter_map(|(unit, code)| Some((unit, self.dictionary.text(code)?)));
+            TextIndex::new(units, texts)
+        })
     }
 
     pub(in crate::backend::memory) fn text_order(&self, units: usize) -> &TextOrder {

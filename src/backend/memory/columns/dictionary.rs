@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::texts::Texts;
 use crate::value::Value;
+use crate::value::texts::{Texts, first_not};
 
 pub(in crate::backend::memory) enum Dictionary {
     Texts(Texts),
@@ -81,20 +81,4 @@ impl Dictionary {
         let start = first_not(self.codes(), |code| order(code).is_lt());
         start..start + u32::from(start <= self.last_code() && order(start).is_eq())
     }
-}
-
-/// A binary search for the first number that is not `is_before`.
-pub(in crate::backend::memory) fn first_not(
-    mut range: Range<u32>,
-    mut is_before: impl FnMut(u32) -> bool,
-) -> u32 {
-    while !range.is_empty() {
-        let middle = range.start.midpoint(range.end);
-        range = if is_before(middle) {
-            middle + 1..range.end
-        } else {
-            range.start..middle
-        };
-    }
-    range.start
 }

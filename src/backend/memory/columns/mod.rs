@@ -13,7 +13,7 @@ mod loader;
 mod member;
 mod serializer;
 mod set;
-mod texts;
+
 mod words;
 
 use fixedbitset::FixedBitSet;
@@ -26,12 +26,13 @@ use self::serializer::RowReader;
 use self::words::WordIndex;
 use crate::condition::{Attribute, DataForm};
 use crate::error::{Code, FilterError};
+use crate::lexicon::TextIndex;
 use crate::schema::Schema;
 use crate::value::{Text, ValueType};
 
 pub(super) use codes::Codes;
 pub(super) use column::{Column, Selection};
-pub(super) use dictionary::{Dictionary, first_not};
+pub(super) use dictionary::Dictionary;
 #[cfg(any(
     feature = "sqlx-sqlite",
     feature = "sqlx-postgres",
@@ -39,7 +40,7 @@ pub(super) use dictionary::{Dictionary, first_not};
 ))]
 pub(crate) use loader::ColumnLoader;
 pub(super) use member::reach;
-pub(super) use set::{Set, all};
+pub(super) use set::{Set, all, ones};
 
 /// A column with fewer texts is searched by reading them.
 const MIN_INDEXED_TEXTS: u32 = 1024;
@@ -221,6 +222,12 @@ impl Columns {
             });
             column.words = Some(index);
         }
+    }
+
+    pub(super) fn text_index(&self, attribute: &Attribute) -> Result<&TextIndex, FilterError> {
+        Ok(self
+            .get(attribute)?
+            .text_index(self.units_of(attribute).len()))
     }
 
     /// It fails for filters of a config with other fields than a snapshot was made for.

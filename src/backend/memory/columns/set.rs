@@ -99,7 +99,7 @@ impl Set {
 }
 
 #[inline(always)]
-pub(super) fn ones(mut word: usize) -> impl Iterator<Item = usize> {
+pub(in crate::backend::memory) fn ones(mut word: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
         word &= word - 1;

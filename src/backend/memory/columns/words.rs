@@ -4,9 +4,9 @@ use fixedbitset::FixedBitSet;
 use memchr::memmem::Finder;
 
 use super::Dictionary;
-use super::texts::Texts;
 use crate::value::folding::push_plain;
 use crate::value::names::Exact;
+use crate::value::texts::Texts;
 
 pub(in crate::backend::memory) struct WordIndex {
     /// Each word once, folded.

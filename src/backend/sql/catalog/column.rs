@@ -124,6 +124,18 @@ impl Column {
         (self.is_in_view && places >= 4).then_some(places)
     }
 
+    /// The names in a generated column's expression, among which are the columns that it is made of.
+    pub(in crate::backend::sql) fn names_in_expression(&self) -> BTreeSet<&str> {
+        let outside_literals = self
+            .generated
+            .iter()
+            .flat_map(|expression| expression.split('\'').step_by(2));
+        let words = outside_literals
+            .flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':'));
+        // A type's name follows `::`.
+        words.filter_map(|word| word.split(':').next()).collect()
+    }
+
     /// The text search configurations that a generated `tsvector` names.
     pub(in crate::backend::sql) fn languages(&self) -> Vec<String> {
         let mut parts: Vec<_> = self

@@ -159,7 +159,7 @@ Some(ValueType::Integer | ValueType::Decimal) if kind.has_days() => "set `stored
                         format!("set `type` to `{suits}`, or convert it with `.expression`")
                     }
                     None if stored == Is::Tsvector => {
-                        "make the field `hidden`, and the only one in a `search`".into()
+                        "make the field `hidden`, and name it in a `search`".into()
                     }
                     None => "convert it with `.expression`".into(),
                 };
@@ -200,7 +200,7 @@ Some(ValueType::Integer | ValueType::Decimal) if kind.has_days() => "set `stored
 }
 
 impl ColumnType {
-    fn value_type(&self) -> Option<ValueType> {
+    pub(in crate::backend::sql) fn value_type(&self) -> Option<ValueType> {
         Some(match self {
             Self::Text | Self::OwnText(_) | Self::Enum(_) => ValueType::Text,
             Self::Integer { .. } => ValueType::Integer,

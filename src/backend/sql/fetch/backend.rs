@@ -1,5 +1,7 @@
 //! A table as a backend.
 
+use std::sync::Arc;
+
 use futures_util::future::try_join;
 use http::StatusCode;
 use sea_query::{Expr, SelectStatement};
@@ -7,17 +9,19 @@ use serde_json::Value as Json;
 use tokio::sync::mpsc;
 
 use super::SqlxDatabase;
+use super::completions;
 use super::database::other_dialect;
 use super::error::has_state;
 use super::json_row::{self, JsonReader};
 use super::session::Session;
 use crate::api::{FilterConfig, Filters};
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally, WordPlan,
 };
 use crate::backend::sql::compose::from;
 use crate::backend::sql::counts::CountStatements;
 use crate::backend::sql::lookup::LookupStatement;
+use crate::backend::sql::matched_rows::MatchedRows;
 use crate::backend::sql::place::PLACE;
 use crate::backend::sql::search_keys::FOUND_KEY;
 use crate::backend::sql::translate::SearchKeys;
@@ -44,6 +48,8 @@ pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
     /// Whether a row is selected as one column of JSON.
     selects_json: bool,
     search_keys: SearchKeys,
+    /// What a mirror has found for the searches of the plan in hand.
+    pub matched: Arc<[MatchedRows]>,
     read_row: fn(&JsonReader, DB::Row) -> sqlx::Result<R>,
 }
 
@@ -55,6 +61,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, Json> {
             base: None,
             selects_json: true,
             search_keys: SearchKeys::InStatement,
+            matched: Arc::default(),
             read_row: JsonReader::read::<DB>,
         }
     }
@@ -75,6 +82,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
             base,
             selects_json: false,
             search_keys: SearchKeys::InStatement,
+            matched: Arc::default(),
             read_row: |_, row| Ok(row),
         }
     }
@@ -90,6 +98,7 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         Query {
             base: self.base.clone(),
             search_keys: self.search_keys.clone(),
+            matched: self.matched.clone(),
             ..self.table.query(filters)
         }
     }
@@ -271,6 +280,23 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         )
         .await?;
         Ok(true)
+    }
+
+    fn matches_words(&self, search_box: &str) -> bool {
+        self.table.0.indexed_boxes.contains_key(search_box)
+    }
+
+    async fn words(
+        &mut self,
+        plan: &WordPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<(String, u64)>, FetchError> {
+        self.prepare(plan.filters().config());
+        let Some(statement) = completions::statement(&self.query(plan.filters()), plan)? else {
+            return Ok(Vec::new());
+        };
+        let rows = self.run(&statement, deadline).await?;
+        Ok(completions::read(plan, rows.iter().map(DB::fact).collect()))
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {

@@ -2,6 +2,7 @@
 
 mod backend;
 mod collection;
+mod completions;
 mod connection;
 mod database;
 mod error;

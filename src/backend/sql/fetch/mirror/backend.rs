@@ -7,20 +7,27 @@ use sea_query::{CaseStatement, Expr, ExprTrait, Order, SelectStatement};
 use serde_json::Value as Json;
 
 use super::copy::TableCopy;
+use crate::api::Filters;
+use crate::backend::database::too_large;
 use crate::backend::memory::SnapshotBackend;
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Measure, Place, RowPlan, RowSink, Tally,
+    WordPlan,
 };
 use crate::backend::sql::SqlxDatabase;
 use crate::backend::sql::compose::balanced;
 use crate::backend::sql::fetch::backend::SqlBackend;
+use crate::backend::sql::matched_rows::MatchedRows;
 use crate::backend::sql::translate::Translator;
-use crate::condition::Attribute;
+use crate::condition::{Attribute, Condition, Search};
 use crate::error::FetchError;
 use crate::schema::stated::Paging;
 
 /// A longer page is left to the database.
 const MAX_KEYS: u64 = 2000;
+
+/// The most rows of a search with `matching` that are sent to the database.
+const MAX_MATCHED_ROWS: usize = 100_000;
 
 type Page = Vec<(Json, Option<Place>)>;
 
@@ -39,6 +46,47 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
             copy,
             has_used_copy: false,
         }
+    }
+
+    /// The database cannot answer a search with `matching`, so it is told which of `rows` each has found.
+    async fn tell_database(
+        &mut self,
+        filters: &Filters,
+        searches: Vec<&Search>,
+        rows: &Condition,
+        positions: Option<&[usize]>,
+    ) -> Result<(), FetchError> {
+        let mut matched = Vec::<MatchedRows>::new();
+        for search in searches {
+            let is_told = matched.iter().any(|known| known.search == *search);
+            if is_told || search.matching.is_none() || !self.copy.can_search(search) {
+                continue;
+            }
+            let rows = Condition::all([
+                self.copy.testable_part(rows),
+                Condition::Search(search.clone()),
+            ]);
+            let scores = self
+                .memory
+                .scores(filters, search.clone(), rows, positions.map(Vec::from))
+                .await?;
+            if scores.len() > MAX_MATCHED_ROWS {
+                return Err(too_large(
+                    "the search finds too many rows for these filters or this page; add a word",
+                )
+                .into());
+            }
+            let scores = scores
+                .into_iter()
+                .map(|(position, score)| (self.copy.keys.get(position), score));
+            matched.push(MatchedRows {
+                search: search.clone(),
+                scores: scores.collect(),
+            });
+            self.has_used_copy = true;
+        }
+        self.database.matched = matched.into();
+        Ok(())
     }
 
     /// Finds the page's keys in the copy, and reads those of its rows that the visitor may still see.
@@ -82,6 +130,14 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         let order = (!plan.wants_places).then(|| order_of(&keys));
         if order.is_some() {
             by_key.order.clear();
+        } else {
+            self.tell_database(
+                plan.filters(),
+                plan.rows.searches(),
+                &Condition::ALWAYS,
+                Some(&positions),
+            )
+            .await?;
         }
         let adjust = |select: &mut SelectStatement| {
             select.and_where_option(balanced(keys, ExprTrait::or));
@@ -99,6 +155,17 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         }
         Ok(Some(rows))
     }
+}
+
+fn searches_of(plan: &CountPlan) -> Vec<&Search> {
+    let mut searches = Vec::new();
+    for count in plan.counts() {
+        searches.extend(count.rows.searches());
+        if let Measure::Cases(cases) = &count.measure {
+            searches.extend(cases.iter().flat_map(Condition::searches));
+        }
+    }
+    searches
 }
 
 /// The number of the first condition that a row meets.
@@ -119,6 +186,8 @@ impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {
     async fn rows(&mut self, plan: &RowPlan, deadline: Deadline) -> Result<Page, FetchError> {
         let Some(rows) = self.rows_by_key(plan, deadline).await? else {
             tracing::debug!("the mirror leaves the rows to the database");
+            self.tell_database(plan.filters(), plan.rows.searches(), &plan.rows, None)
+                .await?;
             return self.database.rows(plan, deadline).await;
         };
         self.has_used_copy = true;
@@ -132,6 +201,9 @@ impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {
     ) -> Result<Vec<Tally>, FetchError> {
         if !self.copy.can_count(plan) {
             tracing::debug!("the mirror leaves the counts to the database");
+            let visible = plan.filters().view().app_condition();
+            self.tell_database(plan.filters(), searches_of(plan), &visible, None)
+                .await?;
             return self.database.counts(plan, deadline).await;
         }
         self.has_used_copy = true;
@@ -152,7 +224,31 @@ impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {
         deadline: Deadline,
         sink: &RowSink<Json>,
     ) -> Result<bool, FetchError> {
+        self.tell_database(plan.filters(), plan.rows.searches(), &plan.rows, None)
+            .await?;
         self.database.stream(plan, deadline, sink).await
+    }
+
+    fn matches_words(&self, search_box: &str) -> bool {
+        self.database.matches_words(search_box)
+            || self.copy.facts.word_searches.contains(search_box)
+    }
+
+    async fn words(
+        &mut self,
+        plan: &WordPlan,
+        deadline: Deadline,
+    ) -> Result<Vec<(String, u64)>, FetchError> {
+        if !self.copy.can_search(&plan.search) {
+            self.tell_database(plan.filters(), plan.rows.searches(), &plan.rows, None)
+                .await?;
+            return self.database.words(plan, deadline).await;
+        }
+        let in_copy = WordPlan {
+            rows: self.copy.testable_part(&plan.rows),
+            ..plan.clone()
+        };
+        self.memory.words(&in_copy, deadline).await
     }
 
     fn is_single(&self, attribute: &Attribute) -> bool {

@@ -26,6 +26,8 @@ pub(super) struct CopyFacts {
     pub loosely_compared: HashSet<Text>,
     /// Search boxes on a full-text index.
     pub indexed_searches: HashSet<Text>,
+    /// Search boxes with `matching` whose fields the copy holds.
+    pub word_searches: HashSet<Text>,
     /// The paths whose items were kept apart. Under any other, each attribute is a list in the row.
     pub item_paths: HashSet<Text>,
     /// For each field whose order only the database knows, the attribute that has the rows' ranks in it.

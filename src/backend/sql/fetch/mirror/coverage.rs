@@ -109,15 +109,41 @@ impl TableCopy {
         }
     }
 
-    fn can_search(&self, search: &Search) -> bool {
-        !self.facts.indexed_searches.contains(search.field()) && self.can_test(&search.condition())
+    pub(super) fn can_search(&self, search: &Search) -> bool {
+        if self.facts.indexed_searches.contains(search.field()) {
+            return false;
+        }
+        if search.matching.is_none() {
+            return self.can_test(&search.condition());
+        }
+        // The database has no answer of its own to differ from.
+        let mut searched = search.attributes.iter().zip(&search.item_filters);
+        searched.all(|(attribute, filter)| {
+            self.has(attribute) && (filter.is_none() || self.has_items(attribute))
+        })
+    }
+
+    /// What the copy can test of a condition. The rest may leave out more rows.
+    pub(super) fn testable_part(&self, condition: &Condition) -> Condition {
+        Condition::all(
+            condition
+                .parts()
+                .iter()
+                .filter(|part| self.can_test(part))
+                .cloned(),
+        )
     }
 
     fn can_test_items(&self, attribute: &Attribute, items: Option<&Condition>) -> bool {
-        let has_items = attribute
+        items.is_none_or(|items| {
+            *items == Condition::ALWAYS || self.has_items(attribute) && self.can_test(items)
+        })
+    }
+
+    fn has_items(&self, attribute: &Attribute) -> bool {
+        attribute
             .item_path()
-            .is_some_and(|path| self.facts.item_paths.contains(path));
-        items.is_none_or(|items| *items == Condition::ALWAYS || has_items && self.can_test(items))
+            .is_some_and(|path| self.facts.item_paths.contains(path))
     }
 
     /// Where the collation tells all stored texts apart, each of them finds just its own rows.

@@ -4,16 +4,14 @@ use std::collections::HashMap;
 
 use sea_query::{Expr, ExprTrait};
 
-use crate::backend::plan::RowPlan;
-
-use crate::backend::sql::order::SortColumn;
 use crate::backend::sql::translate::Translator;
 use crate::error::{FetchError, FilterError};
+use crate::value::Value;
 
 /// They are in the database's order.
 pub(super) enum Keys {
     Integers(Vec<i64>),
-    /// Each as the text of a cursor's position, which has every type that can be bound again.
+    /// Each as [`Translator::key_text`] gives it.
     Others(Vec<Box<str>>),
 }
 
@@ -23,23 +21,13 @@ pub(super) enum Positions<'a> {
     Others(HashMap<&'a str, u32>),
 }
 
-/// The columns of the key, as an order has them.
-pub(super) fn key_columns(translator: &Translator<'_>) -> Result<Vec<SortColumn>, FilterError> {
-    let mut plan = RowPlan::new(translator.filters).whole_list(0);
-    plan.order.clear();
-    translator.sort_columns(&plan)
-}
-
 impl Keys {
     /// With no keys yet, and the expression for a key's text.
     pub(super) fn new(translator: &Translator<'_>) -> Result<(Self, Expr), FilterError> {
         let dialect = translator.dialect;
         Ok(match translator.table.integer_key() {
             Some(key) => (Self::Integers(Vec::new()), dialect.to_text(key, None)),
-            None => (
-                Self::Others(Vec::new()),
-                dialect.place(&key_columns(translator)?),
-            ),
+            None => (Self::Others(Vec::new()), translator.key_text()?),
         })
     }
 
@@ -47,6 +35,13 @@ impl Keys {
         match self {
             Self::Integers(keys) => keys.len(),
             Self::Others(keys) => keys.len(),
+        }
+    }
+
+    pub(super) fn get(&self, position: usize) -> Value {
+        match self {
+            Self::Integers(keys) => keys[position].into(),
+            Self::Others(keys) => Value::from(&*keys[position]),
         }
     }
 
@@ -91,7 +86,7 @@ impl Keys {
             }
             Self::Others(keys) => keys,
         };
-        let columns = key_columns(translator).ok()?;
+        let columns = translator.key_columns().ok()?;
         let is_row = |position: &usize| {
             let values = translator.dialect.read_place(&keys[*position], &columns)?;
             let parts = columns.iter().zip(values).map(|(column, value)| {

@@ -46,15 +46,30 @@ pub(super) async fn load<DB: SqlxDatabase>(
         facts,
     } = loaded?;
     span.record("rows", keys.len());
+    let filters = config.unfiltered();
     let config = config.clone();
     let snapshot =
         off_the_runtime(move || Snapshot::of_columns(config.whole_schema(), columns)).await?;
-    Ok(TableCopy {
+    let mut copy = TableCopy {
         snapshot,
         keys,
         facts,
         read_at,
-    })
+    };
+    for field in filters
+        .schema()
+        .fields
+        .iter()
+        .filter(|field| field.matching.is_some())
+    {
+        let search = filters
+            .view()
+            .lower(|lowering| lowering.search_for(field, &"".into()));
+        if copy.can_search(&search) {
+            copy.facts.word_searches.insert(field.name.clone());
+        }
+    }
+    Ok(copy)
 }
 
 struct Loaded {

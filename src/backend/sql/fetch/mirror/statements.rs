@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sea_query::{Expr, ExprTrait, Order, SelectStatement};
 
 use super::copy::CopyFacts;
-use super::keys::{Keys, key_columns};
+use super::keys::Keys;
 use crate::api::Filters;
 use crate::backend::plan::SortStep;
 use crate::backend::sql::compose::from;
@@ -78,13 +78,7 @@ pub(super) fn write(table: &Table, filters: &Filters) -> Result<Statements, Filt
         key,
         facts: CopyFacts::default(),
     };
-    writer.facts.indexed_searches = table
-        .0
-        .mapping
-        .full_text
-        .keys()
-        .map(|name| name.as_str().into())
-        .collect();
+    writer.facts.indexed_searches = table.0.indexed_boxes.keys().cloned().collect();
 
     let mut rows = writer.in_key_order(writer.statement())?;
     let mut lists = Vec::new();
@@ -146,7 +140,7 @@ impl Writer<'_> {
     }
 
     fn in_key_order(&self, mut statement: Statement) -> Result<Statement, FilterError> {
-        for column in key_columns(&self.translator)? {
+        for column in self.translator.key_columns()? {
             statement.select.order_by_expr(column.expr, Order::Asc);
         }
         Ok(statement)

@@ -1,10 +1,12 @@
 //! Many texts in one string, which takes a fraction of the room.
 
+use std::ops::Range;
+
 use memchr::memmem::Finder;
 
-use crate::value::folding::push_plain;
+use super::folding::push_plain;
 
-pub(in crate::backend::memory) struct Texts {
+pub(crate) struct Texts {
     all: String,
     /// Where each starts, and where the last one ends.
     starts: Vec<usize>,
@@ -20,27 +22,45 @@ impl Default for Texts {
 }
 
 impl Texts {
-    pub(super) fn push(&mut self, text: &str) {
+    pub(crate) fn push(&mut self, text: &str) {
         self.all.push_str(text);
         self.starts.push(self.all.len());
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline]
-    pub(super) fn get(&self, at: usize) -> &str {
+    pub(crate) fn get(&self, at: usize) -> &str {
         &self.all[self.starts[at]..self.starts[at + 1]]
     }
 
-    pub(super) fn shrink(&mut self) {
+    /// Of sorted texts, those that start with `prefix`.
+    pub(crate) fn starting_with(&self, prefix: &str) -> Range<usize> {
+        self.range_from(prefix, |text| text.starts_with(prefix))
+    }
+
+    /// Of sorted texts, those that equal `wanted`.
+    pub(crate) fn equal_to(&self, wanted: &str) -> Range<usize> {
+        self.range_from(wanted, |text| text == wanted)
+    }
+
+    fn range_from(&self, least: &str, is_inside: impl Fn(&str) -> bool) -> Range<usize> {
+        let text = |at: u32| self.get(at as usize);
+        let count = self.len() as u32;
+        let start = first_not(0..count, |at| text(at) < least);
+        let end = first_not(start..count, |at| is_inside(text(at)));
+        start as usize..end as usize
+    }
+
+    pub(crate) fn shrink(&mut self) {
         self.all.shrink_to_fit();
         self.starts.shrink_to_fit();
     }
 
     /// Each text once and in order, with the position there of each of these, from 1.
-    pub(super) fn sorted(&self) -> (Self, Vec<u32>) {
+    pub(crate) fn sorted(&self) -> (Self, Vec<u32>) {
         // Most comparisons end at the first bytes, and then need no look at the texts, which lie far apart.
         let start = |text: &str| {
             let (mut bytes, length) = ([0; 16], text.len().min(16));
@@ -68,7 +88,7 @@ impl Texts {
     }
 
     /// Visits the position of each text that holds `part`, in one search through them all.
-    pub(super) fn each_holding(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
+    pub(crate) fn each_holding(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
         let mut text = 0;
         while let Some(at) = part
             .find(&self.all.as_bytes()[self.starts[text]..])
@@ -91,7 +111,7 @@ impl Texts {
     }
 
     /// As that, for the texts without their case and accents.
-    pub(super) fn each_holding_folded(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
+    pub(crate) fn each_holding_folded(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
         /// So many stay in the fastest cache between folding and searching.
         const BLOCK: usize = 256;
         let mut plain = Self::default();
@@ -115,5 +135,27 @@ impl Texts {
             }
             plain.each_holding(part, |at| visit(first + at));
         }
+    }
+}
+
+/// A binary search for the first number that is not `is_before`.
+pub(crate) fn first_not(mut range: Range<u32>, mut is_before: impl FnMut(u32) -> bool) -> u32 {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        range = if is_before(middle) {
+            middle + 1..range.end
+        } else {
+            range.start..middle
+        };
+    }
+    range.start
+}
+
+impl<T: AsRef<str>> FromIterator<T> for Texts {
+    fn from_iter<I: IntoIterator<Item = T>>(each: I) -> Self {
+        let mut texts = Self::default();
+        each.into_iter().for_each(|text| texts.push(text.as_ref()));
+        texts.shrink();
+        texts
     }
 }

@@ -1,0 +1,58 @@
+//! The words that a backend is asked for, to repair a search or to complete it.
+
+use crate::api::Filters;
+use crate::condition::{Condition, Search};
+use crate::lexicon::{Similarity, folded};
+
+/// Asks for the words of a search box's text that are similar to one that was typed.
+///
+/// Labels and synonyms need not be looked at. Each answer is tried before it is used, so a wrong one does no harm.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WordPlan {
+    pub(crate) filters: Filters,
+    /// Its attributes are those whose words are wanted.
+    pub search: Search,
+    /// What was typed, in lower case and without accents.
+    pub text: String,
+    /// How a word may differ from that.
+    pub similarity: Similarity,
+    /// What the rows that have the words must meet.
+    pub rows: Condition,
+    /// How many words are wanted. Those with the most rows come first.
+    pub limit: usize,
+}
+
+impl WordPlan {
+    pub(crate) fn new(
+        filters: &Filters,
+        search: &Search,
+        spelling: &str,
+        similarity: Similarity,
+    ) -> Self {
+        Self {
+            filters: filters.clone(),
+            search: search.clone(),
+            text: folded(spelling),
+            similarity,
+            rows: filters.view().app_condition(),
+            limit: 24,
+        }
+    }
+
+    /// The filters that the words are for.
+    pub fn filters(&self) -> &Filters {
+        &self.filters
+    }
+
+    /// The answer, from spellings with their numbers of rows. A spelling may come several times.
+    pub(crate) fn commonest(&self, mut words: Vec<(&str, u64)>) -> Vec<(String, u64)> {
+        words.sort_unstable();
+        words.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
+        words.sort_by_key(|(_, rows)| std::cmp::Reverse(*rows));
+        let wanted = words.into_iter().take(self.limit);
+        wanted
+            .map(|(spelling, rows)| (spelling.into(), rows))
+            .collect()
+    }
+}

@@ -1,0 +1,232 @@
+//! Finds a word or a phrase in an index, in every form that counts as the same.
+
+use memchr::memmem::Finder;
+
+use super::{Among, Language, Run, TextIndex, folded, runs, spelling};
+
+/// What a match is worth, where the word as it was typed is worth 1.
+const SAME_STEM: f32 = 0.8;
+const WRITTEN_APART: f32 = 0.8;
+const END_OF_COMPOUND: f32 = 0.5;
+/// As the `5` of `5s`.
+const FRAGMENT: f32 = 0.5;
+
+/// The lengths of the words that are also looked for as two words.
+const SPLIT_LETTERS: std::ops::RangeInclusive<usize> = 4..=30;
+/// The first half of a compound has at least so many bytes, so that `Eis` does not find `Preis`.
+const MIN_COMPOUND_START: usize = 4;
+const MIN_COMPOUND_END: usize = 3;
+
+/// One occurrence of what was looked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Hit {
+    pub unit: u32,
+    /// The numbers of its first part, and of the part after its last.
+    pub start: u32,
+    pub end: u32,
+    pub weight: f32,
+}
+
+/// All occurrences. Those of single words stay in the index until they are asked for.
+#[derive(Clone)]
+pub(crate) struct Found<'a> {
+    index: &'a TextIndex,
+    /// Each with its weight.
+    words: Vec<(usize, f32)>,
+    phrases: Vec<Hit>,
+}
+
+impl<'a> Found<'a> {
+    pub(crate) fn nothing(index: &'a TextIndex) -> Self {
+        Self {
+            index,
+            words: Vec::new(),
+            phrases: Vec::new(),
+        }
+    }
+
+    /// Adds the occurrences of another form, with their weights times `factor`.
+    pub(crate) fn add(&mut self, other: Self, factor: f32) {
+        let words = other.words.into_iter();
+        self.words
+            .extend(words.map(|(word, weight)| (word, weight * factor)));
+        self.words
+            .sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        self.words.dedup_by_key(|(word, _)| *word);
+        self.phrases
+            .extend(other.phrases.into_iter().map(|hit| Hit {
+                weight: hit.weight * factor,
+                ..hit
+            }));
+    }
+
+    /// How many there are, or a few more.
+    pub(crate) fn count(&self) -> usize {
+        let of_words = self
+            .words
+            .iter()
+            .map(|(word, _)| self.index.units(*word).len());
+        of_words.sum::<usize>() + self.phrases.len()
+    }
+
+    /// Visits the unit of each, in no order.
+    #[inline]
+    pub(crate) fn each_unit(&self, mut visit: impl FnMut(u32)) {
+        for (word, _) in &self.words {
+            self.index.units(*word).iter().copied().for_each(&mut visit);
+        }
+        self.phrases.iter().for_each(|hit| visit(hit.unit));
+    }
+
+    /// Those in the wanted units, in order. Of several that start at one part, the best is kept.
+    pub(crate) fn hits(&self, among: Among<'_>) -> Vec<Hit> {
+        let mut hits = Vec::new();
+        for &(word, weight) in &self.words {
+            let units = self.index.units(word);
+            let positions = self.index.positions(word);
+            let part_count = u32::from(self.index.part_counts[word]);
+            among.each_in(units, |at| {
+                let position = positions[at];
+                hits.push(Hit {
+                    unit: units[at],
+                    start: position.part(),
+                    end: position.part() + part_count,
+                    weight: if position.is_fragment() {
+                        weight * FRAGMENT
+                    } else {
+                        weight
+                    },
+                });
+            });
+        }
+        let is_wanted = |hit: &&Hit| among.contains(hit.unit);
+        hits.extend(self.phrases.iter().filter(is_wanted));
+        if self.words.len() > 1 || !self.phrases.is_empty() {
+            hits.sort_by(|a, b| {
+                (a.unit, a.start)
+                    .cmp(&(b.unit, b.start))
+                    .then(b.weight.total_cmp(&a.weight))
+            });
+            hits.dedup_by_key(|hit| (hit.unit, hit.start));
+        }
+        hits
+    }
+}
+
+impl TextIndex {
+    /// The places that have the text's words one after another.
+    pub(crate) fn find(&self, text: &str, language: Language) -> Found<'_> {
+        let each = runs(text).map(|run| self.find_run(text, &run, language));
+        self.in_sequence(each.collect())
+    }
+
+    fn find_run(&self, text: &str, run: &Run, language: Language) -> Found<'_> {
+        let whole = spelling(&text[run.bytes.clone()]);
+        let mut found = Found::nothing(self);
+        if !run.is_unspaced || run.parts.len() == 1 {
+            found = self.with_stem_of(&whole, language);
+            found.add(self.written_apart(&folded(&whole), language), WRITTEN_APART);
+        }
+        if run.parts[0] != run.bytes {
+            let part = |bytes: &std::ops::Range<usize>| {
+                self.with_stem_of(&spelling(&text[bytes.clone()]), language)
+            };
+            found.add(
+                self.in_sequence(run.parts.iter().map(part).collect()),
+                WRITTEN_APART,
+            );
+        }
+        found
+    }
+
+    fn with_stem_of(&self, spelling: &str, language: Language) -> Found<'_> {
+        let stems = self.stems(language);
+        let mut words = Vec::new();
+        for stem in language.stems(spelling) {
+            let same = stems.texts.equal_to(&stem);
+            words.extend(same.map(|at| (stems.words[at] as usize, SAME_STEM)));
+            if language.forms_compounds()
+                && stem.len() >= MIN_COMPOUND_END
+                && !stem.contains(char::is_numeric)
+            {
+                stems.texts.each_holding(&Finder::new(&stem), |at| {
+                    let start = stems.texts.get(at).strip_suffix(&stem);
+                    if start.is_some_and(|start| start.len() >= MIN_COMPOUND_START) {
+                        words.push((stems.words[at] as usize, END_OF_COMPOUND));
+                    }
+                });
+            }
+        }
+        let mut found = self.exactly(&folded(spelling));
+        found.add(
+            Found {
+                words,
+                ..Found::nothing(self)
+            },
+            1.0,
+        );
+        found
+    }
+
+    fn exactly(&self, folded: &str) -> Found<'_> {
+        Found {
+            words: self
+                .folded
+                .equal_to(folded)
+                .map(|word| (word, 1.0))
+                .collect(),
+            ..Found::nothing(self)
+        }
+    }
+
+    /// `wifi` finds `wi fi`.
+    fn written_apart(&self, word: &str, language: Language) -> Found<'_> {
+        let mut found = Found::nothing(self);
+        let letters = word.chars().count();
+        if !SPLIT_LETTERS.contains(&letters) || word.contains(char::is_numeric) {
+            return found;
+        }
+        // A last letter by itself is an ending.
+        for (at, _) in word.char_indices().take(letters - 1).skip(1) {
+            let first = self.exactly(&word[..at]);
+            if first.count() > 0 {
+                let second = self.with_stem_of(&word[at..], language);
+                found.add(self.in_sequence(vec![first, second]), 1.0);
+            }
+        }
+        found
+    }
+
+    fn in_sequence<'a>(&'a self, mut steps: Vec<Found<'a>>) -> Found<'a> {
+        let Some(rarest) = steps.iter().min_by_key(|step| step.count()) else {
+            return Found::nothing(self);
+        };
+        if steps.len() == 1 {
+            return steps.remove(0);
+        }
+        let mut units = units_of(&rarest.hits(Among::All));
+        let mut phrases = steps[0].hits(Among::Listed(&units));
+        for step in &steps[1..] {
+            units = units_of(&phrases);
+            let next = step.hits(Among::Listed(&units));
+            phrases.retain_mut(|phrase| {
+                let found = next
+                    .binary_search_by_key(&(phrase.unit, phrase.end), |hit| (hit.unit, hit.start));
+                let Ok(at) = found else { return false };
+                phrase.end = next[at].end;
+                phrase.weight = phrase.weight.max(next[at].weight);
+                true
+            });
+        }
+        Found {
+            phrases,
+            ..Found::nothing(self)
+        }
+    }
+}
+
+fn units_of(hits: &[Hit]) -> Vec<u32> {
+    let mut units: Vec<_> = hits.iter().map(|hit| hit.unit).collect();
+    units.dedup();
+    units
+}
