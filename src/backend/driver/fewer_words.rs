@@ -9,9 +9,9 @@ use crate::error::FetchError;
 use crate::lexicon::rarity;
 
 /// A row is kept if its words weigh this share of what the best row's words do.
-const SHARE_OF_BEST: f32 = 0.7;
-/// Weights are whole numbers, so that every backend adds them up alike.
-const WEIGHT_PER_RARITY: f32 = 2.0;
+const SHARE_OF_BEST: f32 = 0.6;
+/// A word weighs this, plus its rarity. So two common words count for more than one rare word.
+const WEIGHT_OF_ANY_WORD: f32 = 4.0;
 
 impl<B: Backend> Driver<B> {
     pub(super) async fn with_fewer_words(
@@ -72,6 +72,8 @@ impl<B: Backend> Driver<B> {
             }
         }
         Ok(match best {
+            // Only words that no row has were left out, so the others are all required.
+            Some(best) if best == total => weighing(best),
             Some(best) => weighing((best as f32 * SHARE_OF_BEST).ceil() as u32),
             None => probe.search.clone(),
         })
@@ -85,7 +87,8 @@ impl<B: Backend> Driver<B> {
         let mut terms = probe.search.terms().to_vec();
         for (term, rows) in terms.iter_mut().zip(rows) {
             if term.role == Role::Plain && rows > 0 {
-                term.weight = (WEIGHT_PER_RARITY * rarity(rows, all_rows)).ceil().max(1.0) as u32;
+                // Whole numbers, so that every backend adds them up alike.
+                term.weight = (WEIGHT_OF_ANY_WORD + rarity(rows, all_rows)).ceil() as u32;
             }
         }
         Ok(terms)

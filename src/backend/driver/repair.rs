@@ -27,7 +27,7 @@ const ANOTHER_ENDING: f32 = 0.3;
 /// A repair that leads to rows with all the other words is worth this much more cost.
 const FITTING_THE_OTHERS: f32 = 2.0;
 /// And so is one that has e times as many rows.
-const BEING_COMMONER: f32 = 0.12;
+const BEING_COMMONER: f32 = 0.25;
 
 /// For some of the typed words, by their index, the words that replace them.
 #[derive(Default)]

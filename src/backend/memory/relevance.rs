@@ -10,9 +10,9 @@ use crate::lexicon::{Hit, TextIndex, rarity};
 
 /// BM25's `k1` and `b`.
 const SATURATION: f32 = 1.2;
-const LENGTH_EFFECT: f32 = 0.6;
+const LENGTH_EFFECT: f32 = 0.5;
 /// The first field weighs 1, and the field with index n weighs 1 / (1 + n times this).
-const FIELD_DECAY: f32 = 3.0;
+const FIELD_DECAY: f32 = 5.0;
 /// What two terms earn, as a share of the commoner one's best score, if the second follows the first.
 const ADJACENCY: f32 = 0.3;
 
