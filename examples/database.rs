@@ -3,9 +3,7 @@
 use axum::response::{Html, IntoResponse};
 use axum::{Extension, Router, extract::State, routing::get};
 use axum_filters::sql::{Table, sqlx};
-use axum_filters::{
-    Collection, FetchError, FilterConfig, FilterLayer, Filters, RouterExt, html::escape,
-};
+use axum_filters::{Collection, FetchError, FilterConfig, FilterLayer, Filters, RouterExt};
 
 #[derive(serde::Deserialize)]
 struct Book {
@@ -17,7 +15,7 @@ async fn page(
     Extension(filters): Extension<Filters>,
 ) -> Result<impl IntoResponse, FetchError> {
     let results = books.fetch::<Book>(&filters).await?;
-    let item = |book: &Book| format!("<li>{}</li>", escape(&book.title));
+    let item = |book: &Book| format!("<li>{}</li>", results.highlight(&book.title));
     let items: String = results.rows().iter().map(item).collect();
     let list = format!("<ul>{items}</ul>");
     let page = results.html()?.document("Books", &list);
@@ -37,6 +35,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let cfg = FilterConfig::from_toml(include_str!("database.toml"))?;
     let table = Table::named("book").facets(["genre", "author", "publisher", "stars"]);
+    let table = table.mirror(std::time::Duration::from_secs(60));
     let books = Collection::sql(url, table, &cfg).await?;
 
     let app = Router::new()

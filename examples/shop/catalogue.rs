@@ -4,7 +4,7 @@ use std::error::Error;
 use std::time::Duration;
 
 use axum_filters::sql::sea_query::Expr;
-use axum_filters::sql::{Related, Table};
+use axum_filters::sql::{FullText, Related, Table};
 use axum_filters::{Collection, FetchError, FilterConfig};
 use sqlx::postgres::PgConnectOptions;
 use sqlx::sqlite::SqlitePoolOptions;
@@ -16,9 +16,9 @@ const FACETS: [&str; 9] = [
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Product {
-    name: String,
+    pub name: String,
     category: String,
-    brand: String,
+    pub brand: String,
     color: String,
     price: f64,
     rating: f64,
@@ -60,7 +60,8 @@ impl Catalogue {
         Ok(Self { pool })
     }
 
-    /// With `mirror`, they are counted in memory, and loaded again at that interval.
+    /// With `mirror`, they are searched and counted in memory, and loaded again at that interval. Without, the database's
+    /// full-text index has their names.
     pub(crate) async fn products(
         &self,
         config: &FilterConfig,
@@ -71,9 +72,12 @@ impl Catalogue {
             // No URL can show or count a product that is not listed.
             .restrict(Expr::col("listed"))
             .facets(FACETS);
-        let table = match mirror {
-            Some(interval) => table.mirror(interval),
-            None => table,
+        let table = match (mirror, &self.pool) {
+            (Some(interval), _) => table.mirror(interval),
+            (None, Pool::Sqlite(_)) => table.full_text("q", FullText::fts5("product_words", "id")),
+            (None, Pool::Postgres(_)) => {
+                table.full_text("q", FullText::tsvector("words", "english"))
+            }
         };
         match &self.pool {
             Pool::Sqlite(pool) => Collection::sql(pool, table, config).await,

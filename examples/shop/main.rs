@@ -1,5 +1,5 @@
 //! A shop's search pages, in two languages:
-//! `cargo run --example shop --features minijinja,sqlx-postgres,sqlx-sqlite,toml`.
+//! `cargo run --example shop --features minijinja,sqlx-postgres,sqlx-sqlite,stems,toml`.
 
 mod catalogue;
 mod seed;
@@ -26,9 +26,12 @@ struct Args {
     /// A postgres:// URL to use in place of embedded SQLite. Its schema `axum_filters_shop` is replaced.
     #[arg(long)]
     db: Option<String>,
-    /// Counts in a mirror of the products in memory, which is loaded again each minute.
+    /// Searches and counts in a mirror of the products, which is loaded again each minute. This is the default.
     #[arg(long, alias = "snapshot")]
     mirror: bool,
+    /// Has the database do all the work, with its full-text index.
+    #[arg(long, conflicts_with = "mirror")]
+    no_mirror: bool,
 }
 
 #[tokio::main]
@@ -55,7 +58,7 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
     let config = &languages[0].config;
     let catalogue = Catalogue::open(args.db.as_deref()).await?;
     catalogue.fill(args.products).await?;
-    let mirror = args.mirror.then_some(Duration::from_secs(60));
+    let mirror = (args.mirror || !args.no_mirror).then_some(Duration::from_secs(60));
     let products = catalogue.products(config, mirror).await?;
     let app = site::router(products, languages, &origin)?;
 

@@ -30,6 +30,14 @@ const INDEXES: &str = "
     ANALYZE products;
     ANALYZE sizes";
 
+const SQLITE_WORDS: &str = "
+    CREATE VIRTUAL TABLE product_words USING fts5(name, tokenize = 'porter unicode61');
+    INSERT INTO product_words (rowid, name) SELECT id, name FROM products";
+
+const POSTGRES_WORDS: &str = "
+    ALTER TABLE products ADD words tsvector GENERATED ALWAYS AS (to_tsvector('english', name)) STORED;
+    CREATE INDEX by_words ON products USING gin (words)";
+
 const COLUMNS: [&str; 11] = [
     "id", "name", "category", "brand", "color", "price", "rating", "released", "in_stock",
     "listed", "volume",
@@ -161,6 +169,11 @@ impl Catalogue {
             self.insert("products", COLUMNS, products).await?;
             self.insert("sizes", ["product_id", "size"], sizes).await?;
         }
+        let words = match dialect {
+            Dialect::Postgres => POSTGRES_WORDS,
+            _ => SQLITE_WORDS,
+        };
+        self.execute(words).await?;
         Ok(self.execute(INDEXES).await?)
     }
 

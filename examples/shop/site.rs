@@ -100,16 +100,39 @@ async fn search(
     filters: Filters,
 ) -> Result<Response> {
     let results = shop.products.fetch::<Product>(&filters).await?;
-    let (list, products, translations) = (
-        Serde(results.view()?),
-        Serde(results.rows()),
-        shop.translations(&filters),
-    );
-    let html = shop.render(
-        "search.html",
-        context! { list, products, translations, filters, ..page },
-    )?;
+    let product = |product: &Product| {
+        let marked = |text| Value::from_safe_string(results.highlight(text));
+        context! { marked_name => marked(&product.name), marked_brand => marked(&product.brand), ..Value::from(Serde(product)) }
+    };
+    let page = context! {
+        list => Serde(results.view()?),
+        products => results.rows().iter().map(product).collect::<Value>(),
+        translations => shop.translations(&filters),
+        filters => filters.clone(),
+        ..page
+    };
+    let page = match results.total() {
+        0 => context! { ..page, ..other_ways(&filters)? },
+        _ => page,
+    };
+    let html = shop.render("search.html", page)?;
     Ok((results.status(), Html(html)).into_response())
+}
+
+/// Where to go from a search that has found nothing: the same search with no filters, or a category.
+fn other_ways(filters: &Filters) -> Result<Value, FilterError> {
+    let config = filters.config();
+    let everywhere = config.url().set("q", filters.get::<&str>("q")?).link().ok();
+    let fields = config.describe().fields.into_iter();
+    let choices = fields
+        .filter(|field| field.name == "category")
+        .flat_map(|field| field.choices);
+    let mut categories = Vec::new();
+    for root in choices.filter(|choice| choice.parent.is_none()) {
+        let link = config.url().set("category", &root.value).link()?;
+        categories.push(context! { label => root.label, link => Serde(link) });
+    }
+    Ok(context! { everywhere => Serde(everywhere), categories })
 }
 
 async fn sitemap(State(shop): State<Arc<Shop>>) -> Result<Response> {

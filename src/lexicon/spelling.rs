@@ -1,5 +1,6 @@
 //! The two forms of a word: its spelling, which is shown, and the folded form, which is compared.
 
+use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::value::ascii_digits;
@@ -24,16 +25,20 @@ pub(super) fn push_spelling(word: &str, out: &mut String) {
         out[start..].make_ascii_lowercase();
         return;
     }
-    let with_apostrophes = word.chars().map(|c| match c {
-        '’' | '‘' | 'ʼ' | '´' => '\'',
-        other => other,
-    });
-    out.extend(
-        with_apostrophes
-            .filter(|c| *c != '\u{ad}')
-            .nfkc()
-            .map(lower),
-    );
+    let mut plain = Vec::with_capacity(word.len());
+    for c in word.chars() {
+        match c {
+            '\u{ad}' => {}
+            '’' | '‘' | 'ʼ' | '´' => plain.push('\''),
+            '‐' | '‑' | '－' => plain.push('-'),
+            // Neither may `™` become letters, nor `⑴` get brackets, since the spelling must have the same parts.
+            _ if c.is_alphanumeric() => decompose_compatible(c, |part| {
+                plain.extend((part.is_alphanumeric() || is_combining_mark(part) || part == '⁄').then_some(part));
+            }),
+            _ => plain.push(c),
+        }
+    }
+    out.extend(plain.into_iter().nfc().map(lower));
 }
 
 /// A spelling without its accents, its vowel marks and the punctuation between its parts.
@@ -52,8 +57,8 @@ pub(crate) fn folded(spelling: &str) -> String {
             ',' if is_in_number && digits_after == 3 => {}
             '.' | ',' if is_in_number => folded.push('.'),
             // `1/2` is not `12`.
-            '-' | '‐' | '/' | '⁄' if is_in_number && !is_code => folded.push('/'),
-            '-' | '‐' | '/' | '.' | '&' | '_' | '\'' | '\u{200c}' | '\u{200d}' => {}
+            '-' | '/' | '⁄' if is_in_number && !is_code => folded.push('/'),
+            '-' | '/' | '⁄' | '.' | '&' | '_' | '\'' | '\u{200c}' | '\u{200d}' => {}
             'ß' => folded.push_str("ss"),
             'æ' => folded.push_str("ae"),
             'œ' => folded.push_str("oe"),

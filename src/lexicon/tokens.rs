@@ -85,7 +85,7 @@ pub(crate) fn is_unspaced(c: char) -> bool {
 const APOSTROPHES: [char; 5] = ['\'', '’', '‘', 'ʼ', '´'];
 
 fn is_connector(c: char) -> bool {
-    matches!(c, '-' | '‐' | '‑' | '－' | '.' | '&' | '_' | '/') || APOSTROPHES.contains(&c)
+    matches!(c, '-' | '‐' | '‑' | '－' | '.' | '&' | '_' | '/' | '⁄') || APOSTROPHES.contains(&c)
 }
 
 fn class_at_start(text: &str) -> Class {

@@ -41,10 +41,12 @@ impl Trial<'_> {
         }
     }
 
-    /// Every request of a case is made at the same time of the clock.
+    /// Every request of a case is made by the same visitor, at the same time of the clock.
     async fn ask(&self, mut request: Value) -> Value {
-        if let Some(now) = self.case.get("now") {
-            request["now"] = now.clone();
+        for key in ["now", "app"] {
+            if let Some(value) = self.case.get(key) {
+                request[key] = value.clone();
+            }
         }
         self.explainer.answer(&request.to_string()).await.unwrap()
     }
@@ -130,6 +132,7 @@ enum Store<'a> {
     Memory,
     Snapshot,
     Database(&'a str),
+    Mirror(&'a str),
 }
 
 /// In a snapshot or a database, only the cases that have rows.
@@ -155,7 +158,12 @@ async fn run(name: &str, store: Store<'_>) {
                 Some(rows) if store == Store::Snapshot => {
                     Some(Backend::snapshot(&config, named_rows(rows)).await.unwrap())
                 }
-                Some(rows) => Some(Backend::new(&config, named_rows(rows), db).await.unwrap()),
+                Some(rows) => Some(match store {
+                    Store::Mirror(url) => Backend::open(&config, named_rows(rows), Some(url), true)
+                        .await
+                        .unwrap(),
+                    _ => Backend::new(&config, named_rows(rows), db).await.unwrap(),
+                }),
                 None => None,
             };
             entry.insert(Explainer::new(config, backend).unwrap());
@@ -243,4 +251,10 @@ macro_rules! in_each_store {
 }
 
 in_memory!(urls, groups);
-in_each_store!(syntaxes, reading, typed, clients, pages);
+in_each_store!(syntaxes, reading, typed, clients, pages, search);
+
+async fn search_on_a_mirror(url: &str) {
+    run("search", Store::Mirror(url)).await
+}
+
+on_each_database!(search_on_a_mirror);

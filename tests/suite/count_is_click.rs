@@ -20,6 +20,12 @@ fn flat(options: &[FacetOption]) -> Vec<&FacetOption> {
 fn rows_at(shop: &Catalogue, url: &str) -> u64 {
     let filters = shop.config.parse(url).unwrap();
     assert_eq!(filters.canonical().unwrap(), url);
+    // Only a fetch repairs a search.
+    let is_searched = filters.get::<&str>("q").unwrap().is_some();
+    let filters = match is_searched {
+        true => filters.apply(&shop.rows).unwrap().filters().clone(),
+        false => filters,
+    };
     Memory::new()
         .filter(&shop.config, &filters.condition(), &shop.rows)
         .unwrap()
@@ -159,12 +165,14 @@ async fn check_page(shop: &Catalogue, backend: &Backend, filters: &Filters) -> u
         .sum()
 }
 
-async fn check_shops(shops: u64, pages: u64, db: Option<&str>) {
+/// With `matching`, a database has a mirror.
+async fn check_shops(shops: u64, pages: u64, db: Option<&str>, matching: bool) {
     let mut with_rows = 0;
     for seed in 0..shops {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
-        let backend = Backend::new(&shop.config, shop.rows.clone(), db)
+        let shop = if matching { shop.with_matching() } else { shop };
+        let backend = Backend::open(&shop.config, shop.rows.clone(), db, matching)
             .await
             .unwrap();
         for _ in 0..pages {
@@ -179,16 +187,25 @@ async fn check_shops(shops: u64, pages: u64, db: Option<&str>) {
 
 #[tokio::test]
 async fn in_memory() {
-    check_shops(60, 5, None).await;
+    check_shops(60, 5, None, false).await;
+}
+
+#[tokio::test]
+async fn with_matching_in_memory() {
+    check_shops(12, 5, None, true).await;
+}
+
+async fn with_matching_on_a_mirror(url: &str) {
+    check_shops(6, 4, Some(url), true).await;
 }
 
 async fn as_sql(url: &str) {
-    check_shops(12, 3, Some(url)).await;
+    check_shops(12, 3, Some(url), false).await;
 }
 
 async fn on_columns(url: &str) {
-    check_shops(12, 3, Some(url)).await;
+    check_shops(12, 3, Some(url), false).await;
 }
 
-on_each_database!(as_sql);
+on_each_database!(as_sql, with_matching_on_a_mirror);
 on_each_clickhouse!(on_columns);

@@ -34,6 +34,11 @@ fn for_each_list(check: impl Fn(&mut Rng, &Catalogue, Filters, Vec<u64>) -> usiz
     for seed in 0..SHOPS {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
+        let shop = if seed % 4 == 0 {
+            shop.with_matching()
+        } else {
+            shop
+        };
         for _ in 0..6 {
             let filters = shop.filters(&mut rng).url().sort(shop.sort(&mut rng));
             let first = filters.set("per_page", rng.u8(..4)).filters().unwrap();
@@ -93,7 +98,9 @@ fn next_gives_each_row_once_and_previous_retraces_the_way() {
 #[test]
 fn rows_that_come_and_go_between_pages_neither_repeat_nor_hide_others() {
     for_each_list(|rng, shop, mut filters, all| {
-        if shop.source["paging"]["cursor"] == false {
+        // The scores and the repairs of `matching` depend on which rows there are.
+        let has_matching = filters.apply(&shop.rows).unwrap().search().is_some();
+        if shop.source["paging"]["cursor"] == false || has_matching {
             return 0;
         }
         let size = filters.per_page().unwrap() as usize;

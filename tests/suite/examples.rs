@@ -87,7 +87,7 @@ fn the_database_example_serves_faceted_searchable_indexable_pages() {
             .env("TMP", &folder),
         "",
     );
-    let pages: [(_, &[_]); 8] = [
+    let pages: [(_, &[_]); 10] = [
         (
             "/",
             &[
@@ -125,9 +125,14 @@ fn the_database_example_serves_faceted_searchable_indexable_pages() {
             "/?q=cafe+rojas",
             &[
                 "1 result<",
-                "<li>Death at the Café</li>",
+                "<li>Death at the <mark>Café</mark></li>",
                 r#"content="noindex"#,
             ],
+        ),
+        ("/?q=ada+moen", &["4 results"]),
+        (
+            "/?q=ferrry",
+            &["Showing results for “ferry”", "<mark>Ferry</mark>"],
         ),
         (
             "/?sort=-stars&stars=4.6..4.8",

@@ -93,6 +93,7 @@ mod payload;
 mod properties;
 mod redirects;
 mod reducer;
+mod search;
 mod search_engines;
 mod snapshot;
 mod spellings;

@@ -11,7 +11,7 @@ pub(crate) fn excluded_phrases(rows: &[Product]) {
     if !is_chosen(TITLE) {
         return;
     }
-    let config = config(true);
+    let config = config(crate::rows::SearchBox::Plain);
     let snapshot = super::snapshot(&config, rows);
     let page = |name, count: usize| {
         // One letter is a part of most words, so nearly every row is a candidate for each phrase.

@@ -1,4 +1,4 @@
-//! tantivy: one segment in memory, written on one thread, with nothing stored and no scores.
+//! tantivy: one segment in memory, written on one thread, with nothing stored. It scores only for a ranked search.
 
 use std::ops::Bound;
 
@@ -6,15 +6,17 @@ use serde_json::json;
 use tantivy::aggregation::AggregationCollector;
 use tantivy::collector::{Count, TopDocs};
 use tantivy::directory::RamDirectory;
-use tantivy::query::{AllQuery, BooleanQuery, Query, RangeQuery, TermQuery};
-use tantivy::schema::{FAST, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
+use tantivy::query::{AllQuery, BooleanQuery, FuzzyTermQuery, Query, RangeQuery, TermQuery};
+use tantivy::schema::{FAST, IndexRecordOption, Schema, TEXT, TextFieldIndexing, TextOptions};
 use tantivy::{Index, Order, Searcher, TantivyDocument, Term};
 
 use crate::collector::FacetCollector;
-use crate::rows::{FACETS, PER_PAGE, Page, Product, Request};
+use crate::rows::{FACETS, PER_PAGE, Page, Product, Request, SearchBox};
 
 pub(crate) struct Engine {
     searcher: Searcher,
+    is_ranked: bool,
+
     /// The terms of each facet by their ordinal. Decoding them for each page would take longer than counting few rows.
     terms: Vec<Vec<String>>,
 }
@@ -26,7 +28,7 @@ pub(crate) enum Counting {
 }
 
 impl Engine {
-    pub(crate) fn new(rows: &[Product], has_search: bool) -> tantivy::Result<Self> {
+    pub(crate) fn new(rows: &[Product], search_box: SearchBox) -> tantivy::Result<Self> {
         let indexed = |tokenizer| {
             let indexing = TextFieldIndexing::default()
                 .set_tokenizer(tokenizer)
@@ -38,10 +40,10 @@ impl Engine {
         let [category, color, brand, tag, in_stock] = std::array::from_fn(|facet| {
             schema.add_text_field(FACETS[facet], indexed("raw") | FAST)
         });
-        let (price, title) = (
-            schema.add_u64_field("price", FAST),
-            schema.add_text_field("title", indexed("default")),
-        );
+        let is_ranked = search_box == SearchBox::Ranked;
+        let price = schema.add_u64_field("price", FAST);
+        let title =
+            schema.add_text_field("title", if is_ranked { TEXT } else { indexed("default") });
         let mut writer = Index::builder()
             .schema(schema.build())
             .single_segment_index_writer(RamDirectory::create(), 1 << 30)?;
@@ -53,7 +55,7 @@ impl Engine {
             row.tag.iter().for_each(|text| document.add_text(tag, text));
             document.add_text(in_stock, if row.in_stock { "true" } else { "false" });
             document.add_u64(price, row.price);
-            if has_search {
+            if search_box != SearchBox::None {
                 document.add_text(title, &row.title);
             }
             writer.add_document(document)?;
@@ -67,7 +69,11 @@ impl Engine {
                 terms.push(String::from_utf8_lossy(stream.key()).into_owned());
             }
         }
-        Ok(Self { searcher, terms })
+        Ok(Self {
+            searcher,
+            is_ranked,
+            terms,
+        })
     }
 
     /// Each filter with the name of its field.
@@ -79,12 +85,18 @@ impl Engine {
                 IndexRecordOption::Basic,
             ))
         };
-        let mut filters = Vec::from_iter(
-            request
-                .words
-                .iter()
-                .map(|word| ("title", term("title", word))),
-        );
+        let mut filters = Vec::new();
+        for (word, number) in request.words.iter().zip(1..) {
+            let word = Term::from_field_text(field("title"), word);
+            let query: Box<dyn Query> = match request.is_misspelt && number == request.words.len() {
+                true => Box::new(FuzzyTermQuery::new(word, 1, true)),
+                false if self.is_ranked => {
+                    Box::new(TermQuery::new(word, IndexRecordOption::WithFreqs))
+                }
+                false => Box::new(TermQuery::new(word, IndexRecordOption::Basic)),
+            };
+            filters.push(("title", query));
+        }
         if !request.colors.is_empty() {
             let colors = request.colors.iter().map(|color| term("color", color));
             filters.push(("color", Box::new(BooleanQuery::union(colors.collect()))));
@@ -120,7 +132,12 @@ impl Engine {
             };
             let cheapest =
                 TopDocs::with_limit(PER_PAGE).order_by_fast_field::<u64>("price", Order::Asc);
-            let rows = without.is_none().then_some((Count, cheapest));
+            let best = TopDocs::with_limit(PER_PAGE).order_by_score();
+            let orders = (
+                (!self.is_ranked).then_some(cheapest),
+                self.is_ranked.then_some(best),
+            );
+            let rows = without.is_none().then_some((Count, orders));
             let rows = match counting {
                 Counting::Collector => {
                     let (rows, tallies) = self
@@ -142,11 +159,15 @@ impl Engine {
                     rows
                 }
             };
-            if let Some((total, cheapest)) = rows {
+            if let Some((total, (cheapest, _))) = rows {
                 // The documents are in the order of the ids, which start at 0.
                 (page.total, page.ids) = (
                     total as u64,
-                    cheapest.iter().map(|(_, at)| at.doc_id.into()).collect(),
+                    cheapest
+                        .iter()
+                        .flatten()
+                        .map(|(_, at)| at.doc_id.into())
+                        .collect(),
                 );
             }
         }

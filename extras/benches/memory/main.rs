@@ -6,6 +6,7 @@ mod collector;
 mod costly;
 mod engine;
 mod measure;
+mod ranked;
 mod rows;
 
 use std::cell::LazyCell;
@@ -14,7 +15,7 @@ use axum_filters::{FilterConfig, Memory, Snapshot};
 
 use engine::{Counting, Engine};
 use measure::{compare, is_chosen, work};
-use rows::{FACETS, Page, Product, Request, config, products, word};
+use rows::{FACETS, Page, Product, Request, SearchBox, config, products, word};
 
 const ROWS: u64 = 1_000_000;
 
@@ -54,8 +55,8 @@ fn requests() -> Vec<(&'static str, Request)> {
 }
 
 fn pages(rows: &[Product]) {
-    let (config, memory, tenth) = (config(true), memory(), &rows[..rows.len() / 10]);
-    let engine = LazyCell::new(|| Engine::new(rows, true).unwrap());
+    let (config, memory, tenth) = (config(SearchBox::Plain), memory(), &rows[..rows.len() / 10]);
+    let engine = LazyCell::new(|| Engine::new(rows, SearchBox::Plain).unwrap());
     let [small, whole] = [tenth, rows].map(|rows| {
         let config = &config;
         LazyCell::new(move || snapshot(config, rows))
@@ -123,15 +124,15 @@ fn pages(rows: &[Product]) {
     }
 }
 
-fn building(title: &str, rows: &[Product], has_search: bool) {
+fn building(title: &str, rows: &[Product], search_box: SearchBox) {
     if !is_chosen(title) {
         return;
     }
-    let (config, tenth) = (config(has_search), &rows[..rows.len() / 10]);
+    let (config, tenth) = (config(search_box), &rows[..rows.len() / 10]);
     let whole = || work("Memory::snapshot", || snapshot(&config, rows));
     compare(
         title,
-        &[work("tantivy", || Engine::new(rows, has_search)), whole()],
+        &[work("tantivy", || Engine::new(rows, search_box)), whole()],
     );
     compare(
         "The same, ten times the rows",
@@ -144,7 +145,7 @@ fn building(title: &str, rows: &[Product], has_search: bool) {
         let bytes = bytes - rows.len() * size_of::<&Product>();
         let text: usize = rows
             .iter()
-            .filter(|_| has_search)
+            .filter(|_| search_box != SearchBox::None)
             .map(|row| row.title.len())
             .sum();
         let each = (bytes - text) as f64 / rows.len() as f64;
@@ -160,6 +161,8 @@ fn main() {
     pages(&rows);
     costly::excluded_phrases(&rows);
     costly::selected_facets();
-    building("Building: facets alone", &rows, false);
-    building("Building: with a search box", &rows, true);
+    building("Building: facets alone", &rows, SearchBox::None);
+    building("Building: with a search box", &rows, SearchBox::Plain);
+    ranked::pages(&rows);
+    building("Ranked: building", &rows, SearchBox::Ranked);
 }

@@ -57,7 +57,16 @@ pub(crate) fn products(count: u64) -> Vec<Product> {
     (0..count).map(product).collect()
 }
 
-pub(crate) fn config(has_search: bool) -> FilterConfig {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum SearchBox {
+    None,
+    /// The rows are sorted by price.
+    Plain,
+    /// It has `matching`, and the rows are sorted by relevance.
+    Ranked,
+}
+
+pub(crate) fn config(search_box: SearchBox) -> FilterConfig {
     let mut fields = Vec::from_iter(
         FACETS[..4]
             .iter()
@@ -65,13 +74,16 @@ pub(crate) fn config(has_search: bool) -> FilterConfig {
     );
     fields.push(json!({"name": "in_stock", "type": "boolean"}));
     fields.push(json!({"name": "price", "type": "integer", "range": true}));
-    if has_search {
-        fields.extend([
-            json!({"name": "title", "hidden": true}),
-            json!({"name": "q", "search": ["title"]}),
-        ]);
+    let mut sort = json!({"fields": ["price"], "default": ["price"]});
+    let mut q = json!({"name": "q", "search": ["title"]});
+    if search_box == SearchBox::Ranked {
+        sort = json!({"fields": [{"name": "best", "search": "q"}], "default": ["best"]});
+        q["matching"] = json!({"language": "english"});
     }
-    let config = json!({"fields": fields, "sort": {"fields": ["price"], "default": ["price"]}, "paging": {"per_page": PER_PAGE}});
+    if search_box != SearchBox::None {
+        fields.extend([json!({"name": "title", "hidden": true}), q]);
+    }
+    let config = json!({"fields": fields, "sort": sort, "paging": {"per_page": PER_PAGE}});
     FilterConfig::from_json(&config.to_string()).unwrap()
 }
 
@@ -83,6 +95,8 @@ pub(crate) struct Request {
     pub in_stock: Option<bool>,
     pub price: Option<(u64, u64)>,
     pub words: Vec<String>,
+    /// Whether the last word is one edit away from a stored one.
+    pub is_misspelt: bool,
 }
 
 impl Request {

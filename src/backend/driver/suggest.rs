@@ -1,12 +1,14 @@
 //! Completes what has been typed into a search box so far.
 
+use std::collections::HashSet;
+
 use super::Driver;
 use super::search::Probe;
 use crate::api::Filters;
 use crate::backend::plan::{Backend, WordPlan};
-use crate::condition::{Condition, Role, Search, Typed};
+use crate::condition::{Condition, Role, Typed};
 use crate::error::{Code, FetchError, FilterError};
-use crate::lexicon::{Similarity, folded};
+use crate::lexicon::{Language, Similarity, folded};
 use crate::schema::FieldDef;
 
 const MAX_SUGGESTIONS: usize = 8;
@@ -90,7 +92,11 @@ impl<B: Backend> Driver<B> {
                 Similarity::Completion,
             )
         };
-        let words = one_for_each_stem(probe.search, self.similar_words(&plan).await?);
+        let words = with_new_stems(
+            self.similar_words(&plan).await?,
+            &earlier,
+            probe.search.language(),
+        );
         let texts = Vec::from_iter(
             words
                 .iter()
@@ -108,9 +114,10 @@ impl<B: Backend> Driver<B> {
     }
 }
 
-/// `boot` and `boots` lead to the same rows.
-fn one_for_each_stem(search: &Search, mut words: Vec<String>) -> Vec<String> {
-    let mut stems = std::collections::HashSet::new();
-    words.retain(|word| stems.insert(search.language().stem(&folded(word))));
+/// `boot` and `boots` lead to the same rows, and a word that was typed already adds nothing.
+fn with_new_stems(mut words: Vec<String>, earlier: &[Typed], language: Language) -> Vec<String> {
+    let stem = |word: &str| language.stem(&folded(word));
+    let mut stems: HashSet<_> = earlier.iter().map(|word| stem(&word.text)).collect();
+    words.retain(|word| stems.insert(stem(word)));
     words
 }

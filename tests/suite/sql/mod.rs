@@ -11,6 +11,8 @@ mod search;
 mod stored_json;
 mod worst_input;
 
+pub(crate) use search::SYNTAX;
+
 use axum_filters::sql::sea_query::Values;
 use axum_filters::sql::{Dialect, Table, TableBuilder};
 use axum_filters::{Collection, FilterConfig, Filters, Results};

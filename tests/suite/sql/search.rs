@@ -10,7 +10,7 @@ use crate::explain::load::TABLE;
 use crate::support::{assert_holds, config, query};
 
 /// What some query language gives a meaning.
-const SYNTAX: &[&str] = &[
+pub(crate) const SYNTAX: &[&str] = &[
     "\"",
     "\"\"",
     "'",

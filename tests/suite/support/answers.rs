@@ -99,6 +99,13 @@ fn seen(answer: &Value, key: &str) -> Value {
                 .map(|option| option["value"].clone())
                 .collect()
         }
+        "corrected" | "partial" => answer["search"][key].clone(),
+        "first" => answer["ids"][0].clone(),
+        "id_set" => {
+            let mut ids = list(&answer["ids"]).to_vec();
+            ids.sort_by_key(Value::as_i64);
+            ids.into()
+        }
         "total_is_exact" => answer["view"][key].clone(),
         "has_next" => json!(page_link(answer, "next").is_some()),
         _ => answer[key].clone(),
@@ -119,6 +126,13 @@ pub(crate) fn shortfalls(answer: &Value, expected: &Value) -> Vec<String> {
     };
     let is_met = |key: &str, wanted: &Value| match key {
         "then" | "walk" => true,
+        "suggests" => list(&answer["suggestions"]).contains(wanted),
+        "absent" => list(wanted).iter().all(|word| {
+            !answer
+                .to_string()
+                .to_lowercase()
+                .contains(word.as_str().unwrap())
+        }),
         "detail" => says("errors", wanted),
         "warning" => says("warnings", wanted),
         "next" => {

@@ -22,7 +22,10 @@ async fn shop(postgres_url: Option<&str>, origin: &str) -> axum::Router {
     let catalogue = Catalogue::open(postgres_url).await.unwrap();
     catalogue.fill(1000).await.unwrap();
     let products = catalogue
-        .products(&languages[0].config, None)
+        .products(
+            &languages[0].config,
+            Some(std::time::Duration::from_secs(3600)),
+        )
         .await
         .unwrap();
     site::router(products, languages, origin).unwrap()

@@ -23,6 +23,14 @@ pub(super) async fn search(app: &Router) {
     for (search, same) in [
         ("/search?q=nordkamm+tent", "/search/tents/brand-nordkamm"),
         ("/search?q=elan", "/search/brand-elan-vert"),
+        ("/search?q=boots", "/search/shoes/boots"),
+        ("/search?q=hiking+boots", "/search/shoes/boots/hiking"),
+        ("/search?q=red+jacket", "/search/jackets/color-red"),
+        ("/search?q=grey+jacket", "/search/jackets/color-grey"),
+        ("/search?q=backpack", "/search/backpacks"),
+        ("/search?q=rucksack", "/search/backpacks"),
+        ("/search?q=jaket", "/search/jackets"),
+        ("/de/suche?q=Stiefel", "/search/shoes/boots"),
         (
             "/de/suche?q=O%E2%80%99MARROW+boot+-winter",
             "/search/shoes/boots/hiking/brand-o-marrow",
@@ -45,17 +53,26 @@ pub(super) async fn search(app: &Router) {
         .iter()
         .all(is_named)
     );
-    // The most words that the shop takes, and one more.
+    let page = open(app, "/search?q=nordkam+tnet", 200).await;
     assert_eq!(
-        total(app, &format!("/search?q={}", "a+".repeat(12))).await,
-        total(app, "/search?q=a").await
+        texts(&page, ".notice"),
+        ["Showing results for “nordkamm tent”."]
     );
-    let page = open(app, &format!("/search?q={}", "a+".repeat(13)), 400).await;
-    assert_holds(&texts(&page, ".notice")[0], "more than we can look for");
+    assert_eq!(texts(&page, "article mark")[..2], ["Nordkamm", "Tent"]);
+
+    let sentence =
+        "I+am+looking+for+a+warm+black+down+jacket+for+my+wife+that+she+can+wear+to+work";
+    let page = open(app, &format!("/search?q={sentence}"), 200).await;
+    assert_holds(&texts(&page, "article h3")[0], "Down Jacket");
+    assert_holds(texts(&page, ".notice").concat(), "closest matches");
+
+    let page = open(app, "/search/color-red?q=%3Cxylophone%3E", 404).await;
+    assert_holds(&texts(&page, ".notice")[0], "nothing for “<xylophone>”");
+    assert_eq!(texts(&page, ".notice a")[..2], ["Search all gear", "Shoes"]);
 }
 
 #[tokio::test]
-async fn the_search_box_finds_words_in_names_and_brands() {
+async fn the_search_box_finds_what_people_type() {
     search(&shop(None, ORIGIN).await).await;
 }
 

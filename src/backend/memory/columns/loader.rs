@@ -91,6 +91,25 @@ impl Columns {
         Some(self.columns.get(&name(attribute))?.dictionary.last_code())
     }
 
+    /// False for a column with many texts, since each would have to be read.
+    pub(crate) fn has_few_texts_that_all(
+        &self,
+        attribute: &Attribute,
+        pass: impl Fn(&str) -> bool,
+    ) -> bool {
+        const FEW: u32 = 2000;
+        let dictionary = self
+            .columns
+            .get(&name(attribute))
+            .map(|column| &column.dictionary);
+        dictionary.is_some_and(|texts| {
+            texts.last_code() <= FEW
+                && texts
+                    .codes()
+                    .all(|code| texts.text(code).is_some_and(&pass))
+        })
+    }
+
     pub(crate) fn holds(&self, attribute: &Attribute, value: &Value) -> bool {
         let column = self.columns.get(&name(attribute));
         column.is_some_and(|column| !column.dictionary.find(value).is_empty())

@@ -161,19 +161,19 @@ async fn each_is_named_with_its_fix(url: &str) {
 on_each_database!(each_is_named_with_its_fix);
 
 #[test]
-fn a_tsvector_serves_only_a_search_box_of_its_own() {
+fn a_tsvector_serves_only_a_search_box() {
     let catalog = Catalog::new().table(
         "t",
         [("id", "integer"), ("name", "text"), ("words", "tsvector")],
         ["id"],
     );
-    let fields = json!([{"name": "name"}, {"name": "words", "hidden": true}, {"name": "q", "search": ["name", "words"]}]);
+    let fields = json!([{"name": "name"}, {"name": "words"}, {"name": "q", "search": ["name", "words"]}]);
     let built = Table::builder(Dialect::Postgres, "t")
         .catalog(catalog)
         .build(&super::paged(json!({"fields": fields})));
     assert_holds(
         built.unwrap_err(),
-        "make the field `hidden`, and the only one in a `search`",
+        "make the field `hidden`, and name it in a `search`",
     );
 }
 

@@ -307,6 +307,26 @@ impl Catalogue {
         }
     }
 
+    /// The same shop, whose search box matches words, the labels of its tree among them.
+    pub(crate) fn with_matching(mut self) -> Self {
+        let mut fields = self.source["fields"].as_array_mut().unwrap().iter_mut();
+        let search_box = fields.find(|field| field["name"] == "q").unwrap();
+        search_box["search"] = json!(["title", "kind", "tag", "node", "color"]);
+        search_box["matching"] = json!({"language": "english", "synonyms": [["hat", "cap"]]});
+        for text in [
+            "caps",
+            "trial shoes",
+            "elan hat bag",
+            "wome",
+            "blu hat -eco",
+            "redhat",
+        ] {
+            self.trails.push(vec![("q".into(), json!(text))]);
+        }
+        self.config = super::config_at(NOW, self.source.clone());
+        self
+    }
+
     /// The names of `facets` and `ranges`.
     pub(crate) fn facet_names(&self) -> Vec<String> {
         self.facets

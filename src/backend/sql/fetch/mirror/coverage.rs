@@ -160,7 +160,27 @@ impl TableCopy {
         };
         self.is_exact(attribute)
             && (!self.facts.loosely_compared.contains(attribute.field())
-                || values.iter().all(is_stored))
+                || values
+                    .iter()
+                    .all(|value| is_stored(value) || self.is_like_no_stored_text(attribute, value)))
+    }
+
+    /// Whether no collation could take a stored text for this one, as for a node of a tree that has no rows of its own.
+    fn is_like_no_stored_text(&self, attribute: &Attribute, value: &Value) -> bool {
+        // Beyond ASCII the collations differ, and SQLite may read digits as a number.
+        let is_plain = |text: &str| text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        let Some(text) = value
+            .as_str()
+            .filter(|text| is_plain(text) && text.starts_with(char::is_alphabetic))
+        else {
+            return false;
+        };
+        let differs = |stored: &str| {
+            is_plain(stored) && !stored.trim_end().eq_ignore_ascii_case(text.trim_end())
+        };
+        self.snapshot
+            .columns()
+            .has_few_texts_that_all(attribute, differs)
     }
 
     /// The database counts a text that is spelled unlike its choice as that choice.
