@@ -96,6 +96,7 @@ mod manual {
         layer "../docs/layer.md"
         mirror "../docs/mirror.md"
         recipes "../docs/recipes.md"
+        search "../docs/search.md"
         search_engines "../docs/search-engines.md"
         sql "../docs/sql.md"
         sql_lookups "../docs/sql-lookups.md"

@@ -20,13 +20,16 @@ pub struct SearchReport {
 
 impl<T> Results<T> {
     /// How the search was read. It is `None` unless a search box with [`Matching`](crate::Matching) has text. Of several
-    /// such boxes, it is for the first.
+    /// texts, it has the first correction, and is partial if any is.
     pub fn search(&self) -> Option<SearchReport> {
-        let search = self.searches().first()?;
-        let searched = Vec::from_iter(search.terms().iter().map(|term| term.typed()));
-        Some(SearchReport {
-            corrected: (searched != search.as_typed()).then(|| Typed::written(&searched)),
-            partial: search.matching.as_ref()?.min_weight.is_some(),
+        let corrected = |search: &Search| {
+            let searched = Vec::from_iter(search.terms().iter().map(|term| term.typed()));
+            (searched != search.as_typed()).then(|| Typed::written(&searched))
+        };
+        let searches = self.searches();
+        (!searches.is_empty()).then(|| SearchReport {
+            corrected: searches.iter().find_map(corrected),
+            partial: searches.iter().any(Search::is_partial),
         })
     }
 

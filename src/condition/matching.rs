@@ -103,6 +103,13 @@ impl Search {
         rules.map(|rules| rules.language).unwrap_or_default()
     }
 
+    /// Whether a row may lack some of its plain terms.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.matching
+            .as_ref()
+            .is_some_and(|matching| matching.min_weight.is_some())
+    }
+
     /// The terms that a row scores by.
     pub(crate) fn wanted_terms(&self) -> impl Iterator<Item = &Term> {
         self.terms()

@@ -96,10 +96,15 @@ impl Term {
         }
     }
 
+    pub(crate) fn is_filler(&self, language: Language) -> bool {
+        self.role == Role::Plain && language.is_filler(&folded(&self.forms[0]))
+    }
+
     pub(crate) fn find_in<'a>(&self, index: &'a TextIndex, language: Language) -> Found<'a> {
         let mut found = index.find(&self.forms[0], language);
         for form in &self.forms[1..] {
-            found.add(index.find(form, language), OTHER_FORM);
+            // A joined form would come apart again into the typed words.
+            found.add(index.find_unsplit(form, language), OTHER_FORM);
         }
         found
     }
@@ -115,6 +120,7 @@ pub(super) fn forms(typed: &[Typed], rules: &MatchRules) -> Vec<Vec<Text>> {
             .map(|word| word.text.as_str())
             .collect();
         let mut others = Vec::from_iter(joined(&words, rules.language));
+        others.extend(with_other_units(&words, rules));
         if words.len() <= rules.synonyms.max_words {
             others.extend_from_slice(rules.synonyms.of(&words.join(" "), rules.language));
         }
@@ -148,4 +154,35 @@ fn joined(words: &[&str], language: Language) -> Option<Text> {
     // `size s` must not be found by `size` alone, as the stem of `sizes`.
     let stem = |words: &[&str]| language.stem(&folded(&words.concat()));
     (stem(words) != stem(earlier)).then(|| words.concat().into())
+}
+
+/// `18v` and `18 v` find `18-volt`.
+fn with_other_units(words: &[&str], rules: &MatchRules) -> Vec<Text> {
+    let text = words.join(" ");
+    let Some(at) = text.rfind(|c: char| c.is_ascii_digit()) else {
+        return Vec::new();
+    };
+    let (number, rest) = text.split_at(at + 1);
+    let unit = rest.trim_start_matches([' ', '-']);
+    let is_number = number
+        .chars()
+        .all(|c| c.is_ascii_digit() || ".,/-".contains(c));
+    if !is_number || unit.is_empty() || !unit.chars().all(char::is_alphabetic) {
+        return Vec::new();
+    }
+    let synonyms = rules
+        .synonyms
+        .of(unit, rules.language)
+        .iter()
+        .map(Text::as_str);
+    let names = rules
+        .language
+        .unit_names(unit)
+        .iter()
+        .copied()
+        .chain(synonyms);
+    names
+        .filter(|name| *name != unit)
+        .map(|name| format!("{number} {name}").into())
+        .collect()
 }

@@ -2,7 +2,7 @@
 
 use memchr::memmem::Finder;
 
-use super::{Among, Language, Run, TextIndex, folded, runs, spelling};
+use super::{Among, Language, Run, TextIndex, folded, is_unspaced, runs, spelling};
 
 /// What a match is worth, where the word as it was typed is worth 1.
 const SAME_STEM: f32 = 0.8;
@@ -116,8 +116,19 @@ impl<'a> Found<'a> {
 impl TextIndex {
     /// The places that have the text's words one after another.
     pub(crate) fn find(&self, text: &str, language: Language) -> Found<'_> {
+        let each = runs(text).map(|run| {
+            let mut found = self.find_run(text, &run, language);
+            let word = folded(&spelling(&text[run.bytes]));
+            found.add(self.written_apart(&word, language), WRITTEN_APART);
+            found
+        });
+        self.in_sequence(each.collect(), |_| false)
+    }
+
+    /// As [`find`](Self::find), where no word is looked for as two.
+    pub(crate) fn find_unsplit(&self, text: &str, language: Language) -> Found<'_> {
         let each = runs(text).map(|run| self.find_run(text, &run, language));
-        self.in_sequence(each.collect())
+        self.in_sequence(each.collect(), |_| false)
     }
 
     fn find_run(&self, text: &str, run: &Run, language: Language) -> Found<'_> {
@@ -125,14 +136,15 @@ impl TextIndex {
         let mut found = Found::nothing(self);
         if !run.is_unspaced || run.parts.len() == 1 {
             found = self.with_stem_of(&whole, language);
-            found.add(self.written_apart(&folded(&whole), language), WRITTEN_APART);
         }
         if run.parts[0] != run.bytes {
-            let part = |bytes: &std::ops::Range<usize>| {
-                self.with_stem_of(&spelling(&text[bytes.clone()]), language)
-            };
+            let parts =
+                Vec::from_iter(run.parts.iter().map(|bytes| spelling(&text[bytes.clone()])));
+            let steps = parts.iter().map(|part| self.with_stem_of(part, language));
+            // `2x4` finds `2 in. x 4 in.`.
+            let may_follow_unit = |step: usize| parts[step] == "x" && step + 1 < parts.len();
             found.add(
-                self.in_sequence(run.parts.iter().map(part).collect()),
+                self.in_sequence(steps.collect(), may_follow_unit),
                 WRITTEN_APART,
             );
         }
@@ -183,7 +195,9 @@ impl TextIndex {
     fn written_apart(&self, word: &str, language: Language) -> Found<'_> {
         let mut found = Found::nothing(self);
         let letters = word.chars().count();
-        if !SPLIT_LETTERS.contains(&letters) || word.contains(char::is_numeric) {
+        if !SPLIT_LETTERS.contains(&letters)
+            || word.contains(|c: char| c.is_numeric() || is_unspaced(c))
+        {
             return found;
         }
         // A last letter by itself is an ending.
@@ -191,13 +205,18 @@ impl TextIndex {
             let first = self.exactly(&word[..at]);
             if first.count() > 0 {
                 let second = self.with_stem_of(&word[at..], language);
-                found.add(self.in_sequence(vec![first, second]), 1.0);
+                found.add(self.in_sequence(vec![first, second], |_| false), 1.0);
             }
         }
         found
     }
 
-    fn in_sequence<'a>(&'a self, mut steps: Vec<Found<'a>>) -> Found<'a> {
+    /// `may_skip` tells by a step's index whether one other part may stand before it.
+    fn in_sequence<'a>(
+        &'a self,
+        mut steps: Vec<Found<'a>>,
+        may_skip: impl Fn(usize) -> bool,
+    ) -> Found<'a> {
         let Some(rarest) = steps.iter().min_by_key(|step| step.count()) else {
             return Found::nothing(self);
         };
@@ -206,13 +225,18 @@ impl TextIndex {
         }
         let mut units = units_of(&rarest.hits(Among::All));
         let mut phrases = steps[0].hits(Among::Listed(&units));
-        for step in &steps[1..] {
+        for (index, step) in steps.iter().enumerate().skip(1) {
             units = units_of(&phrases);
             let next = step.hits(Among::Listed(&units));
             phrases.retain_mut(|phrase| {
-                let found = next
-                    .binary_search_by_key(&(phrase.unit, phrase.end), |hit| (hit.unit, hit.start));
-                let Ok(at) = found else { return false };
+                let starting = |start| {
+                    next.binary_search_by_key(&(phrase.unit, start), |hit| (hit.unit, hit.start))
+                        .ok()
+                };
+                let mut starts = phrase.end..=phrase.end + u32::from(may_skip(index));
+                let Some(at) = starts.find_map(starting) else {
+                    return false;
+                };
                 phrase.end = next[at].end;
                 phrase.weight = phrase.weight.max(next[at].weight);
                 true

@@ -74,6 +74,17 @@ impl Language {
         if word.len() > MAX_STEMMED_BYTES || word.contains(char::is_numeric) {
             return word.into();
         }
+        // The English stemmer takes a word with no vowel for no plural, as `tvs` is.
+        let is_abbreviation = |start: &&str| {
+            start.len() > 1
+                && !start.contains(['a', 'e', 'i', 'o', 'u', 'y'])
+                && !start.ends_with('s')
+        };
+        if let Some(singular) = word.strip_suffix('s').filter(is_abbreviation)
+            && self.name() == Some("english")
+        {
+            return singular.into();
+        }
         let stem = self.stem_of_letters(word);
         if stem.is_empty() { word.into() } else { stem }
     }

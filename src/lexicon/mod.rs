@@ -8,6 +8,7 @@ mod similar;
 mod spelling;
 mod synonyms;
 mod tokens;
+mod word_lists;
 
 pub(crate) use find::{Found, Hit};
 pub(crate) use index::TextIndex;

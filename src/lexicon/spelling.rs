@@ -1,7 +1,7 @@
 //! The two forms of a word: its spelling, which is shown, and the folded form, which is compared.
 
-use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
 use crate::value::ascii_digits;
 use crate::value::folding::plain_char;
@@ -33,7 +33,10 @@ pub(super) fn push_spelling(word: &str, out: &mut String) {
             '‐' | '‑' | '－' => plain.push('-'),
             // Neither may `™` become letters, nor `⑴` get brackets, since the spelling must have the same parts.
             _ if c.is_alphanumeric() => decompose_compatible(c, |part| {
-                plain.extend((part.is_alphanumeric() || is_combining_mark(part) || part == '⁄').then_some(part));
+                plain.extend(
+                    (part.is_alphanumeric() || is_combining_mark(part) || part == '⁄')
+                        .then_some(part),
+                );
             }),
             _ => plain.push(c),
         }
@@ -55,6 +58,7 @@ pub(crate) fn folded(spelling: &str) -> String {
         let is_in_number = digits_after > 0 && folded.ends_with(|c: char| c.is_ascii_digit());
         match plain_char(c) {
             ',' if is_in_number && digits_after == 3 => {}
+            '.' if at == 0 && digits_after > 0 => folded.push_str("0."),
             '.' | ',' if is_in_number => folded.push('.'),
             // `1/2` is not `12`.
             '-' | '/' | '⁄' if is_in_number && !is_code => folded.push('/'),
@@ -69,7 +73,11 @@ pub(crate) fn folded(spelling: &str) -> String {
             other => folded.push(other),
         }
     }
-    folded
+    // `2.0` is `2`.
+    match folded.strip_suffix(".0") {
+        Some(whole) if whole.bytes().all(|byte| byte.is_ascii_digit()) => whole.into(),
+        _ => folded,
+    }
 }
 
 /// Accents, the points of Hebrew, and the vowel marks and the stretching stroke of Arabic.

@@ -132,7 +132,7 @@ pub(crate) fn runs(text: &str) -> impl Iterator<Item = Run> {
     std::iter::from_fn(move || {
         let start = at + text[at..].find(|c| !matches!(class(c), Class::Other | Class::Mark))?;
         let is_unspaced = class_at_start(&text[start..]) == Class::Unspaced;
-        let mut parts = SmallVec::new();
+        let mut parts = SmallVec::<[Range<usize>; 4]>::new();
         let mut next = start;
         loop {
             let kind = class_at_start(&text[next..]);
@@ -157,8 +157,15 @@ pub(crate) fn runs(text: &str) -> impl Iterator<Item = Run> {
         if signs <= 2 && class_at_start(&text[at + signs..]) == Class::Other {
             at += signs;
         }
+        // `.5` is not `5`.
+        if class_at_start(&text[start..]) == Class::Digit
+            && let Some(before) = text[..start].strip_suffix('.')
+            && before.chars().next_back().is_none_or(char::is_whitespace)
+        {
+            parts[0].start -= 1;
+        }
         Some(Run {
-            bytes: start..at,
+            bytes: parts[0].start..at,
             parts,
             is_unspaced,
         })

@@ -72,21 +72,21 @@ impl<B: Backend> Driver<B> {
             }
         }
         Ok(match best {
-            // Only words that no row has were left out, so the others are all required.
+            // Only words of no weight were left out, so the others are all required.
             Some(best) if best == total => weighing(best),
             Some(best) => weighing((best as f32 * SHARE_OF_BEST).ceil() as u32),
             None => probe.search.clone(),
         })
     }
 
-    /// A plain term that no visible row has weighs nothing.
+    /// A filler weighs nothing, and nor does a term that no visible row has.
     async fn weighted_terms(&mut self, probe: Probe<'_>) -> Result<Vec<Term>, FetchError> {
         let visible = probe.filters.view().app_condition();
         let all_rows = self.totals(probe.filters, [visible], MAX_COUNTED).await?[0];
         let rows = self.rows_of_terms(probe).await?;
         let mut terms = probe.search.terms().to_vec();
         for (term, rows) in terms.iter_mut().zip(rows) {
-            if term.role == Role::Plain && rows > 0 {
+            if term.role == Role::Plain && rows > 0 && !term.is_filler(probe.search.language()) {
                 // Whole numbers, so that every backend adds them up alike.
                 term.weight = (WEIGHT_OF_ANY_WORD + rarity(rows, all_rows)).ceil() as u32;
             }

@@ -8,7 +8,7 @@ use crate::error::FetchError;
 use crate::lexicon::{Similarity, folded, is_unspaced, runs, spelling, typing_cost};
 
 /// These three bound the work, whatever the text.
-const MAX_REPAIRED_WORDS: usize = 4;
+const MAX_REPAIRED_WORDS: usize = 6;
 const MAX_REPAIRED_LETTERS: usize = 32;
 const MAX_CANDIDATES: usize = 12;
 
@@ -17,6 +17,8 @@ const MIN_COMPLETED_LETTERS: usize = 3;
 const MIN_COMPLETED_DIGITS: usize = 5;
 const LETTERS_PER_EDIT: usize = 4;
 const MAX_EDITS: usize = 2;
+/// A short word is often one edit from another real word, as `lite` is from `rite`.
+const MAX_DOUBTFUL_LETTERS: usize = 4;
 const MIN_SPLIT_LETTERS: usize = 3;
 
 /// The costs of the other repairs, where an ordinary edit costs 1.
@@ -50,6 +52,8 @@ impl Repairs {
 struct Candidate {
     words: Vec<Typed>,
     cost: f32,
+    /// Whether it is taken only if a row has it together with the other words.
+    is_doubtful: bool,
 }
 
 impl Candidate {
@@ -57,6 +61,7 @@ impl Candidate {
         Self {
             words: words.into_iter().map(Typed::plain).collect(),
             cost,
+            is_doubtful: false,
         }
     }
 }
@@ -70,12 +75,15 @@ impl<B: Backend> Driver<B> {
         for (index, term) in terms.iter().enumerate() {
             let has_usual_length = (MIN_COMPLETED_LETTERS..=MAX_REPAIRED_LETTERS)
                 .contains(&term.forms[0].chars().count());
+            // The last word may be the start of a longer one, whatever it is.
+            if term.is_filler(probe.search.language())
+                && (rows[index] > 0 || index + 1 < terms.len())
+            {
+                continue;
+            }
             if rows[index] > 0 {
                 known.push(term.clone());
-            } else if term.role == Role::Plain
-                && has_usual_length
-                && !term.forms[0].contains(is_unspaced)
-            {
+            } else if term.role == Role::Plain && has_usual_length {
                 unknown.push(index);
             }
         }
@@ -102,6 +110,13 @@ impl<B: Backend> Driver<B> {
         let Some(matching) = &probe.search.matching else {
             return Ok(Vec::new());
         };
+        if word.contains(is_unspaced) {
+            return Ok(if matching.rules.typos {
+                unspaced_splits(word)
+            } else {
+                Vec::new()
+            });
+        }
         let mut candidates = Vec::new();
         if word.contains(char::is_alphabetic) || word.len() >= MIN_COMPLETED_DIGITS {
             let plan = WordPlan {
@@ -150,7 +165,10 @@ impl<B: Backend> Driver<B> {
             let plan = WordPlan::new(probe.filters, probe.search, text, Similarity::Edits(edits));
             for meant in self.similar_words(&plan).await? {
                 let cost = typing_cost(text, &folded(&meant)) + extra_cost;
-                candidates.push(Candidate::new([meant.as_str()], cost));
+                candidates.push(Candidate {
+                    is_doubtful: cost >= 1.0 && word.chars().count() <= MAX_DOUBTFUL_LETTERS,
+                    ..Candidate::new([meant.as_str()], cost)
+                });
             }
         }
         candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -172,40 +190,36 @@ impl<B: Backend> Driver<B> {
         );
         let alone = Vec::from_iter(searches.iter().map(|search| probe.having(search.terms())));
         let alone = self.totals(probe.filters, alone, MAX_COUNTED).await?;
-        let mut with_rows = Vec::from_iter(
-            candidates
-                .into_iter()
-                .zip(searches)
-                .zip(alone)
-                .filter(|(_, rows)| *rows > 0),
-        );
-        if with_rows.len() < 2 {
-            return Ok(with_rows.pop().map(|((candidate, _), _)| candidate.words));
+        let mut with_rows = Vec::new();
+        for ((candidate, search), rows) in candidates.into_iter().zip(searches).zip(alone) {
+            with_rows.extend((rows > 0).then_some((candidate, search, rows)));
+        }
+        if let [(only, ..)] = with_rows.as_slice()
+            && !only.is_doubtful
+        {
+            return Ok(Some(only.words.clone()));
         }
         let together = with_rows
             .iter()
-            .map(|((_, search), _)| probe.having(search.terms().iter().chain(known)));
+            .map(|(_, search, _)| probe.having(search.terms().iter().chain(known)));
         let together = self
             .totals(probe.filters, Vec::from_iter(together), MAX_COUNTED)
             .await?;
-        let costs =
-            with_rows
-                .into_iter()
-                .zip(together)
-                .map(|(((candidate, _), alone), together)| {
-                    let bonus = match together {
-                        0 => BEING_COMMONER * (alone as f32).ln(),
-                        rows => BEING_COMMONER * (rows as f32).ln() + FITTING_THE_OTHERS,
-                    };
-                    (candidate.cost - bonus, candidate.words)
-                });
-        Ok(costs
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, words)| words))
+        let mut costs = Vec::new();
+        for ((candidate, _, alone), together) in with_rows.into_iter().zip(together) {
+            let bonus = match together {
+                0 if candidate.is_doubtful => continue,
+                0 => BEING_COMMONER * (alone as f32).ln(),
+                rows => BEING_COMMONER * (rows as f32).ln() + FITTING_THE_OTHERS,
+            };
+            costs.push((candidate.cost - bonus, candidate.words));
+        }
+        let cheapest = costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(cheapest.map(|(_, words)| words))
     }
 }
 
-/// `black/white` and `iphone6case` come apart between their parts, and `redjacket` at any letter.
+/// `black/white`, `iphone6case` and `2x4` come apart between their parts, and `redjacket` at any letter.
 fn splits(word: &str) -> Vec<Candidate> {
     let parts = runs(word).flat_map(|run| run.parts);
     let parts: Vec<_> = parts.map(|bytes| spelling(&word[bytes])).collect();
@@ -215,11 +229,32 @@ fn splits(word: &str) -> Vec<Candidate> {
     if parts.len() > 1 {
         // The parts of a model number mean nothing by themselves.
         let candidate = Candidate::new(parts.iter().map(String::as_str), SPLITTING);
-        return Vec::from_iter(parts.iter().any(|part| is_word(part)).then_some(candidate));
+        let is_size =
+            word.starts_with(|c: char| c.is_ascii_digit()) && parts.iter().any(|part| part == "x");
+        return Vec::from_iter(
+            (is_size || parts.iter().any(|part| is_word(part))).then_some(candidate),
+        );
     }
     let halves = word.char_indices().map(|(at, _)| word.split_at(at));
     halves
         .filter(|(first, second)| is_word(first) && is_word(second))
         .map(|(first, second)| Candidate::new([first, second], SPLITTING))
         .collect()
+}
+
+/// Text with no spaces comes apart at any character, or around the hiragana that joins Japanese words.
+fn unspaced_splits(text: &str) -> Vec<Candidate> {
+    let is_word = |part: &str| part.chars().nth(1).is_some();
+    let halves = text.char_indices().map(|(at, _)| text.split_at(at));
+    let halves = halves.filter(|(first, second)| is_word(first) && is_word(second));
+    let mut candidates =
+        Vec::from_iter(halves.map(|(first, second)| Candidate::new([first, second], SPLITTING)));
+    let words = Vec::from_iter(
+        text.split(|c| ('ぁ'..='ゖ').contains(&c))
+            .filter(|word| !word.is_empty()),
+    );
+    if words.len() > 1 {
+        candidates.push(Candidate::new(words, SPLITTING));
+    }
+    candidates
 }

@@ -42,7 +42,15 @@ impl<B: Backend> Driver<B> {
         if text.len() > MAX_TYPED_BYTES || text.contains('\0') {
             return Ok(Vec::new());
         }
-        let repaired = self.repair_searches(filters).await?;
+        let has_other_search = filters
+            .view()
+            .word_searches()
+            .any(|search| search.field != name);
+        let repaired = if has_other_search {
+            self.repair_searches(filters).await?
+        } else {
+            None
+        };
         let filters = repaired.as_ref().unwrap_or(filters);
         let other_filters = filters.view().condition_without(Some(&field.id.into()));
         let search = filters

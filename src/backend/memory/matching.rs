@@ -73,6 +73,9 @@ impl<T> Run<'_, '_, T> {
         {
             return Ok(rows.clone());
         }
+        if let Some(rows) = self.rows_of_lone_term(condition)? {
+            return Ok(rows);
+        }
         let rows = Arc::new(Set::from(self.meeting(
             condition,
             None,
@@ -104,6 +107,9 @@ impl<T> Run<'_, '_, T> {
                     .try_fold(among, |among, part| self.meeting(part, path, among));
             }
             Condition::Search(search) if search.matching.is_some() => {
+                if path.is_none() {
+                    return self.with_terms(search, among);
+                }
                 let found = self.with_terms(search, units.rows_of(among.clone()))?;
                 among.intersect_with(&units.within(found));
             }

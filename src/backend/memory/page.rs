@@ -119,6 +119,17 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             }
             let (ranks, travel) = self.step(plan, step, &ties)?;
             ties = ranks.leading(&ties, travel, wanted).map_or(ties, Arc::new);
+            if let Some(listed) = ties
+                .listed()
+                .filter(|listed| listed.len() > wanted && wanted > 0)
+            {
+                let (before, tied) =
+                    split_at_rank(listed, |row| travel.place(ranks.codes.get(row)), wanted);
+                wanted -= before.len();
+                chosen.extend(before);
+                ties = Arc::new(Set::of_listed(ties.len(), tied));
+                continue;
+            }
             let mut shift = u32::BITS - travel.end.leading_zeros();
             while shift > 0 && ties.count() > wanted {
                 shift = shift.saturating_sub(DIGIT_BITS);
@@ -209,6 +220,24 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         past.union_with(&ties);
         Ok(past)
     }
+}
+
+/// The rows that come before the `wanted`th, and those that tie with it. Among few rows this beats counting.
+fn split_at_rank(
+    rows: &[u32],
+    place: impl Fn(usize) -> u32,
+    wanted: usize,
+) -> (Vec<usize>, Vec<u32>) {
+    let places: Vec<_> = rows.iter().map(|row| place(*row as usize)).collect();
+    let last = *places.clone().select_nth_unstable(wanted - 1).1;
+    let placed = || rows.iter().zip(&places);
+    let before = placed()
+        .filter(|(_, place)| **place < last)
+        .map(|(row, _)| *row as usize);
+    let tied = placed()
+        .filter(|(_, place)| **place == last)
+        .map(|(row, _)| *row);
+    (before.collect(), tied.collect())
 }
 
 pub(super) fn missing_last(value: Option<Value>) -> (bool, Option<Value>) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::columns::{Set, Units};
 use super::matching::Run;
-use crate::condition::Search;
+use crate::condition::{Role, Search, Term};
 use crate::error::FilterError;
 use crate::lexicon::{Hit, TextIndex, rarity};
 
@@ -66,7 +66,9 @@ impl<T> Run<'_, '_, T> {
         let mut best_score = 0.0;
         let mut previous_hits = vec![Vec::new(); search.attributes.len()];
         let mut previous_rarity = 0.0_f32;
-        for term in search.wanted_terms() {
+        let is_left_out =
+            |term: &Term| search.is_partial() && term.role == Role::Plain && term.weight == 0;
+        for term in search.wanted_terms().filter(|term| !is_left_out(term)) {
             let mut frequencies = ByRow::zeros(&members);
             let mut adjacencies = ByRow::zeros(&members);
             for (index, attribute) in search.attributes.iter().enumerate() {
@@ -93,7 +95,7 @@ impl<T> Run<'_, '_, T> {
                 );
                 previous_hits[index] = hits;
             }
-            let having = self.rows_with(search, term)?.count_ones(..);
+            let having = self.rows_with(search, term)?.count();
             let rarity = if having == 0 {
                 0.0
             } else {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use super::columns::{Set, all, ones};
+use super::columns::{Codes, Set, all};
 use super::matching::Run;
 use crate::backend::plan::WordPlan;
-use crate::condition::{Role, Search, Term};
+use crate::condition::{Condition, Role, Search, Term};
 use crate::error::FilterError;
 use crate::lexicon::Among;
 use crate::value::Text;
@@ -16,9 +16,13 @@ use crate::value::Text;
 /// Each takes a bit for each row.
 const MAX_KEPT: usize = 128;
 
-/// The rows that have a term, by the name of its box and by its forms.
 #[derive(Default)]
-pub(super) struct FoundTerms(VecDeque<(Text, Vec<Text>, Arc<FixedBitSet>)>);
+pub(super) struct FoundTerms {
+    /// The rows that have a term, by the name of its box and by its forms.
+    rows: VecDeque<(Text, Vec<Text>, Arc<Set>)>,
+    /// What each row's optional terms weigh, for the last search that had any.
+    weights: Option<(Text, Vec<Term>, Codes)>,
+}
 
 impl Set {
     pub(super) fn as_among(&self) -> Among<'_> {
@@ -31,6 +35,22 @@ impl Set {
 }
 
 impl<T> Run<'_, '_, T> {
+    /// The rows of a search for one term, which need no copy. `None` for any other condition.
+    pub(super) fn rows_of_lone_term(
+        &mut self,
+        condition: &Condition,
+    ) -> Result<Option<Arc<Set>>, FilterError> {
+        let Condition::Search(search) = condition else {
+            return Ok(None);
+        };
+        match search.terms() {
+            [term] if term.role != Role::Excluded && !search.is_partial() => {
+                self.rows_with(search, term).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// Those of the rows that the search finds.
     pub(super) fn with_terms(
         &mut self,
@@ -40,21 +60,47 @@ impl<T> Run<'_, '_, T> {
         let Some(matching) = &search.matching else {
             return Ok(rows);
         };
-        let mut optional = Vec::new();
-        for term in &matching.terms {
+        for term in matching
+            .terms
+            .iter()
+            .filter(|term| !matching.is_optional(term))
+        {
             let having = self.rows_with(search, term)?;
-            if matching.is_optional(term) {
-                optional.push((having, term.weight));
-            } else if term.role == Role::Excluded {
+            if term.role == Role::Excluded {
                 rows.difference_with(&having);
             } else {
                 rows.intersect_with(&having);
             }
         }
-        if let Some(min_weight) = matching.min_weight {
-            keep_weighing(&mut rows, &optional, min_weight);
-        }
-        Ok(rows)
+        let Some(min_weight) = matching.min_weight else {
+            return Ok(rows);
+        };
+        let mut heavy = FixedBitSet::with_capacity(rows.len());
+        let total: u32 = matching.terms.iter().map(|term| term.weight).sum();
+        self.weights(search, total)?
+            .mark_range(&rows.into(), &mut heavy, &(min_weight..total + 1));
+        Ok(heavy)
+    }
+
+    /// For each row, what the terms that it has weigh together.
+    fn weights(&mut self, search: &Search, total: u32) -> Result<&Codes, FilterError> {
+        let known = self.known.terms.weights.take();
+        let known =
+            known.filter(|(name, terms, _)| *name == search.field && terms == search.terms());
+        let weights = match known {
+            Some(known) => known,
+            None => {
+                let mut sums = Codes::zeroed(self.columns.rows, total);
+                for term in search.terms().iter().filter(|term| term.weight > 0) {
+                    let having = self.rows_with(search, term)?;
+                    having
+                        .ones()
+                        .for_each(|row| sums.set(row, sums.get(row) + term.weight));
+                }
+                (search.field.clone(), search.terms().to_vec(), sums)
+            }
+        };
+        Ok(&self.known.terms.weights.insert(weights).2)
     }
 
     /// All rows that have the term.
@@ -62,8 +108,8 @@ impl<T> Run<'_, '_, T> {
         &mut self,
         search: &Search,
         term: &Term,
-    ) -> Result<Arc<FixedBitSet>, FilterError> {
-        let mut known = self.known.terms.0.iter();
+    ) -> Result<Arc<Set>, FilterError> {
+        let mut known = self.known.terms.rows.iter();
         if let Some((.., rows)) =
             known.find(|(name, forms, _)| *name == search.field && *forms == term.forms)
         {
@@ -91,8 +137,8 @@ impl<T> Run<'_, '_, T> {
                     .map(|hit| units.row(hit.unit as usize)),
             );
         }
-        let rows = Arc::new(rows);
-        let known = &mut self.known.terms.0;
+        let rows = Arc::new(Set::from(rows));
+        let known = &mut self.known.terms.rows;
         known.truncate(MAX_KEPT - 1);
         known.push_front((search.field.clone(), term.forms.clone(), rows.clone()));
         Ok(rows)
@@ -125,27 +171,5 @@ impl<T> Run<'_, '_, T> {
             words.extend(text_index.similar(&plan.text, plan.similarity, units.as_among()));
         }
         Ok(plan.commonest(words))
-    }
-}
-
-/// Keeps the rows whose terms weigh at least so much.
-fn keep_weighing(rows: &mut FixedBitSet, terms: &[(Arc<FixedBitSet>, u32)], min_weight: u32) {
-    for (at, block) in rows.as_mut_slice().iter_mut().enumerate() {
-        // The weight of the terms that any of these rows has.
-        let weight_in = |rows: usize| -> u32 {
-            let having = terms
-                .iter()
-                .filter(|(having, _)| having.as_slice()[at] & rows != 0);
-            having.map(|(_, weight)| weight).sum()
-        };
-        if weight_in(*block) < min_weight {
-            *block = 0;
-        } else if min_weight > 0 {
-            let with_any = terms
-                .iter()
-                .fold(0, |rows, (having, _)| rows | having.as_slice()[at]);
-            let heavy = ones(*block & with_any).filter(|bit| weight_in(1 << bit) >= min_weight);
-            *block = heavy.fold(0, |rows, bit| rows | 1 << bit);
-        }
     }
 }

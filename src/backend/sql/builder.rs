@@ -75,11 +75,6 @@ pub struct TableBuilder {
     pub(super) time_limit: Option<Duration>,
     pub(super) local_settings: Vec<LocalSetting>,
     /// How often a mirror is loaded again, if the table has one.
-    #[cfg(any(
-        feature = "sqlx-sqlite",
-        feature = "sqlx-postgres",
-        feature = "sqlx-mysql"
-    ))]
     pub(super) mirror_interval: Option<Duration>,
 }
 
@@ -106,11 +101,6 @@ impl TableBuilder {
             restrictions: Vec::new(),
             time_limit: None,
             local_settings: Vec::new(),
-            #[cfg(any(
-                feature = "sqlx-sqlite",
-                feature = "sqlx-postgres",
-                feature = "sqlx-mysql"
-            ))]
             mirror_interval: None,
             name: TableName { schema: None, name },
             catalog: None,

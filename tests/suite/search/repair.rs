@@ -87,6 +87,41 @@ fn words_are_left_out_only_if_no_row_has_them_all() {
 }
 
 #[test]
+fn the_small_words_of_a_sentence_find_nothing_by_themselves() {
+    let names = [
+        "Drill",
+        "Bed for my Dog",
+        "Weed Eater",
+        "Flashlight",
+        "Grip-Rite Screws",
+    ];
+    for (typed, wanted) in [
+        ("drill for my dad", "Drill"),
+        ("i need a drill", "Drill"),
+        ("hello could have some dril", "Drill"),
+        ("flash lite", "Flashlight"),
+    ] {
+        assert_eq!(search(english(), &names, typed).rows(), [wanted], "{typed}");
+    }
+}
+
+#[test]
+fn japanese_is_split_where_no_row_has_it_whole() {
+    let names = ["ドリル マキタ", "冷蔵庫 日立"];
+    for (typed, wanted) in [
+        ("マキタドリル", 0),
+        ("マキタのドリル", 0),
+        ("日立冷蔵庫", 1),
+    ] {
+        assert_eq!(
+            search(json!({}), &names, typed).rows(),
+            [names[wanted]],
+            "{typed}"
+        );
+    }
+}
+
+#[test]
 fn suggestions_complete_the_last_word() {
     let config = shop(english());
     let snapshot = Memory::new().snapshot(&config, rows(&NAMES)).unwrap();

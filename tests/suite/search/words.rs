@@ -15,7 +15,7 @@ fn finds(language: &str, typed: &str, stored: &str) -> bool {
 
 #[test]
 fn these_forms_find_each_other() {
-    let groups: [(&str, &[&str]); 24] = [
+    let groups: [(&str, &[&str]); 29] = [
         ("english", &["wifi", "Wi-Fi", "wi fi"]),
         ("english", &["t-shirts", "tshirt", "T Shirt"]),
         ("english", &["KT-204-B", "kt204b", "kt 204 b", "KT204-B"]),
@@ -28,8 +28,13 @@ fn these_forms_find_each_other() {
         ("english", &["1.5l", "1,5 l"]),
         ("english", &["978-3-16", "978316"]),
         ("english", &["ＵＳＢ", "usb"]),
-("english", &["½ inch", "1/2 inch"]),
-("english", &["Nord™ Air", "\"nord™ air\""]),
+        ("english", &["18V", "18-Volt", "18 volts"]),
+        ("english", &["3/4 in.", "3/4 inch", "3/4in"]),
+        ("english", &[".5 mm", "0.5mm"]),
+        ("english", &["2.0 Ah", "2ah"]),
+        ("english", &["TVs", "tv"]),
+        ("english", &["½ inch", "1/2 inch"]),
+        ("english", &["Nord™ Air", "\"nord™ air\""]),
         ("english", &["ﬁre", "fire", "Fires"]),
         ("english", &["cafés", "cafe\u{301}", "CAFE"]),
         ("french", &["œufs", "oeuf"]),
@@ -63,6 +68,9 @@ fn a_word_finds_more_than_itself_only_where_people_expect_it() {
         ("english", "size s", "size m", false),
         ("english", "4k", "k cup, 4 pack", false),
         ("english", "boot", "wellyboot", false),
+        ("english", "5mm", "lead .5 mm", false),
+        ("english", "2x4", "2 in. x 4 in. stud", true),
+        ("english", "2x4", "4 in. x 2 in. stud", false),
         ("english", "eau", "l'eau", true),
         ("english", "-10°C", "bag -10 °C", true),
         ("english", "red,green", "green and red", true),

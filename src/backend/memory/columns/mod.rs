@@ -40,7 +40,7 @@ pub(super) use dictionary::Dictionary;
 ))]
 pub(crate) use loader::ColumnLoader;
 pub(super) use member::reach;
-pub(super) use set::{Set, all, ones};
+pub(super) use set::{Set, all};
 
 /// A column with fewer texts is searched by reading them.
 const MIN_INDEXED_TEXTS: u32 = 1024;

@@ -1,6 +1,7 @@
 //! Some of the rows or items, prepared for the many passes that a page makes over them.
 
 use std::ops::Deref;
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 
@@ -11,40 +12,31 @@ const SPARSE: usize = 16;
 pub(in crate::backend::memory) struct Set {
     bits: FixedBitSet,
     count: usize,
-    /// The members in their order, if they are few.
-    listed: Option<Vec<u32>>,
+    /// The members in their order. They are listed when first asked for, if they are few.
+    listed: OnceLock<Vec<u32>>,
 }
 
 impl From<FixedBitSet> for Set {
     fn from(bits: FixedBitSet) -> Self {
-        let is_empty = |words: &&[usize]| words.iter().fold(0, |any, word| any | word) == 0;
-        let chunks = bits.as_slice().chunks(8).zip((0..).step_by(8));
-        let filled: Vec<_> = chunks.filter(|(words, _)| !is_empty(words)).collect();
-        let count = filled
-            .iter()
-            .map(|(words, _)| {
-                words
-                    .iter()
-                    .map(|word| word.count_ones() as usize)
-                    .sum::<usize>()
-            })
-            .sum();
-        let listed = (count * SPARSE <= bits.len()).then(|| {
-            let mut listed = Vec::with_capacity(count);
-            for (word, at) in filled
-                .into_iter()
-                .flat_map(|(words, first)| words.iter().zip(first..))
-            {
-                ones(*word).for_each(|bit| listed.push(at * usize::BITS + bit as u32));
-            }
-            listed
-        });
+        let count_in = |words: &[usize]| {
+            words
+                .iter()
+                .map(|word| word.count_ones() as usize)
+                .sum::<usize>()
+        };
         Self {
+            count: filled_chunks(&bits).map(|(words, _)| count_in(words)).sum(),
             bits,
-            count,
-            listed,
+            listed: OnceLock::new(),
         }
     }
+}
+
+/// The runs of words that are not all zero, each with the index of its first word.
+fn filled_chunks(bits: &FixedBitSet) -> impl Iterator<Item = (&[usize], u32)> {
+    const WORDS: usize = 8;
+    let chunks = bits.as_slice().chunks(WORDS).zip((0..).step_by(WORDS));
+    chunks.filter(|(words, _)| words.iter().fold(0, |any, word| any | word) != 0)
 }
 
 impl Deref for Set {
@@ -60,7 +52,18 @@ impl Set {
         Self {
             bits: all(length),
             count: length,
-            listed: None,
+            listed: OnceLock::new(),
+        }
+    }
+
+    /// The members must be few, and in their order.
+    pub(in crate::backend::memory) fn of_listed(length: usize, listed: Vec<u32>) -> Self {
+        let mut bits = FixedBitSet::with_capacity(length);
+        bits.extend(listed.iter().map(|member| *member as usize));
+        Self {
+            bits,
+            count: listed.len(),
+            listed: listed.into(),
         }
     }
 
@@ -69,7 +72,21 @@ impl Set {
     }
 
     pub(in crate::backend::memory) fn listed(&self) -> Option<&[u32]> {
-        self.listed.as_deref()
+        let list = || {
+            let mut listed = Vec::with_capacity(self.count);
+            for (word, at) in
+                filled_chunks(self).flat_map(|(words, first)| words.iter().zip(first..))
+            {
+                ones(*word).for_each(|bit| listed.push(at * usize::BITS + bit as u32));
+            }
+            listed
+        };
+        self.is_sparse()
+            .then(|| self.listed.get_or_init(list).as_slice())
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.count * SPARSE <= self.len()
     }
 
     pub(in crate::backend::memory) fn bits(&self) -> FixedBitSet {
@@ -92,14 +109,12 @@ impl Set {
             .iter()
             .enumerate()
             .map(|(at, word)| if at % STRIDE == 0 { *word } else { 0 });
-        self.listed
-            .is_none()
-            .then(|| FixedBitSet::with_capacity_and_blocks(self.len(), words).into())
+        (!self.is_sparse()).then(|| FixedBitSet::with_capacity_and_blocks(self.len(), words).into())
     }
 }
 
 #[inline(always)]
-pub(in crate::backend::memory) fn ones(mut word: usize) -> impl Iterator<Item = usize> {
+pub(super) fn ones(mut word: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
         word &= word - 1;

@@ -167,7 +167,8 @@ fn a_tsvector_serves_only_a_search_box() {
         [("id", "integer"), ("name", "text"), ("words", "tsvector")],
         ["id"],
     );
-    let fields = json!([{"name": "name"}, {"name": "words"}, {"name": "q", "search": ["name", "words"]}]);
+    let fields =
+        json!([{"name": "name"}, {"name": "words"}, {"name": "q", "search": ["name", "words"]}]);
     let built = Table::builder(Dialect::Postgres, "t")
         .catalog(catalog)
         .build(&super::paged(json!({"fields": fields})));
