@@ -9,7 +9,7 @@ use crate::support::engines::ENGINES;
 use crate::support::{assert_holds, every_part, query};
 
 /// Together they show every class and every word.
-const URLS: [&str; 7] = [
+const URLS: [&str; 9] = [
     "/gear",
     "/gear?page=12",
     "/gear/shoes/boots?color=red&without=blue&price=20..150&added=2024-01&sale=true&sort=-price&q=trail",
@@ -17,6 +17,8 @@ const URLS: [&str; 7] = [
     "/gear?q=trail+005",
     "/gear?filter=not+(brand+co+'z')",
     "/gear/tents",
+    "/gear?q=trial",
+    "/gear?q=trail+nothing",
 ];
 
 const MARK: &str = "<x>\"'&";
@@ -151,8 +153,8 @@ fn a_translation_needs_only_the_words_that_differ() {
 /// Apps style these, so none may go or change.
 #[test]
 fn the_classes_are_stable() {
-    let promised = "af-bars af-breadcrumbs af-chip af-chips af-clear af-clear-all af-count af-empty af-exclude \
-        af-excluded af-facet af-gap af-label af-next af-option af-options af-page af-pager af-previous af-range \
+    let promised = "af-bars af-breadcrumbs af-chip af-chips af-clear af-clear-all af-corrected af-count af-empty af-exclude \
+        af-excluded af-facet af-gap af-label af-next af-option af-options af-page af-pager af-partial af-previous af-range \
         af-search af-sidebar af-skip af-sorts af-spoken af-ticked af-total af-warning";
     let pages = URLS.map(|url| html(url).document("Gear", "")).concat();
     let used: BTreeSet<_> = between(&pages, " class=\"", "\"")

@@ -23,7 +23,7 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
             {"name": "price", "first": "desc", "label": label("Price")},
         ]},
         "fields": [
-            {"name": "q", "search": ["name"]},
+            {"name": "q", "search": ["name"], "matching": {}},
             {"name": "name", "hidden": true},
             {"name": "kind", "label": label("Kind"), "choices": [
                 choice("shoes", "Shoes", None),
