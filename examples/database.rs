@@ -2,12 +2,16 @@
 
 use axum::response::{Html, IntoResponse};
 use axum::{Extension, Router, extract::State, routing::get};
+use axum_filters::html::{ErrorPageLayer, assets};
 use axum_filters::sql::{Table, sqlx};
 use axum_filters::{Collection, FetchError, FilterConfig, FilterLayer, Filters, RouterExt};
 
-#[derive(serde::Deserialize)]
+#[derive(serde::Serialize, serde::Deserialize)]
 struct Book {
     title: String,
+    author_label: Vec<String>,
+    genre_label: Option<String>,
+    stars: Option<f64>,
 }
 
 async fn page(
@@ -15,11 +19,10 @@ async fn page(
     Extension(filters): Extension<Filters>,
 ) -> Result<impl IntoResponse, FetchError> {
     let results = books.fetch::<Book>(&filters).await?;
-    let item = |book: &Book| format!("<li>{}</li>", results.highlight(&book.title));
-    let items: String = results.rows().iter().map(item).collect();
-    let list = format!("<ul>{items}</ul>");
-    let page = results.html()?.document("Books", &list);
-    Ok((results.status(), Html(page)))
+    let html = results.html()?.assets("/assets");
+    let columns = ["title", "author_label", "genre_label", "stars"];
+    let table = html.table(results.rows(), columns)?;
+    Ok((results.status(), Html(html.document("Books", &table))))
 }
 
 #[tokio::main]
@@ -41,6 +44,8 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let app = Router::new()
         .filter_route("/", get(page))
         .layer(FilterLayer::new(cfg).lookups(&books))
+        .layer(ErrorPageLayer::new("/").assets("/assets"))
+        .merge(assets("/assets"))
         .with_state(books);
     let address = std::env::var("ADDRESS").unwrap_or("127.0.0.1:3000".into());
     let listener = tokio::net::TcpListener::bind(address).await?;

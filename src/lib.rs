@@ -52,6 +52,7 @@ pub use web::layer::{
     FilterFuture, FilterService, LookupLayer, LookupService, Reduced, ReducerLayer, ReducerService,
     RouterExt, Typed,
 };
+pub use web::sitemap::Sitemap;
 
 #[cfg(feature = "csv")]
 pub use backend::Csv;

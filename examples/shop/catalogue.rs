@@ -20,8 +20,8 @@ pub(crate) struct Product {
     category: String,
     pub brand: String,
     color: String,
-    price: f64,
-    rating: f64,
+    pub price: f64,
+    pub rating: f64,
     in_stock: bool,
     released: String,
 }

@@ -2,6 +2,7 @@
 //! `cargo run --example shop --features minijinja,sqlx-postgres,sqlx-sqlite,stems,toml`.
 
 mod catalogue;
+mod language;
 mod seed;
 mod site;
 
@@ -54,7 +55,7 @@ async fn run(args: Args) -> Result<(), Box<dyn Error>> {
         .map_err(|error| format!("port {}: {error}; choose another with --port", args.port))?;
     let origin = format!("http://{}", listener.local_addr()?);
 
-    let languages = site::languages()?;
+    let languages = language::languages()?;
     let config = &languages[0].config;
     let catalogue = Catalogue::open(args.db.as_deref()).await?;
     catalogue.fill(args.products).await?;

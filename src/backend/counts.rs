@@ -37,9 +37,12 @@ pub struct Bar {
     pub from: Value,
     /// The rows that have a value in it.
     pub count: u64,
-    /// For dates, the range that its link asks for.
+    /// Whether it holds the outliers at one end: as the first bar all lesser values, and as the last all greater ones.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_open: bool,
+    /// What its link asks for.
     #[serde(skip)]
-    pub(crate) days: Option<Bounds<Value>>,
+    pub(crate) range: Bounds<Value>,
 }
 
 /// The total and the facets of a query. A backend of your own can build one for [`Results::new`](crate::Results::new).
@@ -50,6 +53,8 @@ pub struct Counts {
     pub(crate) total_is_exact: bool,
     pub(crate) facets: Vec<(String, Facet)>,
     pub(crate) bars: Vec<(String, Vec<Bar>)>,
+    /// The facets that have more values than they list.
+    pub(crate) cut_facets: Vec<String>,
     pub(crate) facets_are_late: bool,
 }
 
@@ -61,6 +66,7 @@ impl Counts {
             total_is_exact: true,
             facets: Vec::new(),
             bars: Vec::new(),
+            cut_facets: Vec::new(),
             facets_are_late: false,
         }
     }

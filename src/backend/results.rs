@@ -36,6 +36,8 @@ pub struct Results<T> {
     pub(super) has_more: Option<bool>,
     pub(super) places: Box<EdgePlaces>,
     pub(super) age: Option<Duration>,
+    /// The completions, if the request asked for them in place of rows.
+    pub(crate) suggestions: Option<Vec<String>>,
 }
 
 /// The cursor positions of a page's first and last row, where the backend knows them.
@@ -71,6 +73,7 @@ impl<T> Results<T> {
                 has_more: None,
                 places: Box::default(),
                 age: None,
+                suggestions: None,
             };
         }
         let rows = rows.into_iter().map(|row| (row, None)).collect();
@@ -106,6 +109,7 @@ impl<T> Results<T> {
             has_more,
             places: Box::new(places),
             age: None,
+            suggestions: None,
         }
     }
 
@@ -154,6 +158,7 @@ impl<T> Results<T> {
             has_more,
             places,
             age,
+            suggestions,
             ..
         } = self;
         Results {
@@ -163,6 +168,7 @@ impl<T> Results<T> {
             has_more,
             places,
             age,
+            suggestions,
         }
     }
 
@@ -211,7 +217,8 @@ impl<T> Results<T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn status(&self) -> StatusCode {
-        if self.total() == 0 && self.rows.is_empty() || self.page_info().is_past_end {
+        let is_empty = self.total() == 0 && self.rows.is_empty() || self.page_info().is_past_end;
+        if is_empty && self.suggestions.is_none() {
             StatusCode::NOT_FOUND
         } else {
             StatusCode::OK
@@ -222,7 +229,8 @@ impl<T> Results<T> {
     ///
     /// See [`status`](Self::status) for an example.
     pub fn robots(&self) -> &'static str {
-        if self.status() == StatusCode::OK && self.filters.is_indexable() {
+        let is_plain_list = self.status() == StatusCode::OK && !self.filters.has_field_text();
+        if is_plain_list && self.filters.is_indexable() {
             "index, follow"
         } else {
             "noindex, follow"
@@ -242,7 +250,8 @@ fn looks_ahead(filters: &Filters) -> bool {
 ///
 /// With `paging.total` it also has `total_is_exact`. With `paging.cursor` it has `cursors`, whose
 /// `before` and `after` lead to the neighbouring pages. If the time limit cut the counting short, it
-/// has `facets_are_late` and `total_is_exact`. After a search with `matching`, it has `search`.
+/// has `facets_are_late` and `total_is_exact`. After a search with `matching`, it has `search`. A request
+/// with `af-suggest[q]=…` gets `suggestions` and no rows.
 impl<T: Serialize> Serialize for Results<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let schema = self.filters.schema();
@@ -250,7 +259,13 @@ impl<T: Serialize> Serialize for Results<T> {
         let may_be_inexact = schema.total() != Total::Exact || is_late;
         let has_cursors = schema.is_on(Setting::After);
         let search = self.search();
-        let optional = [may_be_inexact, has_cursors, is_late, search.is_some()];
+        let optional = [
+            may_be_inexact,
+            has_cursors,
+            is_late,
+            search.is_some(),
+            self.suggestions.is_some(),
+        ];
         let members = 5 + optional.into_iter().filter(|is_there| *is_there).count();
 
         let mut results = serializer.serialize_struct("Results", members)?;
@@ -276,6 +291,9 @@ impl<T: Serialize> Serialize for Results<T> {
         }
         if let Some(search) = &search {
             results.serialize_field("search", search)?;
+        }
+        if let Some(suggestions) = &self.suggestions {
+            results.serialize_field("suggestions", suggestions)?;
         }
         results.serialize_field("warnings", self.filters.warnings())?;
         results.end()

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::Results;
+use crate::api::Filters;
 use crate::condition::{Search, Typed};
 use crate::lexicon::{Among, TextIndex, runs};
 
@@ -26,15 +27,17 @@ impl<T> Results<T> {
             let searched = Vec::from_iter(search.terms().iter().map(|term| term.typed()));
             (searched != search.as_typed()).then(|| Typed::written(&searched))
         };
-        let searches = self.searches();
+        let searches = self.filters().searches();
         (!searches.is_empty()).then(|| SearchReport {
             corrected: searches.iter().find_map(corrected),
             partial: searches.iter().any(Search::is_partial),
         })
     }
+}
 
+impl Filters {
     fn searches(&self) -> &[Search] {
-        self.filters().state().repaired.as_slice()
+        self.state().repaired.as_slice()
     }
 
     /// The bytes of the text that the searches match, in order and without overlap.

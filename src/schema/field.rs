@@ -80,6 +80,10 @@ pub(crate) struct FieldDef {
     pub id: FieldId,
     pub name: Text,
     pub label: Text,
+    /// What surrounds a number on a page, with `{}` in its place.
+    pub unit: Option<Box<str>>,
+    /// The digits after the decimal mark on a page.
+    pub decimals: Option<u32>,
     pub column: Text,
     pub placement: Placement,
     /// Older names in URLs.
@@ -348,16 +352,15 @@ impl FieldDef {
                 min: Some(min),
                 max: Some(max),
             }) if min == max => label(min),
-            Item::Range(Bounds {
-                min: Some(min),
-                max: Some(max),
-            }) => format!("{min} – {max}"),
-            Item::Range(Bounds {
-                min: Some(min),
-                max: None,
-            }) => format!("≥ {min}"),
-            Item::Range(Bounds { min: None, max }) => {
-                max.iter().map(|max| format!("≤ {max}")).collect()
+            Item::Range(Bounds { min, max }) => {
+                let limit = max.as_ref().and_then(Value::exclusive_limit);
+                match (min, max, limit) {
+                    (Some(min), _, Some(limit)) => format!("{min} – <{limit}"),
+                    (None, _, Some(limit)) => format!("< {limit}"),
+                    (Some(min), Some(max), None) => format!("{min} – {max}"),
+                    (Some(min), None, None) => format!("≥ {min}"),
+                    (None, max, None) => max.iter().map(|max| format!("≤ {max}")).collect(),
+                }
             }
         }
     }

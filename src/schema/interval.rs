@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::error::Echo;
 use crate::value::names::keyword;
-use crate::value::{Value, ValueType, Zone};
+use crate::value::{Value, ValueType, Zone, just_below};
 
 const MAX_BARS: usize = 1000;
 
@@ -61,24 +61,22 @@ impl Interval {
             .ok_or_else(|| refuse(expected))
     }
 
-    /// The bars from the one that holds `min` to the one that holds `max`: where each starts, and for dates its last day.
-    pub(crate) fn bars(
-        self,
-        min: &Value,
-        max: &Value,
-        zone: &Zone,
-    ) -> Option<Vec<(Value, Option<Date>)>> {
+    /// The bars from the one that holds `min` to the one that holds `max`.
+    pub(crate) fn bars(self, min: &Value, max: &Value, zone: &Zone) -> Option<Vec<BarSpan>> {
         match self {
             Self::Number(width) => {
-                let typed = |from: Decimal| match (min, i64::try_from(from)) {
-                    (Value::Integer(_), Ok(whole)) => Value::Integer(whole),
-                    _ => Value::Decimal(from.normalize()),
-                };
+                let is_whole = matches!(min, Value::Integer(_));
                 let (min, max) = (min.as_decimal()?, max.as_decimal()?);
                 let mut widths =
                     std::iter::successors(Some(width), |width| width.checked_mul(Decimal::TEN));
-                let starts = widths.find_map(|width| number_starts(min, max, width))?;
-                Some(starts.into_iter().map(|from| (typed(from), None)).collect())
+                widths.find_map(|width| {
+                    let starts = number_starts(min, max, width)?.into_iter();
+                    Some(
+                        starts
+                            .map(|from| BarSpan::of_numbers(from, width, is_whole))
+                            .collect(),
+                    )
+                })
             }
             Self::Days(period) => {
                 let day = |value: &Value| match value {
@@ -100,6 +98,34 @@ impl Interval {
     }
 }
 
+/// The values of one bar.
+#[derive(Clone)]
+pub(crate) struct BarSpan {
+    pub from: Value,
+    /// The greatest value in it. `None` if the type has none as great.
+    pub last: Option<Value>,
+}
+
+impl BarSpan {
+    fn of_numbers(from: Decimal, width: Decimal, is_whole: bool) -> Self {
+        let whole = |number: Decimal| {
+            i64::try_from(number)
+                .ok()
+                .filter(|_| is_whole)
+                .map(Value::Integer)
+        };
+        let next = from.checked_add(width);
+        let last = match is_whole {
+            true => next.and_then(|next| whole(next - Decimal::ONE)),
+            false => next.and_then(just_below).map(Value::Decimal),
+        };
+        Self {
+            from: whole(from).unwrap_or(Value::Decimal(from.normalize())),
+            last,
+        }
+    }
+}
+
 /// `None` if there would be too many.
 fn number_starts(min: Decimal, max: Decimal, width: Decimal) -> Option<Vec<Decimal>> {
     let rest = min.checked_rem(width)?;
@@ -115,7 +141,7 @@ fn number_starts(min: Decimal, max: Decimal, width: Decimal) -> Option<Vec<Decim
 
 impl Period {
     /// It stops after one too many.
-    fn bars(self, min: Date, max: Date) -> Vec<(Value, Option<Date>)> {
+    fn bars(self, min: Date, max: Date) -> Vec<BarSpan> {
         let (first, span): (_, Span) = match self {
             Self::Day => (min, 1.day()),
             Self::Week => (
@@ -140,11 +166,9 @@ impl Period {
         // The first decade starts in the year 0, which no URL can name.
         starts
             .take(MAX_BARS + 1)
-            .map(|from| {
-                (
-                    from.max(Date::constant(1, 1, 1)).into(),
-                    Some(last_day(from)),
-                )
+            .map(|from| BarSpan {
+                from: from.max(Date::constant(1, 1, 1)).into(),
+                last: Some(last_day(from).into()),
             })
             .collect()
     }

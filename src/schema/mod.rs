@@ -16,7 +16,7 @@ mod value_positions;
 pub(crate) use choices::MAX_TREE_DEPTH;
 pub(crate) use choices::{ChoiceDef, Choices};
 pub(crate) use field::{ColumnFilter, Derivation, FieldDef, FieldId, LookupDef, Target};
-pub(crate) use interval::{Interval, Period};
+pub(crate) use interval::{BarSpan, Interval};
 pub(crate) use layout::{
     Key, Layout, Parameter, Placement, Position, escaped_route, is_route_parameter,
 };
@@ -218,6 +218,14 @@ impl Schema {
 
     pub(crate) fn visible(&self) -> impl Iterator<Item = &FieldDef> + Clone {
         self.fields.iter().filter(|field| !field.hidden)
+    }
+
+    /// The visible field that has this name in URLs. That of a family may be followed by a dot and a key.
+    pub(crate) fn with_url_name(&self, name: &str) -> Option<&FieldDef> {
+        self.visible().find(|field| {
+            let rest = name.strip_prefix(field.placement.url.as_str());
+            rest.is_some_and(|rest| rest.is_empty() || field.family && rest.starts_with('.'))
+        })
     }
 
     /// A field, or one key of a family, by the app's name. Hidden fields count.

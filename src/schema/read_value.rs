@@ -7,8 +7,8 @@ use crate::error::{Code, Echo, Refusal};
 use crate::syntax::split_once;
 use crate::value::text::{Text, trim, without_nul};
 use crate::value::{
-    Bounds, Calendar, End, Input, Item, Value, ValueType, ascii_digits, check_thousands, cut_range,
-    read_period,
+    Bounds, Calendar, EXCLUSIVE, End, Input, Item, Value, ValueType, ascii_digits, check_thousands,
+    cut_range, just_below, read_period,
 };
 
 impl FieldDef {
@@ -157,6 +157,12 @@ impl FieldDef {
         calendar: Calendar<'_>,
         put: impl FnOnce(Value) -> T,
     ) -> Result<T, Refusal> {
+        if self.kind == ValueType::Decimal
+            && end == End::Max
+            && let Some(limit) = text.strip_prefix(EXCLUSIVE)
+        {
+            return self.read_exclusive_end(limit, calendar).map(put);
+        }
         let period = if self.kind.has_days() {
             read_period(text)
         } else {
@@ -165,6 +171,18 @@ impl FieldDef {
         let day =
             period.map(|(first, last)| if end == End::Min { first } else { last }.to_string());
         self.read_with(day.as_deref().unwrap_or(text), Naming::Url, calendar, put)
+    }
+
+    #[cold]
+    fn read_exclusive_end(&self, limit: &str, calendar: Calendar<'_>) -> Result<Value, Refusal> {
+        let number = self.kind.read(limit, calendar.zone())?.as_decimal();
+        let greatest = number.and_then(just_below).ok_or_else(|| {
+            Refusal::invalid(format!(
+                "{} has too many digits to follow `{EXCLUSIVE}`",
+                Echo(limit)
+            ))
+        })?;
+        self.read_value(&greatest.to_string(), Naming::Url, calendar)
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ pub(crate) mod grammar;
 pub(crate) mod json;
 pub(crate) mod nested;
 pub(crate) mod operators;
+pub(crate) mod page_request;
 pub(crate) mod pairs;
 pub(crate) mod query;
 mod scanner;

@@ -1,6 +1,7 @@
 //! The value types, text and names, and the app's untyped data.
 
 mod calendar;
+mod exclusive_end;
 pub(crate) mod folding;
 mod input;
 pub(crate) mod names;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use uuid::Uuid;
 
 pub(crate) use calendar::{Calendar, Clock, Now, TimeSource, Zone};
+pub(crate) use exclusive_end::{EXCLUSIVE, just_below};
 pub(crate) use input::{Input, is_flattened};
 pub(crate) use number::{ascii_digits, check_thousands, nearest_float, parse_integer};
 pub use range::Bounds;

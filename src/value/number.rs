@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 
 use crate::error::{Echo, Refusal};
 
-const MAX_DIGITS: usize = 28;
+pub(super) const MAX_DIGITS: usize = 28;
 
 /// The zero of each script's decimal digits, which Unicode keeps in runs of ten.
 #[rustfmt::skip]

@@ -2,7 +2,7 @@ use std::fmt::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::Value;
+use super::{EXCLUSIVE, Value};
 
 /// A range that includes both its ends, either of which may be open.
 ///
@@ -112,15 +112,25 @@ impl Item {
             }) if min == max => return min.write(out),
             Self::Range(Bounds { min, max }) => (min.as_ref(), max.as_ref()),
         };
-        let (left, mark, right) = match (style, min, max) {
-            (RangeStyle::Dots, ..) => (min, "..", max),
-            (RangeStyle::Dashes, _, None) => (min, "+", None),
-            (RangeStyle::Dashes, None, _) => (max, "-", None),
-            (RangeStyle::Dashes, ..) => (min, "-", max),
+        let mark = match (style, min, max) {
+            (RangeStyle::Dots, ..) => "..",
+            (RangeStyle::Dashes, _, None) => "+",
+            (RangeStyle::Dashes, None, Some(max)) => {
+                write_max(max, out)?;
+                return out.write_str("-");
+            }
+            (RangeStyle::Dashes, ..) => "-",
         };
-        left.map_or(Ok(()), |end| end.write(out))?;
+        min.map_or(Ok(()), |min| min.write(out))?;
         out.write_str(mark)?;
-        right.map_or(Ok(()), |end| end.write(out))
+        max.map_or(Ok(()), |max| write_max(max, out))
+    }
+}
+
+fn write_max(max: &Value, out: &mut impl Write) -> fmt::Result {
+    match max.exclusive_limit() {
+        Some(limit) => write!(out, "{EXCLUSIVE}{limit}"),
+        None => max.write(out),
     }
 }
 
@@ -140,10 +150,10 @@ pub(crate) fn cut_range(text: &str, is_number: bool) -> Option<(&str, &str)> {
     if !is_number {
         return None;
     }
-    // The first byte may be a sign, and so may that of an exponent.
+    // A dash is a sign at the start, in an exponent, and after `lt`.
     match bytes
         .windows(2)
-        .position(|pair| pair[1] == b'-' && !matches!(pair[0], b'e' | b'E'))
+        .position(|pair| pair[1] == b'-' && !matches!(pair[0], b'e' | b'E' | b't'))
         .map(|at| at + 1)
     {
         Some(at) if at + 1 == bytes.len() => Some(("", &text[..at])),

@@ -5,5 +5,6 @@ pub mod html;
 pub(crate) mod layer;
 #[cfg(feature = "utoipa")]
 mod openapi;
+pub(crate) mod sitemap;
 pub(crate) mod templates;
 pub mod view;

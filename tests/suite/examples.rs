@@ -85,27 +85,28 @@ fn the_database_example_serves_faceted_searchable_indexable_pages() {
         Command::new(&program)
             .env("TMPDIR", &folder)
             .env("TMP", &folder),
-        "",
+        "accept: text/html\r\n",
     );
-    let pages: [(_, &[_]); 10] = [
+    let pages: [(_, &[_]); 11] = [
         (
             "/",
             &[
                 "200 OK",
                 "14 results",
-                r#"<a href="/fiction"><span class="af-label">Fiction</span> <span class="af-count">7<"#,
+                r#"<a href="/fiction#af-facet-genre"><span class="af-label">Fiction</span> <span class="af-count">7<"#,
                 ">Ash &amp; Elm<",
             ],
         ),
         (
             "/page-2",
-            &["<li>The Last Ferry</li>", "<title>Books · Page 2</title>"],
+            &[">The Last Ferry</td>", "<title>Page 2 · Books</title>"],
         ),
         (
             "/fiction/crime",
             &[
                 "3 results",
-                "<li>The Ferryman&#39;s Alibi</li>",
+                ">The Ferryman&#39;s Alibi</td>",
+                ">Inés Rojas, Tor Vik</td>",
                 r#"rel="canonical" href="/fiction/crime""#,
                 r#"content="index"#,
             ],
@@ -116,16 +117,13 @@ fn the_database_example_serves_faceted_searchable_indexable_pages() {
         ),
         (
             "/fiction/author-ada-moen",
-            &[
-                "3 results",
-                "<title>Books · Genre: Fiction · Author: Ada Moen</title>",
-            ],
+            &["3 results", "<title>Fiction · Ada Moen · Books</title>"],
         ),
         (
             "/?q=cafe+rojas",
             &[
                 "1 result<",
-                "<li>Death at the <mark>Café</mark></li>",
+                ">Death at the <mark>Café</mark></td>",
                 r#"content="noindex"#,
             ],
         ),
@@ -136,9 +134,16 @@ fn the_database_example_serves_faceted_searchable_indexable_pages() {
         ),
         (
             "/?sort=-stars&stars=4.6..4.8",
-            &["<ul><li>Bread &amp; Salt</li><li>Death at the Café</li><li>An Atlas"],
+            &[
+                r#"<tbody><tr><td data-label="Title">Bread &amp; Salt<"#,
+                ">4.8 ★<",
+            ],
         ),
-        ("/poetry", &["404 Not Found"]),
+        (
+            "/poetry",
+            &["404 Not Found", "<h1>We could not find that page</h1>"],
+        ),
+        ("/assets/filters.js", &["200 OK", "text/javascript"]),
     ];
     for (url, parts) in pages {
         let page = get(url);

@@ -95,6 +95,7 @@ mod redirects;
 mod reducer;
 mod search;
 mod search_engines;
+mod sitemap;
 mod snapshot;
 mod spellings;
 mod sql;

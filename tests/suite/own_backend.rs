@@ -28,11 +28,12 @@ impl Engine {
                     .collect(),
             )
         };
-        let plan = CountPlan::new(filters, facets.iter().copied())?;
-        let counts = answer(&plan)?;
-        let counts = plan
-            .follow_up(&counts)
-            .map_or(Ok(counts), |bars| answer(&bars))?;
+        let mut plan = CountPlan::new(filters, facets.iter().copied())?;
+        let mut counts = answer(&plan)?;
+        while let Some(bars) = plan.follow_up(&counts) {
+            counts = answer(&bars)?;
+            plan = bars;
+        }
 
         let plan = RowPlan::new(filters);
         let mut found = self.search(&plan.rows);

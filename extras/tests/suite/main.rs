@@ -6,6 +6,8 @@ mod engines;
 mod support;
 
 #[cfg(feature = "browser")]
+mod books;
+#[cfg(feature = "browser")]
 mod chromium;
 mod dates;
 #[cfg(feature = "browser")]

@@ -1,5 +1,7 @@
 //! From a URL or a payload to `Filters`.
 
+use std::sync::Arc;
+
 use http::StatusCode;
 use serde::Serialize;
 
@@ -88,7 +90,7 @@ impl FilterConfig {
             return self.resolve_saved(saved);
         }
         let raw = RawUrl::of_payload(payload, &self.schema().limits)?;
-        self.read_raw(raw, self.schema().fixed_base.clone())
+        self.read_raw(raw, self.schema().fixed_base.clone(), "")
     }
 
     /// `tail` is what follows `base` in the path. All three are as they came. For `is_canonical`, see [`read::url`].
@@ -107,11 +109,11 @@ impl FilterConfig {
             return Err(self.with_nearest(error.into(), base));
         }
         if self.compiled.builder.before.is_empty() {
-            self.accept(base, |after, reading| {
+            self.accept(base, query, |after, reading| {
                 read::url(schema, tail, query, after, reading, is_canonical)
             })
         } else {
-            self.read_raw(RawUrl::new(tail, query), base)
+            self.read_raw(RawUrl::new(tail, query), base, query)
         }
     }
 
@@ -124,7 +126,12 @@ impl FilterConfig {
         }
     }
 
-    fn read_raw(&self, mut raw: RawUrl, base: Option<Text>) -> Result<Filters, FilterError> {
+    fn read_raw(
+        &self,
+        mut raw: RawUrl,
+        base: Option<Text>,
+        query: &str,
+    ) -> Result<Filters, FilterError> {
         if let Err(error) = self
             .compiled
             .builder
@@ -134,7 +141,7 @@ impl FilterConfig {
         {
             return Err(self.with_nearest(error.into(), base));
         }
-        self.accept(base, |after, reading| {
+        self.accept(base, query, |after, reading| {
             read::raw(self.schema(), &raw, after, reading)
         })
     }
@@ -143,6 +150,7 @@ impl FilterConfig {
     fn accept(
         &self,
         base: Option<Text>,
+        query: &str,
         read: impl FnOnce(AfterHooks<'_>, Reading<'_>) -> Result<(), Refused>,
     ) -> Result<Filters, FilterError> {
         let hooks = |state| {
@@ -166,7 +174,15 @@ impl FilterConfig {
             },
             reading,
         ) {
-            Ok(()) => Ok(inner.shared()),
+            Ok(()) => {
+                if inner.undeclared.contains("af-") {
+                    inner.take_page_request();
+                }
+                if !inner.warnings.is_empty() {
+                    inner.faulty_query = Some(Arc::new(query.into()));
+                }
+                Ok(inner.shared())
+            }
             Err(refused) => Err(self.with_nearest(refused, inner.base)),
         }
     }

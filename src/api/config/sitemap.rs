@@ -8,7 +8,8 @@ use crate::schema::{FieldDef, FieldId};
 use crate::value::{Item, Now};
 
 impl FilterConfig {
-    /// The first page of every list that `index` admits, for a sitemap.
+    /// The first page of every list that `index` admits, whether or not it has rows. For a sitemap, prefer
+    /// [`Collection::indexable_pages`](crate::Collection::indexable_pages), which leaves out the empty ones.
     pub fn indexable_pages(&self) -> IndexablePages {
         let schema = self.schema();
         let known_values = |field: &FieldDef| {
@@ -29,6 +30,32 @@ impl FilterConfig {
             picks: None,
             left: 50_000,
         }
+    }
+
+    /// The list with these values, of which those of one field are next to each other. `None` where that is not
+    /// indexable, or is a smaller combination in disguise, as with a default.
+    pub(crate) fn indexable_list(&self, values: &[(FieldId, Item)]) -> Option<Filters> {
+        let schema = self.schema();
+        let mut url = self.url();
+        let mut chosen = Vec::new();
+        for group in values.chunk_by(|a, b| a.0 == b.0) {
+            let field = schema.field(group[0].0);
+            let mut items: Vec<_> = group.iter().map(|(_, item)| item).collect();
+            items.sort();
+            url = url.set(&field.name, &items);
+            chosen.push((field, items));
+        }
+        let filters = url.filters().ok()?;
+        let is_written = |(field, items): &(&FieldDef, Vec<&Item>)| {
+            filters
+                .state()
+                .items(&field.id.into())
+                .eq(items.iter().copied())
+                && filters.state().to_write(field, items).is_some()
+        };
+        let is_listed =
+            filters.is_indexable() && !strays_into_query(&filters) && chosen.iter().all(is_written);
+        is_listed.then_some(filters)
     }
 }
 
@@ -160,31 +187,13 @@ impl IndexablePages {
         (fits && self.fill(&mut picks, Pick { field: 0, value: 0 }, size + 1)).then_some(picks)
     }
 
-    /// `None` where the combination cannot be, or is a smaller one in disguise, as with a default.
     fn filters(&self, picks: &[Pick]) -> Option<Filters> {
-        let schema = self.config.schema();
-        let mut url = self.config.url();
-        let mut chosen = Vec::new();
-        for group in picks.chunk_by(|a, b| a.field == b.field) {
-            let (field, items) = &self.values[group[0].field];
-            let mut items: Vec<_> = group.iter().map(|pick| &items[pick.value]).collect();
-            items.sort();
-            url = url.set(&schema.field(*field).name, &items);
-            chosen.push((schema.field(*field), items));
-        }
-        let filters = url
-            .filters()
-            .ok()
-            .filter(Filters::is_indexable)
-            .filter(|filters| !strays_into_query(filters))?;
-        let is_written = |(field, items): &(&FieldDef, Vec<&Item>)| {
-            filters
-                .state()
-                .items(&field.id.into())
-                .eq(items.iter().copied())
-                && filters.state().to_write(field, items).is_some()
+        let value = |pick: &Pick| {
+            let (field, items) = &self.values[pick.field];
+            (*field, items[pick.value].clone())
         };
-        chosen.iter().all(is_written).then_some(filters)
+        self.config
+            .indexable_list(&Vec::from_iter(picks.iter().map(value)))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod form;
 mod links;
+mod requests;
 mod serialize;
 mod values;
 
@@ -65,8 +66,9 @@ pub(super) struct Inner {
     pub written: OnceLock<Result<Box<CanonicalUrl>, FilterError>>,
     /// False only at the start of a link from nothing, where no hook or `required` has had its say.
     pub is_complete: bool,
-    /// A field, and the text that the labels of its facet's values must hold.
-    pub facet_search: Option<Box<(String, String)>>,
+    /// The query as it came, if it caused warnings. A form shows again what was typed into it.
+    pub faulty_query: Option<Arc<String>>,
+    pub field_text: Option<Box<requests::FieldText>>,
 }
 
 impl Inner {
@@ -81,7 +83,8 @@ impl Inner {
             undeclared: String::new(),
             written: OnceLock::new(),
             is_complete: true,
-            facet_search: None,
+            faulty_query: None,
+            field_text: None,
         }
     }
 
@@ -147,31 +150,6 @@ impl Filters {
         self.view().ordering()
     }
 
-    /// The same filters, for which a backend counts this one facet in place of its own, and lists only
-    /// the values whose label holds `text`. It is for a facet that is too long to list. Letter case
-    /// and accents make no difference.
-    ///
-    /// ```
-    /// use axum_filters::{Field, FilterConfig};
-    /// use serde_json::json;
-    ///
-    /// let cfg = FilterConfig::builder().field(Field::text("brand").many()).build()?;
-    /// let rows = [json!({"brand": "Élan Vert"}), json!({"brand": "Nordkamm"})];
-    ///
-    /// let view = cfg.parse("/")?.search_facet("brand", "ela").apply(&rows)?.view()?;
-    /// let [option] = &view.facets[0].options[..] else { panic!() };
-    /// assert_eq!((option.label.as_str(), option.count), ("Élan Vert", 1));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn search_facet(&self, name: &str, text: &str) -> Self {
-        // The copy must have the same time.
-        self.view().calendar().now();
-        Self(Arc::new(Inner {
-            facet_search: Some(Box::new((name.into(), text.replace('\0', "")))),
-            ..Inner::clone(&self.0)
-        }))
-    }
-
     /// The same filters under the same config with newer choices.
     pub(crate) fn with_config(&self, config: FilterConfig) -> Self {
         Inner {
@@ -191,11 +169,9 @@ impl Filters {
         inner.shared()
     }
 
-    pub(crate) fn facet_search(&self) -> Option<(&str, &str)> {
-        self.0
-            .facet_search
-            .as_deref()
-            .map(|(name, text)| (name.as_str(), text.as_str()))
+    /// The query as it came, if it caused warnings.
+    pub(crate) fn faulty_query(&self) -> &str {
+        self.0.faulty_query.as_ref().map_or("", |query| query)
     }
 
     /// The config that the URL was read by.

@@ -4,6 +4,7 @@
 mod csv;
 mod export;
 mod fetch;
+mod indexable;
 mod lookups;
 mod row_shape;
 mod source;

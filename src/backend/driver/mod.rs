@@ -62,6 +62,7 @@ impl Facets<'_> {
             self.names,
             FacetSettings {
                 max_values: self.max_values,
+                lists_all: false,
                 is_single,
             },
         )
@@ -111,6 +112,11 @@ impl<B: Backend> Driver<B> {
         rows: RowPlan,
         counts: &CountPlan,
     ) -> Result<Results<B::Row>, FetchError> {
+        if let Some((search_box, text)) = rows.filters().text_to_complete() {
+            let mut results = Results::new(rows.filters(), Vec::new(), Counts::new(0));
+            results.suggestions = Some(self.suggest(rows.filters(), search_box, text).await?);
+            return Ok(results);
+        }
         let span = tracing::info_span!("fetch", rows = Empty, total = Empty, elapsed_ms = Empty);
         let _stopwatch = Stopwatch::start(&span);
         let results = self
@@ -219,8 +225,10 @@ impl<B: Backend> Driver<B> {
         counts: &mut Counts,
     ) -> Result<(), FetchError> {
         *counts = self.count_round(plan, deadline).await?;
-        if let Some(histograms) = plan.follow_up(counts) {
+        let mut next = plan.follow_up(counts);
+        while let Some(histograms) = next {
             *counts = self.count_round(&histograms, deadline).await?;
+            next = histograms.follow_up(counts);
         }
         Ok(())
     }
@@ -232,18 +240,25 @@ impl<B: Backend> Driver<B> {
         conditions: impl IntoIterator<Item = Condition>,
         limit: u64,
     ) -> Result<Vec<u64>, FetchError> {
-        let plan = CountPlan::of_totals(filters, conditions, limit);
+        let tallies = self
+            .tallies(&CountPlan::of_totals(filters, conditions, limit))
+            .await?;
+        Ok(tallies.into_iter().flat_map(Tally::numbers).collect())
+    }
+
+    /// The backend's answers to a plan, as they are.
+    pub(crate) async fn tallies(&mut self, plan: &CountPlan) -> Result<Vec<Tally>, FetchError> {
         if plan.tasks.is_empty() {
             return Ok(Vec::new());
         }
         let tallies = within(
             self.deadline,
             "counting",
-            self.backend.counts(&plan, self.deadline),
+            self.backend.counts(plan, self.deadline),
         )
         .await?;
         plan.check(&tallies)?;
-        Ok(tallies.into_iter().flat_map(Tally::numbers).collect())
+        Ok(tallies)
     }
 
     async fn count_round(

@@ -91,6 +91,7 @@ pub(super) fn run<'r, T: Serialize>(
 ) -> Result<Results<&'r T>, FilterError> {
     let settings = FacetSettings {
         max_values: memory.max_facet_values,
+        lists_all: false,
         is_single: &|_| false,
     };
     let mut counts = CountPlan::of(filters, &memory.facets, settings)?;
@@ -98,6 +99,9 @@ pub(super) fn run<'r, T: Serialize>(
     let mut deciding = Vec::new();
     for condition in conditions(&counts) {
         condition.list_attributes(&mut deciding);
+    }
+    if filters.text_to_complete().is_some() {
+        deciding.extend(filters.config().attributes());
     }
     let (with_them, later) = Columns::read_with(&deciding, measured(&counts, &page, true));
 

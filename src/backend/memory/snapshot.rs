@@ -181,6 +181,7 @@ impl<T: Serialize> Snapshot<T> {
     pub fn run(&self, filters: &Filters) -> Result<Results<&T>, FilterError> {
         let settings = FacetSettings {
             max_values: self.max_facet_values(),
+            lists_all: false,
             is_single: &|attribute| self.is_single(attribute),
         };
         self.with_run(filters, |mut run| {

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::bars::Histogram;
 use super::facet::{FacetPlan, FacetSettings};
 use super::listing::ValueList;
 use super::task::{Rows, Task};
 use super::{Count, Measure, Tally};
 use crate::api::{FilterConfig, Filters};
-use crate::backend::{Bar, Counts, Facet};
+use crate::backend::{Counts, Facet};
 use crate::condition::Condition;
 use crate::error::{Code, ConfigError, FilterError};
 use crate::schema::FieldId;
@@ -36,16 +37,9 @@ enum Round {
     Facets(Vec<FacetPlan>),
     /// The histograms, one for each task.
     Histograms {
-        first_round: Counts,
+        earlier: Counts,
         histograms: Vec<Histogram>,
     },
-}
-
-#[derive(Clone)]
-struct Histogram {
-    facet: String,
-    /// They have no counts yet.
-    bars: Vec<Bar>,
 }
 
 impl CountPlan {
@@ -63,6 +57,7 @@ impl CountPlan {
             &strings(facets),
             FacetSettings {
                 max_values: DEFAULT_MAX_VALUES,
+                lists_all: false,
                 is_single: &|_| false,
             },
         )
@@ -95,7 +90,7 @@ impl CountPlan {
         matches!(&self.round, Round::Facets(facets) if !facets.is_empty())
     }
 
-    /// Whether this is the second round, which counts the bars of histograms.
+    /// Whether this is a later round, which counts the bars of histograms.
     pub fn is_follow_up(&self) -> bool {
         matches!(self.round, Round::Histograms { .. })
     }
@@ -170,6 +165,35 @@ impl CountPlan {
         Self::of_tasks(filters.clone(), conditions.into_iter().map(task).collect())
     }
 
+    /// The facets of several plans as one plan, so that one statement counts them all.
+    pub(crate) fn of_facets_of(filters: &Filters, plans: &[Self]) -> Self {
+        let counts = plans
+            .iter()
+            .flat_map(|plan| &plan.counts()[plan.first_facet_task()..]);
+        let tasks = counts.cloned().map(|count| Task {
+            rows: Rows::Meeting(count.rows),
+            items: count.items,
+            measure: count.measure,
+        });
+        Self::of_tasks(filters.clone(), tasks.collect())
+    }
+
+    /// Takes this plan's share of the answers to [`of_facets_of`](Self::of_facets_of). The counts have no total.
+    pub(crate) fn finish_share(
+        &self,
+        tallies: &mut impl Iterator<Item = Tally>,
+    ) -> Result<Counts, FilterError> {
+        let total = self
+            .empty_tallies()
+            .into_iter()
+            .take(self.first_facet_task());
+        self.finish(total.chain(tallies).take(self.tasks.len()).collect())
+    }
+
+    fn first_facet_task(&self) -> usize {
+        usize::from(self.filters.schema().total() != Total::None)
+    }
+
     fn of_tasks(filters: Filters, tasks: Vec<Task>) -> Self {
         Self {
             filters,
@@ -231,16 +255,23 @@ impl CountPlan {
         Ok(match &self.round {
             Round::Facets(facets) => self.finish_facets(facets, tallies),
             Round::Histograms {
-                first_round,
+                earlier,
                 histograms,
-            } => Counts {
-                bars: histograms
-                    .iter()
-                    .zip(tallies)
-                    .map(Histogram::filled)
-                    .collect(),
-                ..first_round.clone()
-            },
+            } => {
+                let mut counts = earlier.clone();
+                for (histogram, tally) in histograms.iter().zip(tallies) {
+                    let bars = histogram.finish(&self.filters, tally);
+                    match counts
+                        .bars
+                        .iter_mut()
+                        .find(|(name, _)| *name == histogram.facet)
+                    {
+                        Some((_, recounted)) => *recounted = bars,
+                        None => counts.bars.push((histogram.facet.clone(), bars)),
+                    }
+                }
+                counts
+            }
         })
     }
 
@@ -273,48 +304,60 @@ impl CountPlan {
             Total::Exact => Counts::new(total()),
         };
         for plan in facets {
-            let facet = plan.finish(&self.filters, tallies.by_ref().take(plan.task_count()));
+            let (facet, is_cut) =
+                plan.finish(&self.filters, tallies.by_ref().take(plan.task_count()));
             counts.facets.push((plan.name.clone(), facet));
+            counts.cut_facets.extend(is_cut.then(|| plan.name.clone()));
         }
         counts
     }
 
-    /// The second round, where a range has bars. Their edges depend on its ends, which `counts` has. Its
-    /// [`finish`](Self::finish) gives those counts again, with the bars.
+    /// The next round, where a range has bars. Their edges depend on its ends, which `counts` has. Its
+    /// [`finish`](Self::finish) gives those counts again, with the bars. Where these show outliers, that round has a
+    /// follow-up too, so call this until it gives `None`.
     pub fn follow_up(&self, counts: &Counts) -> Option<Self> {
-        let Round::Facets(facets) = &self.round else {
-            return None;
+        let histograms: Vec<_> = match &self.round {
+            Round::Facets(facets) => self.first_histograms(facets, counts),
+            Round::Histograms { histograms, .. } => histograms
+                .iter()
+                .filter_map(|histogram| {
+                    histogram.follow_up(&self.filters, counts.bars(&histogram.facet))
+                })
+                .collect(),
         };
-        let schema = self.filters.schema();
-        let calendar = self.filters.view().calendar();
-        let mut first_task = usize::from(schema.total() != Total::None);
-        let mut tasks = Vec::new();
-        let mut histograms = Vec::new();
-        for facet in facets {
-            let field = schema.field(facet.list.target.field);
-            if field.facet.interval.is_some()
-                && let Some(Facet::Range(ends)) = counts.facet(&facet.name)
-                && let Some((task, bars)) =
-                    super::bars::plan(calendar, field, &self.tasks[first_task], ends)
-            {
-                tasks.push(task);
-                histograms.push(Histogram {
-                    facet: facet.name.clone(),
-                    bars,
-                });
-            }
-            first_task += facet.task_count();
+        if histograms.is_empty() {
+            return None;
         }
-        (!tasks.is_empty()).then(|| Self {
+        let tasks = histograms
+            .iter()
+            .map(|histogram| histogram.task(&self.filters));
+        Some(Self {
             filters: self.filters.clone(),
             parts: self.parts.clone(),
-            tasks,
+            tasks: tasks.collect::<Option<_>>()?,
             counts: OnceLock::new(),
             round: Round::Histograms {
-                first_round: counts.clone(),
+                earlier: counts.clone(),
                 histograms,
             },
         })
+    }
+
+    fn first_histograms(&self, facets: &[FacetPlan], counts: &Counts) -> Vec<Histogram> {
+        let mut first_task = self.first_facet_task();
+        let mut histograms = Vec::new();
+        for facet in facets {
+            if let Some(Facet::Range(ends)) = counts.facet(&facet.name) {
+                histograms.extend(Histogram::new(
+                    &self.filters,
+                    facet,
+                    &self.tasks[first_task],
+                    ends,
+                ));
+            }
+            first_task += facet.task_count();
+        }
+        histograms
     }
 }
 
@@ -324,17 +367,6 @@ fn is_inactive(filters: &Filters, name: &str) -> bool {
     schema.by_app_name(name).is_ok_and(|target| {
         schema.field(target.field).is_withheld || !filters.state().is_active(schema, target.field)
     })
-}
-
-impl Histogram {
-    fn filled((histogram, tally): (&Self, Tally)) -> (String, Vec<Bar>) {
-        let counted = histogram.bars.iter().zip(tally.numbers());
-        let bars = counted.map(|(bar, count)| Bar {
-            count,
-            ..bar.clone()
-        });
-        (histogram.facet.clone(), bars.collect())
-    }
 }
 
 impl fmt::Debug for CountPlan {

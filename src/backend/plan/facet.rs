@@ -21,6 +21,8 @@ use crate::value::{Value, ValueType};
 #[derive(Clone, Copy)]
 pub(crate) struct FacetSettings<'a> {
     pub max_values: usize,
+    /// Whether to list every value and every node of a tree, whatever the field's `facet` says.
+    pub lists_all: bool,
     /// Whether no row has two values of the attribute. The counts of a tree's nodes are then sums.
     pub is_single: &'a dyn Fn(&Attribute) -> bool,
 }
@@ -29,6 +31,8 @@ pub(crate) struct FacetSettings<'a> {
 pub(super) struct FacetPlan {
     pub name: String,
     pub list: ValueList,
+    /// Whether no row has two values of the field.
+    pub is_single: bool,
     /// For each of the facet's tasks, the values that its cases or buckets stand for.
     task_values: Vec<Vec<Value>>,
     /// Whether a tree node's count is the sum of the counts below it.
@@ -46,11 +50,16 @@ impl FacetPlan {
         settings: FacetSettings<'_>,
     ) -> Result<(Self, Vec<Task>), FilterError> {
         let schema = filters.schema();
-        let list = ValueList::new(filters, name, settings.max_values)?;
+        let mut list = ValueList::new(filters, name, settings.max_values)?;
+        if settings.lists_all {
+            list.max_values = usize::MAX;
+            list.lists_all = true;
+        }
         let field = schema.field(list.target.field);
         let attribute = field.attribute(list.target.key.as_ref());
-        let sums_nodes =
-            field.tree().is_some() && field.has_column() && (settings.is_single)(&attribute);
+        let has_sums = field.tree().is_some() || field.facet.interval.is_some();
+        let is_single = has_sums && field.has_column() && (settings.is_single)(&attribute);
+        let sums_nodes = field.tree().is_some() && is_single;
 
         // Where selecting another value narrows the rows, the field's own filter stays.
         let keeps_own_filter = field.all || field.is_excluder();
@@ -123,6 +132,7 @@ impl FacetPlan {
         let plan = Self {
             name: name.into(),
             list,
+            is_single,
             task_values,
             sums_nodes,
             counts_spellings,
@@ -134,8 +144,12 @@ impl FacetPlan {
         self.task_values.len()
     }
 
-    /// `tallies` answer this facet's tasks.
-    pub(super) fn finish(&self, filters: &Filters, tallies: impl Iterator<Item = Tally>) -> Facet {
+    /// The facet, and whether it has more values than it lists. `tallies` answer this facet's tasks.
+    pub(super) fn finish(
+        &self,
+        filters: &Filters,
+        tallies: impl Iterator<Item = Tally>,
+    ) -> (Facet, bool) {
         let field = filters.schema().field(self.list.target.field);
         let summed_tree = field.tree().filter(|_| self.sums_nodes);
         // A later count of a value replaces an earlier one.
@@ -151,7 +165,7 @@ impl FacetPlan {
         }
         for (tally, values) in tallies.into_iter().zip(&self.task_values) {
             match (tally, summed_tree) {
-                (Tally::Range(ends), _) => return Facet::Range(ends),
+                (Tally::Range(ends), _) => return (Facet::Range(ends), false),
                 (Tally::Rows(numbers), _) => counts.extend(values.iter().cloned().zip(numbers)),
                 // Building the map in one go is several times as fast as inserting each value.
                 (Tally::Values(counted), None) => counts.append(&mut counted.into_iter().collect()),
@@ -215,6 +229,12 @@ fn count_by_value(
     } else {
         list.ticked.clone()
     };
+    // Many commoner values may hold the text, so the one that equals it is asked for by name.
+    if let Some(typed) = list.typed.as_deref().filter(|_| value_is_label)
+        && let Err(at) = wanted.binary_search(&typed.into())
+    {
+        wanted.insert(at, typed.into());
+    }
     wanted.retain(|value| value.value_type() == Some(field.kind));
     if attribute.is_folded() {
         wanted = folded_spellings(&wanted);
@@ -222,7 +242,8 @@ fn count_by_value(
     let limit = if needs_all_values {
         usize::MAX
     } else {
-        list.max_values.saturating_add(replaced)
+        // One more tells a list that is cut from one that ends there.
+        list.max_values.saturating_add(replaced + 1)
     };
     Measure::Values {
         attribute,

@@ -1,5 +1,6 @@
 //! Which of a facet's values are listed, and in what order.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::api::Filters;
@@ -25,6 +26,10 @@ pub(super) struct ValueList {
     pub max_values: usize,
     /// In a search within the facet, the folded text that a label must hold.
     pub holding: Option<String>,
+    /// That text as it was typed, unless it is empty.
+    pub typed: Option<String>,
+    /// Whether every node of a tree is listed, and not only the open ones.
+    pub lists_all: bool,
 }
 
 impl Counts {
@@ -40,7 +45,7 @@ impl Counts {
         counts: impl IntoIterator<Item = (Value, u64)>,
     ) -> Result<Self, FilterError> {
         let values = ValueList::new(filters, name, usize::MAX)?;
-        let facet = values.list(filters, counts.into_iter().collect());
+        let (facet, _) = values.list(filters, counts.into_iter().collect());
         self.facets.push((name.into(), facet));
         Ok(self)
     }
@@ -62,9 +67,7 @@ impl ValueList {
             let items = filters.state().items(target);
             items.filter_map(Item::value).cloned().collect()
         };
-        let search = filters
-            .facet_search()
-            .filter(|(searched, _)| *searched == name);
+        let search = filters.text_in_facet(name).map(str::trim);
         Ok(Self {
             ticked: values_of(&target),
             excluded: field
@@ -72,14 +75,16 @@ impl ValueList {
                 .map(|other| values_of(&other.into()))
                 .unwrap_or_default(),
             max_values: field.facet.limit.unwrap_or(max_values),
-            holding: search.map(|(_, text)| plain_text(text.trim())),
+            lists_all: false,
+            holding: search.map(plain_text),
+            typed: search.filter(|text| !text.is_empty()).map(String::from),
             target,
         })
     }
 
     /// The known values that may be listed. Of a tree, the roots and the children of each open node.
     pub(super) fn candidates(&self, field: &FieldDef) -> Vec<Value> {
-        match field.tree().filter(|_| self.holding.is_none()) {
+        match self.tree(field) {
             Some(tree) => {
                 let open = self
                     .open_nodes(tree)
@@ -102,7 +107,7 @@ impl ValueList {
                         .and_then(|tree| tree.with_value(value))
                         .is_some_and(|node| !node.children.is_empty());
                     branches += usize::from(is_branch);
-                    !is_branch || branches <= MAX_TRIED
+                    !is_branch || branches <= MAX_TRIED || self.lists_all
                 };
                 let found = field
                     .known_values()
@@ -112,6 +117,13 @@ impl ValueList {
                 found.filter(can_be_counted).collect()
             }
         }
+    }
+
+    /// The field's tree, if the values are listed as one.
+    fn tree<'f>(&self, field: &'f FieldDef) -> Option<&'f Choices> {
+        field
+            .tree()
+            .filter(|_| self.holding.is_none() && !self.lists_all)
     }
 
     /// The chosen nodes and their ancestors.
@@ -129,9 +141,20 @@ impl ValueList {
         })
     }
 
-    pub(super) fn list(&self, filters: &Filters, mut counts: BTreeMap<Value, u64>) -> Facet {
+    /// Whether its whole label is what was searched for. No longer text could single it out.
+    fn is_named(&self, field: &FieldDef, value: &Value) -> bool {
+        self.typed.is_some()
+            && self.holding == Some(plain_text(&field.label_of(&Item::One(value.clone()))))
+    }
+
+    /// The facet, and whether it has more values than it lists.
+    pub(super) fn list(
+        &self,
+        filters: &Filters,
+        mut counts: BTreeMap<Value, u64>,
+    ) -> (Facet, bool) {
         let field = filters.schema().field(self.target.field);
-        let tree = field.tree().filter(|_| self.holding.is_none());
+        let tree = self.tree(field);
         let open = tree.map(|tree| self.open_nodes(tree)).unwrap_or_default();
         let is_kept = |value: &Value| {
             self.ticked.binary_search(value).is_ok()
@@ -180,13 +203,20 @@ impl ValueList {
                 ticked,
             });
         }
+        let mut is_cut = false;
         for values in siblings.values_mut() {
-            values.sort_by_key(|counted| std::cmp::Reverse(counted.count));
+            values.sort_by_cached_key(|counted| {
+                (
+                    !self.is_named(field, &counted.value),
+                    Reverse(counted.count),
+                )
+            });
             let mut others = 0;
             values.retain(|counted| {
                 others += usize::from(!is_kept(&counted.value));
                 is_kept(&counted.value) || others <= self.max_values
             });
+            is_cut |= others > self.max_values;
             order(field, values);
         }
 
@@ -203,7 +233,7 @@ impl ValueList {
             );
             listed.push(counted);
         }
-        Facet::Values(listed)
+        (Facet::Values(listed), is_cut)
     }
 }
 

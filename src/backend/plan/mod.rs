@@ -33,6 +33,7 @@ mod deadline;
 mod facet;
 mod listing;
 mod lookup;
+mod outliers;
 mod page;
 mod ranking;
 mod row_sink;

@@ -88,7 +88,8 @@ impl CountQuery {
     }
 
     /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
-    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars.
+    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars. Where these
+    /// show outliers, the new query has a follow-up too, so call this until it gives `None`.
     ///
     /// # Errors
     ///

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use rust_decimal::Decimal;
+
 use super::names::check_name;
 use crate::condition::DataForm;
 use crate::error::{Echo, suggestion};
@@ -26,6 +28,8 @@ pub(super) fn build(
         id,
         name: source.name.as_str().into(),
         label: source.label.as_deref().unwrap_or(&source.name).into(),
+        unit: source.unit.as_deref().map(Box::from),
+        decimals: source.decimals,
         column: source.column.as_deref().unwrap_or(&source.name).into(),
         placement: Placement::named(source.url.as_deref().unwrap_or(&source.name)),
         also: source.also.clone(),
@@ -197,6 +201,11 @@ fn check_options(field: &Field) -> Result<(), String> {
     let kind = field.kind;
     let unsuited = [
         ("range", field.range && !kind.takes_ranges()),
+        ("unit", field.unit.is_some() && !kind.is_number()),
+        (
+            "decimals",
+            field.decimals.is_some() && kind != ValueType::Decimal,
+        ),
         (
             "pattern",
             field.pattern.is_some() && kind != ValueType::Text,
@@ -214,6 +223,15 @@ fn check_options(field: &Field) -> Result<(), String> {
         return Err(format!(
             "`{option}` does not suit the type {kind}; remove it, or change `type`"
         ));
+    }
+    if field.unit.as_ref().is_some_and(|unit| !unit.contains("{}")) {
+        return Err("`unit` needs `{}` for the number, as in `{} kg`".into());
+    }
+    if field
+        .decimals
+        .is_some_and(|digits| digits > Decimal::MAX_SCALE)
+    {
+        return Err(format!("`decimals` is more than {}", Decimal::MAX_SCALE));
     }
     let (has_default, has_means) = (field.default.is_some(), field.means.is_some());
     let choices = || field.choices.as_deref().into_iter().flatten();

@@ -321,14 +321,17 @@ impl<'a> Lowering<'a> {
                 Item::One(value) => Bounds::between(value.clone(), value),
                 Item::Range(bounds) => bounds,
             };
-            match (
-                min.map(|min| self.first(&attribute, min)),
-                max.map(|max| self.last(&attribute, max)),
-            ) {
-                (Some(min), Some(max)) if min == max => points.push(min),
-                (Some(min), Some(max)) => ranges.push(Test::Between(min, max)),
-                (Some(min), None) => ranges.push(Test::Gte(min)),
-                (None, max) => ranges.push(max.map_or(Test::Present, Test::Lte)),
+            let min = min.map(|min| self.first(&attribute, min));
+            let max = max.map(|max| self.last(&attribute, max));
+            // A float could not tell such an end from its limit.
+            let limit = max.as_ref().and_then(Value::exclusive_limit);
+            match (min, max, limit) {
+                (Some(min), Some(max), _) if min == max => points.push(min),
+                (Some(min), _, Some(limit)) => ranges.push(Test::HalfOpen(min, limit)),
+                (None, _, Some(limit)) => ranges.push(Test::Lt(limit)),
+                (Some(min), Some(max), None) => ranges.push(Test::Between(min, max)),
+                (Some(min), None, None) => ranges.push(Test::Gte(min)),
+                (None, max, None) => ranges.push(max.map_or(Test::Present, Test::Lte)),
             }
         }
         points.sort();

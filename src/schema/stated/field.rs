@@ -56,6 +56,8 @@ pub struct Field {
     pub(crate) max: Option<StatedValue>,
     pub(crate) pattern: Option<String>,
     pub(crate) label: Option<String>,
+    pub(crate) unit: Option<String>,
+    pub(crate) decimals: Option<u32>,
     #[serde(default)]
     pub(crate) when: BTreeMap<String, StatedValue>,
     #[serde(default)]
@@ -121,8 +123,8 @@ macro_rules! constructors {
 
 impl Field {
     pub(crate) const KEYS: &str = "name url also type many all range ordered fields split choices default required min max \
-        pattern label when family operators column means buckets excludes search matching lookup facet param hidden \
-        from_app where fold stored meta";
+        pattern label unit decimals when family operators column means buckets excludes search matching lookup facet \
+        param hidden from_app where fold stored meta";
 
     /// A field with the app's name for it. A dotted name nests: `owner.name` is also read as `owner[name]`.
     pub fn new(name: impl Into<String>, value_type: ValueType) -> Self {
@@ -144,6 +146,8 @@ impl Field {
             max: None,
             pattern: None,
             label: None,
+            unit: None,
+            decimals: None,
             when: BTreeMap::new(),
             family: false,
             operators: None,
@@ -382,6 +386,22 @@ impl Field {
     pub fn label(self, label: impl Into<String>) -> Self {
         Self {
             label: Some(label.into()),
+            ..self
+        }
+    }
+
+    /// How the [ready HTML](crate::html) writes a number of this field, where `{}` is the number: `€{}` or `{} kg`.
+    pub fn unit(self, pattern: impl Into<String>) -> Self {
+        Self {
+            unit: Some(pattern.into()),
+            ..self
+        }
+    }
+
+    /// How many digits the [ready HTML](crate::html) writes after the decimal mark, as 2 for a price.
+    pub fn decimals(self, digits: u32) -> Self {
+        Self {
+            decimals: Some(digits),
             ..self
         }
     }

@@ -8,6 +8,7 @@ use crate::schema::{Key, Setting, unknown_name};
 use crate::syntax::cut::Pair;
 use crate::syntax::escape::{Buffer, Plus, decode, decode_lossy};
 use crate::syntax::operators::{is_end, suffix_cuts};
+use crate::syntax::page_request::PageRequest;
 use crate::syntax::query::{KeyParts, is_index, key_parts};
 
 impl Reader<'_> {
@@ -158,6 +159,7 @@ impl Reader<'_> {
         let key = || decode_lossy(pair.key, Plus::Space);
         let is_refused = self.schema.unknown == Unknown::Reject || self.is_in_json;
         match self.near_miss(name) {
+            _ if PageRequest::read(pair.whole).is_some() => {}
             Some(refusal) if is_refused => return self.refuse(refusal, &key()),
             Some(refusal) => self.warn(refusal, &key()),
             None if is_refused => {

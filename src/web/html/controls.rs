@@ -1,221 +1,246 @@
-//! The parts around the rows.
+//! The links around the rows: breadcrumbs, chips, sorts and the pager.
 
 use super::PageHtml;
-use super::markup::{Markup, anchor, current, form, markup, nav, spoken};
+use super::markup::{Markup, anchor, current, markup, nav, spoken, text_link};
 use super::words::fill;
 use crate::api::Link;
 use crate::condition::Direction;
 use crate::schema::{SortBy, SortOptionDef};
-use crate::value::{Item, ValueType};
 use crate::web::view::{ActiveFilter, PageLink, SortLink};
 
-impl PageHtml {
-    /// A form for each field that has `search`. It keeps the other filters.
-    pub fn search(&self) -> String {
-        let each = self.searches.iter().map(|(id, own)| {
-            let field = self.filters.schema().field(*id);
-            let label = if field.label == field.name {
-                &*self.words.search
-            } else {
-                &field.label
-            };
-            let text = self
-                .filters
-                .state()
-                .items(&(*id).into())
-                .find_map(Item::value);
-            let input = markup!(
-                r#"<input type="search" name="{}" value="{}" aria-label="{}">"#,
-                field.placement.url,
-                text,
-                label
-            );
-            form(
-                own,
-                markup!(r#" class="af-search" role="search" aria-label="{}""#, label),
-                input,
-                &self.words.search,
-            )
-        });
-        each.collect::<Markup>().0
+/// One step of the breadcrumbs.
+pub(super) struct Step<'a> {
+    pub label: &'a str,
+    pub link: Option<Link>,
+    is_current: bool,
+}
+
+/// One way to sort the page.
+pub(super) struct SortChoice<'a> {
+    pub option: &'a SortOptionDef,
+    links: &'a SortLink,
+    /// The way that it runs, if the rows are in its order.
+    pub direction: Option<Direction>,
+}
+
+impl SortChoice<'_> {
+    /// Reverses the sort if it is in force, and otherwise starts it.
+    pub(super) fn turning_link(&self) -> Option<&Link> {
+        self.link(
+            self.direction
+                .map_or(self.option.first, Direction::reversed),
+        )
     }
 
-    /// The way from the root of a tree to its chosen node.
+    /// The way that the rows run, which is the other way where the sort is `by` a field in reverse.
+    pub(super) fn direction_of_values(&self) -> Option<Direction> {
+        match &self.option.by {
+            SortBy::Fields(keys) if matches!(keys[..], [(_, Direction::Descending), ..]) => {
+                self.direction.map(Direction::reversed)
+            }
+            _ => self.direction,
+        }
+    }
+
+    fn link(&self, direction: Direction) -> Option<&Link> {
+        match direction {
+            Direction::Ascending => self.links.ascending.as_ref(),
+            Direction::Descending => self.links.descending.as_ref(),
+        }
+    }
+}
+
+impl PageHtml {
+    /// The way from the whole list to the chosen node of a tree.
     pub fn breadcrumbs(&self) -> String {
-        let crumbs = self.view.breadcrumbs.iter();
-        let items = crumbs.map(|crumb| {
-            markup!(
-                "<li>{}</li>",
-                anchor(
-                    crumb.link.as_ref(),
-                    current(crumb.is_current, "page"),
-                    markup!("{}", crumb.label)
-                )
-            )
-        });
+        self.breadcrumbs_of(&self.words.all)
+    }
+
+    /// `name` is that of the whole list.
+    pub(super) fn breadcrumbs_of(&self, name: &str) -> String {
+        let item = |step: &Step<'_>| {
+            let link = anchor(
+                step.link.as_ref(),
+                current(step.is_current, "page"),
+                markup!("{}", step.label),
+            );
+            markup!("<li>{}</li>", link)
+        };
         nav(
             "af-breadcrumbs",
             &self.words.breadcrumbs,
             "ol",
-            items.collect(),
+            self.trail(name).iter().map(item).collect(),
         )
+    }
+
+    /// Empty if no node is chosen.
+    pub(super) fn trail<'a>(&'a self, name: &'a str) -> Vec<Step<'a>> {
+        let crumbs = &self.view.breadcrumbs;
+        if crumbs.is_empty() {
+            return Vec::new();
+        }
+        let whole_list = crumbs
+            .iter()
+            .fold(self.filters.url(), |url, crumb| url.clear(&crumb.name));
+        let root = whole_list.link().ok().map(|link| Step {
+            label: name,
+            link: Some(link),
+            is_current: false,
+        });
+        let nodes = crumbs.iter().map(|crumb| Step {
+            label: &crumb.label,
+            link: crumb.link.clone(),
+            is_current: crumb.is_current,
+        });
+        root.into_iter().chain(nodes).collect()
     }
 
     /// Each filter in force as a link that removes it, and one that removes them all.
     pub fn chips(&self) -> String {
-        let chip = |chip: &ActiveFilter| {
-            let remove = chip.link.as_ref().map(|_| {
-                markup!(
-                    r#" <span aria-hidden="true">×</span>{}"#,
-                    spoken(&self.words.remove)
-                )
-            });
-            markup!(
-                r#"<li class="af-chip">{}</li>"#,
-                anchor(
-                    chip.link.as_ref(),
-                    Markup::default(),
-                    markup!("{}{}", self.chip_text(chip), remove)
-                )
-            )
-        };
-        let all = self.view.clear_all.iter();
-        let all = all.map(|link| {
+        let chips = self.view.active.iter().map(|chip| self.chip(chip));
+        let clear_all = self.view.clear_all.as_ref();
+        let clear_all = clear_all.map(|link| {
             markup!(
                 r#"<li class="af-clear-all">{}</li>"#,
-                anchor(
-                    Some(link),
-                    Markup::default(),
-                    markup!("{}", *self.words.clear_all)
-                )
+                text_link(link, &self.words.clear_all)
             )
         });
         nav(
             "af-chips",
             &self.words.active_filters,
             "ul",
-            self.view.active.iter().map(chip).chain(all).collect(),
+            chips.chain(clear_all).collect(),
         )
     }
 
-    pub(super) fn chip_text(&self, chip: &ActiveFilter) -> String {
-        let schema = self.filters.schema();
-        let Ok(field) = schema
-            .by_app_name(&chip.name)
-            .map(|target| schema.field(target.field))
-        else {
-            return chip.text.clone();
-        };
-        let text = chip.comparison.as_ref().map_or_else(
-            || {
-                self.value_label(&chip.text, field.kind == ValueType::Boolean)
-                    .into()
-            },
-            |it| self.words.comparison(it),
+    pub(super) fn chip(&self, chip: &ActiveFilter) -> Markup {
+        let cross = chip.link.as_ref().map(|_| {
+            markup!(
+                r#" <span aria-hidden="true">×</span>{}"#,
+                spoken(&self.words.remove)
+            )
+        });
+        let link = anchor(
+            chip.link.as_ref(),
+            Markup::default(),
+            markup!("{}{}", self.chip_text(chip), cross),
         );
-        format!(
-            "{}: {text}",
-            if field.is_search() && field.label == field.name {
-                &self.words.search
+        markup!(r#"<li class="af-chip">{}</li>"#, link)
+    }
+
+    /// A link for each sort. If the rows are sorted by a field, its link reverses them.
+    pub fn sorts(&self) -> String {
+        if !self.has_rows && self.view.total == 0 {
+            return String::new();
+        }
+        let items = self.sort_choices().into_iter().map(|choice| {
+            let (link, content) = if self.is_named_order(choice.option) {
+                (choice.link(choice.option.first), self.named_order(&choice))
             } else {
-                chip.label.as_str()
-            }
+                let arrow = choice
+                    .direction_of_values()
+                    .map(|direction| self.arrow(direction));
+                (
+                    choice.turning_link(),
+                    markup!("{}{}", choice.option.label, arrow),
+                )
+            };
+            let link = anchor(link, current(choice.direction.is_some(), "true"), content);
+            markup!(r#"<li data-value="{}">{}</li>"#, choice.option.name, link)
+        });
+        nav("af-sorts", &self.words.sort, "ul", items.collect())
+    }
+
+    /// Whether its label says which way it runs, as "Newest" does and "Price" does not.
+    fn is_named_order(&self, option: &SortOptionDef) -> bool {
+        match &option.by {
+            SortBy::Search(_) => true,
+            SortBy::Fields(keys) => keys
+                .first()
+                .is_none_or(|(field, _)| self.filters.schema().field(*field).name != option.name),
+            SortBy::Code => false,
+        }
+    }
+
+    fn named_order(&self, choice: &SortChoice<'_>) -> Markup {
+        if choice.direction == Some(choice.option.first.reversed()) {
+            markup!("{}", fill(&self.words.reversed, &choice.option.label))
+        } else {
+            markup!("{}", choice.option.label)
+        }
+    }
+
+    fn arrow(&self, direction: Direction) -> Markup {
+        let (sign, word) = match direction {
+            Direction::Ascending => ("↑", &self.words.ascending),
+            Direction::Descending => ("↓", &self.words.descending),
+        };
+        markup!(
+            r#" <span aria-hidden="true">{}</span>{}"#,
+            sign,
+            spoken(word)
         )
     }
 
-    /// A link for each sort. That of the one in force reverses it.
-    pub fn sorts(&self) -> String {
-        let (schema, state) = (self.filters.schema(), self.filters.state());
-        // Relevance does nothing while its box is empty.
-        let acts = |by: &SortBy| {
-            if let SortBy::Search(field) = by {
-                state.has_value(*field)
-            } else {
-                true
-            }
+    /// Relevance is left out while its box is empty, since it does nothing then.
+    pub(super) fn sort_choices(&self) -> Vec<SortChoice<'_>> {
+        let Some(sort) = &self.filters.schema().sort else {
+            return Vec::new();
         };
-        let options = || schema.sort.iter().flat_map(|sort| &sort.options);
-        let in_force = schema
-            .sort
-            .as_ref()
-            .and_then(|sort| state.sort.iter().find(|key| acts(&sort.option(**key).by)));
-        let item = |(index, (option, sort)): (usize, (&SortOptionDef, &SortLink))| {
-            let direction = in_force
-                .filter(|key| key.option as usize == index)
-                .map(|key| key.direction);
-            let is_ranked = matches!(option.by, SortBy::Search(_));
-            let arrow = direction.filter(|_| !is_ranked).map(|direction| {
-                let (sign, words) = if direction == Direction::Ascending {
-                    ("↑", &self.words.ascending)
-                } else {
-                    ("↓", &self.words.descending)
-                };
-                markup!(
-                    r#" <span aria-hidden="true">{}</span>{}"#,
-                    sign,
-                    spoken(words)
-                )
-            });
-            let link = match direction.map_or(option.first, Direction::reversed) {
-                Direction::Descending if !is_ranked => &sort.descending,
-                _ => &sort.ascending,
-            };
-            let link = anchor(
-                link.as_ref(),
-                current(direction.is_some(), "true"),
-                markup!("{}{}", sort.label, arrow),
-            );
-            acts(&option.by).then(|| markup!("<li>{}</li>", link))
+        let state = self.filters.state();
+        let acts = |option: &SortOptionDef| match option.by {
+            SortBy::Search(field) => state.has_value(field),
+            _ => true,
         };
-        nav(
-            "af-sorts",
-            &self.words.sort,
-            "ul",
-            options()
+        let in_force = state.sort.iter().find(|key| acts(sort.option(**key)));
+        let choices =
+            sort.options
+                .iter()
                 .zip(&self.view.sorts)
-                .enumerate()
-                .filter_map(item)
-                .collect(),
-        )
+                .zip(0..)
+                .map(|((option, links), index)| SortChoice {
+                    option,
+                    links,
+                    direction: in_force
+                        .filter(|key| key.option == index)
+                        .map(|key| key.direction),
+                });
+        choices.filter(|choice| acts(choice.option)).collect()
     }
 
     /// Links to the previous page, the numbered ones and the next.
     pub fn pager(&self) -> String {
         let pager = &self.view.pager;
-        let step = |link: &Option<Link>, class: &str, words: &str| {
-            link.as_ref().map(|link| {
-                markup!(
-                    r#"<li class="{}">{}</li>"#,
-                    class,
-                    anchor(Some(link), Markup::default(), markup!("{}", words))
-                )
-            })
+        let step = |link: &Option<Link>, class: &str, word: &str| {
+            link.as_ref()
+                .map(|link| markup!(r#"<li class="{}">{}</li>"#, class, text_link(link, word)))
         };
-        let number = |page: &PageLink| {
-            let gap = page
-                .follows_gap
-                .then(|| markup!(r#"<li class="af-gap" aria-hidden="true">…</li>"#));
-            let attributes = markup!(
-                r#" aria-label="{}"{}"#,
-                fill(&self.words.page, page.number),
-                current(page.is_current, "page")
-            );
-            markup!(
-                "{}<li>{}</li>",
-                gap,
-                anchor(page.link.as_ref(), attributes, markup!("{}", page.number))
-            )
-        };
-        let items = step(&pager.previous, "af-previous", &self.words.previous)
-            .into_iter()
-            .chain(pager.window.iter().map(number));
+        let previous = step(&pager.previous, "af-previous", &self.words.previous);
+        let numbers = pager.window.iter().map(|page| self.page_number(page));
+        let next = step(&pager.next, "af-next", &self.words.next);
         nav(
             "af-pager",
             &self.words.pages,
             "ul",
-            items
-                .chain(step(&pager.next, "af-next", &self.words.next))
-                .collect(),
+            previous.into_iter().chain(numbers).chain(next).collect(),
+        )
+    }
+
+    fn page_number(&self, page: &PageLink) -> Markup {
+        let gap = page
+            .follows_gap
+            .then(|| markup!(r#"<li class="af-gap" aria-hidden="true">…</li>"#));
+        let number = self.words.number(page.number);
+        let attributes = markup!(
+            r#" aria-label="{}"{}"#,
+            fill(&self.words.page, &number),
+            current(page.is_current, "page")
+        );
+        markup!(
+            "{}<li>{}</li>",
+            gap,
+            anchor(page.link.as_ref(), attributes, markup!("{}", number))
         )
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::escape;
+use crate::api::Filters;
 use crate::backend::Results;
 
 impl<T> Results<T> {
@@ -21,18 +22,22 @@ impl<T> Results<T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn highlight(&self, text: &str) -> String {
-        marked(text, 0..text.len(), &self.matches_in(text))
+        highlighted(self.filters(), text)
     }
 
     /// As [`highlight`](Self::highlight), for the passage of at most `length` characters that has the most matches. It
     /// is cut between words where it can be, and has `…` where text is left out.
     pub fn snippet(&self, text: &str, length: usize) -> String {
-        let matches = self.matches_in(text);
+        let matches = self.filters().matches_in(text);
         let bytes = window(text, &matches, length);
         let before = if bytes.start > 0 { "… " } else { "" };
         let after = if bytes.end < text.len() { " …" } else { "" };
         format!("{before}{}{after}", marked(text, bytes, &matches).trim())
     }
+}
+
+pub(super) fn highlighted(filters: &Filters, text: &str) -> String {
+    marked(text, 0..text.len(), &filters.matches_in(text))
 }
 
 fn marked(text: &str, shown: Range<usize>, matches: &[Range<usize>]) -> String {

@@ -80,19 +80,33 @@ pub(super) use markup;
 
 /// A link, or where there is none, its content alone. `attributes` start with a space.
 pub(super) fn anchor(link: Option<&Link>, attributes: Markup, content: Markup) -> Markup {
-    match link {
-        Some(link) => {
-            let rel = link.nofollow.then(|| markup!(r#" rel="nofollow""#));
-            markup!(
-                r#"<a href="{}"{}{}>{}</a>"#,
-                link.href,
-                rel,
-                attributes,
-                content
-            )
-        }
-        None => markup!("<span>{}</span>", content),
-    }
+    anchor_to(link, "", attributes, content)
+}
+
+/// As [`anchor`], to a fragment of the page, which starts with `#`.
+pub(super) fn anchor_to(
+    link: Option<&Link>,
+    fragment: &str,
+    attributes: Markup,
+    content: Markup,
+) -> Markup {
+    let Some(link) = link else {
+        return markup!("<span>{}</span>", content);
+    };
+    let rel = link.nofollow.then(|| markup!(r#" rel="nofollow""#));
+    markup!(
+        r#"<a href="{}{}"{}{}>{}</a>"#,
+        link.href,
+        fragment,
+        rel,
+        attributes,
+        content
+    )
+}
+
+/// A link with only text in it.
+pub(super) fn text_link(link: &Link, text: &str) -> Markup {
+    anchor(Some(link), Markup::default(), markup!("{}", text))
 }
 
 /// The attribute for the link that is chosen now.
@@ -109,7 +123,8 @@ pub(super) fn spoken(text: &str) -> Markup {
     markup!(r#"<span class="af-spoken"> {}</span>"#, text)
 }
 
-pub(super) fn form(form: &Form, attributes: Markup, inputs: Markup, button: &str) -> Markup {
+/// `content` has the inputs and the button. Without `autocomplete`, Back would show entries that are not applied.
+pub(super) fn form(form: &Form, fragment: &str, attributes: Markup, content: Markup) -> Markup {
     let hidden: Markup = form
         .hidden
         .iter()
@@ -122,12 +137,12 @@ pub(super) fn form(form: &Form, attributes: Markup, inputs: Markup, button: &str
         })
         .collect();
     markup!(
-        r#"<form{} action="{}" method="get">{}{}<button>{}</button></form>"#,
+        r#"<form{} action="{}{}" method="get" autocomplete="off">{}{}</form>"#,
         attributes,
         form.action,
+        fragment,
         hidden,
-        inputs,
-        button
+        content
     )
 }
 

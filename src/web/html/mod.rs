@@ -1,4 +1,5 @@
-//! The parts of a list page as plain HTML, for any template engine or none. It needs no JavaScript.
+//! The parts of a list page as plain HTML, for any template engine or none. It needs no JavaScript, and an optional
+//! script updates it in place.
 //!
 //! ```
 //! use axum_filters::{Field, FilterConfig, Memory};
@@ -12,27 +13,39 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assets;
 mod controls;
+mod document;
+mod error_layer;
+mod error_page;
+mod formats;
 mod highlight;
+mod labels;
 mod markup;
+mod notices;
+mod range;
+mod search;
 mod sidebar;
+mod table;
 mod words;
 
-use serde::Serialize;
-use serde::ser::Serializer;
+use std::collections::BTreeMap;
 
-use self::markup::{Markup, markup};
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
+
 use super::view::ListView;
-use crate::api::{Filters, Form};
+use crate::api::{FilterUrl, Filters};
 use crate::backend::Results;
 use crate::error::FilterError;
-use crate::schema::FieldId;
 
+pub use assets::{SCRIPT, STYLE, assets};
+pub use error_layer::{ErrorPageFuture, ErrorPageLayer, ErrorPageService};
+pub use error_page::ErrorHtml;
+pub use formats::Formats;
 pub use markup::escape;
+pub use table::Column;
 pub use words::Words;
-
-/// A small style sheet for the classes that start with `af-`. [`PageHtml::document`] has it already.
-pub const STYLE: &str = include_str!("style.css");
 
 /// A page's parts, each as a string of HTML in which all text is escaped. Made by [`Results::html`].
 ///
@@ -42,10 +55,17 @@ pub const STYLE: &str = include_str!("style.css");
 pub struct PageHtml {
     filters: Filters,
     view: ListView,
-    /// Each search box, with its form.
-    searches: Vec<(FieldId, Form)>,
+    has_rows: bool,
+    /// The completions, if the script asked for them.
+    suggestions: Option<Vec<String>>,
     words: Words,
     origin: String,
+    assets: Option<String>,
+    heading: Option<String>,
+    title: Option<String>,
+    description: Option<String>,
+    /// The URL of this page by language.
+    alternates: BTreeMap<String, String>,
 }
 
 impl<T> Results<T> {
@@ -55,19 +75,18 @@ impl<T> Results<T> {
     ///
     /// As [`view`](Self::view).
     pub fn html(&self) -> Result<PageHtml, FilterError> {
-        let filters = self.filters();
-        let boxes = filters.schema().visible().filter(|field| {
-            field.is_search() && filters.state().is_active(filters.schema(), field.id)
-        });
-        let searches = boxes
-            .filter_map(|field| Some((field.id, filters.form([&field.name]).ok()?)))
-            .collect();
         Ok(PageHtml {
-            filters: filters.clone(),
+            filters: self.filters().clone(),
             view: self.view()?,
-            searches,
+            has_rows: !self.rows().is_empty(),
+            suggestions: self.suggestions.clone(),
             words: Words::default(),
             origin: String::new(),
+            assets: None,
+            heading: None,
+            title: None,
+            description: None,
+            alternates: BTreeMap::new(),
         })
     }
 }
@@ -81,7 +100,7 @@ impl PageHtml {
         }
     }
 
-    /// Makes the canonical URL absolute, as search engines prefer, with an origin such as `https://example.com`.
+    /// Makes the URLs for search engines absolute, as they prefer, with an origin such as `https://example.com`.
     pub fn origin(self, origin: &str) -> Self {
         Self {
             origin: origin.trim_end_matches('/').into(),
@@ -89,118 +108,65 @@ impl PageHtml {
         }
     }
 
-    /// The tags for `<head>`: the canonical URL and the word to robots.
-    pub fn head(&self) -> String {
-        let canonical = self
-            .view
-            .canonical
-            .as_ref()
-            .map(|url| markup!(r#"<link rel="canonical" href="{}{}">"#, self.origin, url));
-        markup!(
-            r#"{}<meta name="robots" content="{}">"#,
-            canonical,
-            self.view.robots
-        )
-        .0
+    /// Has [`document`](Self::document) load the style sheet and the script from the path that [`assets`] was given.
+    /// Without this, it has the style sheet inline, and no script.
+    pub fn assets(self, path: &str) -> Self {
+        Self {
+            assets: Some(path.into()),
+            ..self
+        }
     }
 
-    /// How many rows there are, how a search was repaired, and what was dropped from the URL.
-    pub fn total(&self) -> String {
-        let (words, total) = (&self.words, self.view.total);
-        let text = match total {
-            0 => &words.no_results,
-            _ if !self.view.total_is_exact => &words.at_least,
-            1 => &words.one_result,
-            _ => &words.results,
-        };
-        let ignored = (!self.view.warnings.is_empty())
-            .then(|| markup!(r#"<p class="af-warning">{}</p>"#, words.ignored));
-        let search = self.view.search.as_ref().filter(|_| total > 0);
-        let corrected = search.and_then(|search| search.corrected.as_ref());
-        let corrected = corrected.map(|text| {
-            markup!(
-                r#"<p class="af-corrected">{}</p>"#,
-                words::fill(&words.corrected, text)
-            )
-        });
-        let partial = search.filter(|search| search.partial);
-        let partial = partial.map(|_| markup!(r#"<p class="af-partial">{}</p>"#, words.partial));
-        markup!(
-            r#"<p class="af-total">{}</p>{}{}{}"#,
-            words::fill(text, total),
-            corrected,
-            partial,
-            ignored
-        )
-        .0
+    /// The text of the document's `<h1>`, which also starts its `<title>`. By default it is made of the selected values.
+    ///
+    /// ```
+    /// # use axum_filters::{Field, FilterConfig};
+    /// # let cfg = FilterConfig::builder().field(Field::text("color").many()).build()?;
+    /// # let rows = [serde_json::json!({"color": "Red"})];
+    /// let html = cfg.parse("/?color=Red")?.apply(&rows)?.html()?;
+    /// let heading = format!("{} hiking boots", html.selected("color").join(" or "));
+    ///
+    /// assert!(html.heading(heading).document("Shop", "").contains("<title>Red hiking boots · Shop</title>"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn heading(self, text: impl Into<String>) -> Self {
+        Self {
+            heading: Some(text.into()),
+            ..self
+        }
     }
 
-    /// A whole document with every part and [`STYLE`]. `title` is text. `rows` is HTML, so [`escape`] what is in it.
-    pub fn document(&self, title: &str, rows: &str) -> String {
-        let active: Vec<_> = self
-            .view
-            .active
-            .iter()
-            .filter(|chip| !chip.is_default)
-            .map(|chip| self.chip_text(chip))
-            .collect();
-        let page =
-            (self.view.pager.page > 1).then(|| words::fill(&self.words.page, self.view.pager.page));
-        // Each page that may be indexed needs a title of its own.
-        let long_title = [title.to_owned()]
-            .into_iter()
-            .chain(active)
-            .chain(page)
-            .collect::<Vec<_>>()
-            .join(" · ");
-        let [head, search, crumbs, sidebar, total, chips, sorts, pager] = [
-            self.head(),
-            self.search(),
-            self.breadcrumbs(),
-            self.sidebar(),
-            self.total(),
-            self.chips(),
-            self.sorts(),
-            self.pager(),
-        ]
-        .map(Markup);
-        let head = markup!(
-            r#"<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>{}</title>{}<style>{}</style>"#,
-            long_title,
-            head,
-            Markup(STYLE.into())
-        );
-        let header = markup!(
-            r##"<header><a class="af-skip" href="#af-results">{}</a><h1>{}</h1>{}{}</header>"##,
-            self.words.skip,
-            title,
-            search,
-            crumbs
-        );
-        let main = markup!(
-            r#"<main id="af-results">{}{}{}{}{}</main>"#,
-            total,
-            chips,
-            sorts,
-            Markup(rows.into()),
-            pager
-        );
-        markup!(
-            r#"<!doctype html><html lang="{}"><head>{}</head><body class="af-page">{}{}{}</body></html>"#,
-            self.words.language,
-            head,
-            header,
-            sidebar,
-            main
-        )
-        .0
+    /// The whole text of the document's `<title>`, in place of the heading, the page's number and the list's name.
+    pub fn title(self, text: impl Into<String>) -> Self {
+        Self {
+            title: Some(text.into()),
+            ..self
+        }
+    }
+
+    /// The text that search engines show under the title. It goes into [`head`](Self::head).
+    pub fn description(self, text: impl Into<String>) -> Self {
+        Self {
+            description: Some(text.into()),
+            ..self
+        }
+    }
+
+    /// Names this page in another language, for `hreflang` in [`head`](Self::head). [`Filters::url_in`] gives the URL.
+    /// One that cannot be written is left out.
+    pub fn alternate(mut self, language: &str, url: FilterUrl) -> Self {
+        if let Ok(url) = url.canonical().build() {
+            self.alternates.insert(language.into(), url);
+        }
+        self
     }
 }
 
-/// `head`, `search`, `breadcrumbs`, `sidebar`, `total`, `chips`, `sorts` and `pager`.
+/// The parts `head`, `search`, `breadcrumbs`, `sidebar`, `total`, `chips`, `sorts`, `notice` and `pager` are HTML.
+/// `selected` is plain text: for each field that has values, what [`PageHtml::selected`] gives.
 impl Serialize for PageHtml {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map([
+        let parts = [
             ("head", self.head()),
             ("search", self.search()),
             ("breadcrumbs", self.breadcrumbs()),
@@ -208,7 +174,26 @@ impl Serialize for PageHtml {
             ("total", self.total()),
             ("chips", self.chips()),
             ("sorts", self.sorts()),
+            ("notice", self.notice()),
             ("pager", self.pager()),
-        ])
+        ];
+        let mut selected = BTreeMap::<&str, Vec<String>>::new();
+        for chip in self
+            .view
+            .active
+            .iter()
+            .filter(|chip| chip.comparison.is_none())
+        {
+            selected
+                .entry(&chip.name)
+                .or_default()
+                .push(self.chip_value(chip));
+        }
+        let mut map = serializer.serialize_map(Some(parts.len() + 1))?;
+        for (name, html) in &parts {
+            map.serialize_entry(name, html)?;
+        }
+        map.serialize_entry("selected", &selected)?;
+        map.end()
     }
 }

@@ -1,14 +1,24 @@
-//! The facets.
+//! The facets, in a sidebar that is a panel on a phone.
 
-use super::PageHtml;
-use super::markup::{Markup, anchor, current, form, markup, spoken};
+use std::cmp::Reverse;
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::labels::Labels;
+use super::markup::{Markup, anchor_to, current, form, markup, spoken};
 use super::words::fill;
-use crate::schema::{Interval, Period};
-use crate::value::Value;
-use crate::web::view::{BarView, FacetOption, FacetView, RangeView};
+use super::{PageHtml, Words};
+use crate::api::Link;
+use crate::web::view::{FacetOption, FacetSearch, FacetView};
+
+/// How many options of a long list are in view, besides the selected ones.
+const FIRST_OPTIONS: usize = 6;
+/// A list of no more than this many is shown whole, since "show more" would save too little.
+const SHORT_LIST: usize = 12;
 
 impl PageHtml {
-    /// Each facet that has something to choose: its options as links, or for a range its bars and its form.
+    /// Each facet that has something to choose: its options as links, or for a range its bars and its form. On a
+    /// narrow screen, [`STYLE`](super::STYLE) makes it a button that opens a panel.
     pub fn sidebar(&self) -> String {
         let facets: Markup = self
             .view
@@ -23,212 +33,293 @@ impl PageHtml {
         if facets.0.is_empty() && late.is_none() {
             return String::new();
         }
+        let panel = markup!(
+            r#"<div class="af-panel" id="af-filters" tabindex="-1">{}{}{}{}</div>"#,
+            self.panel_head(),
+            late,
+            facets,
+            self.panel_foot()
+        );
         markup!(
             r#"<nav class="af-sidebar" aria-label="{}">{}{}</nav>"#,
             self.words.filters,
-            late,
-            facets
+            self.panel_button(),
+            panel
         )
         .0
     }
 
-    fn facet(&self, facet: &FacetView) -> Option<Markup> {
-        let body = match &facet.range {
-            Some(range) if range.available.min.is_some() || facet.clear.is_some() => {
-                self.range(facet, range)
-            }
-            _ => self.options(&facet.options)?,
+    // The controls of the panel are `hidden`, so that only a style sheet which has a panel shows them.
+    fn panel_button(&self) -> Markup {
+        let active = self.view.active.iter();
+        let count = active
+            .filter(|chip| !chip.is_default && !self.is_search(chip))
+            .count();
+        let badge = (count > 0).then(|| markup!(r#" <span class="af-badge">{}</span>"#, count));
+        markup!(
+            r##"<a class="af-open" href="#af-filters" hidden>{}{}</a>"##,
+            self.words.filters,
+            badge
+        )
+    }
+
+    fn panel_head(&self) -> Markup {
+        markup!(
+            r##"<div class="af-panel-head" hidden>{}<a class="af-close" href="#af-results" aria-label="{}"></a></div>"##,
+            self.words.filters,
+            self.words.close
+        )
+    }
+
+    fn panel_foot(&self) -> Markup {
+        let clear_all = self.view.clear_all.as_ref();
+        let clear_all = clear_all.map(|link| {
+            anchor_to(
+                Some(link),
+                "#af-filters",
+                Markup::default(),
+                markup!("{}", self.words.clear_all),
+            )
+        });
+        let show = match self.view.total {
+            0 => self.total_text(),
+            _ => fill(&self.words.show, self.total_text()),
         };
-        let clear = facet.clear.as_ref().map(|link| {
-            anchor(
+        markup!(
+            r##"<div class="af-panel-foot" hidden>{}<a class="af-close" href="#af-results">{}</a></div>"##,
+            clear_all,
+            show
+        )
+    }
+
+    fn facet(&self, view: &FacetView) -> Option<Markup> {
+        let id = format!(
+            "af-facet-{}",
+            utf8_percent_encode(&view.name, NON_ALPHANUMERIC)
+        )
+        .replace('%', "_");
+        let facet = FacetHtml {
+            view,
+            labels: self.labels(&view.name)?,
+            fragment: format!("#{id}"),
+            has_alternatives: view
+                .options
+                .iter()
+                .filter(|option| option.count > 0)
+                .count()
+                > 1
+                || view
+                    .options
+                    .iter()
+                    .any(|option| !option.children.is_empty()),
+        };
+        let (kind, body) = match &view.range {
+            Some(range)
+                if range.available.min.is_none()
+                    && view.clear.is_none()
+                    && range.refused.is_none() =>
+            {
+                return None;
+            }
+            Some(range) => ("range", facet.range(range)),
+            None if view.options.is_empty() && view.search.is_none() => return None,
+            None if facet.labels.field.tree().is_some() => ("tree", facet.values()),
+            // A radio button on its own would offer no choice.
+            None if view.many || view.options.len() == 1 => ("checkboxes", facet.values()),
+            None => ("radios", facet.values()),
+        };
+        let clear = view.clear.as_ref().map(|link| {
+            facet.link(
                 Some(link),
                 markup!(r#" class="af-clear""#),
-                markup!("{}{}", *self.words.clear, spoken(&facet.label)),
+                markup!("{}{}", self.words.clear, spoken(&view.label)),
             )
         });
         Some(markup!(
-            r#"<section class="af-facet" data-name="{}"><h2>{}</h2>{}{}</section>"#,
-            facet.name,
-            facet.label,
+            r#"<section class="af-facet" data-name="{}" data-kind="{}" id="{}"><h2>{}</h2>{}{}</section>"#,
+            view.name,
+            kind,
+            id,
+            view.label,
             clear,
             body
         ))
     }
-
-    fn options(&self, options: &[FacetOption]) -> Option<Markup> {
-        let item = |option: &FacetOption| {
-            let label = self.value_label(&option.label, option.value.as_bool().is_some());
-            let state = option.excluded.then(|| spoken(&self.words.excluded));
-            let content = markup!(
-                r#"<span class="af-label">{}</span>{} <span class="af-count">{}</span>"#,
-                label,
-                state,
-                option.count
-            );
-            let exclude = option.exclude.as_ref().map(|link| {
-                let (words, sign) = if option.excluded {
-                    (&self.words.stop_excluding, "+")
-                } else {
-                    (&self.words.exclude, "−")
-                };
-                anchor(
-                    Some(link),
-                    markup!(r#" class="af-exclude" aria-label="{}""#, fill(words, label)),
-                    markup!("{}", sign),
-                )
-            });
-            let class = match option {
-                FacetOption { ticked: true, .. } => " af-ticked",
-                FacetOption { excluded: true, .. } => " af-excluded",
-                FacetOption { link: None, .. } => " af-empty",
-                _ => "",
-            };
-            let link = anchor(
-                option.link.as_ref(),
-                current(option.ticked, "true"),
-                content,
-            );
-            markup!(
-                r#"<li class="af-option{}">{}{}{}</li>"#,
-                class,
-                link,
-                exclude,
-                self.options(&option.children)
-            )
-        };
-        (!options.is_empty()).then(|| {
-            markup!(
-                r#"<ul class="af-options">{}</ul>"#,
-                options.iter().map(item).collect::<Markup>()
-            )
-        })
-    }
-
-    /// A boolean with no label of its own is yes or no.
-    pub(super) fn value_label<'a>(&'a self, label: &'a str, is_boolean: bool) -> &'a str {
-        match label {
-            "true" if is_boolean => &self.words.yes,
-            "false" if is_boolean => &self.words.no,
-            label => label,
-        }
-    }
-
-    fn range(&self, facet: &FacetView, range: &RangeView) -> Markup {
-        let input = |words: &str, end: &str, value: &Option<Value>, available: &Option<Value>| {
-            // An input for dates would lose a relative one, and one for times its seconds.
-            let kind = match value.as_ref().or(available.as_ref()) {
-                Some(Value::Integer(_)) => r#"type="number""#,
-                Some(Value::Decimal(_)) => r#"type="number" step="any""#,
-                Some(Value::Date(_)) => r#"type="date""#,
-                None => r#"type="text""#,
-                Some(Value::DateTime(_)) if value.is_none() => r#"type="date""#,
-                Some(_) => r#"type="text""#,
-            };
-            let hint = available
-                .as_ref()
-                .filter(|_| !kind.contains("date"))
-                .map(|value| markup!(r#" placeholder="{}""#, value));
-            markup!(
-                r#"<label>{}{} <input {} name="{}[{}]" value="{}"{}></label>"#,
-                words,
-                spoken(&facet.label),
-                Markup(kind.into()),
-                facet.url,
-                end,
-                value,
-                hint
-            )
-        };
-        let (current, available) = (&range.current, &range.available);
-        let inputs = markup!(
-            "{}{}",
-            input(&self.words.from, "min", &current.min, &available.min),
-            input(&self.words.to, "max", &current.max, &available.max)
-        );
-        let form = range.form.as_ref().map(|own| {
-            form(
-                own,
-                markup!(r#" class="af-range""#),
-                inputs,
-                &self.words.apply,
-            )
-        });
-        let schema = self.filters.schema();
-        let interval = schema
-            .by_app_name(&facet.name)
-            .ok()
-            .and_then(|it| schema.field(it.field).facet.interval);
-        markup!(
-            "{}{}{}",
-            histogram(&range.bars),
-            periods(&range.bars, interval),
-            form
-        )
-    }
 }
 
-/// It only shows what the form and the links can choose, so screen readers skip it.
-fn histogram(bars: &[BarView]) -> Option<Markup> {
-    let highest = bars
-        .iter()
-        .map(|bar| bar.count)
-        .max()
-        .filter(|highest| *highest > 0 && bars.len() > 1)?;
-    let rectangle = |(at, bar): (usize, &BarView)| {
-        let height = (bar.count * 100).div_ceil(highest);
-        markup!(
-            r#"<rect x="{}" y="{}" width="0.9" height="{}"><title>{}: {}</title></rect>"#,
-            at,
-            100 - height,
-            height,
-            bar.from,
-            bar.count
-        )
-    };
-    let rectangles: Markup = bars
-        .iter()
-        .enumerate()
-        .filter(|(_, bar)| bar.count > 0)
-        .map(rectangle)
-        .collect();
-    Some(markup!(
-        r#"<svg class="af-bars" viewBox="0 0 {} 100" preserveAspectRatio="none" aria-hidden="true">{}</svg>"#,
-        bars.len(),
-        rectangles
-    ))
+/// Writes one facet.
+pub(super) struct FacetHtml<'a> {
+    pub view: &'a FacetView,
+    pub labels: Labels<'a>,
+    /// Its links and forms lead back to the facet. That keeps the panel open and in its place with no script.
+    pub fragment: String,
+    /// Whether two options have rows. To exclude the only one would leave nothing.
+    has_alternatives: bool,
 }
 
-/// The bars of dates as links.
-fn periods(bars: &[BarView], interval: Option<Interval>) -> Option<Markup> {
-    // Where all start on the first of a month or a year, that part says nothing.
-    let starts: Vec<_> = bars.iter().map(|bar| bar.from.to_string()).collect();
-    // Many bars may be wider than the interval, and one alone does not show its width.
-    let ends: &[_] = match (bars, interval) {
-        ([_, _, ..], _) | (_, Some(Interval::Days(Period::Year))) => &["-01-01", "-01"],
-        (_, Some(Interval::Days(Period::Month))) => &["-01"],
-        _ => &[],
-    };
-    let shared = ends
-        .iter()
-        .find(|end| starts.iter().all(|start| start.ends_with(**end)))
-        .unwrap_or(&"");
-    let item = |(bar, start): (&BarView, &String)| {
+impl FacetHtml<'_> {
+    pub(super) fn words(&self) -> &Words {
+        self.labels.words
+    }
+
+    pub(super) fn link(&self, link: Option<&Link>, attributes: Markup, content: Markup) -> Markup {
+        anchor_to(link, &self.fragment, attributes, content)
+    }
+
+    pub(super) fn label_and_count(&self, label: &str, state: Option<Markup>, count: u64) -> Markup {
+        markup!(
+            r#"<span class="af-label">{}</span>{} <span class="af-count">{}</span>"#,
+            label,
+            state,
+            self.words().number(count)
+        )
+    }
+
+    fn values(&self) -> Markup {
+        let note = |text: &str| markup!(r#"<p class="af-note">{}</p>"#, text);
+        let search = self.view.search.as_ref();
+        let has_others = self.view.has_more && search.is_some();
+        let others = has_others.then(|| note(&self.words().find_others));
+        let options = match self.view.options.as_slice() {
+            [] => note(&self.words().none_found),
+            options => self.options(options, others),
+        };
+        markup!(
+            r#"{}<div class="af-values">{}</div>"#,
+            search.map(|search| self.search(search)),
+            options
+        )
+    }
+
+    fn search(&self, search: &FacetSearch) -> Markup {
+        let label = fill(&self.words().find, &self.view.label);
         let content = markup!(
-            r#"<span class="af-label">{}</span> <span class="af-count">{}</span>"#,
-            start[..start.len() - shared.len()],
-            bar.count
+            r#"<input type="search" name="{}" value="{}" placeholder="{}" aria-label="{}"><button aria-label="{}"></button>"#,
+            search.input,
+            search.text,
+            label,
+            label,
+            label
         );
-        let link = anchor(
-            Some(bar.link.as_ref()?),
-            current(bar.ticked, "true"),
+        form(
+            &search.form,
+            &self.fragment,
+            markup!(r#" class="af-find""#),
+            content,
+        )
+    }
+
+    /// A long list shows the selected options and those with the most rows, and folds the others away.
+    fn options(&self, options: &[FacetOption], ending: Option<Markup>) -> Markup {
+        let mut by_count: Vec<_> = (0..options.len())
+            .filter(|at| !is_selected(&options[*at]))
+            .collect();
+        // The first result of a search may be the one whose whole label was typed.
+        let is_searched = self
+            .view
+            .search
+            .as_ref()
+            .is_some_and(|search| !search.text.is_empty());
+        if !is_searched {
+            by_count.sort_by_key(|at| Reverse(options[*at].count));
+        }
+        let in_view = if options.len() <= SHORT_LIST || is_searched {
+            SHORT_LIST
+        } else {
+            FIRST_OPTIONS
+        };
+        let mut is_folded = vec![false; options.len()];
+        for at in by_count.into_iter().skip(in_view) {
+            is_folded[at] = true;
+        }
+        let items = |folded: bool| {
+            let chosen = options
+                .iter()
+                .zip(&is_folded)
+                .filter(move |(_, is_folded)| **is_folded == folded);
+            Vec::from_iter(chosen.map(|(option, _)| self.option(option)))
+        };
+        let others = items(true);
+        if others.is_empty() {
+            return markup!("{}{}", list(items(false)), ending);
+        }
+        let summary = fill(&self.words().more, self.words().number(others.len()));
+        markup!(
+            "{}{}",
+            list(items(false)),
+            self.folded(&summary, markup!("{}{}", list(others), ending))
+        )
+    }
+
+    pub(super) fn folded(&self, summary: &str, content: Markup) -> Markup {
+        markup!(
+            r#"<details class="af-more"><summary><span>{}</span><span hidden>{}</span></summary>{}</details>"#,
+            summary,
+            self.words().fewer,
+            content
+        )
+    }
+
+    fn option(&self, option: &FacetOption) -> Markup {
+        let words = self.words();
+        let label = self.labels.value(&option.value);
+        let state = option.excluded.then(|| spoken(&words.excluded));
+        let content = self.label_and_count(&label, state, option.count);
+        let link = self.link(
+            option.link.as_ref(),
+            current(option.ticked, "true"),
             content,
         );
-        Some(markup!(
-            r#"<li class="af-option{}">{}</li>"#,
-            if bar.ticked { " af-ticked" } else { "" },
-            link
-        ))
-    };
-    let items: Markup = bars.iter().zip(&starts).filter_map(item).collect();
-    (!items.0.is_empty()).then(|| markup!(r#"<ul class="af-options">{}</ul>"#, items))
+        let exclude = option
+            .exclude
+            .as_ref()
+            .filter(|_| option.excluded || self.has_alternatives);
+        let exclude = exclude.map(|link| {
+            let (action, sign) = if option.excluded {
+                (&words.stop_excluding, "+")
+            } else {
+                (&words.exclude, "−")
+            };
+            let action = fill(action, &label);
+            self.link(
+                Some(link),
+                markup!(
+                    r#" class="af-exclude" aria-label="{}" title="{}""#,
+                    action,
+                    action
+                ),
+                markup!("{}", sign),
+            )
+        });
+        let class = match option {
+            FacetOption { ticked: true, .. } => " af-ticked",
+            FacetOption { excluded: true, .. } => " af-excluded",
+            FacetOption { link: None, .. } => " af-empty",
+            _ => "",
+        };
+        let children = self.options(&option.children, None);
+        markup!(
+            r#"<li class="af-option{}" data-value="{}">{}{}{}</li>"#,
+            class,
+            option.value,
+            link,
+            exclude,
+            children
+        )
+    }
+}
+
+/// In a tree, the nodes above the chosen one have their children listed, and count as selected too.
+fn is_selected(option: &FacetOption) -> bool {
+    option.ticked || option.excluded || !option.children.is_empty()
+}
+
+/// `None` if there are no items.
+pub(super) fn list(items: Vec<Markup>) -> Option<Markup> {
+    (!items.is_empty()).then(|| {
+        markup!(
+            r#"<ul class="af-options">{}</ul>"#,
+            Markup::from_iter(items)
+        )
+    })
 }

@@ -3,6 +3,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::Formats;
 use crate::web::view::Comparison;
 
 macro_rules! words {
@@ -27,11 +28,20 @@ macro_rules! words {
             /// By an operator's name, the words for its comparisons, as `contains {}`. Those that order are symbols unless
             /// they are here.
             pub operators: BTreeMap<String, String>,
+            /// By a field's name, the sentence for a bad value of it, in place of `bad_value` and `bad_range`.
+            pub faults: BTreeMap<String, String>,
+            /// How numbers and dates are written, where that differs from what `language` implies.
+            pub formats: Formats,
         }
 
         impl Default for Words {
             fn default() -> Self {
-                Self { $($name: $english.into(),)* operators: BTreeMap::new() }
+                Self {
+                    $($name: $english.into(),)*
+                    operators: BTreeMap::new(),
+                    faults: BTreeMap::new(),
+                    formats: Formats::default(),
+                }
             }
         }
     };
@@ -40,19 +50,40 @@ macro_rules! words {
 words! {
     language: "en",
     skip: "Skip to the results",
+    results_for: "Results for “{}”",
     search: "Search",
+    suggestions: "Suggestions",
     breadcrumbs: "Breadcrumbs",
+    all: "All",
+
     filters: "Filters",
+    close: "Close",
+    show: "Show {}",
     late: "Counting took too long, so some filters are missing. Load the page again to see them.",
     clear: "Clear",
     exclude: "Exclude {}",
     stop_excluding: "Stop excluding {}",
     excluded: "excluded",
+    more: "Show {} more",
+    fewer: "Show fewer",
+    find: "Search {}",
+    find_others: "There are more. Search to find them.",
+    none_found: "Nothing matches.",
     yes: "Yes",
     no: "No",
     from: "From",
     to: "To",
     apply: "Apply",
+    ranges: "Choose a range",
+
+    between: "{min} – {max}",
+    between_under: "{min} to under {max}",
+    and_up: "{} and up",
+    up_to: "Up to {}",
+    under: "Under {}",
+    since: "From {}",
+    until: "Until {}",
+
     active_filters: "Active filters",
     remove: "remove",
     clear_all: "Clear all",
@@ -60,6 +91,8 @@ words! {
     sort: "Sort by",
     ascending: "ascending",
     descending: "descending",
+    reversed: "{} (reversed)",
+
     no_results: "No results",
     one_result: "{} result",
     results: "{} results",
@@ -67,10 +100,32 @@ words! {
     ignored: "Some of this address was not understood, and was left out.",
     corrected: "Showing results for “{}”.",
     partial: "Nothing has all of your words, so these are the closest matches.",
+    nothing_found: "We found nothing for “{}”.",
+    nothing_matches: "Nothing matches these filters.",
+    remove_one: "Remove one to see more:",
+    search_all: "Search without the filters",
+    past_end: "The list ends before this page.",
+    last_page: "Go to the last page",
+
     pages: "Pages",
     page: "Page {}",
     previous: "Previous",
     next: "Next",
+
+    not_found: "We could not find that page",
+    refused: "We could not use those filters",
+    unavailable: "This is taking too long",
+    failed: "Something went wrong",
+    try_later: "The fault is on our side. Please try again in a moment.",
+    try_again: "Try again",
+    nearest: "Show the closest match",
+    everything: "Show everything",
+    details: "Technical details",
+    bad_address: "Part of this address means nothing to us.",
+    bad_value: "We could not use the value for “{}”.",
+    bad_range: "“{}” needs a valid range, with the lower end first.",
+    conflict: "Two of your choices contradict each other.",
+    too_much: "That is more than we can look for at once.",
 }
 
 pub(super) fn fill(words: &str, part: impl ToString) -> String {
@@ -78,14 +133,13 @@ pub(super) fn fill(words: &str, part: impl ToString) -> String {
 }
 
 impl Words {
-    pub(crate) fn comparison(
-        &self,
-        Comparison {
+    /// `values` is the text for the comparison's values.
+    pub(crate) fn comparison(&self, comparison: &Comparison, values: &str) -> String {
+        let Comparison {
             operator,
             is_negated,
-            values,
-        }: &Comparison,
-    ) -> String {
+            ..
+        } = comparison;
         let words = match (self.operators.get(operator), operator.as_str()) {
             (Some(words), _) => words.clone(),
             (_, "eq" | "in" | "eq_ci") => "{}".into(),

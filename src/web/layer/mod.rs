@@ -24,6 +24,7 @@ use crate::error::FilterError;
 pub use extract::Typed;
 pub use future::FilterFuture;
 pub use lookups::{LookupLayer, LookupService};
+pub(crate) use problem::{Problem, RefusedBy};
 pub use reducer::{Reduced, ReducerLayer, ReducerService};
 pub use router::RouterExt;
 pub use service::FilterService;

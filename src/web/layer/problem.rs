@@ -5,7 +5,20 @@ use http::header::{CONTENT_TYPE, RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
 use http::{HeaderValue, StatusCode};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use crate::api::FilterConfig;
 use crate::error::{FetchError, FetchErrorKind, FilterError};
+
+/// Marks a response as one of ours, for the layer that makes error pages. A backend's failure has no faults.
+#[derive(Clone)]
+pub(crate) struct Problem(pub Option<FilterError>);
+
+/// On the response to a refused URL, what it was read by.
+#[derive(Clone, Debug)]
+pub(crate) struct RefusedBy {
+    pub config: FilterConfig,
+    /// The path before the tail.
+    pub base: String,
+}
 
 /// The body of the response: `type`, `title`, `status`, `detail`, `errors`, and `nearest` if there is one.
 impl Serialize for FilterError {
@@ -35,7 +48,9 @@ impl Serialize for FilterError {
 impl IntoResponse for FilterError {
     fn into_response(self) -> Response {
         let error = self.logged();
-        problem(error.status(), &error)
+        let mut response = problem(error.status(), &error);
+        response.extensions_mut().insert(Problem(Some(error)));
+        response
     }
 }
 
@@ -64,6 +79,7 @@ impl IntoResponse for FetchError {
             },
         };
         let mut response = problem(status, &body);
+        response.extensions_mut().insert(Problem(None));
         if status == StatusCode::SERVICE_UNAVAILABLE {
             response.headers_mut().insert(RETRY_AFTER, RETRY_DELAY);
         }

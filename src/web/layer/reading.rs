@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use axum::response::{IntoResponse, Response};
 use http::request::Parts;
 
-use super::{Configs, FilterLayer, redirect};
+use super::{Configs, FilterLayer, RefusedBy, redirect};
 use crate::api::{AppValues, FilterConfig, Filters};
 use crate::error::{Code, FilterError};
 
@@ -15,6 +15,7 @@ pub(super) struct Reading<'a> {
     tail: &'a str,
     /// True if reading has shown that no redirect is due.
     is_canonical: bool,
+    refused_by: Option<Box<RefusedBy>>,
 }
 
 impl<'a> Reading<'a> {
@@ -28,10 +29,17 @@ impl<'a> Reading<'a> {
             query,
             config.schema().redirect.then_some(&mut is_canonical),
         );
+        let refused_by = filters.is_err().then(|| {
+            Box::new(RefusedBy {
+                config: config.clone(),
+                base: config.schema().link_base(base).to_string(),
+            })
+        });
         Self {
             filters,
             tail,
             is_canonical,
+            refused_by,
         }
     }
 
@@ -40,6 +48,7 @@ impl<'a> Reading<'a> {
             filters: Err(error),
             tail: "",
             is_canonical: false,
+            refused_by: None,
         }
     }
 
@@ -89,7 +98,13 @@ impl FilterLayer {
         let filters = match (reading.filters, &self.reject) {
             (Ok(filters), _) => filters,
             (Err(error), Some(reject)) => return ControlFlow::Break(reject(error.logged(), parts)),
-            (Err(error), None) => return ControlFlow::Break(error.into_response()),
+            (Err(error), None) => {
+                let mut response = error.into_response();
+                if let Some(refused_by) = reading.refused_by {
+                    response.extensions_mut().insert(*refused_by);
+                }
+                return ControlFlow::Break(response);
+            }
         };
         let is_per_request = matches!(self.configs, Configs::Chosen(_));
         if !reading.is_canonical

@@ -187,7 +187,8 @@ fn bounds(types: &[Type], has_bars: bool) -> RefOr<JsonSchema> {
     let bar = object([
         ("from", any_of(types.iter().cloned()).into()),
         ("count", count()),
-    ]);
+    ])
+    .property("is_open", typed(Type::Boolean));
     if has_bars {
         ends.property("bars", ArrayBuilder::new().items(bar))
     } else {

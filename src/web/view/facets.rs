@@ -4,12 +4,15 @@ use std::vec;
 
 use serde::Serialize;
 
+use super::RangeView;
 use crate::api::{FilterUrl, Filters, Form, Link};
-use crate::backend::{Bar, Facet, Results, ValueCount};
+use crate::backend::{Facet, Results, ValueCount};
 use crate::error::FilterError;
-use crate::schema::Choices;
-use crate::schema::{FieldDef, Naming, Target};
-use crate::value::{Bounds, Item, Value};
+use crate::schema::{Choices, FieldDef, Naming};
+use crate::syntax::page_request::Wish;
+use crate::value::{Item, Value};
+
+const MOST_OPTIONS_WITHOUT_SEARCH: usize = 15;
 
 /// One block of a sidebar.
 #[derive(Clone, Debug, Serialize)]
@@ -25,6 +28,10 @@ pub struct FacetView {
     pub many: bool,
     /// The values to tick, or the roots of a tree. Empty for a range.
     pub options: Vec<FacetOption>,
+    /// Whether the rows have more values than `options` lists.
+    pub has_more: bool,
+    /// The search within the facet, if it has more than 15 values.
+    pub search: Option<FacetSearch>,
     /// For a range field, its ends and its form.
     pub range: Option<RangeView>,
     /// A link that removes the field's value. `None` if it has no value.
@@ -54,32 +61,16 @@ pub struct FacetOption {
     pub children: Vec<FacetOption>,
 }
 
-/// The range of a [`FacetView`].
+/// The form that searches within a [`FacetView`]. It reaches the values that the facet does not list.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct RangeView {
-    /// The least and the greatest value among the rows.
-    pub available: Bounds<Value>,
-    /// The current range, or the first of several.
-    pub current: Bounds<Value>,
-    /// The form for the inputs `{url}[min]` and `{url}[max]`.
-    pub form: Option<Form>,
-    /// With `facet.interval`, the bars from the first with rows to the last.
-    pub bars: Vec<BarView>,
-}
-
-/// One bar of a [`RangeView`].
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct BarView {
-    /// Where it starts: a multiple of the interval, or a day.
-    pub from: Value,
-    /// The rows that have a value in it.
-    pub count: u64,
-    /// Whether its days are the current range.
-    pub ticked: bool,
-    /// For a bar of dates that has rows, the link that toggles its days.
-    pub link: Option<Link>,
+pub struct FacetSearch {
+    /// It keeps all filters.
+    pub form: Form,
+    /// The name of the form's input.
+    pub input: String,
+    /// What is being searched for, or an empty text.
+    pub text: String,
 }
 
 impl<T> Results<T> {
@@ -89,74 +80,55 @@ impl<T> Results<T> {
     ///
     /// As [`view`](Self::view).
     pub fn facet_views(&self) -> Result<Vec<FacetView>, FilterError> {
-        let (filters, mut views) = (self.filters(), Vec::new());
+        let filters = self.filters();
+        let mut views = Vec::new();
         for (name, facet) in self.counts().facets() {
             let target = filters.schema().declared(name)?;
             let field = filters.schema().field(target.field);
             if field.hidden || !filters.state().is_active(filters.schema(), field.id) {
                 continue;
             }
-            let current = filters.state().items(&target).next();
-            let (options, range) = match facet {
-                Facet::Values(values) => (options(filters, field, name, values)?, None),
-                Facet::Range(available) => {
-                    let current = if let Some(Item::Range(bounds)) = current {
-                        bounds.clone()
-                    } else {
-                        Bounds::default()
-                    };
-                    (
-                        Vec::new(),
-                        Some(RangeView {
-                            available: available.clone(),
-                            current,
-                            form: filters.optional(filters.form([name]))?,
-                            bars: self
-                                .counts()
-                                .bars(name)
-                                .iter()
-                                .map(|bar| bar_view(filters, name, &target, bar))
-                                .collect::<Result<_, _>>()?,
-                        }),
-                    )
-                }
-            };
-            views.push(FacetView {
+            let mut view = FacetView {
                 name: name.into(),
                 url: target.under(&field.placement.url),
                 label: target.key.as_deref().unwrap_or(&field.label).to_string(),
                 many: field.many,
-                options,
-                range,
-                clear: current.map_or(Ok(None), |_| {
-                    filters.optional(filters.url().clear(name).link())
-                })?,
-            });
+                options: Vec::new(),
+                has_more: self.counts().cut_facets.iter().any(|cut| cut == name),
+                search: None,
+                range: None,
+                clear: None,
+            };
+            if filters.state().items(&target).next().is_some() {
+                view.clear = filters.optional(filters.url().clear(name).link())?;
+            }
+            match facet {
+                Facet::Values(values) => {
+                    view.options = options(filters, field, name, values)?;
+                    view.search = search(filters, &view)?;
+                }
+                Facet::Range(available) => {
+                    let bars = self.counts().bars(name);
+                    view.range = Some(RangeView::new(filters, &view, &target, available, bars)?);
+                }
+            }
+            views.push(view);
         }
         Ok(views)
     }
 }
 
-fn bar_view(
-    filters: &Filters,
-    name: &str,
-    target: &Target,
-    bar: &Bar,
-) -> Result<BarView, FilterError> {
-    let days = bar.days.clone().map(Item::Range);
-    let ticked = filters
-        .state()
-        .items(target)
-        .any(|item| Some(item) == days.as_ref());
-    let link = days
-        .filter(|_| bar.count > 0)
-        .map(|days| filters.optional(filters.url().toggle(name, days).link()));
-    Ok(BarView {
-        from: bar.from.clone(),
-        count: bar.count,
-        ticked,
-        link: link.transpose()?.flatten(),
-    })
+fn search(filters: &Filters, facet: &FacetView) -> Result<Option<FacetSearch>, FilterError> {
+    let text = filters.text_in_facet(&facet.name);
+    if text.is_none() && !facet.has_more && facet.options.len() <= MOST_OPTIONS_WITHOUT_SEARCH {
+        return Ok(None);
+    }
+    let form = filters.optional(filters.form(None::<&str>))?;
+    Ok(form.map(|form| FacetSearch {
+        form,
+        input: Wish::Find.parameter(&facet.url),
+        text: text.unwrap_or_default().into(),
+    }))
 }
 
 fn options(
@@ -227,7 +199,10 @@ fn options(
         }
     }
     Ok(
-        match field.tree().filter(|_| filters.facet_search().is_none()) {
+        match field
+            .tree()
+            .filter(|_| filters.text_in_facet(name).is_none())
+        {
             Some(tree) => nested(tree, None, &mut options.into_iter().peekable()),
             None => options,
         },

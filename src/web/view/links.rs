@@ -28,6 +28,9 @@ pub struct ActiveFilter {
     pub is_default: bool,
     /// The link that removes it. `None` if it cannot be removed, as when it is required.
     pub link: Option<Link>,
+    /// Its value, or the values that it compares with.
+    #[serde(skip)]
+    pub(crate) items: Vec<Item>,
 }
 
 /// A comparison of an [`ActiveFilter`], such as `color[ne]=red`.
@@ -88,6 +91,7 @@ impl Filters {
             comparison,
             is_default: false,
             link: None,
+            items: Vec::new(),
         };
         let (term, is_negated) = if let [Logic::Not(inner)] = terms {
             (std::slice::from_ref(&**inner), true)
@@ -111,23 +115,20 @@ impl Filters {
             );
         };
         let field = self.schema().field(target.field);
-        let values: Vec<_> = operands
-            .iter()
-            .filter_map(Operand::value)
-            .map(|value| field.label_of(&Item::One(value.clone())))
-            .collect();
+        let values = operands.iter().filter_map(Operand::value);
+        let items: Vec<_> = values.cloned().map(Item::One).collect();
+        let values: Vec<_> = items.iter().map(|item| field.label_of(item)).collect();
         let comparison = Comparison {
             operator: op.name(self.schema()).into(),
             is_negated,
             values: values.join(", "),
         };
         let label = target.key.as_deref().unwrap_or(&field.label).to_string();
-        chip(
-            target.under(&field.name),
-            label,
-            Words::default().comparison(&comparison),
-            Some(comparison),
-        )
+        let text = Words::default().comparison(&comparison, &comparison.values);
+        ActiveFilter {
+            items,
+            ..chip(target.under(&field.name), label, text, Some(comparison))
+        }
     }
 
     fn conditions(&self) -> impl Iterator<Item = (&Target, &Item, Origin)> {
@@ -163,6 +164,7 @@ impl Filters {
             active.push(ActiveFilter {
                 label: target.key.as_deref().unwrap_or(&field.label).to_string(),
                 text: field.label_of(item),
+                items: vec![item.clone()],
                 comparison: None,
                 is_default: origin == Origin::Default,
                 link: if has_link {

@@ -3,6 +3,7 @@
 mod facets;
 mod links;
 mod pager;
+mod range;
 
 use serde::Serialize;
 
@@ -10,9 +11,11 @@ use crate::api::{Filters, Link};
 use crate::backend::{Results, SearchReport};
 use crate::error::{Code, Fault, FilterError};
 
-pub use facets::{BarView, FacetOption, FacetView, RangeView};
+pub use facets::{FacetOption, FacetSearch, FacetView};
 pub use links::{ActiveFilter, Breadcrumb, Comparison, SortLink};
 pub use pager::{PageLink, Pager};
+pub use range::{BarView, RangeView};
+pub(crate) use range::{refused_range, typed_into};
 
 /// Everything that a list page shows around its rows, ready to loop over. Made by [`Results::view`].
 ///

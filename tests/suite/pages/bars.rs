@@ -1,4 +1,6 @@
+use axum_filters::Memory;
 use axum_filters::view::BarView;
+use fastrand::Rng;
 use serde_json::{Value, json};
 
 use super::{column, facet, href};
@@ -25,14 +27,187 @@ fn counts(bars: &[BarView]) -> String {
 }
 
 #[test]
-fn bars_of_numbers_start_at_multiples_and_have_no_links() {
+fn bars_of_numbers_start_at_multiples_and_end_below_the_next() {
     let bars = bars(
         "decimal",
         json!(0.5),
         json!([-0.6, -0.5, 0.5, [0.7, 0.99], null]),
     );
     assert_eq!(counts(&bars), "-1: 1, -0.5: 1, 0: 0, 0.5: 2");
-    assert!(bars.iter().all(|bar| bar.link.is_none()));
+    assert_eq!(
+        links(&bars),
+        ["/?x=-1..lt-0.5", "/?x=-0.5..lt0", "no link", "/?x=0.5..lt1"]
+    );
+    assert_eq!(
+        links(&self::bars("integer", json!(10), json!([-1, 10]))),
+        ["/?x=-10..-1", "no link", "/?x=10..19"]
+    );
+}
+
+fn links(bars: &[BarView]) -> Vec<&str> {
+    bars.iter().map(|bar| href(&bar.link)).collect()
+}
+
+#[test]
+fn the_bars_tell_how_they_lie_to_the_current_range() {
+    let states = |url| {
+        let bars = bars_in("UTC", "decimal", json!(10), url, json!([5, 10, 25]));
+        Vec::from_iter(bars.iter().map(|bar| (bar.ticked, bar.is_outside)))
+    };
+    assert_eq!(states("/"), [(false, false); 3]);
+    assert_eq!(
+        states("/?x=10..lt20"),
+        [(false, true), (true, false), (false, true)]
+    );
+    assert_eq!(
+        states("/?x=10..20"),
+        [(false, true), (false, false), (false, false)]
+    );
+}
+
+#[test]
+fn outliers_go_in_an_open_bar() {
+    for (values, wanted, ends) in [
+        (
+            json!([5, 12, 15, 38, 99_999]),
+            "0: 1, 10: 2, 20: 0, 30: 1, 40: 1",
+            ["/?x=0..lt10", "/?x=40.%2E"],
+        ),
+        (
+            Value::from_iter(
+                [
+                    vec![json!(5); 10],
+                    vec![json!(12); 10],
+                    vec![json!([900, 950])],
+                ]
+                .concat(),
+            ),
+            "0: 10, 10: 10, 20: 1",
+            ["/?x=0..lt10", "/?x=20.%2E"],
+        ),
+        (
+            json!([-1e15, 5, 12, 15, 1e9]),
+            "-1000000000000000: 1, 0: 1, 10: 2, 20: 1",
+            ["/?x=..lt0", "/?x=20.%2E"],
+        ),
+    ] {
+        let bars = bars("decimal", json!(10), values);
+        assert_eq!(counts(&bars), wanted);
+        assert_eq!([links(&bars)[0], links(&bars)[bars.len() - 1]], ends);
+        assert!(bars[bars.len() - 1].is_open && !bars[1].is_open);
+    }
+    let days = json!([
+        "1900-01-01",
+        "2024-01-15",
+        "2024-02-15",
+        "2024-02-16",
+        "9999-12-31"
+    ]);
+    let bars = bars("date", json!("month"), days);
+    assert_eq!(
+        counts(&bars),
+        "1900-01-01: 1, 2024-01-01: 1, 2024-02-01: 2, 2024-03-01: 1"
+    );
+    assert_eq!(links(&bars)[0], "/?x=..2023-12-31");
+}
+
+#[test]
+fn a_wide_spread_has_no_outliers() {
+    let values: Vec<_> = (0..100).map(|n| n * n).collect();
+    assert!(
+        bars("integer", json!(100), json!(values))
+            .iter()
+            .all(|bar| !bar.is_open)
+    );
+}
+
+#[test]
+fn every_bars_count_is_the_total_behind_its_link() {
+    let mut rng = Rng::with_seed(1);
+    for round in 0..120 {
+        let (kind, interval) = [
+            ("integer", json!(3)),
+            ("decimal", json!(0.5)),
+            ("decimal", json!(10)),
+        ][round % 3]
+            .clone();
+        let is_list = rng.bool();
+        let mut number = || {
+            let whole =
+                rng.i64(-20..60) * 10_i64.pow(if rng.u8(..12) == 0 { rng.u32(1..12) } else { 0 });
+            match (kind, rng.u8(..3)) {
+                ("decimal", 0) if whole != 0 => json!((whole as f64).next_down()),
+                ("decimal", 1) => json!(whole as f64 / 3.0),
+                _ => json!(whole),
+            }
+        };
+        let values = (0..3 + round / 3).map(|_| {
+            if is_list {
+                json!([number(), number()])
+            } else {
+                number()
+            }
+        });
+        let rows = column("x", values.collect());
+        let field =
+            json!({"name": "x", "type": kind, "range": true, "facet": {"interval": interval}});
+        let config = config(json!({"fields": [field], "path": ["x"]}));
+        let filters = config.parse("/").unwrap();
+
+        // A snapshot adds up the counts of outliers, where plain rows are counted again.
+        let memory = Memory::new().facets(["x"]);
+        let snapshot = memory.clone().snapshot(&config, rows.clone()).unwrap();
+        let results = snapshot.run(&filters).unwrap();
+        assert_eq!(
+            results.counts(),
+            memory.run(&filters, &rows).unwrap().counts()
+        );
+
+        let bars = results.view().unwrap().facets.remove(0).range.unwrap().bars;
+        assert!(is_list || bars.iter().map(|bar| bar.count).sum::<u64>() == rows.len() as u64);
+        for bar in bars.iter().filter(|bar| bar.count > 0) {
+            let url = href(&bar.link);
+            let linked = config.parse(url).unwrap();
+            assert_eq!(
+                (
+                    snapshot.run(&linked).unwrap().total(),
+                    linked.canonical().unwrap()
+                ),
+                (bar.count, url.into())
+            );
+        }
+    }
+}
+
+#[test]
+fn an_end_after_lt_is_not_in_its_range() {
+    let config =
+        config(json!({"path": ["x"], "fields": [{"name": "x", "type": "decimal", "range": true}]}));
+    let rows = column("x", json!([-5, 0, "99.999999999999999999999", 100]));
+    for (range, canonical, total) in [
+        ("0..lt100.0", "/x-0-lt100", 2),
+        ("..lt0", "/x-lt0-", 1),
+        ("..lt-5", "/x-lt-5-", 0),
+        ("-9..lt-4.5", "/x--9-lt-4.5", 1),
+    ] {
+        let filters = config.parse(&format!("/?x={range}")).unwrap();
+        assert_eq!(
+            (
+                filters.canonical().unwrap().as_str(),
+                filters.apply(&rows).unwrap().total()
+            ),
+            (canonical, total)
+        );
+        assert_eq!(config.parse(canonical).unwrap(), filters);
+        assert_eq!(config.resolve(&json!(filters)).unwrap(), filters);
+    }
+    for range in ["5..lt5", "lt5..", "0..lt", "0..lt1e27"] {
+        assert_eq!(
+            config.parse(&format!("/?x={range}")).unwrap_err().status(),
+            400,
+            "{range}"
+        );
+    }
 }
 
 #[test]

@@ -36,3 +36,8 @@ pub(crate) async fn send(app: &Router, request: Request<Body>) -> Answer {
 pub(crate) async fn fetch(app: &Router, url: &str) -> Answer {
     send(app, Request::get(url).body(Body::empty()).unwrap()).await
 }
+
+pub(crate) async fn fetch_as_browser(app: &Router, url: &str) -> Answer {
+    let request = Request::get(url).header("accept", "text/html,application/xhtml+xml,*/*;q=0.8");
+    send(app, request.body(Body::empty()).unwrap()).await
+}

@@ -1,6 +1,6 @@
 //! A list that has every part of the ready HTML. The tests in `extras/` share it.
 
-use axum_filters::html::PageHtml;
+use axum_filters::html::{Column, PageHtml};
 use axum_filters::{FilterConfig, Filters, Memory};
 use serde_json::{Value, json};
 
@@ -21,6 +21,7 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
             {"name": "best", "search": "q", "label": label("Best match")},
             {"name": "name", "label": label("Name")},
             {"name": "price", "first": "desc", "label": label("Price")},
+            {"name": "newest", "by": ["-added"], "label": label("Newest")},
         ]},
         "fields": [
             {"name": "q", "search": ["name"], "matching": {}},
@@ -39,8 +40,10 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
             ]},
             {"name": "without", "label": label("Without"), "excludes": "color"},
             {"name": "brand", "label": label("Brand"), "many": true},
+            {"name": "maker", "label": label("Maker"), "many": true, "facet": {"limit": 20}},
             {"name": "sale", "label": label("On sale"), "type": "boolean"},
-            {"name": "price", "label": label("Price"), "type": "decimal", "range": true, "facet": {"interval": 20}},
+            {"name": "price", "label": label("Price"), "type": "decimal", "range": true, "unit": label("€{}"),
+             "facet": {"interval": 20}},
             {"name": "added", "label": label("Added"), "type": "date", "range": true, "facet": {"interval": "month"}},
             {"name": "seen", "label": label("Seen"), "type": "datetime", "range": true, "facet": {"interval": "year"}},
         ],
@@ -48,8 +51,8 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
     FilterConfig::from_json(&config.to_string()).unwrap()
 }
 
-/// The parts, and the rows as HTML.
-pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, String) {
+/// The parts, and the rows.
+pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, Vec<Value>) {
     let row = |n: usize| {
         let (kind, color) = (
             ["boots", "sandals", "tents"][n % 3],
@@ -60,6 +63,7 @@ pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, String) {
             "kind": kind,
             "color": color,
             "brand": format!("{}{mark}", if n % 7 < 3 { "Norda" } else { "Kestrel" }),
+            "maker": format!("Maker {}{mark}", n % 30),
             "sale": n % 11 < 4,
             "price": 10 + n * n % 170,
             "added": format!("2024-0{}-15", 1 + n / 3 % 3),
@@ -67,12 +71,25 @@ pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, String) {
         })
     };
     let rows: Vec<Value> = (0..120).map(row).collect();
-    let facets = ["kind", "color", "brand", "sale", "price", "added", "seen"];
+    let facets = [
+        "kind", "color", "brand", "maker", "sale", "price", "added", "seen",
+    ];
     let results = Memory::new().facets(facets).run(filters, &rows).unwrap();
-    let items: String = results
-        .rows()
-        .iter()
-        .map(|row| format!("<li>{}</li>", row["name"].as_str().unwrap()))
-        .collect();
-    (results.html().unwrap(), format!("<ul>{items}</ul>"))
+    (
+        results.html().unwrap(),
+        results.into_rows().into_iter().cloned().collect(),
+    )
+}
+
+/// The whole page.
+pub(crate) fn document(html: &PageHtml, rows: &[Value], mark: &str) -> String {
+    let name = Column::new("name").link("/gear/item/{brand}");
+    let columns = [
+        name,
+        "brand".into(),
+        "price".into(),
+        "sale".into(),
+        "added".into(),
+    ];
+    html.document(&format!("Gear{mark}"), &html.table(rows, columns).unwrap())
 }

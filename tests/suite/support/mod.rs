@@ -15,7 +15,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use axum_filters::{FilterConfig, FilterConfigBuilder, FilterError, Filters};
 use serde_json::{Value, json};
 
-pub(crate) use common::{Answer, assert_holds, fetch, send, server_url};
+pub(crate) use common::{Answer, assert_holds, fetch, fetch_as_browser, send, server_url};
 
 pub(crate) fn file(path: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", path].iter().collect()

@@ -1,5 +1,5 @@
 use super::shop;
-use crate::chromium::{Scripts, Visitor, visit};
+use crate::chromium::{DESKTOP, PHONE, Scripts, Theme, Visitor, visit};
 
 impl Visitor {
     async fn prices(&self) -> Vec<f64> {
@@ -13,10 +13,16 @@ impl Visitor {
     async fn filter_sort_and_page(&self) {
         self.browser.goto(&self.origin).await.unwrap();
         self.arrive("/search").await;
-        self.click("#category [data-value=shoes]", "/search/shoes")
-            .await;
-        self.tick("#color [data-value=navy]", "/search/shoes/color-navy")
-            .await;
+        self.click(
+            "[data-name=category] [data-value=shoes] > a",
+            "/search/shoes",
+        )
+        .await;
+        self.tick(
+            "[data-name=color] [data-value=navy] > a",
+            "/search/shoes/color-navy",
+        )
+        .await;
         assert!(
             self.read("article", Some("data-color"))
                 .await
@@ -24,7 +30,7 @@ impl Visitor {
                 .all(|color| color == "navy")
         );
         self.click(
-            "#color [data-value=black]",
+            "[data-name=color] [data-value=black] > a",
             "/search/shoes/color-black/color-navy",
         )
         .await;
@@ -32,7 +38,7 @@ impl Visitor {
         self.write("[name='price[min]']", "60").await;
         self.write("[name='price[max]']", "200.5").await;
         let path = "/search/shoes/color-black/color-navy/price-60-200.5";
-        self.click("#price button", path).await;
+        self.click(".af-range button", path).await;
         assert!(
             self.prices()
                 .await
@@ -40,13 +46,19 @@ impl Visitor {
                 .all(|price| (60.0..=200.5).contains(price))
         );
 
-        self.click(".sorts [data-value=price]", &format!("{path}?sort=price"))
-            .await;
+        self.click(
+            ".af-sorts [data-value=price] a",
+            &format!("{path}?sort=price"),
+        )
+        .await;
         assert!(self.prices().await.is_sorted());
-        self.click(".sorts [data-value=price]", &format!("{path}?sort=-price"))
-            .await;
+        self.click(
+            ".af-sorts [data-value=price] a",
+            &format!("{path}?sort=-price"),
+        )
+        .await;
         let first_page = self.prices().await;
-        self.click(".pager .next", &format!("{path}/page-2?sort=-price"))
+        self.click(".af-next a", &format!("{path}/page-2?sort=-price"))
             .await;
         assert!(
             [first_page.clone(), self.prices().await]
@@ -55,14 +67,15 @@ impl Visitor {
         );
         self.browser.back().await.unwrap();
         self.arrive(&format!("{path}?sort=-price")).await;
+        self.until("!document.title.includes('Page 2')").await;
         assert_eq!(self.prices().await, first_page);
 
-        self.click(".pager .next", &format!("{path}/page-2?sort=-price"))
+        self.click(".af-next a", &format!("{path}/page-2?sort=-price"))
             .await;
-        self.write("[type=search]", "TRAIL run").await;
+        self.write("[name=q]", "TRAIL run").await;
         self.click("header button", &format!("{path}?sort=-price&q=TRAIL+run"))
             .await;
-        let names = self.read("article h3", None).await;
+        let names = self.read("article h2", None).await;
         assert!(
             names.iter().all(|name| name.ends_with("Trail Runner")),
             "{names:?}"
@@ -74,29 +87,22 @@ impl Visitor {
             &format!("{path}/preis-60-200.5?q=TRAIL+run&sortierung=-preis"),
         )
         .await;
-        assert_eq!(self.read("article h3", None).await, names);
+        assert_eq!(self.read("article h2", None).await, names);
         self.click(
-            ".chips [data-value=price]",
+            "[data-name=price] .af-clear",
             &format!("{path}?q=TRAIL+run&sortierung=-preis"),
         )
         .await;
-        self.click(".chips .clear", "/de/suche?sortierung=-preis")
+        self.click(".af-clear-all a", "/de/suche?sortierung=-preis")
             .await;
 
-        self.browser.set_window_size(400, 800).await.unwrap();
-        self.click(".fold", "/de/suche?sortierung=-preis").await;
+        self.resize(PHONE).await;
+        self.tap(".af-open").await;
         self.click(
-            "#size [data-value=m]",
+            "[data-name=size] [data-value=m] > a",
             "/de/suche/gr%C3%B6%C3%9Fe-m?sortierung=-preis",
         )
         .await;
-    }
-
-    /// Clicks an option, whose count must be the next page's total.
-    async fn tick(&self, option: &str, url: &str) {
-        let promised = self.read(&format!("{option} small"), None).await;
-        self.click(option, url).await;
-        assert_eq!(self.read("#total", None).await, promised, "{url}");
     }
 
     async fn browse_and_search(&self) {
@@ -104,20 +110,23 @@ impl Visitor {
             .goto(&format!("{}/search/shoes/color-mauve", self.origin))
             .await
             .unwrap();
-        self.click(".onward a", "/search/shoes").await;
-        self.tick("#category [data-value=boots]", "/search/shoes/boots")
-            .await;
+        self.click(".af-onward a", "/search/shoes").await;
         self.tick(
-            "#category [data-value=hiking-boots]",
+            "[data-name=category] [data-value=boots] > a",
+            "/search/shoes/boots",
+        )
+        .await;
+        self.tick(
+            "[data-name=category] [data-value=hiking-boots] > a",
             "/search/shoes/boots/hiking",
         )
         .await;
         assert_eq!(
-            self.read(".breadcrumbs a", None).await,
+            self.read(".af-breadcrumbs a", None).await,
             ["All gear", "Shoes", "Boots", "Hiking boots"]
         );
         self.click(
-            "[data-value=black] + .exclude",
+            "[data-value=black] > .af-exclude",
             "/search/shoes/boots/hiking/without-black",
         )
         .await;
@@ -128,14 +137,15 @@ impl Visitor {
                 .all(|color| color != "black")
         );
         self.click(
-            ".breadcrumbs [data-value=shoes]",
+            ".af-breadcrumbs li:nth-child(2) a",
             "/search/shoes/without-black",
         )
         .await;
-        self.click(".excluded .exclude", "/search/shoes").await;
+        self.click(".af-excluded .af-exclude", "/search/shoes")
+            .await;
 
         self.tick(
-            "#budget [data-value='50-100']",
+            "[data-name=budget] [data-value='50-100'] > a",
             "/search/shoes/budget-50-100",
         )
         .await;
@@ -145,28 +155,39 @@ impl Visitor {
                 .iter()
                 .all(|price| (50.0..100.0).contains(price))
         );
-        self.write("[name='price[min]']", "120").await;
-        self.click("#price button", "/search/shoes/price-120+")
+        // Empty boxes must not drop the bucket.
+        self.click(
+            ".af-range button",
+            "/search/shoes/budget-50-100?price%5Bmin%5D=&price%5Bmax%5D=",
+        )
+        .await;
+        self.click("[data-name=budget] .af-clear", "/search/shoes")
+            .await;
+        self.write("[name='price[min]']", "125").await;
+        self.click(".af-range button", "/search/shoes/price-125+")
             .await;
         let mut in_range = 0;
         for count in self
-            .read(".histogram span:not(.outside)", Some("data-count"))
+            .read(".af-bar:not(.af-outside)", Some("data-count"))
             .await
         {
             in_range += count.parse::<u64>().unwrap();
         }
-        assert_eq!(self.read("#total", None).await, [in_range.to_string()]);
-        self.tick("#arrived a", "/search/shoes/price-120+?arrived=new")
+        assert_eq!(self.number(".af-total").await, in_range);
+        self.tick(
+            "[data-name=arrived] a",
+            "/search/shoes/price-125+?arrived=new",
+        )
+        .await;
+        self.click(".af-breadcrumbs a", "/search/price-125+?arrived=new")
             .await;
-        self.click(".breadcrumbs a", "/search/price-120+?arrived=new")
-            .await;
-        self.click(".chips .clear", "/search").await;
+        self.click(".af-clear-all a", "/search").await;
 
         assert_eq!(
-            self.read(".sorts [aria-current=true]", None).await,
+            self.read(".af-sorts [aria-current=true]", None).await,
             ["Newest"]
         );
-        self.write("[type=search]", "nordkamm tent").await;
+        self.write("[name=q]", "nordkamm tent").await;
         self.click("header button", "/search?q=nordkamm+tent").await;
         assert!(
             self.read("article", None)
@@ -175,31 +196,65 @@ impl Visitor {
                 .all(|text| text.contains("Nordkamm") && text.contains("Tent"))
         );
         assert_eq!(
-            self.read(".sorts [aria-current=true]", None).await,
+            self.read(".af-sorts [aria-current=true]", None).await,
             ["Best match"]
         );
         self.click(
-            ".sorts [data-value=newest]",
+            ".af-sorts [data-value=newest] a",
             "/search?q=nordkamm+tent&sort=newest",
         )
         .await;
-        self.click(".sorts [data-value=relevance]", "/search?q=nordkamm+tent")
-            .await;
+        self.click(
+            ".af-sorts [data-value=relevance] a",
+            "/search?q=nordkamm+tent&sort=relevance",
+        )
+        .await;
     }
 
     async fn go_shopping(self) {
         self.browse_and_search().await;
         self.filter_sort_and_page().await;
     }
+
+    async fn audit_the_shop(self) {
+        for width in [DESKTOP, PHONE] {
+            self.resize(width).await;
+            for url in [
+                "/search/shoes/color-red/without-black?q=boot",
+                "/de/suche?q=xylophon",
+                "/serach",
+            ] {
+                self.open(url).await;
+                self.audit().await;
+            }
+        }
+    }
 }
 
 #[tokio::test]
 #[ignore = "needs Chromium, and chromedriver on PATH"]
-async fn a_visit_in_chromium() {
-    visit(
-        Scripts::Off,
-        async |origin| shop(None, origin).await,
-        Visitor::go_shopping,
-    )
-    .await;
+async fn a_visit_with_the_script_and_without() {
+    for scripts in [Scripts::Off, Scripts::On] {
+        visit(
+            scripts,
+            Theme::Light,
+            async |origin| shop(None, origin).await,
+            Visitor::go_shopping,
+        )
+        .await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs Chromium, chromedriver on PATH, and `npm ci` in extras/clients"]
+async fn it_passes_axe_core_in_both_themes() {
+    for theme in [Theme::Light, Theme::Dark] {
+        visit(
+            Scripts::On,
+            theme,
+            async |origin| shop(None, origin).await,
+            Visitor::audit_the_shop,
+        )
+        .await;
+    }
 }

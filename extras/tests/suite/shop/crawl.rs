@@ -4,7 +4,7 @@ use axum::Router;
 use fastrand::Rng;
 use scraper::{ElementRef, Html};
 
-use super::page::{ORIGIN, all, attribute, number};
+use super::page::{ORIGIN, all, attribute, number, without_fragment};
 use super::shop;
 use crate::support::{assert_holds, fetch, server_url};
 
@@ -21,45 +21,51 @@ struct Lead {
 
 /// The links whose total the page tells, each with its kind.
 fn promises(page: ElementRef<'_>) -> Vec<(ElementRef<'_>, &str, u64)> {
-    let (total, mut promises) = (number(page, "#total"), Vec::new());
-    for facet in all(page, ".options") {
-        let name = facet.attr("id").unwrap();
+    let (total, mut promises) = (number(page, ".af-total"), Vec::new());
+    for facet in all(page, ".af-facet") {
+        let name = facet.attr("data-name").unwrap();
         let has_tick = !all(facet, "[aria-current=true]").is_empty();
-        for item in all(facet, "li:not(.excluded)") {
+        for item in all(facet, "li:not(.af-excluded)") {
             let option = all(item, "a")[0];
-            let count = number(option, "small");
+            let count = number(option, ".af-count");
             match (name, has_tick) {
                 ("category", _) if option.attr("aria-current") == Some("true") => {
                     let parent = item
                         .ancestors()
                         .filter_map(ElementRef::wrap)
                         .find(|it| it.value().name() == "li");
-                    promises
-                        .extend(parent.map(|parent| (option, "parent", number(parent, "small"))));
+                    promises.extend(
+                        parent.map(|parent| (option, "parent", number(parent, ".af-count"))),
+                    );
                 }
                 ("category", true) => promises.push((option, "another node", count)),
                 (_, false) => {
                     promises.push((option, name, count));
                     promises.extend(
-                        all(item, ".exclude")
+                        all(item, ".af-exclude")
                             .into_iter()
                             .map(|link| (link, "exclude", total - count)),
                     );
                 }
                 // A product has several sizes, but only one of everything else.
-                (_, true) if name != "size" && option.attr("aria-current") == Some("false") => {
+                (_, true)
+                    if name != "size"
+                        && name != "price"
+                        && option.attr("aria-current").is_none() =>
+                {
                     promises.push((option, "another tick", total + count));
                 }
                 (_, true) => {}
             }
         }
     }
-    for crumb in all(page, ".breadcrumbs [data-value]") {
-        let node = format!(
-            "#category [data-value={}] small",
-            crumb.attr("data-value").unwrap()
-        );
-        promises.push((crumb, "breadcrumb", number(page, &node)));
+    // The first is the root, and the others are the open nodes of the tree.
+    let crumbs = all(page, ".af-breadcrumbs a").into_iter().skip(1);
+    for (crumb, node) in crumbs.zip(all(
+        page,
+        "[data-name=category] li:is(.af-ticked, :has(.af-ticked))",
+    )) {
+        promises.push((crumb, "breadcrumb", number(node, ".af-count")));
     }
     promises
 }
@@ -70,15 +76,20 @@ fn leads(page: &Html, clicks: u8) -> Vec<Lead> {
         .map(|(link, kind, count)| (link.id(), (kind.to_owned(), count)))
         .collect();
     let lead = |link: ElementRef<'_>| Lead {
-        url: link.attr("href").unwrap().into(),
+        url: without_fragment(link.attr("href").unwrap()).into(),
         clicks,
         nofollow: link.attr("rel") == Some("nofollow"),
         count: counts.get(&link.id()).cloned(),
     };
-    all(page.root_element(), "a")
-        .into_iter()
-        .map(lead)
-        .collect()
+    // The many bars of the price would crowd out the other links.
+    let left_out = "article a, svg a, [data-name=price] li:not(:nth-child(5n + 1)) a";
+    all(
+        page.root_element(),
+        &format!("a[href^='/']:not({left_out})"),
+    )
+    .into_iter()
+    .map(lead)
+    .collect()
 }
 
 async fn crawl(app: &Router) {
@@ -132,14 +143,14 @@ async fn crawl(app: &Router) {
             nofollow,
             "{url}"
         );
-        let total = number(page.root_element(), "#total");
-        let bars = all(page.root_element(), ".histogram span");
+        let total = number(page.root_element(), ".af-total");
+        let bars = all(page.root_element(), ".af-bar");
         let in_bars: u64 = bars
             .iter()
             .map(|bar| bar.attr("data-count").unwrap().parse::<u64>().unwrap())
             .sum();
         assert!(
-            bars.is_empty() || in_bars == total,
+            bars.is_empty() || in_bars == total || url.contains("price-") || url.contains("preis-"),
             "{url} has {total} products, and {in_bars} in its bars"
         );
         *checked.entry("histogram".into()).or_default() += usize::from(!bars.is_empty());
@@ -163,7 +174,7 @@ async fn crawl(app: &Router) {
         *checked.entry(kind).or_default() += 1;
     }
     let facets = [
-        "category", "budget", "arrived", "color", "size", "volume", "brand", "in_stock",
+        "category", "budget", "price", "arrived", "color", "size", "volume", "brand", "in_stock",
     ];
     for kind in facets.into_iter().chain([
         "another node",

@@ -5,12 +5,12 @@ use std::time::Duration;
 use fastrand::Rng;
 use scraper::Html;
 
-use super::page::{ORIGIN, all};
-use super::{Catalogue, site};
+use super::page::{ORIGIN, all, without_fragment};
+use super::{Catalogue, languages, site};
 use crate::support::fetch;
 
 pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
-    let config = site::languages().unwrap().remove(0).config;
+    let config = languages().unwrap().remove(0).config;
     let database = Catalogue::open(postgres_url).await.unwrap();
     database.fill(1000).await.unwrap();
     let mirror = database
@@ -21,7 +21,7 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
         database.products(&config, None).await.unwrap(),
         mirror.clone(),
     ]
-    .map(|it| site::router(it, site::languages().unwrap(), ORIGIN).unwrap());
+    .map(|it| site::router(it, languages().unwrap(), ORIGIN).unwrap());
 
     let mut rng = Rng::with_seed(1);
     for start in [
@@ -34,7 +34,7 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
         let mut url = start.to_owned();
         for _ in 0..12 {
             let (wanted, got) = (fetch(&on_sql, &url).await, fetch(&on_mirror, &url).await);
-            assert!(wanted.body.contains("id=\"total\""), "{url} is no list");
+            assert!(wanted.body.contains("af-total"), "{url} is no list");
             // Each ranks a search by its own rules.
             if !url.contains("q=") || url.contains("sort") {
                 assert_eq!(
@@ -48,6 +48,7 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
                 .choice(all(page.root_element(), "a[href^='/']"))
                 .unwrap()
                 .attr("href")
+                .map(without_fragment)
                 .unwrap()
                 .into();
         }

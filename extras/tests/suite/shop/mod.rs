@@ -3,6 +3,7 @@
 #[path = "../../../../examples/shop"]
 mod example {
     pub(super) mod catalogue;
+    pub(super) mod language;
     mod seed;
     pub(super) mod site;
 }
@@ -15,10 +16,11 @@ mod page;
 mod visits;
 
 use example::catalogue::Catalogue;
+use example::language::languages;
 use example::site;
 
 async fn shop(postgres_url: Option<&str>, origin: &str) -> axum::Router {
-    let languages = site::languages().unwrap();
+    let languages = languages().unwrap();
     let catalogue = Catalogue::open(postgres_url).await.unwrap();
     catalogue.fill(1000).await.unwrap();
     let products = catalogue

@@ -12,12 +12,18 @@ pub(super) fn attribute<'a>(page: &'a Html, selector: &str, name: &str) -> &'a s
     all(page.root_element(), selector)[0].attr(name).unwrap()
 }
 
+/// The digits in the first match's text.
 pub(super) fn number(within: ElementRef<'_>, selector: &str) -> u64 {
-    all(within, selector)[0]
-        .text()
+    let text = all(within, selector)[0].text().flat_map(str::chars);
+    text.filter(char::is_ascii_digit)
         .collect::<String>()
         .parse()
         .unwrap()
+}
+
+/// A link as a browser sends it.
+pub(super) fn without_fragment(href: &str) -> &str {
+    href.split('#').next().unwrap()
 }
 
 pub(super) fn texts(page: &Html, selector: &str) -> Vec<String> {

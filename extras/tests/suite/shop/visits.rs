@@ -5,18 +5,18 @@ use jiff::tz::Offset;
 use jiff::{Timestamp, ToSpan};
 use scraper::Html;
 
-use super::page::{ORIGIN, all, attribute, number, texts};
+use super::page::{ORIGIN, all, attribute, number, texts, without_fragment};
 use super::shop;
-use crate::support::{assert_holds, fetch};
+use crate::support::{assert_holds, fetch, fetch_as_browser};
 
 async fn open(app: &Router, url: &str, status: u16) -> Html {
-    let answer = fetch(app, url).await;
+    let answer = fetch_as_browser(app, url).await;
     assert_eq!(answer.status, status, "{url}");
     Html::parse_document(&answer.body)
 }
 
 async fn total(app: &Router, url: &str) -> u64 {
-    number(open(app, url, 200).await.root_element(), "#total")
+    number(open(app, url, 200).await.root_element(), ".af-total")
 }
 
 pub(super) async fn search(app: &Router) {
@@ -41,21 +41,21 @@ pub(super) async fn search(app: &Router) {
     // Fern is a model, and a part of a brand.
     let is_named = |name: &String| name.starts_with("Fern");
     assert!(
-        texts(&open(app, "/search?q=fern", 200).await, "article h3")
+        texts(&open(app, "/search?q=fern", 200).await, "article h2")
             .iter()
             .all(is_named)
     );
     assert!(
         !texts(
             &open(app, "/search?sort=newest&q=fern", 200).await,
-            "article h3"
+            "article h2"
         )
         .iter()
         .all(is_named)
     );
     let page = open(app, "/search?q=nordkam+tnet", 200).await;
     assert_eq!(
-        texts(&page, ".notice"),
+        texts(&page, ".af-corrected"),
         ["Showing results for “nordkamm tent”."]
     );
     assert_eq!(texts(&page, "article mark")[..2], ["Nordkamm", "Tent"]);
@@ -63,12 +63,18 @@ pub(super) async fn search(app: &Router) {
     let sentence =
         "I+am+looking+for+a+warm+black+down+jacket+for+my+wife+that+she+can+wear+to+work";
     let page = open(app, &format!("/search?q={sentence}"), 200).await;
-    assert_holds(&texts(&page, "article h3")[0], "Down Jacket");
-    assert_holds(texts(&page, ".notice").concat(), "closest matches");
+    assert_holds(&texts(&page, "article h2")[0], "Down Jacket");
+    assert_holds(texts(&page, ".af-partial").concat(), "closest matches");
 
     let page = open(app, "/search/color-red?q=%3Cxylophone%3E", 404).await;
-    assert_holds(&texts(&page, ".notice")[0], "nothing for “<xylophone>”");
-    assert_eq!(texts(&page, ".notice a")[..2], ["Search all gear", "Shoes"]);
+    assert_holds(
+        &texts(&page, ".af-notice h2")[0],
+        "nothing for “<xylophone>”",
+    );
+    assert_eq!(
+        texts(&page, ".af-notice p a, .departments a")[..2],
+        ["Search all gear", "Shoes"]
+    );
 }
 
 #[tokio::test]
@@ -99,11 +105,17 @@ async fn new_arrivals_are_of_the_last_month() {
 async fn sizes_are_in_their_natural_order() {
     let app = shop(None, ORIGIN).await;
     assert_eq!(
-        texts(&open(&app, "/search/jackets", 200).await, "#size span"),
+        texts(
+            &open(&app, "/search/jackets", 200).await,
+            "[data-name=size] .af-label"
+        ),
         ["xs", "s", "m", "l", "xl"]
     );
     assert_eq!(
-        texts(&open(&app, "/search/backpacks", 200).await, "#volume span"),
+        texts(
+            &open(&app, "/search/backpacks", 200).await,
+            "[data-name=volume] .af-label"
+        ),
         ["8l", "18l", "35l", "55l", "100l"]
     );
 }
@@ -171,8 +183,8 @@ async fn a_refusal_speaks_to_a_shopper_and_offers_the_nearest_page() {
         ),
     ] {
         let page = open(&app, url, status).await;
-        assert_eq!(texts(&page, ".notice"), [notice], "{url}");
-        assert_eq!(attribute(&page, ".onward a", "href"), nearest, "{url}");
+        assert_eq!(texts(&page, ".af-error h1 + p"), [notice], "{url}");
+        assert_eq!(attribute(&page, ".af-onward a", "href"), nearest, "{url}");
         assert!(
             !all(open(&app, nearest, 200).await.root_element(), "article").is_empty(),
             "{nearest}"
@@ -184,28 +196,87 @@ async fn a_refusal_speaks_to_a_shopper_and_offers_the_nearest_page() {
 async fn an_empty_list_or_a_mistake_in_a_form_has_a_way_on() {
     let app = shop(None, ORIGIN).await;
     for (url, status, notice, way_on) in [
-        ("/search/tents/size-xl", 404, "Nothing matches", ".chips a"),
+        (
+            "/search/tents/size-xl",
+            404,
+            "Nothing matches",
+            ".af-notice a",
+        ),
         (
             "/search/tents/page-900",
             404,
             "The list ends before this page",
-            ".pager .previous",
+            ".af-notice a",
         ),
         (
             "/search?price=9..1",
             200,
-            "We could not read that price range. The list is shown without it.",
-            ".facet a",
+            "“Price range” needs a valid range",
+            ".af-facet a",
         ),
         (
             "/de/suche?preis=9..1",
             200,
-            "Diese Preisspanne verstehen wir nicht. Sie sehen die Liste ohne",
-            ".facet a",
+            "„Preisspanne“ braucht gültige Grenzen",
+            ".af-facet a",
         ),
     ] {
         let page = open(&app, url, status).await;
-        assert_holds(&texts(&page, ".notice")[0], notice);
-        open(&app, attribute(&page, way_on, "href"), 200).await;
+        assert_holds(&texts(&page, ".af-notice, .af-warning")[0], notice);
+        open(
+            &app,
+            without_fragment(attribute(&page, way_on, "href")),
+            200,
+        )
+        .await;
     }
+}
+
+#[tokio::test]
+async fn a_mistyped_route_leads_on() {
+    let app = shop(None, ORIGIN).await;
+    assert_eq!(fetch(&app, "/de").await.status, 303);
+    for (url, language, nearest) in [
+        ("/serach/shoes", "en", "/search/shoes"),
+        ("/de/suhce/zelte", "de", "/de/suche/zelte"),
+        ("/nothing", "en", "/search"),
+    ] {
+        let page = open(&app, url, 404).await;
+        assert_eq!(
+            [
+                page.root_element().attr("lang").unwrap(),
+                attribute(&page, ".af-onward a", "href")
+            ],
+            [language, nearest]
+        );
+    }
+}
+
+#[tokio::test]
+async fn each_language_words_its_own_heading() {
+    let app = shop(None, ORIGIN).await;
+    for (url, heading) in [
+        ("/search", "All gear"),
+        ("/search/shoes/boots/hiking/color-red", "Red hiking boots"),
+        (
+            "/search/color-black/color-red/brand-o-marrow",
+            "Black or red gear by O'Marrow",
+        ),
+        (
+            "/de/suche/zelte/farbe-rot/marke-nordkamm",
+            "Zelte in Rot von Nordkamm",
+        ),
+    ] {
+        let page = open(&app, url, 200).await;
+        assert_eq!(
+            texts(&page, "head title, h1"),
+            [&format!("{heading} · Treeline"), heading]
+        );
+        assert!(attribute(&page, "meta[name=description]", "content").starts_with(heading));
+    }
+    let page = open(&app, "/search?sort=-best", 200).await;
+    assert_eq!(
+        texts(&page, ".af-sorts [aria-current]"),
+        ["Best rated (reversed)"]
+    );
 }

@@ -136,6 +136,8 @@ fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldD
         name: field.name.to_string(),
         url: field.placement.url.to_string(),
         label: field.label.to_string(),
+        unit: source.unit.clone(),
+        decimals: source.decimals,
         value_type: field.kind,
         many: field.many,
         all: field.all,

@@ -70,6 +70,12 @@ pub struct FieldDescription {
     pub url: String,
     /// What people see.
     pub label: String,
+    /// How a number of it is written, where `{}` is the number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+    /// How many digits a number of it shows after the decimal mark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decimals: Option<u32>,
     /// The type of its values. It serializes as `type`.
     #[serde(rename = "type")]
     pub value_type: ValueType,

@@ -1,15 +1,21 @@
 //! The ready HTML. `extras/` has it in a browser.
 
+mod errors;
+mod facets;
+mod formats;
+mod head;
+mod table;
+
 use std::collections::BTreeSet;
 
-use axum_filters::html::{PageHtml, STYLE, Words, escape};
+use axum_filters::html::{PageHtml, SCRIPT, STYLE, Words, escape};
 use serde_json::{Value, json};
 
 use crate::support::engines::ENGINES;
 use crate::support::{assert_holds, every_part, query};
 
 /// Together they show every class and every word.
-const URLS: [&str; 9] = [
+const URLS: [&str; 16] = [
     "/gear",
     "/gear?page=12",
     "/gear/shoes/boots?color=red&without=blue&price=20..150&added=2024-01&sale=true&sort=-price&q=trail",
@@ -19,12 +25,25 @@ const URLS: [&str; 9] = [
     "/gear/tents",
     "/gear?q=trial",
     "/gear?q=trail+nothing",
+    "/gear?q=nothing&sale=true&price=20..",
+    "/gear?af-find[maker]=zebra&price=..50&added=2024-02-03..",
+    "/gear?page=99",
+    "/gear?price=20..lt40&sort=-newest&added=..2024-03-20",
+    "/gear?brand=Other&color=red&price=..lt90",
+    "/gear?color=teal&price[min]=5&price[max]=3",
+    "/gear?af-suggest[q]=tra",
 ];
 
 const MARK: &str = "<x>\"'&";
 
 fn html(url: &str) -> PageHtml {
     every_part::html(&every_part::config("").parse(url).unwrap(), "").0
+}
+
+fn document(url: &str, words: &Words) -> String {
+    let (html, rows) = every_part::html(&every_part::config("").parse(url).unwrap(), "");
+    let html = html.words(words);
+    every_part::document(&html, &rows, "") + &html.breadcrumbs()
 }
 
 /// What stands between each `start` and the next `end`.
@@ -51,6 +70,8 @@ fn labels_and_values_stay_text() {
         ("q", MARK),
         ("brand[ne]", MARK),
         (MARK, MARK),
+        ("price[min]", MARK),
+        ("af-find[maker]", MARK),
     ]);
     let either = query(&[(
         "filter",
@@ -62,11 +83,21 @@ fn labels_and_values_stay_text() {
         .into_iter()
         .chain([typed, either].map(|query| format!("/gear?{query}")))
     {
-        pages += &every_part::html(&config.parse(&url).unwrap(), MARK)
-            .0
+        let filters = config.parse(&url).unwrap();
+        let (html, rows) = every_part::html(&filters, MARK);
+        let html = html
             .origin(MARK)
+            .description(MARK)
+            .alternate(MARK, filters.url());
+        pages += &every_part::document(&html, &rows, MARK);
+        pages += &html
+            .heading(MARK)
+            .title(MARK)
+            .assets(MARK)
             .document(MARK, "<p>rows</p>");
     }
+    // Our own style sheet is no visitor's text.
+    let pages = pages.replace(STYLE, "");
     assert_escaped(&pages);
     for before in [
         "<h1>",
@@ -84,14 +115,19 @@ fn labels_and_values_stay_text() {
         "type=\"hidden\" name=\"",
         "href=\"",
         "aria-label=\"Exclude Red",
+        "name=\"price[min]\" value=\"",
+        "name=\"af-find[maker]\" value=\"",
+        "name=\"description\" content=\"",
+        "data-value=\"Norda",
+        "data-label=\"Brand",
     ] {
         assert_holds(&pages, &format!("{attribute}{}", escape(MARK)));
     }
     assert_holds(&pages, "<p>rows</p>");
 }
 
-#[test]
-fn every_word_is_used_and_stays_text() {
+#[tokio::test]
+async fn every_word_is_used_and_stays_text() {
     let mut names: Vec<_> = json!(Words::default())
         .as_object()
         .unwrap()
@@ -99,17 +135,18 @@ fn every_word_is_used_and_stays_text() {
         .cloned()
         .collect();
     // Late facets need a collection, whose tests have that word.
-    names.retain(|name| name != "operators" && name != "late");
+    names.retain(|name| !["operators", "faults", "formats", "late"].contains(&name.as_str()));
     let mut words: Value = names
         .iter()
         .map(|name| (name.clone(), format!("({name}){MARK}")))
         .collect();
     words["not"] = json!(format!("(not){MARK} {{}}"));
+    for name in ["between", "between_under"] {
+        words[name] = json!(format!("({name}){MARK} {{min}} {{max}}"));
+    }
     words["operators"] = json!({"contains": format!("(contains){MARK}")});
     let words: Words = serde_json::from_value(words).unwrap();
-    let pages = URLS
-        .map(|url| html(url).words(&words).document("Gear", ""))
-        .concat();
+    let pages = URLS.map(|url| document(url, &words)).concat() + &errors::every_page(&words).await;
     assert_escaped(&pages);
     for name in names.iter().map(String::as_str).chain(["contains"]) {
         assert!(
@@ -117,6 +154,8 @@ fn every_word_is_used_and_stays_text() {
             "{name}"
         );
     }
+    // This attribute has keywords of its own.
+    let pages = pages.replace("aria-sort=\"", "");
     for english in json!(Words::default())
         .as_object()
         .unwrap()
@@ -139,7 +178,7 @@ fn a_translation_needs_only_the_words_that_differ() {
         .document("Ausrüstung", "");
     for part in [
         r#"<html lang="de">"#,
-        "<title>Ausrüstung · 2. Seite</title>",
+        "<title>2. Seite · Ausrüstung</title>",
         ">Next</a>",
     ] {
         assert_holds(&page, part);
@@ -151,25 +190,32 @@ fn a_translation_needs_only_the_words_that_differ() {
 }
 
 /// Apps style these, so none may go or change.
-#[test]
-fn the_classes_are_stable() {
-    let promised = "af-bars af-breadcrumbs af-chip af-chips af-clear af-clear-all af-corrected af-count af-empty af-exclude \
-        af-excluded af-facet af-gap af-label af-next af-option af-options af-page af-pager af-partial af-previous af-range \
-        af-search af-sidebar af-skip af-sorts af-spoken af-ticked af-total af-warning";
-    let pages = URLS.map(|url| html(url).document("Gear", "")).concat();
+#[tokio::test]
+async fn the_classes_are_stable() {
+    let promised = "af-badge af-bar af-bars af-breadcrumbs af-chip af-chips af-clear af-clear-all af-close af-corrected \
+        af-count af-empty af-error af-exclude af-excluded af-facet af-find af-gap af-label af-more af-next af-note \
+        af-notice af-number af-onward af-open af-option af-options af-outside af-page af-pager af-panel \
+        af-panel-foot af-panel-head af-partial af-previous af-range af-scale af-search af-sidebar af-skip af-sorts \
+        af-spoken af-suggestions af-table af-ticked af-toolbar af-total af-values af-warning";
+    let words = Words::default();
+    let pages = URLS.map(|url| document(url, &words)).concat() + &errors::every_page(&words).await;
     let used: BTreeSet<_> = between(&pages, " class=\"", "\"")
         .into_iter()
         .flat_map(str::split_whitespace)
         .collect();
     assert_eq!(used, promised.split_whitespace().collect());
-    for rest in STYLE.split(".af-").skip(1) {
+    for rest in [STYLE, SCRIPT].concat().split(".af-").skip(1) {
         let class = format!(
             "af-{}",
             rest.split(|c: char| !c.is_alphabetic() && c != '-')
                 .next()
                 .unwrap()
         );
-        assert!(used.contains(class.as_str()), "nothing has {class}");
+        // The script gives this one to the root.
+        assert!(
+            used.contains(class.as_str()) || class == "af-scripted",
+            "nothing has {class}"
+        );
     }
 }
 
@@ -178,7 +224,7 @@ fn each_term_has_a_chip_that_removes_only_it() {
     let chips = html("/gear?color[ne]=red&price[gt]=20&page=2").chips();
     assert_eq!(
         between(&chips, "nofollow\">", " <span"),
-        ["Colour: ≠ Red", "Price: &gt; 20"]
+        ["Colour: ≠ Red", "Price: &gt; €20"]
     );
     assert_eq!(
         between(&chips, "href=\"", "\""),
@@ -231,20 +277,10 @@ fn a_sorts_link_starts_in_its_first_direction() {
     for (from, to) in [("", "-price"), ("-price", "price"), ("price", "-price")] {
         let (from, to) = (format!("/gear?sort={from}"), format!("/gear?sort={to}"));
         let filters = config.parse(&from).unwrap();
-        assert_eq!(
-            between(&html(&from).sorts(), "href=\"", "\"").pop(),
-            Some(to.as_str())
-        );
+        assert_eq!(between(&html(&from).sorts(), "href=\"", "\"")[1], to);
         assert_eq!(filters.url().toggle_sort("price").build().unwrap(), to);
         assert_eq!(
-            filters
-                .sort_links()
-                .unwrap()
-                .pop()
-                .unwrap()
-                .link
-                .unwrap()
-                .href,
+            filters.sort_links().unwrap().remove(2).link.unwrap().href,
             to
         );
     }
@@ -308,6 +344,7 @@ fn each_engine_can_place_the_parts() {
         "total",
         "chips",
         "sorts",
+        "notice",
         "pager",
     ];
     let source = names
@@ -321,6 +358,7 @@ fn each_engine_can_place_the_parts() {
         html.total(),
         html.chips(),
         html.sorts(),
+        html.notice(),
         html.pager(),
     ]
     .concat();
@@ -342,8 +380,8 @@ fn each_engine_can_place_the_parts() {
 #[test]
 fn a_bar_of_dates_is_named_by_its_period_even_alone() {
     for (url, labels) in [
-        ("/gear", ["2024-03", "2024"]),
-        ("/gear?q=trail+000", ["2024-01", "2023"]),
+        ("/gear", ["Mar 2024", "2024"]),
+        ("/gear?q=trail+000", ["Jan 2024", "2023"]),
     ] {
         let sidebar = html(url).sidebar();
         labels.iter().for_each(|label| {
@@ -352,5 +390,67 @@ fn a_bar_of_dates_is_named_by_its_period_even_alone() {
                 &format!(r#"<span class="af-label">{label}</span>"#),
             )
         });
+    }
+}
+
+#[test]
+fn a_named_sort_in_reverse_says_so_and_leads_back() {
+    let current = r#"<a href="/gear?sort=newest" rel="nofollow" aria-current="true">"#;
+    assert_holds(
+        html("/gear?sort=newest").sorts(),
+        &format!("{current}Newest</a>"),
+    );
+    assert_holds(
+        html("/gear?sort=-newest").sorts(),
+        &format!("{current}Newest (reversed)</a>"),
+    );
+}
+
+#[test]
+fn an_empty_list_offers_the_filter_that_hides_rows() {
+    let offers = |url| {
+        let notice = html(url).notice();
+        [("<h2>", "<"), ("href=\"", "\"")]
+            .map(|(start, end)| between(&notice, start, end).join(" "))
+    };
+    assert_eq!(
+        offers("/gear?brand=Other&color=red"),
+        ["Nothing matches these filters.", "/gear?color=red"]
+    );
+    assert_eq!(
+        offers("/gear?page=99"),
+        ["The list ends before this page.", "/gear?page=25"]
+    );
+    assert_eq!(
+        offers("/gear?q=nothing&sale=true"),
+        [
+            "We found nothing for “nothing”.",
+            "/gear?sale=true /gear?q=nothing /gear?q=nothing"
+        ]
+    );
+    assert_eq!(html("/gear").notice(), "");
+}
+
+#[test]
+fn the_script_gets_suggestions_from_the_pages_own_url() {
+    let html = html("/gear?color=red&af-suggest[q]=tra");
+    assert_eq!(between(&html.search(), "<li>", "<"), ["trail"]);
+    assert_holds(html.head(), "noindex");
+}
+
+#[test]
+fn the_pages_own_parameters_are_never_refused_or_kept() {
+    for unknown in ["reject", "keep"] {
+        let config =
+            crate::support::config(json!({"unknown": unknown, "fields": [{"name": "brand"}]}));
+        for query in [
+            "af-find[brand]=a",
+            "af-find%5Bnone%5D=a",
+            "af-suggest[brand]=%00",
+        ] {
+            let filters = config.parse(&format!("/?brand=x&{query}")).unwrap();
+            assert_eq!(filters.url().build().unwrap(), "/?brand=x");
+            assert_eq!(filters.apply(&[json!({"brand": "x"})]).unwrap().total(), 1);
+        }
     }
 }
