@@ -136,9 +136,13 @@ impl ValueList {
     }
 
     fn is_found(&self, field: &FieldDef, value: &Value) -> bool {
-        self.holding.as_ref().is_none_or(|text| {
-            plain_text(&field.label_of(&Item::One(value.clone()))).contains(text)
-        })
+        let Some(text) = &self.holding else {
+            return true;
+        };
+        let label = plain_text(&field.label_of(&Item::One(value.clone())));
+        // All of a field's choices are at hand, so their words may come in any order, as in `Moen, Ada`.
+        let mut words = text.split(|c: char| c == ',' || c.is_whitespace());
+        label.contains(text) || field.choices.is_some() && words.all(|word| label.contains(word))
     }
 
     /// Whether its whole label is what was searched for. No longer text could single it out.

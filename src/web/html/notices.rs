@@ -6,7 +6,7 @@ use super::markup::{Markup, markup, text_link};
 use super::words::fill;
 use super::{PageHtml, Words};
 use crate::error::{Code, Fault};
-use crate::schema::Schema;
+use crate::schema::{FieldDef, Schema};
 use crate::web::view::ActiveFilter;
 
 /// More would bury the list.
@@ -31,11 +31,15 @@ impl Words {
             (Code::Limit, _) => Cow::Borrowed(&self.too_much),
             (Code::Conflict, _) => Cow::Borrowed(&self.conflict),
             (Code::UnknownField, _) | (_, None) => Cow::Borrowed(&self.bad_address),
-            (_, Some(field)) => match self.faults.get(field.name.as_str()) {
-                Some(own) => own.into(),
-                None if field.range => fill(&self.bad_range, &field.label).into(),
-                None => fill(&self.bad_value, self.label_of(field)).into(),
-            },
+            (_, Some(field)) => self.bad_entry(field),
+        }
+    }
+
+    pub(super) fn bad_entry(&self, field: &FieldDef) -> Cow<'_, str> {
+        match self.faults.get(field.name.as_str()) {
+            Some(own) => own.into(),
+            None if field.range => fill(&self.bad_range, &field.label).into(),
+            None => fill(&self.bad_value, self.label_of(field)).into(),
         }
     }
 }

@@ -45,11 +45,19 @@ impl FacetHtml<'_> {
             };
             inputs.markup(self.words(), &self.fragment)
         });
+        // On a phone, the page's own warning is behind the panel.
+        let fault = range.refused.as_ref().map(|_| {
+            markup!(
+                r#"<p class="af-note">{}</p>"#,
+                self.words().bad_entry(self.labels.field)
+            )
+        });
         markup!(
-            "{}{}{}{}",
+            "{}{}{}{}{}",
             self.histogram(range),
             options(false),
             form,
+            fault,
             folded
         )
     }

@@ -16,26 +16,41 @@
 
   // Loading
 
-  let request;
+  // The requests that are under way, by what they are for. A new one replaces the last of its kind.
+  const requests = {};
   let typingTimer;
 
-  function cancel() {
-    clearTimeout(typingTimer);
-    request?.abort();
-    find(PAGE).removeAttribute("aria-busy");
+  function cancel(kind) {
+    requests[kind]?.abort();
+    if (kind === "page") find(PAGE).removeAttribute("aria-busy");
   }
 
   // Unlike DOMParser, this needs no exception from a policy of Trusted Types.
-  function load(url, onPage, onFailure) {
-    cancel();
-    const own = (request = new XMLHttpRequest());
-    own.open("GET", url);
-    own.setRequestHeader("Accept", "text/html");
-    own.responseType = "document";
-    own.onload = () => (own.response && find(PAGE, own.response) ? onPage(own.response, own.responseURL) : onFailure?.());
-    own.onerror = () => onFailure?.();
-    own.send();
+  function load(kind, url, onPage, onFailure) {
+    cancel(kind);
+    const request = (requests[kind] = new XMLHttpRequest());
+    request.open("GET", url);
+    request.setRequestHeader("Accept", "text/html");
+    request.responseType = "document";
+    request.onload = () => {
+      const page = request.response;
+      if (page && find(PAGE, page)) onPage(page, request.responseURL);
+      else onFailure?.();
+    };
+    request.onerror = () => onFailure?.();
+    request.send();
   }
+
+  // What was asked for while typing is of no use on the next page.
+  function loadPage(url, onPage, onFailure) {
+    clearTimeout(typingTimer);
+    ["suggestions", "values"].forEach(cancel);
+    typedInput = null;
+    load("page", url, onPage, onFailure);
+    find(PAGE).setAttribute("aria-busy", "true");
+  }
+
+  const isLoading = () => find(PAGE).hasAttribute("aria-busy");
 
   function urlOf(form) {
     // `form.action` would be an input, if one had that name.
@@ -46,6 +61,10 @@
 
   // Updating the page
 
+  // The input that was typed into since the last page was asked for.
+  let typedInput = null;
+  // The options that were clicked while a page was loading. Their links are taken from that page.
+  const waitingOptions = [];
   let shownUrl = withoutFragment(location.href);
   const status = Object.assign(document.createElement("div"), { className: "af-spoken", role: "status" });
   document.body.append(status);
@@ -69,29 +88,50 @@
   function markPlace(used) {
     const facet = used?.closest(".af-facet");
     const facetTop = facet?.getBoundingClientRect().top;
-    const focusTargets = [used && selectorOf(used), facet && `#${facet.id} :is(a, input):not([tabindex])`];
-    const scrolled = findAll(".af-panel, .af-more[open] > ul").map((box) => [selectorOf(box.closest("details") ?? box), box.scrollTop]);
+    const scrollers = findAll(".af-sidebar, .af-panel").map((box) => [`.${box.className}`, box.scrollTop]);
+    const unfolded = findAll(".af-more[open]").map(selectorOf);
     const wasPanelOpen = isPanelOpen();
     const pageScroll = scrollY;
+    const returnFocus = markFocus(used);
 
     return () => {
       setPanelOpen(wasPanelOpen);
+      unfolded.forEach((selector) => find(selector)?.setAttribute("open", ""));
+      scrollers.forEach(([selector, top]) => find(selector)?.scrollTo(0, top));
       scrollTo({ top: pageScroll, behavior: "instant" });
-      for (const [selector, top] of scrolled) {
-        const box = find(selector);
-        if (box?.matches("details")) box.open = true;
-        (box?.querySelector(":scope > ul") ?? box)?.scrollTo(0, top);
-      }
       // The facets above it may have grown or shrunk.
-      const newTop = facet && document.getElementById(facet.id)?.getBoundingClientRect().top;
-      if (typeof newTop === "number") (isPanelOpen() ? find(".af-panel") : window).scrollBy(0, newTop - facetTop);
-      if (used) focusFirst([...focusTargets, isPanelOpen() ? ".af-panel" : ".af-total"]);
+      const sameFacet = facet && document.getElementById(facet.id);
+      const scroller = findAll(".af-sidebar, .af-panel").find((box) => box.scrollHeight > box.clientHeight) ?? window;
+      if (sameFacet) scroller.scrollBy(0, sameFacet.getBoundingClientRect().top - facetTop);
+      returnFocus();
+    };
+  }
+
+  // The visitor may have moved on, and started typing, while the page was loading.
+  function markFocus(used) {
+    const active = document.activeElement.closest(PARTS) ? document.activeElement : used;
+    if (!active) return () => {};
+    const facet = active.closest(".af-facet");
+    const selectors = [selectorOf(active), facet && `#${facet.id} :is(a, input):not([tabindex])`];
+    const { value, selectionStart, selectionEnd } = active;
+    const isTyping = active === typedInput;
+
+    return () => {
+      focusFirst([...selectors, isPanelOpen() && ".af-panel", ".af-total", "h1"]);
+      const input = document.activeElement;
+      if (!input.matches("input") || input.name !== active.name) return;
+      // A new value puts the caret at its end. An input for numbers has no other way to place it.
+      const text = isTyping ? value : input.value;
+      input.value = "";
+      input.value = text;
+      if (isTyping) typedInput = input;
+      if (selectionStart !== null && text === value) input.setSelectionRange(selectionStart, selectionEnd);
     };
   }
 
   function focusFirst(selectors) {
     for (const element of selectors.filter(Boolean).flatMap((selector) => findAll(selector))) {
-      if (element.matches(".af-total")) element.tabIndex = -1;
+      if (element.matches(".af-total, h1")) element.tabIndex = -1;
       element.focus({ preventScroll: true });
       if (element === document.activeElement) return;
     }
@@ -113,19 +153,41 @@
   }
 
   function visit(url, used) {
-    const isPageTurn = Boolean(used.closest(".af-pager"));
+    // A search within the facet goes on, so that several of its values can be ticked. It is no part of the address.
+    const search = used.closest(".af-values")?.parentElement.querySelector('.af-find [type="search"]');
+    const parameter = search?.value ? `${url.search ? "&" : "?"}${new URLSearchParams([[search.name, search.value]])}` : "";
     const onPage = (page, finalUrl) => {
+      const address = finalUrl.replace(parameter, "");
       const returnToPlace = markPlace(used);
       saveScroll();
-      if (finalUrl !== location.href) history.pushState(null, "", finalUrl);
-      show(page, finalUrl);
+      if (address !== location.href) history.pushState(null, "", address);
+      show(page, address);
       returnToPlace();
-      const total = find(".af-total");
-      if (isPageTurn && total?.getBoundingClientRect().top < 0) total.scrollIntoView();
+      if (used.closest(".af-pager") || isPanelOpen()) showStartOfResults();
       document.dispatchEvent(new Event("af:update"));
+      clickWaitingOptions();
     };
-    load(withoutFragment(url), onPage, () => location.assign(url));
-    find(PAGE).setAttribute("aria-busy", "true");
+    loadPage(withoutFragment(url) + parameter, onPage, () => location.assign(url));
+  }
+
+  // What the visitor has typed since these clicks must outlast the page that they load.
+  function clickWaitingOptions() {
+    const typedSince = typedInput;
+    while (waitingOptions.length && !isLoading()) find(waitingOptions.shift())?.click();
+    typedInput = typedSince;
+  }
+
+  function showStartOfResults() {
+    const total = find(".af-total");
+    if (total?.getBoundingClientRect().top < 0) total.scrollIntoView();
+  }
+
+  function follow(link) {
+    const option = link.matches(".af-option > :first-child") && link.parentElement;
+    if (option && link.closest('[data-kind="checkboxes"]')) option.classList.toggle("af-ticked");
+    if (option && isLoading()) return waitingOptions.push(selectorOf(link));
+    waitingOptions.length = 0;
+    visit(new URL(link.getAttribute("href"), location.href), link);
   }
 
   // History
@@ -143,7 +205,8 @@
   });
 
   addEventListener("popstate", ({ state }) => {
-    if (withoutFragment(location.href) === shownUrl) return cancel();
+    waitingOptions.length = 0;
+    if (withoutFragment(location.href) === shownUrl && !isLoading()) return;
     const onPage = (page, url) => {
       const returnToPlace = markPlace();
       show(page, url);
@@ -151,13 +214,13 @@
       if (state?.afScroll !== undefined) scrollTo({ top: state.afScroll, behavior: "instant" });
       document.dispatchEvent(new Event("af:update"));
     };
-    load(location.href, onPage, () => location.reload());
+    loadPage(location.href, onPage, () => location.reload());
   });
 
   // A page from the browser's memory still has what was typed into it, which is not what it shows.
   addEventListener("pageshow", ({ persisted }) => {
     if (!persisted) return;
-    cancel();
+    cancel("page");
     findAll(".af-search, .af-range, .af-find").forEach((form) => form.reset());
   });
 
@@ -186,6 +249,8 @@
 
   // Suggestions
 
+  // The text before the arrow keys put a suggestion in its place.
+  let ownText = "";
   const listOf = (input) => find(".af-suggestions", input.form);
 
   function showSuggestions(input, texts) {
@@ -202,7 +267,7 @@
     const url = urlOf(input.form);
     url.searchParams.delete(input.name);
     url.searchParams.set(input.dataset.suggest, input.value);
-    load(url, (page) => {
+    load("suggestions", url, (page) => {
       const items = findAll(`${selectorOf(input)} ~ .af-suggestions li`, page);
       if (input === document.activeElement) showSuggestions(input, items.map((item) => item.textContent));
     });
@@ -211,10 +276,17 @@
   function moveInSuggestions(input, step) {
     const options = [...listOf(input).children];
     const at = options.findIndex((option) => option.ariaSelected === "true");
+    if (at < 0) ownText = input.value;
     const next = options.at(at < 0 && step < 0 ? -1 : (at + step) % options.length);
     options.forEach((option) => (option.ariaSelected = option === next));
     input.setAttribute("aria-activedescendant", next.id);
     input.value = next.textContent;
+  }
+
+  function closeSuggestions(input) {
+    clearTimeout(typingTimer);
+    cancel("suggestions");
+    showSuggestions(input, []);
   }
 
   function prepare() {
@@ -228,12 +300,16 @@
   // The search within a facet
 
   function findValues(input) {
+    const url = urlOf(input.form);
     const selector = `#${input.closest(".af-facet").id} .af-values`;
-    load(urlOf(input.form), (page) => {
+    const onPage = (page) => {
       const values = find(selector, page);
-      if (values) find(selector).replaceWith(values);
-      status.textContent = values?.matches(":has(li)") ? findAll(".af-label", values).slice(0, 3).map((label) => label.textContent).join(", ") : values?.textContent;
-    });
+      if (!values) return location.assign(url);
+      find(selector).replaceWith(values);
+      const labels = findAll(".af-label", values).map((label) => label.textContent);
+      status.textContent = labels.slice(0, 3).join(", ") || values.textContent;
+    };
+    load("values", url, onPage, () => location.assign(url));
   }
 
   // Events
@@ -244,7 +320,8 @@
     if (!isPlain || !link?.closest(PARTS) || !link.closest(PAGE)) return;
     event.preventDefault();
     if (link.matches(".af-open, .af-close")) togglePanel(link.matches(".af-open"));
-    else visit(new URL(link.getAttribute("href"), location.href), link);
+    // The second click of a double click would undo the first.
+    else if (event.detail < 2 || link.closest(".af-pager")) follow(link);
   });
 
   document.addEventListener("submit", (event) => {
@@ -256,29 +333,29 @@
   });
 
   document.addEventListener("input", ({ target }) => {
+    typedInput = target;
     const answer = target.matches("[data-suggest]") ? suggest : target.closest(".af-find") && findValues;
-    // Typing must not stop a page that is on its way.
-    if (!answer || find(PAGE).hasAttribute("aria-busy")) return;
-    cancel();
-    typingTimer = setTimeout(answer, TYPING_PAUSE_MS, target);
+    if (!answer) return;
+    clearTimeout(typingTimer);
+    typingTimer = setTimeout(() => target.isConnected && answer(target), TYPING_PAUSE_MS);
   });
 
   document.addEventListener("keydown", (event) => {
     const { target, key } = event;
+    const isListOpen = target.matches('[data-suggest][aria-expanded="true"]');
     const step = { ArrowDown: 1, ArrowUp: -1 }[key];
-    if (target.matches('[data-suggest][aria-expanded="true"]') && (step || key === "Escape")) {
-      event.preventDefault();
-      if (step) moveInSuggestions(target, step);
-      else showSuggestions(target, []);
-    } else if (key === "Escape" && isPanelOpen()) {
-      togglePanel(false);
-    }
+    if (isListOpen && (step || key === "Escape")) event.preventDefault();
+    if (isListOpen && step) moveInSuggestions(target, step);
+    if (key !== "Escape") return;
+    if (target.hasAttribute("aria-activedescendant")) target.value = ownText;
+    if (target.matches("[data-suggest]")) closeSuggestions(target);
+    else if (isPanelOpen()) togglePanel(false);
   });
 
   // A click would come too late, since the input has then lost the focus and closed the list.
   document.addEventListener("mousedown", (event) => {
     const option = event.target.closest(".af-suggestions li");
-    if (!option) return;
+    if (!option || event.button) return;
     event.preventDefault();
     const input = find("[data-suggest]", option.closest("form"));
     input.value = option.textContent;

@@ -37,7 +37,7 @@ fn a_long_list_shows_a_few_options_and_the_selected_ones() {
     assert_eq!((labels(in_view).len(), labels(folded).len()), (7, 14));
     assert!(labels(in_view).contains(&"Maker 9"));
     assert_holds(folded, "Show 14 more");
-    assert_holds(folded, "There are more. Search to find them.");
+    assert_holds(folded, "Not all are listed. The search finds the others.");
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn a_search_reaches_a_rare_value_that_common_ones_hold() {
 
 #[test]
 fn a_search_finds_a_node_that_is_not_open() {
-    let sidebar = html("/gear?af-find[kind]=sand").sidebar();
+    let sidebar = html("/gear?af-find[kind]=weather,++sand").sidebar();
     let kind = between(&sidebar, r#"data-name="kind""#, "</section>")[0];
     assert_eq!(labels(kind), ["Sandals for long walks in wet weather"]);
 }

@@ -154,8 +154,8 @@ async fn every_word_is_used_and_stays_text() {
             "{name}"
         );
     }
-    // This attribute has keywords of its own.
-    let pages = pages.replace("aria-sort=\"", "");
+    // These attributes have keywords, and a technical detail is always in English.
+    let pages = pages.replace("aria-sort=\"", "").replace("<ul lang=\"", "");
     for english in json!(Words::default())
         .as_object()
         .unwrap()

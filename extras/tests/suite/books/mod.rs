@@ -23,7 +23,7 @@ impl Visitor {
         );
         assert_eq!(
             self.read(&format!("{AUTHORS} .af-note"), None).await,
-            ["There are more. Search to find them."]
+            ["Not all are listed. The search finds the others."]
         );
 
         let enter = if self.scripts == Scripts::Off {
@@ -144,16 +144,15 @@ impl Visitor {
         self.open("/").await;
         self.evaluate("window.isSameDocument = true").await;
         let option = "[data-name=publisher] [data-value='1'] > a";
-        self.evaluate(&format!(
-            "$({}).scrollIntoView({{block: 'center'}})",
-            json!(option)
-        ))
-        .await;
+        self.evaluate("scrollTo(0, 40), $('.af-sidebar').scrollTo(0, 200)")
+            .await;
         let place = "Math.round($('[data-name=publisher]').getBoundingClientRect().top)";
         let before = self.evaluate(place).await;
         let scroll = self.evaluate("scrollY").await;
         assert_ne!(scroll, 0);
-        self.tick(option, "/publisher-ash-elm").await;
+        self.evaluate(&format!("$({0}).focus(), $({0}).click()", json!(option)))
+            .await;
+        self.arrive("/publisher-ash-elm").await;
         assert!(self.has_focus(option).await);
         assert_eq!(self.evaluate(place).await, before);
         assert_eq!(
@@ -181,7 +180,8 @@ impl Visitor {
         assert_eq!(self.read("[role=option]", None).await, ["ferry"]);
         self.press(&format!("{}{}", Key::Down, Key::Enter)).await;
         self.arrive("/publisher-ash-elm?q=ferry").await;
-        assert!(self.has_focus("[name=q]").await);
+        self.press(" boat").await;
+        self.until("$('[name=q]').value === 'ferry boat'").await;
         self.click(".af-clear-all a", "/").await;
         self.write("[name=q]", "harb").await;
         self.until("Boolean($('[role=option]'))").await;
@@ -209,6 +209,40 @@ impl Visitor {
         self.until("$('main').inert").await;
         self.press(&Key::Escape).await;
         assert!(self.has_focus(".af-open").await);
+    }
+
+    /// Each step comes before the page of the last one has arrived.
+    async fn hurry(self) {
+        self.resize(DESKTOP).await;
+        self.open("/").await;
+        let tick = |id| format!("$('[data-name=publisher] [data-value=\"{id}\"] > a').click()");
+        let type_in = "$('[name=q]').focus(), document.execCommand('insertText', false, 'zz')";
+        self.evaluate(&format!("{}, {}, {type_in}", tick(1), tick(3)))
+            .await;
+        self.arrive("/publisher-ash-elm/publisher-lantern-house")
+            .await;
+        self.until("document.activeElement.value === 'zz'").await;
+
+        self.evaluate(&format!(
+            "addEventListener('popstate', () => {{ {type_in} }}), history.back()"
+        ))
+        .await;
+        self.until("document.title === 'Ash & Elm · Books'").await;
+
+        // The search within a facet outlasts a tick, and stays out of the address.
+        self.open("/").await;
+        self.write(&format!("{AUTHORS} [type=search]"), "author 77")
+            .await;
+        self.until(&format!(
+            "$('{AUTHORS} .af-label').textContent === 'Author 77'"
+        ))
+        .await;
+        self.tick(&format!("{AUTHORS} .af-option > a"), "/author-author-77")
+            .await;
+        let found = self
+            .read(&format!("{AUTHORS} .af-values > ul .af-label"), None)
+            .await;
+        assert!(found.len() > 1 && found.iter().all(|label| label.contains("77")));
     }
 
     async fn audit_the_books(self) {
@@ -255,6 +289,12 @@ async fn it_works_with_the_script() {
 #[ignore = "needs Chromium, and chromedriver on PATH"]
 async fn the_script_keeps_the_focus_the_scroll_position_and_the_history() {
     visit(Scripts::On, Theme::Light, site, Visitor::update_in_place).await;
+}
+
+#[tokio::test]
+#[ignore = "needs Chromium, and chromedriver on PATH"]
+async fn the_script_loses_nothing_that_happens_while_a_page_loads() {
+    visit(Scripts::On, Theme::Light, site, Visitor::hurry).await;
 }
 
 #[tokio::test]
