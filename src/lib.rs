@@ -58,6 +58,8 @@ pub use web::sitemap::Sitemap;
 pub use backend::Csv;
 #[cfg(feature = "clickhouse-sql")]
 pub use backend::clickhouse;
+#[cfg(feature = "opensearch-json")]
+pub use backend::opensearch;
 pub use backend::plan;
 #[cfg(feature = "sql")]
 pub use backend::sql;
@@ -118,6 +120,9 @@ mod manual {
 
     #[cfg(feature = "clickhouse")]
     pages! { clickhouse "../docs/clickhouse.md" }
+
+    #[cfg(feature = "opensearch")]
+    pages! { opensearch "../docs/opensearch.md" }
 
     #[cfg(feature = "utoipa")]
     pages! { apis "../docs/apis.md" }

@@ -62,6 +62,18 @@ impl Backend {
                 Collection::clickhouse(&client, layout.table(&own.name), config).await?;
             return Ok(Self::of(collection, Some(own)));
         }
+        #[cfg(feature = "opensearch")]
+        if url.starts_with("opensearch://") {
+            let client = super::opensearch::client(url)?;
+            let own = OwnTable::new(url);
+            let layout = super::opensearch::Layout::of(config, &rows);
+            super::opensearch::create(&client, &own.name, &layout.definition, &layout.rows).await?;
+            let index = axum_filters::opensearch::Index::named(&own.name);
+            return Ok(Self::of(
+                Collection::opensearch(client, index, config).await?,
+                Some(own),
+            ));
+        }
         let (pool, dialect, collation) = Pool::open(url).await?;
         let layout = Layout::of(config, &rows);
         let own = pool.is_mysql().await?.then(|| OwnTable::new(url));
@@ -103,6 +115,15 @@ impl Backend {
             let table = axum_filters::clickhouse::Table::builder(name);
             return Ok(Self::of(
                 Collection::clickhouse(&client, table, config).await?,
+                None,
+            ));
+        }
+        #[cfg(feature = "opensearch")]
+        if url.starts_with("opensearch://") {
+            let client = super::opensearch::client(url)?;
+            let index = axum_filters::opensearch::Index::named(name);
+            return Ok(Self::of(
+                Collection::opensearch(client, index, config).await?,
                 None,
             ));
         }

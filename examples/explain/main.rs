@@ -17,6 +17,8 @@ mod clickhouse;
 #[cfg(feature = "clickhouse")]
 mod clickhouse_load;
 mod load;
+#[cfg(feature = "opensearch")]
+mod opensearch;
 mod own_table;
 
 use std::error::Error;
@@ -39,7 +41,8 @@ struct Args {
     /// A JSON list of objects to filter.
     #[arg(long, group = "data")]
     rows: Option<PathBuf>,
-    /// Filters the rows in a table of its own there: sqlite::memory:, postgres://…, mysql://… or clickhouse://….
+    /// Filters the rows in a table of its own there: sqlite::memory:, postgres://…, mysql://…, clickhouse://… or
+    /// opensearch://….
     #[arg(long, requires = "data")]
     db: Option<String>,
     /// Filters this table of that database as it is, by its catalog.
@@ -99,7 +102,7 @@ async fn open_backend(
         && args
             .db
             .as_ref()
-            .is_some_and(|url| url.starts_with("clickhouse"))
+            .is_some_and(|url| url.starts_with("clickhouse") || url.starts_with("opensearch"))
     {
         return Err("--mirror needs SQLite, PostgreSQL or MySQL".into());
     }

@@ -10,7 +10,7 @@ use axum_filters::sql::sea_query::Values;
 use super::pool::Pool;
 
 pub(crate) struct OwnTable {
-    url: String,
+    pub url: String,
     pub name: String,
 }
 
@@ -40,6 +40,14 @@ impl OwnTable {
                 .query_raw(&sql)
                 .execute()
                 .await?);
+        }
+        #[cfg(feature = "opensearch")]
+        if self.url.starts_with("opensearch://") {
+            let client = super::opensearch::client(&self.url)?;
+            let path = format!("{}?ignore_unavailable=true", self.name);
+            return super::opensearch::send(&client, opensearch::http::Method::Delete, &path, None)
+                .await
+                .map(drop);
         }
         Ok(Pool::open(&self.url)
             .await?

@@ -2,12 +2,17 @@
 //! `cargo bench --manifest-path extras/Cargo.toml --features relevance --bench relevance -- train.csv dictionary.txt`.
 //!
 //! The first file is from Kaggle's CrowdFlower search relevance competition, and the second is codespell's list of
-//! misspellings. Neither may be committed. With `--each`, it prints every query.
+//! misspellings. Neither may be committed. With `--each`, it prints every query. With `OPENSEARCH_URL` set, it
+//! searches an index there in place of a snapshot.
+
+#[path = "../../examples/explain/opensearch.rs"]
+mod server;
 
 use std::collections::BTreeMap;
 use std::error::Error;
 
-use axum_filters::{FilterConfig, Memory, Snapshot};
+use axum_filters::opensearch::Index;
+use axum_filters::{Collection, FilterConfig, Live, Memory};
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -25,7 +30,7 @@ struct Judgement {
     median_relevance: u8,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 struct Product {
     id: usize,
     title: String,
@@ -98,17 +103,37 @@ fn discounted(gains: impl Iterator<Item = f64>) -> f64 {
         .sum()
 }
 
-fn report(
+async fn collection(
+    config: &FilterConfig,
+    products: Vec<Product>,
+) -> Result<Collection, Box<dyn Error>> {
+    let Ok(url) = std::env::var("OPENSEARCH_URL") else {
+        let snapshot = Live::new(Memory::new().snapshot(config, products)?);
+        return Ok(Collection::snapshot(&snapshot, config).await?);
+    };
+    let client = server::client(&url)?;
+    let name = format!("axum_filters_relevance_{}", std::process::id());
+    let layout = server::Layout::of(
+        config,
+        &Vec::from_iter(products.iter().map(|product| json!(product))),
+    );
+    server::create(&client, &name, &layout.definition, &layout.rows).await?;
+    Ok(Collection::opensearch(client, Index::named(name), config).await?)
+}
+
+async fn report(
     title: &str,
     config: &FilterConfig,
-    products: &Snapshot<Product>,
+    products: &Collection,
     queries: &[(String, &BTreeMap<usize, f64>)],
 ) -> Result<(), Box<dyn Error>> {
     let mut sum = 0.0;
     let mut empty = 0.0;
     let mut totals = Vec::new();
     for (text, gains) in queries {
-        let results = products.run(&config.resolve(&json!({"q": text}))?)?;
+        let results = products
+            .fetch::<Product>(&config.resolve(&json!({"q": text}))?)
+            .await?;
         let mut best: Vec<_> = gains.values().copied().collect();
         best.sort_by(|a, b| b.total_cmp(a));
         let found = results
@@ -138,7 +163,8 @@ fn report(
     Ok(())
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+#[tokio::main]
+async fn main() -> Result<(), Box<dyn Error>> {
     let paths = Vec::from_iter(
         std::env::args()
             .skip(1)
@@ -160,15 +186,15 @@ fn main() -> Result<(), Box<dyn Error>> {
         "paging": {"per_page": RANKS},
     }))?;
     println!("{} products", products.len());
-    let products = Memory::new().snapshot(&config, products)?;
+    let products = collection(&config, products).await?;
 
     let as_typed = Vec::from_iter(gains.iter().map(|(query, gains)| (query.clone(), gains)));
-    report("As typed", &config, &products, &as_typed)?;
+    report("As typed", &config, &products, &as_typed).await?;
     let mut with_mistake = Vec::new();
     for mut rng in (0..MISSPELLINGS).map(Rng::with_seed) {
         for (query, gains) in &gains {
             with_mistake.extend(misspelt(query, &misspellings, &mut rng).map(|text| (text, gains)));
         }
     }
-    report("One word misspelt", &config, &products, &with_mistake)
+    report("One word misspelt", &config, &products, &with_mistake).await
 }

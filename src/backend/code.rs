@@ -21,7 +21,7 @@ impl CodeKind {
         }
     }
 
-    fn declared(self, schema: &Schema) -> Vec<&str> {
+    pub(crate) fn declared(self, schema: &Schema) -> Vec<&str> {
         match self {
             Self::Scope => schema
                 .scopes

@@ -10,6 +10,8 @@ mod database;
 mod driver;
 mod lookup;
 mod memory;
+#[cfg(feature = "opensearch-json")]
+pub mod opensearch;
 mod page_info;
 pub mod plan;
 mod reducer;

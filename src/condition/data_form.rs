@@ -23,8 +23,9 @@ impl Attribute {
         self.form.is_folded
     }
 
-    /// The same data as it is spelled.
-    pub(crate) fn unfolded(&self) -> Self {
+    /// The same data as it is spelled. A facet of a folded attribute counts that too.
+    #[must_use]
+    pub fn unfolded(&self) -> Self {
         Self {
             form: DataForm {
                 is_folded: false,

@@ -117,11 +117,25 @@ impl Search {
             .filter(|term| term.role != Role::Excluded)
     }
 
-    /// Empty where substrings match.
-    pub(crate) fn terms(&self) -> &[Term] {
+    /// Under [`Matching`](crate::Matching), what a row must have in one of the attributes, in place of the
+    /// [`words`](Self::words). Without it, this is empty.
+    pub fn terms(&self) -> &[Term] {
         self.matching
             .as_ref()
             .map_or(&[], |matching| &matching.terms)
+    }
+
+    /// Where no row has every term, what the [weights](Self::weight_of) of a row's optional terms must add up to.
+    pub fn min_weight(&self) -> Option<u32> {
+        self.matching.as_ref()?.min_weight
+    }
+
+    /// The weight of a term that a row may lack. `None` for one that is required or excluded.
+    pub fn weight_of(&self, term: &Term) -> Option<u32> {
+        self.matching
+            .as_ref()?
+            .is_optional(term)
+            .then_some(term.weight)
     }
 
     /// The search for these words, all of which a row must have.

@@ -22,7 +22,8 @@ pub(crate) use print::{Phrase, Printed, print};
 #[cfg(feature = "sql")]
 pub(crate) use search::holding;
 pub use search::{Search, Word};
-pub(crate) use term::{Role, Term, Typed};
+pub use term::Term;
+pub(crate) use term::{Role, Typed};
 
 use crate::value::{Text, Value, ValueType};
 

@@ -1,6 +1,7 @@
 //! The five text tests as one kind of pattern, so that the backends cannot differ on them.
 
 use super::Test;
+use crate::value::letters::{WHITE_SPACE, case_variants, class, word_regex};
 use crate::value::text::fold;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +14,41 @@ pub(crate) enum Wild {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern(pub Vec<Wild>);
+
+impl Test {
+    /// A regular expression that matches exactly the whole texts that pass, for [`Present`](Self::Present),
+    /// [`HasWord`](Self::HasWord) and the tests that ignore case. It spells out each letter's forms, so it needs no flag
+    /// but the one that lets `.` match a line break. It has only classes, `.` and `*`, which every engine reads alike.
+    ///
+    /// ```
+    /// use axum_filters::Test;
+    ///
+    /// assert_eq!(Test::StartsWith("b.".into()).regex().unwrap(), r"[bB][\.].*");
+    /// ```
+    pub fn regex(&self) -> Option<String> {
+        let escaped = |c: char| {
+            if c.is_ascii_punctuation() {
+                format!("\\{c}")
+            } else {
+                c.to_string()
+            }
+        };
+        let part = |wild: &Wild| match *wild {
+            Wild::Char(c) => {
+                let capital = c.is_ascii_lowercase().then(|| c.to_ascii_uppercase());
+                let others = case_variants(c).unwrap_or_default().chars();
+                class([c].into_iter().chain(capital).chain(others), escaped)
+            }
+            Wild::AnyOne => ".".into(),
+            Wild::AnyRun => ".*".into(),
+        };
+        Some(match self {
+            Self::Present => format!(".*[^{WHITE_SPACE}].*"),
+            Self::HasWord(word) => format!(".*{}.*", word_regex(word, escaped)),
+            other => Pattern::of(other)?.0.iter().map(part).collect(),
+        })
+    }
+}
 
 impl Pattern {
     pub(crate) fn of(test: &Test) -> Option<Self> {

@@ -123,6 +123,11 @@ impl Search {
         found.extend(labelled.map(|(attribute, _)| attribute.clone()));
     }
 
+    /// What an item must meet for the attribute with this index to be searched in it: its field's `where`.
+    pub fn item_filter(&self, index: usize) -> Option<&Condition> {
+        self.item_filters.get(index)?.as_ref()
+    }
+
     /// A condition on the attribute with this index, on an item that meets its field's `where`.
     pub(crate) fn on_searched_item(&self, index: usize, found: Condition) -> Condition {
         match &self.item_filters[index] {
@@ -134,7 +139,7 @@ impl Search {
     }
 
     /// For each attribute, the condition that the word is in it.
-    fn places_of(&self, word: &Word) -> impl Iterator<Item = Condition> {
+    pub fn places_of(&self, word: &Word) -> impl Iterator<Item = Condition> {
         let attributes = self.attributes.iter().enumerate();
         attributes.map(|(index, attribute)| self.on_searched_item(index, word.is_in(attribute)))
     }

@@ -29,16 +29,16 @@ pub(crate) struct Typed {
     pub role: Role,
 }
 
+/// A word or a quoted phrase of a [`Search`](super::Search) that has [`Matching`](crate::Matching), after any repair.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Term {
-    pub role: Role,
+pub struct Term {
+    pub(crate) role: Role,
     /// Each is a word or a phrase, and the first is the typed one.
-    pub forms: Vec<Text>,
-    /// For each searched attribute, the condition that it has the term, as by a label. It is `None` for an
-    /// attribute whose own text is searched for the forms.
-    pub places: Vec<Option<Condition>>,
+    pub(crate) forms: Vec<Text>,
+    /// For each searched attribute, what [`condition_on`](Self::condition_on) gives.
+    pub(crate) places: Vec<Option<Condition>>,
     /// What it counts for where words may be left out.
-    pub weight: u32,
+    pub(crate) weight: u32,
 }
 
 impl Typed {
@@ -89,6 +89,27 @@ impl Typed {
 }
 
 impl Term {
+    /// In lower case.
+    pub fn text(&self) -> &str {
+        &self.forms[0]
+    }
+
+    /// Its synonyms and its joined forms. A row that has one of these words or phrases has the term.
+    pub fn other_forms(&self) -> impl Iterator<Item = &str> {
+        self.forms[1..].iter().map(Text::as_str)
+    }
+
+    /// Whether it had a minus, and so must be in none of the attributes.
+    pub fn is_excluded(&self) -> bool {
+        self.role == Role::Excluded
+    }
+
+    /// The condition that the searched attribute with this index has the term, by a choice's label or as a number.
+    /// It is `None` where the attribute's own text is to be searched.
+    pub fn condition_on(&self, index: usize) -> Option<&Condition> {
+        self.places.get(index)?.as_ref()
+    }
+
     pub(crate) fn typed(&self) -> Typed {
         Typed {
             text: self.forms[0].clone(),

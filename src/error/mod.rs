@@ -60,6 +60,14 @@ impl FilterError {
         )
     }
 
+    /// A 400 with the code `limit`, for filters that are more than a backend can take.
+    pub fn limit(detail: impl Into<String>) -> Self {
+        Self::new(
+            StatusCode::BAD_REQUEST,
+            vec![Fault::new("", Code::Limit, detail)],
+        )
+    }
+
     pub(crate) fn new(status: StatusCode, faults: Vec<Fault>) -> Self {
         Self(Box::new(Inner {
             status,

@@ -12,7 +12,6 @@ impl Schema {
     }
 
     /// The name of each column that a `from_app` field restricts, with that field.
-    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
     pub(crate) fn app_columns(&self) -> Vec<(&FieldDef, String)> {
         let mut columns = Vec::new();
         for field in self.restricting_fields() {

@@ -4,6 +4,7 @@ mod calendar;
 mod exclusive_end;
 pub(crate) mod folding;
 mod input;
+pub(crate) mod letters;
 pub(crate) mod names;
 mod number;
 mod range;

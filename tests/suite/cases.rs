@@ -247,6 +247,14 @@ macro_rules! in_each_store {
 
             on_each_clickhouse!($name);
         )+}
+
+        mod in_an_index {
+            $(async fn $name(url: &str) {
+                super::run(stringify!($name), super::Store::Database(url)).await
+            })+
+
+            on_opensearch!($($name),+);
+        }
     };
 }
 

@@ -209,3 +209,4 @@ async fn on_columns(url: &str) {
 
 on_each_database!(as_sql, with_matching_on_a_mirror);
 on_each_clickhouse!(on_columns);
+on_opensearch!(on_columns);

@@ -44,6 +44,19 @@ macro_rules! on_each_clickhouse {
     )+};
 }
 
+/// Runs `async fn $test(url: &str)` on OpenSearch, where ignored tests are asked for.
+macro_rules! on_opensearch {
+    ($($test:ident),+) => {
+        mod on_opensearch {$(
+            #[tokio::test]
+            #[ignore = "needs OpenSearch: see scripts/with-databases"]
+            async fn $test() {
+                super::$test(&crate::support::server_url("OPENSEARCH_URL")).await
+            }
+        )+}
+    };
+}
+
 #[macro_use]
 #[path = "../../examples/explain"]
 mod explain {
@@ -55,6 +68,7 @@ mod explain {
     pub(crate) mod clickhouse;
     pub(crate) mod clickhouse_load;
     pub(crate) mod load;
+    pub(crate) mod opensearch;
     pub(crate) mod own_table;
 }
 
@@ -87,6 +101,7 @@ mod lists;
 mod manual;
 mod memory;
 mod openapi;
+mod opensearch;
 mod own_backend;
 mod pages;
 mod payload;

@@ -9,7 +9,7 @@ use super::table::Mapped;
 use super::{Catalog, Table, TableBuilder};
 use crate::api::FilterConfig;
 use crate::backend::code::CodeKind;
-use crate::backend::plan::{CountPlan, LookupPlan};
+use crate::backend::plan::LookupPlan;
 use crate::error::{ConfigError, suggestion};
 use crate::schema::Schema;
 use crate::schema::stated::strings;
@@ -53,7 +53,7 @@ impl TableBuilder {
                 "the sort `{name}` is of type {kind}; give a number, a date or a String"
             )));
         }
-        CountPlan::check_facets(config, &self.facets)?;
+        config.check_facets(&self.facets)?;
         let table = Table(Arc::new(Mapped {
             mapping: self,
             catalog: catalog.clone(),

@@ -6,11 +6,10 @@ use std::sync::LazyLock;
 
 use super::catalog::Engine;
 use super::syntax::string;
-use crate::backend::database::letters::{
-    LAST_CASED, WHITE_SPACE, case_variants, class, compositions, word_regex,
-};
+use crate::backend::database::compositions::compositions;
 use crate::condition::{Pattern, Wild};
 use crate::value::folding::plain_text;
+use crate::value::letters::{LAST_CASED, WHITE_SPACE, case_variants, class, word_regex};
 use crate::value::text::lower;
 
 fn in_class(c: char) -> String {

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::Catalog;
-use crate::backend::database::too_large;
 use crate::error::FilterError;
 
 /// The server's default `max_query_size`, which no statement can raise for itself.
@@ -57,7 +56,7 @@ pub(super) fn checked(
 }
 
 pub(super) fn oversized() -> FilterError {
-    too_large(
+    FilterError::limit(
         "the filters make a larger statement than the database takes; give fewer or shorter values",
     )
 }

@@ -61,9 +61,8 @@ impl Collection {
         };
 
         let fields = index.fields.iter().map(|id| config.schema().field(*id));
-        let is_countable = |field: &&FieldDef| {
-            !field.range && CountPlan::check_facets(config, &[field.name.to_string()]).is_ok()
-        };
+        let is_countable =
+            |field: &&FieldDef| !field.range && config.check_facets([&field.name]).is_ok();
         let mut fields: Vec<_> = fields.filter(is_countable).collect();
         let counts = self
             .facets_of(&whole, &[all_values(&whole, &fields)?])

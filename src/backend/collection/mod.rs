@@ -49,6 +49,7 @@ const DEFAULT_LOOKUP_INTERVAL: Duration = Duration::from_secs(60);
 /// |---|---|
 /// | SQLite, PostgreSQL or MySQL | `Collection::sql`, with an `sqlx-*` feature |
 /// | ClickHouse | `Collection::clickhouse`, with the `clickhouse` feature |
+/// | OpenSearch | `Collection::opensearch`, with the `opensearch` feature |
 /// | Memory | [`Collection::snapshot`] |
 /// | Anything else | [`Collection::new`], with a [`Backend`] of your own |
 ///
@@ -121,6 +122,21 @@ impl Collection {
         B: Backend<Row = Json> + Send + 'static,
     {
         Self::open(open, Mapping::default(), config).await
+    }
+
+    /// A collection on an index of OpenSearch. This reads the index's mapping, checks the config against it, and loads
+    /// the lookups. See [the module](crate::opensearch) for an example.
+    ///
+    /// # Errors
+    ///
+    /// If the server cannot be reached, or the mapping lacks a field or cannot serve it. The message says what to map.
+    #[cfg(feature = "opensearch-json")]
+    pub async fn opensearch(
+        client: impl super::opensearch::Transport,
+        index: super::opensearch::Index,
+        config: &FilterConfig,
+    ) -> Result<Self, FetchError> {
+        index.open(client, config).await
     }
 
     pub(crate) async fn open(

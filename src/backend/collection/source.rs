@@ -8,7 +8,8 @@ use futures_util::future::BoxFuture;
 use serde_json::Value as Json;
 
 use crate::backend::plan::{
-    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Place, RowPlan, RowSink, Tally, WordPlan,
+    Backend, CountPlan, Deadline, LookupPlan, LookupRow, Page, Place, RowPlan, RowSink, Tally,
+    WordPlan,
 };
 use crate::condition::Attribute;
 use crate::error::FetchError;
@@ -51,6 +52,12 @@ trait DynBackend: Send {
         deadline: Deadline,
     ) -> Call<'a, (Json, Option<Place>)>;
     fn counts<'a>(&'a mut self, plan: &'a CountPlan, deadline: Deadline) -> Call<'a, Tally>;
+    fn rows_and_counts<'a>(
+        &'a mut self,
+        rows: &'a RowPlan,
+        counts: &'a CountPlan,
+        deadline: Deadline,
+    ) -> BoxFuture<'a, Result<Option<Page<Json>>, FetchError>>;
     fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow>;
     fn stream<'a>(
         &'a mut self,
@@ -77,6 +84,15 @@ impl<B: Backend<Row = Json> + Send> DynBackend for B {
 
     fn counts<'a>(&'a mut self, plan: &'a CountPlan, deadline: Deadline) -> Call<'a, Tally> {
         Box::pin(Backend::counts(self, plan, deadline))
+    }
+
+    fn rows_and_counts<'a>(
+        &'a mut self,
+        rows: &'a RowPlan,
+        counts: &'a CountPlan,
+        deadline: Deadline,
+    ) -> BoxFuture<'a, Result<Option<Page<Json>>, FetchError>> {
+        Box::pin(Backend::rows_and_counts(self, rows, counts, deadline))
     }
 
     fn lookup<'a>(&'a mut self, plan: &'a LookupPlan, deadline: Deadline) -> Call<'a, LookupRow> {
@@ -134,6 +150,15 @@ impl Backend for AnyBackend {
         deadline: Deadline,
     ) -> Result<Vec<Tally>, FetchError> {
         self.0.counts(plan, deadline).await
+    }
+
+    async fn rows_and_counts(
+        &mut self,
+        rows: &RowPlan,
+        counts: &CountPlan,
+        deadline: Deadline,
+    ) -> Result<Option<Page<Json>>, FetchError> {
+        self.0.rows_and_counts(rows, counts, deadline).await
     }
 
     async fn lookup(

@@ -1,10 +1,8 @@
 //! Streams all rows of a list from a backend.
 
-use http::StatusCode;
-
 use super::{Driver, within};
 use crate::backend::plan::{Backend, Deadline, RowPlan, RowSink};
-use crate::error::{Code, Fault, FetchError, FilterError};
+use crate::error::{FetchError, FilterError};
 
 /// How many rows a backend that cannot stream is asked for at once.
 const BATCH_ROWS: u64 = 2000;
@@ -52,11 +50,7 @@ pub(crate) fn too_many_rows(max_rows: u64) -> FetchError {
     let detail = format!(
         "an export may have {max_rows} rows, and this list has more; narrow it with a filter"
     );
-    FilterError::new(
-        StatusCode::BAD_REQUEST,
-        vec![Fault::new("", Code::Limit, detail)],
-    )
-    .into()
+    FilterError::limit(detail).into()
 }
 
 /// Reads the rows a batch at a time. Each starts past the last row of the one before.

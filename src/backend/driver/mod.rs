@@ -15,7 +15,7 @@ use std::time::Duration;
 use tracing::Instrument;
 use tracing::field::Empty;
 
-use super::plan::{Backend, CountPlan, Deadline, FacetSettings, RowPlan, Tally};
+use super::plan::{Backend, CountPlan, Deadline, FacetSettings, Place, RowPlan, Tally};
 use super::{Counts, Results};
 use crate::api::Filters;
 use crate::condition::{Attribute, Condition};
@@ -74,6 +74,8 @@ pub(crate) struct Driver<B> {
     pub backend: B,
     time_limit: Option<Duration>,
     deadline: Deadline,
+    /// The answer to the first round of counts, if that was asked for together with the rows.
+    first_round: Option<Result<Vec<Tally>, FetchError>>,
     /// The values that were counted, and that their field's lookup lacks.
     pub values_without_choice: Vec<(FieldId, Value)>,
 }
@@ -84,6 +86,7 @@ impl<B: Backend> Driver<B> {
             backend,
             time_limit,
             deadline: time_limit.map_or(Deadline::NONE, Deadline::after),
+            first_round: None,
             values_without_choice: Vec::new(),
         }
     }
@@ -172,24 +175,59 @@ impl<B: Backend> Driver<B> {
             // If the total is late too, one row more still tells whether a next page exists.
             plan.limit = plan.filters().limit().map(|page_size| page_size + 1);
         }
-        let rows = self.backend.rows(&plan, self.deadline);
-        let rows = within(self.deadline, "fetching the rows", rows).await?;
+        let rows = match self.rows_with_first_round(&plan, counts).await? {
+            Some(rows) => rows,
+            None => {
+                let rows = self.backend.rows(&plan, self.deadline);
+                within(self.deadline, "fetching the rows", rows).await?
+            }
+        };
         let counts = self.counts_in_time(counts).await?;
         let mut results = plan.finish(rows, counts);
         results.age = self.backend.age();
         Ok(results)
     }
 
+    /// The rows, if the backend has given them together with the first round of counts.
+    async fn rows_with_first_round(
+        &mut self,
+        plan: &RowPlan,
+        counts: &CountPlan,
+    ) -> Result<Option<Vec<(B::Row, Option<Place>)>>, FetchError> {
+        let deadline = self.deadline_of(counts);
+        let both = self.backend.rows_and_counts(plan, counts, deadline);
+        let error = match within(deadline, "fetching the page", both).await {
+            Ok(None) => return Ok(None),
+            Ok(Some((rows, tallies))) => {
+                self.first_round = Some(Ok(tallies));
+                return Ok(Some(rows));
+            }
+            Err(error) if error.kind() == FetchErrorKind::TimedOut => error,
+            Err(error) => return Err(error),
+        };
+        self.first_round = Some(Err(error));
+        self.deadline.run(self.backend.cancel()).await;
+        Ok(None)
+    }
+
+    /// The time limit, if the page is of use without these counts. In a search within a facet it is not.
+    fn limit_for_optional(&self, plan: &CountPlan) -> Option<Duration> {
+        self.time_limit
+            .filter(|_| plan.filters().facet_search().is_none())
+    }
+
+    fn deadline_of(&self, plan: &CountPlan) -> Deadline {
+        let limit = self.limit_for_optional(plan).filter(|_| plan.has_facets());
+        self.deadline
+            .earlier_by(limit.unwrap_or_default() / SHARE_FOR_TOTAL)
+    }
+
     /// As much of the counts as the time limit allows.
     async fn counts_in_time(&mut self, plan: &CountPlan) -> Result<Counts, FetchError> {
-        // In a search within a facet, that facet is all that the visitor wants.
-        let is_facet_search = plan.filters().facet_search().is_some();
-        let limit = self.time_limit.filter(|_| !is_facet_search);
-        let reserve = limit.filter(|_| plan.has_facets()).unwrap_or_default() / SHARE_FOR_TOTAL;
-
+        let limit = self.limit_for_optional(plan);
         let mut counts = Counts::at_least(0);
         match self
-            .count_rounds(plan, self.deadline.earlier_by(reserve), &mut counts)
+            .count_rounds(plan, self.deadline_of(plan), &mut counts)
             .await
         {
             Err(error) if error.kind() == FetchErrorKind::TimedOut && limit.is_some() => {
@@ -266,7 +304,9 @@ impl<B: Backend> Driver<B> {
         plan: &CountPlan,
         deadline: Deadline,
     ) -> Result<Counts, FetchError> {
-        let tallies = if plan.tasks.is_empty() {
+        let tallies = if let Some(answer) = self.first_round.take() {
+            answer?
+        } else if plan.tasks.is_empty() {
             Vec::new()
         } else {
             within(deadline, "counting", self.backend.counts(plan, deadline)).await?

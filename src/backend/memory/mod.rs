@@ -21,7 +21,7 @@ use serde::Serialize;
 
 use super::Results;
 use super::code::CodeKind;
-use super::plan::{CountPlan, DEFAULT_MAX_VALUES};
+use super::plan::DEFAULT_MAX_VALUES;
 use crate::api::{FilterConfig, Filters};
 use crate::condition::Condition;
 use crate::error::{ConfigError, FilterError};
@@ -175,7 +175,7 @@ impl<T: Serialize> Memory<T> {
         CodeKind::Scope.check(config.whole_schema(), &self.scopes)?;
         CodeKind::Operator.check(config.whole_schema(), &self.operators)?;
         CodeKind::Sort.check(config.whole_schema(), &self.sorts)?;
-        CountPlan::check_facets(config, &self.facets).map(|()| self)
+        config.check_facets(&self.facets).map(|()| self)
     }
 
     /// The page of `rows` that `filters` asks for, with the total and the facets.

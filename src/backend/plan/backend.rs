@@ -8,6 +8,8 @@ use crate::error::FetchError;
 /// A row, with its cursor position if that is known.
 type Placed<Row> = (Row, Option<Place>);
 
+pub(crate) type Page<Row> = (Vec<Placed<Row>>, Vec<Tally>);
+
 /// A place that rows come from. It answers plans, and knows nothing of URLs, facets or pages.
 ///
 /// A value of this type serves one fetch, so it can hold a connection or remember what it has matched.
@@ -60,7 +62,20 @@ pub trait Backend {
         deadline: Deadline,
     ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send;
 
-    /// The rows of a lookup's table that meet the plan's conditions. The default is an error, for a backend that has no other tables.
+    /// The answers of [`rows`](Self::rows) and [`counts`](Self::counts) together, for a backend that can save a round
+    /// trip. If they are late, the rows are asked for alone. The default is `None`, and both are then called in turn.
+    fn rows_and_counts(
+        &mut self,
+        rows: &RowPlan,
+        counts: &CountPlan,
+        deadline: Deadline,
+    ) -> impl Future<Output = Result<Option<Page<Self::Row>>, FetchError>> + Send {
+        _ = (rows, counts, deadline);
+        async { Ok(None) }
+    }
+
+    /// The rows of a lookup's table that meet the plan's conditions. The default is an error, for a backend that has
+    /// no other tables.
     fn lookup(
         &mut self,
         plan: &LookupPlan,

@@ -5,13 +5,12 @@ use std::sync::OnceLock;
 
 use super::bars::Histogram;
 use super::facet::{FacetPlan, FacetSettings};
-use super::listing::ValueList;
 use super::task::{Rows, Task};
 use super::{Count, Measure, Tally};
 use crate::api::{FilterConfig, Filters};
 use crate::backend::{Counts, Facet};
 use crate::condition::Condition;
-use crate::error::{Code, ConfigError, FilterError};
+use crate::error::{Code, FilterError};
 use crate::schema::FieldId;
 use crate::schema::stated::{Total, strings};
 use crate::state::ConditionPart;
@@ -234,15 +233,6 @@ impl CountPlan {
             }
         }
         found
-    }
-
-    /// Finds at start-up a name that cannot be a facet.
-    pub(crate) fn check_facets(config: &FilterConfig, names: &[String]) -> Result<(), ConfigError> {
-        let filters = config.unfiltered();
-        let checked = names
-            .iter()
-            .try_for_each(|name| ValueList::new(&filters, name, 0).map(drop));
-        checked.map_err(|error| ConfigError::key("facets", error))
     }
 
     /// Makes the total and the facets of the answers, which are in the order of [`counts`](Self::counts).

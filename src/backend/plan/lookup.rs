@@ -114,8 +114,11 @@ impl LookupPlan {
 
     /// Fails if the table seems to hold the rows of several tenants, and the config does not say whose to read.
     /// `has_column` is `None` where the table's columns are not known.
-    #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
-    pub(crate) fn check_is_restricted(
+    ///
+    /// # Errors
+    ///
+    /// A message that says what to add to the config.
+    pub fn check_is_restricted(
         &self,
         has_column: impl Fn(&str) -> Option<bool>,
     ) -> Result<(), String> {

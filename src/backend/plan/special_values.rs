@@ -6,12 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use http::StatusCode;
-
 use super::listing::{MAX_TRIED, ValueList};
 use crate::api::Filters;
 use crate::condition::Condition;
-use crate::error::{Code, Fault, FilterError};
+use crate::error::FilterError;
 use crate::schema::{Derivation, FieldDef, Target};
 use crate::state::StateView;
 use crate::value::{Item, Value};
@@ -175,9 +173,6 @@ impl SpecialValues<'_> {
         let detail = format!(
             "counting `{label}` takes more than {MAX_COMPARISONS} comparisons; give fewer values"
         );
-        FilterError::new(
-            StatusCode::BAD_REQUEST,
-            vec![Fault::new("", Code::Limit, detail)],
-        )
+        FilterError::limit(detail)
     }
 }

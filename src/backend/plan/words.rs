@@ -2,7 +2,7 @@
 
 use crate::api::Filters;
 use crate::condition::{Condition, Search};
-use crate::lexicon::{Similarity, folded};
+use crate::lexicon::{Among, Similarity, TextIndex, folded};
 
 /// Asks for the words of a search box's text that are similar to one that was typed.
 ///
@@ -43,6 +43,20 @@ impl WordPlan {
     /// The filters that the words are for.
     pub fn filters(&self) -> &Filters {
         &self.filters
+    }
+
+    /// The answer, from the texts of each of some rows. A backend that has no list of its words can fetch a sample.
+    pub fn among<'a>(
+        &self,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a str>>,
+    ) -> Vec<(String, u64)> {
+        let numbered = rows.into_iter().zip(0..);
+        let texts: Vec<_> = numbered
+            .flat_map(|(texts, row)| texts.into_iter().map(move |text| (row, text)))
+            .collect();
+        let row_count = texts.last().map_or(0, |(row, _)| *row as usize + 1);
+        let index = TextIndex::new(row_count, texts);
+        self.commonest(index.similar(&self.text, self.similarity, Among::All))
     }
 
     /// The answer, from spellings with their numbers of rows. A spelling may come several times.

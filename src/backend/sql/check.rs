@@ -9,7 +9,7 @@ use super::table::Mapped;
 use super::{Table, TableBuilder};
 use crate::api::FilterConfig;
 use crate::backend::code::{CodeKind, check_matching};
-use crate::backend::plan::{CountPlan, LookupPlan};
+use crate::backend::plan::LookupPlan;
 use crate::error::{ConfigError, suggestion};
 use crate::schema::Schema;
 use crate::schema::stated::strings;
@@ -97,7 +97,7 @@ impl TableBuilder {
         check_matching(schema, |name| {
             self.mirror_interval.is_some() || indexed_boxes.contains_key(name)
         })?;
-        CountPlan::check_facets(config, &self.facets)?;
+        config.check_facets(&self.facets)?;
         let as_enum = |name: &String| {
             let column = facts?.column(self.dialect, name).ok()?;
             let encoding = self

@@ -9,9 +9,9 @@ use super::Dialect;
 use super::compose::balanced;
 use super::encoding::{Encoding, Stored};
 use crate::backend::database::floats::{LARGEST, Precision};
-use crate::backend::database::letters::WHITE_SPACE;
 use crate::condition::{Pattern, Test};
 use crate::error::{Code, FilterError};
+use crate::value::letters::WHITE_SPACE;
 use crate::value::{Value, ValueType};
 
 /// A longer list, as of the nodes of a large tree, is written out, since a statement binds only so many values.

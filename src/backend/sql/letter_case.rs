@@ -7,10 +7,9 @@ use sea_query::Expr;
 
 use super::Dialect;
 use super::encoding::Charset;
-use crate::backend::database::letters::{LAST_CASED, case_variants};
-use crate::backend::database::too_large;
 use crate::condition::{Pattern, Wild};
 use crate::error::FilterError;
+use crate::value::letters::{LAST_CASED, case_variants};
 use crate::value::text::lower;
 
 /// SQLite refuses a longer pattern.
@@ -151,7 +150,7 @@ fn glob(text: Expr, pattern: &Pattern) -> Result<Expr, FilterError> {
                 "replace({0}, 'ς', 'σ') GLOB {1}",
                 &[sqlite.lowered(text), long.into()],
             )),
-            _ => Err(too_large(
+            _ => Err(FilterError::limit(
                 "a text to search for is too long for the database",
             )),
         },

@@ -9,7 +9,6 @@ use super::place::PLACE;
 
 use super::translate::{SearchKeys, Translator};
 use crate::api::Filters;
-use crate::backend::database::too_large;
 use crate::backend::driver::Facets;
 use crate::backend::plan::{Place, RowPlan};
 use crate::backend::{Counts, Results};
@@ -246,7 +245,7 @@ impl Query {
         let dialect = self.table.0.mapping.dialect;
         let count = dialect.build(select).1.0.len();
         if count > dialect.max_parameters() {
-            Err(too_large(
+            Err(FilterError::limit(
                 "there are more values than the database can bind",
             ))
         } else {

@@ -6,12 +6,12 @@ use sea_query::{Expr, ExprTrait, Func};
 
 use super::Dialect;
 use super::encoding::Charset;
-use crate::backend::database::letters::{class, compositions, spellings, word_regex};
-use crate::backend::database::too_large;
+use crate::backend::database::compositions::compositions;
 use crate::error::FilterError;
 use crate::lexicon::is_unspaced;
 use crate::value::Text;
 use crate::value::folding::{ACCENTS, plain_text};
+use crate::value::letters::{class, spellings, word_regex};
 
 /// A letter has up to some 70 spellings, and PostgreSQL refuses a pattern of too many states.
 const MAX_HEX_LETTERS: usize = 64;
@@ -149,7 +149,7 @@ impl Dialect {
 /// Finds the word in the hexadecimal digits of UTF-8.
 fn hex_regex(word: &str) -> Result<String, FilterError> {
     if word.chars().count() > MAX_HEX_LETTERS {
-        return Err(too_large(
+        return Err(FilterError::limit(
             "a word to search for is too long for the database",
         ));
     }

@@ -212,9 +212,21 @@ fn some_filters(rng: &mut Rng, config: &FilterConfig) -> Filters {
         .unwrap()
 }
 
+/// The rows as a `date` of OpenSearch holds them, which is to the millisecond.
+pub(super) fn rows_to_the_millisecond() -> Vec<Value> {
+    let text = json!(rows()).to_string().replace(".999999Z", ".999Z");
+    serde_json::from_str(&text).unwrap()
+}
+
 async fn assert_agrees(database: Backend) {
-    let (config, memory, mut rng, mut narrowed) =
-        (shop(), Backend::Memory(rows()), Rng::with_seed(2), 0);
+    assert_agrees_on(rows(), database).await;
+}
+
+async fn assert_agrees_on(rows: Vec<Value>, database: Backend) {
+    let config = shop();
+    let memory = Backend::Memory(rows);
+    let mut rng = Rng::with_seed(2);
+    let mut narrowed = 0;
     for _ in 0..QUERIES {
         let (filters, facets) = (
             some_filters(&mut rng, &config),
@@ -415,6 +427,15 @@ async fn on_two_clickhouse_shards() {
     assert_agrees(on_two_shards(&shop(), &rows()).await).await;
 }
 
+async fn in_an_index(url: &str) {
+    let rows = rows_to_the_millisecond();
+    let index = Backend::new(&shop(), rows.clone(), Some(url))
+        .await
+        .unwrap();
+    assert_agrees_on(rows, index).await;
+}
+
+on_opensearch!(in_an_index, not_gives_exactly_the_other_rows_of_arrays);
 on_each_clickhouse!(with_arrays, not_gives_exactly_the_other_rows_of_arrays);
 on_each_database!(
     with_json_columns,

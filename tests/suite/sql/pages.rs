@@ -4,7 +4,9 @@ use axum_filters::{FilterConfig, Filters, ValueType};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::agreement::{json_columns, literal, related_tables_and_arrays, rows};
+use super::agreement::{
+    json_columns, literal, related_tables_and_arrays, rows, rows_to_the_millisecond,
+};
 use super::{run, walk};
 use crate::clickhouse::on_two_shards;
 use crate::explain::backend::Backend;
@@ -112,7 +114,13 @@ const ROUNDS: usize = 90;
 const CLICKHOUSE_ROUNDS: usize = 30;
 
 async fn assert_agrees(database: Backend, rounds: usize) {
-    let (memory, mut rng, mut long_walks) = (Backend::Memory(rows()), Rng::with_seed(4), 0);
+    assert_agrees_on(rows(), database, rounds).await;
+}
+
+async fn assert_agrees_on(rows: Vec<Value>, database: Backend, rounds: usize) {
+    let memory = Backend::Memory(rows);
+    let mut rng = Rng::with_seed(4);
+    let mut long_walks = 0;
     let configs = [json!("exact"), json!("none"), json!(30)].map(shop);
     for config in configs.iter().cycle().take(rounds) {
         let (mut filters, facets) = (
@@ -253,3 +261,11 @@ on_each_database!(
     a_tree_of_5000_nodes,
     a_node_with_more_below_it_than_can_be_bound
 );
+
+async fn in_an_index(url: &str) {
+    let rows = rows_to_the_millisecond();
+    let index = Backend::new(&shop(json!("exact")), rows.clone(), Some(url)).await;
+    assert_agrees_on(rows, index.unwrap(), ROUNDS).await;
+}
+
+on_opensearch!(in_an_index, a_tree_of_5000_nodes_in_arrays);

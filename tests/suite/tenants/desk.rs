@@ -11,6 +11,8 @@ use axum_filters::{
 use serde_json::{Value, json};
 
 use crate::explain::clickhouse::client;
+use crate::explain::opensearch::Layout;
+use crate::explain::own_table::OwnTable;
 use crate::support::config;
 use crate::support::database::Database;
 
@@ -28,6 +30,7 @@ macro_rules! on_each_backend {
         mod columnar {
             use super::{$($test),+};
             on_each_clickhouse!($($test),+);
+            on_opensearch!($($test),+);
         }
 
         mod snapshot {$(
@@ -119,6 +122,7 @@ pub(super) struct Desk {
     pub tickets: Collection,
     pub config: FilterConfig,
     _database: Option<Database>,
+    _indices: Vec<OwnTable>,
 }
 
 /// A snapshot has no table of tags, so there the tags are choices of their own.
@@ -163,6 +167,18 @@ fn rows<T>(items: impl IntoIterator<Item = T>, row: impl Fn(T) -> String) -> Str
 }
 
 impl Ticket {
+    fn as_json(&self) -> Value {
+        let details = self
+            .details
+            .iter()
+            .map(|(name, value)| json!({"name": name, "value": value}));
+        json!({
+            "id": self.id, "tenant_id": self.tenant, "subject": self.subject, "owner_id": self.owner(),
+            "cost": self.cost, "tag_id": self.tag, "maker": self.maker, "urgent": self.id % 2,
+            "client": {"name": self.customer()}, "detail": details.collect::<Value>(),
+        })
+    }
+
     fn cells(&self) -> String {
         let Self {
             id,
@@ -186,6 +202,7 @@ impl Desk {
         let desk = match url.split(':').next() {
             Some("snapshot") => Self::snapshot(data).await,
             Some("clickhouse") => Self::clickhouse(url, data).await,
+            Some("opensearch") => Self::opensearch(url, data).await,
             _ => Self::sql(url, data).await,
         };
         Self {
@@ -196,26 +213,38 @@ impl Desk {
         }
     }
 
+    async fn opensearch(url: &str, data: &Data) -> Self {
+        let tag =
+            |(id, tenant, name): &(_, _, _)| json!({"id": id, "tenant_id": tenant, "name": name});
+        let tags =
+            crate::opensearch::create(url, json!({}), &Vec::from_iter(data.tags.iter().map(tag)))
+                .await;
+        let config = desk_config(Some(&tags.name));
+        let layout = Layout::of(
+            &config,
+            &Vec::from_iter(data.tickets.iter().map(Ticket::as_json)),
+        );
+        let tickets = crate::opensearch::create(url, layout.definition, &layout.rows).await;
+        Self {
+            tickets: crate::opensearch::open(&tickets, &config).await.unwrap(),
+            config,
+            _database: None,
+            _indices: vec![tags, tickets],
+        }
+    }
+
     async fn snapshot(data: &Data) -> Self {
-        let row = |ticket: &Ticket| {
-            let details = ticket
-                .details
-                .iter()
-                .map(|(name, value)| json!({"name": name, "value": value}));
-            json!({
-                "id": ticket.id, "tenant_id": ticket.tenant, "subject": ticket.subject, "owner_id": ticket.owner(),
-                "cost": ticket.cost, "tag_id": ticket.tag, "maker": ticket.maker, "urgent": ticket.id % 2,
-                "client": {"name": ticket.customer()}, "detail": details.collect::<Value>(),
-            })
-        };
         let config = desk_config(None);
-        let snapshot =
-            Memory::new().snapshot(&config, data.tickets.iter().map(row).collect::<Vec<_>>());
+        let snapshot = Memory::new().snapshot(
+            &config,
+            Vec::from_iter(data.tickets.iter().map(Ticket::as_json)),
+        );
         let tickets = Collection::snapshot(&Live::new(snapshot.unwrap()), &config).await;
         Self {
             tickets: tickets.unwrap(),
             config,
             _database: None,
+            _indices: Vec::new(),
         }
     }
 
@@ -252,6 +281,7 @@ impl Desk {
             tickets: tickets.unwrap(),
             config,
             _database: Some(database),
+            _indices: Vec::new(),
         }
     }
 
@@ -280,6 +310,7 @@ impl Desk {
             tickets: tickets.unwrap(),
             config,
             _database: None,
+            _indices: Vec::new(),
         }
     }
 

@@ -7,7 +7,6 @@ use crate::backend::sql::Query;
 use crate::backend::sql::compose::{balanced, from};
 use crate::backend::sql::full_text::Index;
 use crate::error::FilterError;
-use crate::lexicon::{Among, TextIndex};
 
 const SAMPLED_ROWS: u64 = 100;
 /// Of each column.
@@ -81,10 +80,8 @@ pub(super) fn read(plan: &WordPlan, facts: Vec<String>) -> Vec<(String, u64)> {
         .iter()
         .map(|fact| serde_json::from_str::<Vec<Option<String>>>(fact).unwrap_or_default());
     let rows: Vec<_> = rows.collect();
-    let texts = rows
-        .iter()
-        .zip(0..)
-        .flat_map(|(texts, row)| texts.iter().flatten().map(move |text| (row, text.as_str())));
-    let index = TextIndex::new(rows.len(), texts);
-    plan.commonest(index.similar(&plan.text, Similarity::Completion, Among::All))
+    plan.among(
+        rows.iter()
+            .map(|texts| texts.iter().flatten().map(String::as_str)),
+    )
 }

@@ -8,7 +8,6 @@ use serde_json::Value as Json;
 
 use super::copy::TableCopy;
 use crate::api::Filters;
-use crate::backend::database::too_large;
 use crate::backend::memory::SnapshotBackend;
 use crate::backend::plan::{
     Backend, CountPlan, Deadline, LookupPlan, LookupRow, Measure, Place, RowPlan, RowSink, Tally,
@@ -21,6 +20,7 @@ use crate::backend::sql::matched_rows::MatchedRows;
 use crate::backend::sql::translate::Translator;
 use crate::condition::{Attribute, Condition, Search};
 use crate::error::FetchError;
+use crate::error::FilterError;
 use crate::schema::stated::Paging;
 
 /// A longer page is left to the database.
@@ -71,7 +71,7 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
                 .scores(filters, search.clone(), rows, positions.map(Vec::from))
                 .await?;
             if scores.len() > MAX_MATCHED_ROWS {
-                return Err(too_large(
+                return Err(FilterError::limit(
                     "the search finds too many rows for these filters or this page; add a word",
                 )
                 .into());

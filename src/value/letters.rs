@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::value::folding::{ACCENTS, plain_char};
 use crate::value::text::fold;
 
@@ -47,48 +45,6 @@ pub(crate) fn spellings(c: char) -> impl Iterator<Item = char> {
             .into_iter()
             .flat_map(|others| others.chars()),
     )
-}
-
-/// Characters such as Bengali `ড়`, which no normal form has, each with the sequence that stands for it there.
-static NEVER_COMPOSED: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
-    let normalized =
-        ('\u{900}'..='\u{fb4f}').map(|c| (c, [c].into_iter().nfc().collect::<String>()));
-    normalized
-        .filter(|(_, normal)| {
-            normal
-                .chars()
-                .nth(1)
-                .is_some_and(|mark| !ACCENTS.contains(mark))
-        })
-        .collect()
-});
-
-/// What to replace in stored text, and with what, so that a plain word is found in any normal form. Few databases
-/// can normalize text themselves.
-pub(crate) fn compositions(word: &str) -> Vec<(String, String)> {
-    /// Each is a call around the others.
-    const MAX_REPLACED: usize = 24;
-    // `и` must not find a `й` that is stored in two parts.
-    let letters = word.chars().chain(word.contains('и').then_some('й'));
-    let mut pairs = Vec::new();
-    for letter in letters.filter(|letter| !letter.is_ascii()) {
-        let decomposed: String = [letter].into_iter().nfd().collect();
-        if !decomposed.starts_with(letter) {
-            pairs.push((decomposed.to_uppercase(), letter.to_string()));
-            pairs.push((decomposed, letter.to_string()));
-        }
-    }
-    if !word.is_ascii() {
-        let in_word = NEVER_COMPOSED
-            .iter()
-            .filter(|(_, normal)| word.contains(normal));
-        pairs.extend(in_word.map(|(c, normal)| (c.to_string(), normal.clone())));
-    }
-    // One Korean syllable may start with the parts of another, so the longest come first.
-    pairs.sort_by(|a, b| b.0.len().cmp(&a.0.len()).then(a.cmp(b)));
-    pairs.dedup();
-    pairs.truncate(MAX_REPLACED);
-    pairs
 }
 
 /// Finds a word that is plain already. No character is special in it.
