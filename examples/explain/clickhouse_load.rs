@@ -40,7 +40,8 @@ impl Layout {
         };
         let attributes: Vec<_> = config.attributes().collect();
         for (index, attribute) in attributes.iter().enumerate() {
-            let (column, kind) = (attribute.column(), super::load::column_type(attribute));
+            let column = attribute.column();
+            let kind = super::load::column_type(attribute);
             // The arrays whose names start alike must be of one length, and a column has one type.
             let clashes = |other: &Attribute| match other.key() {
                 Some(_) => {
@@ -93,7 +94,8 @@ impl Layout {
         rows: &[Json],
         is_current: bool,
     ) {
-        let (column, kind) = (attribute.column(), attribute.value_type());
+        let column = attribute.column();
+        let kind = attribute.value_type();
         let entries = |row| {
             let mut entries = BTreeMap::<String, Vec<Value>>::new();
             for (key, data) in reach(row, column)

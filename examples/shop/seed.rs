@@ -126,12 +126,11 @@ impl Catalogue {
             .await?;
         }
         self.execute(TABLES).await?;
-        let (mut rng, today) = (
-            Rng::with_seed(7),
-            Offset::UTC.to_datetime(Timestamp::now()).date(),
-        );
+        let mut rng = Rng::with_seed(7);
+        let today = Offset::UTC.to_datetime(Timestamp::now()).date();
         for first in (1..=count).step_by(500) {
-            let (mut products, mut sizes) = (Vec::new(), Vec::new());
+            let mut products = Vec::new();
+            let mut sizes = Vec::new();
             for id in (first..=count).take(500).map(i64::from) {
                 let department = common(&mut rng, &DEPARTMENTS);
                 let (category, kind) = *common(&mut rng, department.kinds);

@@ -271,9 +271,11 @@ fn main() {
                         .unwrap(),
                 )
             };
-            let (wanted, mut works) = (ours(), Vec::new());
+            let wanted = ours();
+            let mut works = Vec::new();
             for (name, counts) in counts_by_hand(conditions) {
-                let (runtime, client) = (&runtime, &client);
+                let runtime = &runtime;
+                let client = &client;
                 let page = move || runtime.block_on(by_hand(client, conditions, &counts));
                 assert_eq!(page(), wanted, "{name}");
                 works.push(work(name, page));

@@ -51,10 +51,8 @@ impl Shop {
             .await
             .unwrap();
 
-        let (field, lookup) = (
-            Field::integer("category"),
-            Lookup::new("category", "id", ["name"]),
-        );
+        let field = Field::integer("category");
+        let lookup = Lookup::new("category", "id", ["name"]);
         let field = if is_tree {
             field.lookup(lookup.parent("parent_id"))
         } else {
@@ -94,7 +92,9 @@ fn main() {
     let mut growths = Vec::new();
     for (shape, is_tree) in [("flat", false), ("tree", true)] {
         let shop = |choices, used| runtime.block_on(Shop::new(choices, used, is_tree));
-        let (small, medium, large) = (shop(100, 100), shop(10_000, 100), shop(100_000, 100));
+        let small = shop(100, 100);
+        let medium = shop(10_000, 100);
+        let large = shop(100_000, 100);
         let load = |shop: &Shop| {
             runtime
                 .block_on(shop.table.load_lookups(&shop.pool, &shop.config))
@@ -119,10 +119,8 @@ fn main() {
         compare(&format!("Parse a ticked value, {shape}"), parses.collect());
         for (ticked, category) in [("nothing", None), ("a value", Some(3))] {
             let requests = shops.iter().map(|&(name, shop)| {
-                let (url, runtime) = (
-                    category.map_or("/".into(), |category| shop.url(category)),
-                    &runtime,
-                );
+                let url = category.map_or("/".into(), |category| shop.url(category));
+                let runtime = &runtime;
                 work(name, move || runtime.block_on(shop.request(&url)))
             });
             compare(

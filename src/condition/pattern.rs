@@ -86,7 +86,8 @@ impl Pattern {
 
     /// Goes back only to the last run, so the time is at most the product of the two lengths.
     pub(crate) fn matches(&self, text: &str) -> bool {
-        let (mut pattern, mut chars) = (self.0.as_slice(), text.chars());
+        let mut pattern = self.0.as_slice();
+        let mut chars = text.chars();
         let mut last_run = None;
         loop {
             if let [Wild::AnyRun, rest @ ..] = pattern {

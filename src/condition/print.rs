@@ -72,7 +72,8 @@ impl Condition {
                 arguments: arguments.clone(),
             },
             Self::Search(search) => {
-                let (name, operator) = (search.field.to_string(), Operator::Eq);
+                let name = search.field.to_string();
+                let operator = Operator::Eq;
                 Phrase::Compare {
                     name,
                     operator,

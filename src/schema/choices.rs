@@ -85,7 +85,8 @@ impl Choices {
             .reserve(list.iter().map(|choice| choice.path.as_str()).chain(bare));
         for (index, choice) in list.iter().enumerate() {
             let both = |spelling: &str, other: usize| {
-                let (other, value) = (&list[other].value, &choice.value);
+                let other = &list[other].value;
+                let value = &choice.value;
                 let fix = "choices match in any letter case, so change one";
                 format!(
                     "{} stands for both `{other}` and `{value}`; {fix}",

@@ -66,7 +66,8 @@ impl Interval {
         match self {
             Self::Number(width) => {
                 let is_whole = matches!(min, Value::Integer(_));
-                let (min, max) = (min.as_decimal()?, max.as_decimal()?);
+                let min = min.as_decimal()?;
+                let max = max.as_decimal()?;
                 let mut widths =
                     std::iter::successors(Some(width), |width| width.checked_mul(Decimal::TEN));
                 widths.find_map(|width| {
@@ -84,7 +85,8 @@ impl Interval {
                     Value::DateTime(instant) => Some(zone.local(*instant).date()),
                     _ => None,
                 };
-                let (min, max) = (day(min)?, day(max)?);
+                let min = day(min)?;
+                let max = day(max)?;
                 let longer = PERIODS
                     .iter()
                     .map(|(_, period)| *period)

@@ -131,7 +131,8 @@ impl FieldDef {
         max: &str,
         calendar: Calendar<'_>,
     ) -> Result<(), Refusal> {
-        let (min, max) = (trim(min), trim(max));
+        let min = trim(min);
+        let max = trim(max);
         if !(min.is_empty() && max.is_empty())
             && let Item::Range(bounds) = item.insert(Item::Range(Bounds::default()))
         {
@@ -431,7 +432,8 @@ impl FieldDef {
 }
 
 pub(crate) fn conflict(first: &impl ToString, second: &impl ToString) -> Refusal {
-    let (first, second) = (first.to_string(), second.to_string());
+    let first = first.to_string();
+    let second = second.to_string();
     Refusal::new(
         Code::Conflict,
         format!(

@@ -69,10 +69,8 @@ fn fingerprint(order: &[Order]) -> u32 {
 impl Cursor {
     /// `None` if the values would not read back: they are too long, hold a NUL, or are finer than a microsecond.
     pub(crate) fn new(order: &[Order], offset: u64, place: Place) -> Option<Self> {
-        let (order, offset) = (
-            fingerprint(order),
-            u32::try_from(offset).unwrap_or(u32::MAX),
-        );
+        let order = fingerprint(order);
+        let offset = u32::try_from(offset).unwrap_or(u32::MAX);
         let mut body = [order.to_be_bytes(), offset.to_be_bytes()].concat();
         for value in &place {
             if let Some(value) = value {

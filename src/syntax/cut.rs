@@ -15,13 +15,15 @@ impl<'a> Pair<'a> {
     /// Takes the next piece off `rest`, up to a `/` or a `&`.
     #[inline(always)]
     pub(crate) fn take(rest: &mut &'a str, mark: u8, separator: u8) -> Self {
-        let (text, bytes) = (*rest, rest.as_bytes());
+        let text = *rest;
+        let bytes = rest.as_bytes();
         let key_end = bytes
             .iter()
             .position(|byte| *byte == mark || *byte == separator)
             .unwrap_or(bytes.len());
         let start = key_end + usize::from(bytes.get(key_end) == Some(&mark));
-        let (mut end, mut may_be_escaped) = (start, false);
+        let mut end = start;
+        let mut may_be_escaped = false;
         while let Some(&byte) = bytes.get(end) {
             // Both separators, NUL, `%` and `+` come before the digits, so one comparison passes most bytes.
             if byte < b'0' {

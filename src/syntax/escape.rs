@@ -49,7 +49,8 @@ static KEPT: [[bool; 256]; UrlPart::ALL.len()] = {
     let mut kept = [[false; 256]; UrlPart::ALL.len()];
     let mut index = 0;
     while index < UrlPart::ALL.len() {
-        let (place, mut byte) = (UrlPart::ALL[index], 0_u8);
+        let place = UrlPart::ALL[index];
+        let mut byte = 0_u8;
         while byte.is_ascii() {
             kept[place as usize][byte as usize] = byte.is_ascii_alphanumeric();
             byte += 1;
@@ -225,7 +226,8 @@ pub(crate) fn decode_lossy(raw: &str, plus: Plus) -> String {
 
 /// Whether two paths differ in no more than escaping and trailing slashes.
 pub(crate) fn same_path(a: &str, b: &str) -> bool {
-    let (a, b) = (a.trim_end_matches('/'), b.trim_end_matches('/'));
+    let a = a.trim_end_matches('/');
+    let b = b.trim_end_matches('/');
     a == b
         || a.split('/').count() == b.split('/').count()
             && a.split('/')

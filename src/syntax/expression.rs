@@ -272,7 +272,8 @@ fn string<'a>(scanner: &mut Scanner<'a>, quote: u8) -> Result<Cow<'a, str>, Refu
             scanner.position = scanner.text.len();
             return Err(scanner.expected(&format!("the closing `{}`", char::from(quote))));
         };
-        let (plain, mark) = (&rest[..at], &rest.as_bytes()[at..]);
+        let plain = &rest[..at];
+        let mark = &rest.as_bytes()[at..];
         scanner.position += at + 1;
         let c = match *mark {
             [b'\\', ..] => escape(scanner)?,

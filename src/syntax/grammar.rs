@@ -129,7 +129,8 @@ fn unary<'a, G: Grammar<'a>>(
     parts: &mut Parts<G::Term>,
 ) -> Result<(), Refusal> {
     if grammar.eat(Connective::Not) {
-        let (start, depth) = (parts.len(), depth.deeper(grammar.scanner())?);
+        let start = parts.len();
+        let depth = depth.deeper(grammar.scanner())?;
         unary(grammar, depth, parts)?;
         if let Some(operand) = take_from(parts, start) {
             parts.push(operand.negated());

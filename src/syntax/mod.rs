@@ -32,7 +32,8 @@ pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
 /// `str::split` for a short separator that is not empty. Setting up its search costs more than a segment's bytes do.
 #[inline]
 pub(crate) fn split_by<'a>(text: &'a str, separator: &str) -> impl Iterator<Item = &'a str> {
-    let (mut rest, separator) = (Some(text), separator.as_bytes());
+    let mut rest = Some(text);
+    let separator = separator.as_bytes();
     std::iter::from_fn(move || {
         let text = rest.take()?;
         let is_separator = |bytes: &[u8]| bytes[0] == separator[0] && bytes == separator;

@@ -62,7 +62,8 @@ pub(crate) fn suffix_cuts(key: &str) -> impl Iterator<Item = (&str, &str, bool)>
         ("iendswith", "ends_with"),
     ];
     key.rmatch_indices('_').take(MAX_CUTS).map(|(at, _)| {
-        let (name, word) = (&key[..at], &key[at + 1..]);
+        let name = &key[..at];
+        let word = &key[at + 1..];
         match name.strip_suffix('_') {
             Some(name) => (name, keyword(word, ALIASES).unwrap_or(word), true),
             None if word.eq_ignore_ascii_case("like") => (name, "contains", false),

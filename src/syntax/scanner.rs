@@ -115,7 +115,8 @@ fn is_before_exponent(value: &str) -> bool {
 #[inline]
 fn is_name_byte(byte: u8) -> bool {
     static TABLE: [bool; 256] = {
-        let (mut table, mut byte) = ([true; 256], 0u8);
+        let mut table = [true; 256];
+        let mut byte = 0u8;
         while byte.is_ascii() {
             table[byte as usize] =
                 byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.' | b'$');

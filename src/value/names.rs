@@ -155,7 +155,8 @@ impl<T> Default for Names<T> {
 impl<T: Copy> Names<T> {
     /// Makes room for these names.
     pub(crate) fn reserve<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
-        let (mut short, mut long) = (0, 0);
+        let mut short = 0;
+        let mut long = 0;
         names.for_each(|name| {
             if ShortName::of(name).is_some() {
                 short += 1

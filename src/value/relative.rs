@@ -134,7 +134,8 @@ impl RelativeDate {
 
     /// Days and longer units move the wall clock, and shorter ones the instant. Past the calendar's ends it stays at them.
     pub(super) fn resolve(self, now: DateTime, zone: &Zone) -> Value {
-        let (span, local) = (self.span().unwrap_or_default(), zone.local(now));
+        let span = self.span().unwrap_or_default();
+        let local = zone.local(now);
         let in_utc = |local: DateTime| local.saturating_sub(zone.offset(local));
         let instant = match self.anchor {
             Anchor::Today if self.unit >= Unit::Day => {

@@ -52,7 +52,8 @@ impl DateScanner<'_> {
         let hour = self.number(1..=2)?;
         self.eat(b":")?;
         let minute = self.number(2..=2)?;
-        let (mut second, mut micros) = (0, 0);
+        let mut second = 0;
+        let mut micros = 0;
         if self.eat(b":").is_some() {
             second = self
                 .number(2..=2)

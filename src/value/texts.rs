@@ -63,7 +63,8 @@ impl Texts {
     pub(crate) fn sorted(&self) -> (Self, Vec<u32>) {
         // Most comparisons end at the first bytes, and then need no look at the texts, which lie far apart.
         let start = |text: &str| {
-            let (mut bytes, length) = ([0; 16], text.len().min(16));
+            let mut bytes = [0; 16];
+            let length = text.len().min(16);
             bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
             let number = u128::from_be_bytes(bytes);
             ((number >> 64) as u64, number as u64)
@@ -75,7 +76,8 @@ impl Texts {
         for tied in order.chunk_by_mut(|a, b| a.0 == b.0) {
             tied.sort_unstable_by_key(|(_, at)| self.get(*at));
         }
-        let (mut sorted, mut positions) = (Self::default(), vec![0; self.len()]);
+        let mut sorted = Self::default();
+        let mut positions = vec![0; self.len()];
         sorted.all.reserve(self.all.len());
         for (_, at) in order {
             if sorted.len() == 0 || sorted.get(sorted.len() - 1) != self.get(at) {

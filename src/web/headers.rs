@@ -35,7 +35,8 @@ impl<T> Results<T> {
         let (last, [previous, next]) = (self.page_info().pages.max(1), self.neighbours());
         let has_others = previous.is_some() || next.is_some();
         let end = |page| has_others.then_some(PageStart::Number(page));
-        let (mut links, mut length) = ([const { None }; 4], 0);
+        let mut links = [const { None }; 4];
+        let mut length = 0;
         for (place, rel, start) in [
             (2, "next", next),
             (1, "prev", previous),
@@ -84,8 +85,9 @@ impl<T> Results<T> {
     ///
     /// As [`link_header`](Self::link_header).
     pub fn headers(&self) -> Result<HeaderMap, FilterError> {
-        let (mut headers, first, total) =
-            (self.link_header()?, self.filters().offset(), self.total());
+        let mut headers = self.link_header()?;
+        let first = self.filters().offset();
+        let total = self.total();
         let rows = match self.rows().len() as u64 {
             0 => "*".into(),
             count => format!("{first}-{}", first + count - 1),

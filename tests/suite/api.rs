@@ -11,11 +11,9 @@ use crate::support::{assert_holds, fetch, send};
 #[tokio::test]
 async fn next_links_walk_the_whole_list() {
     let app = app::router().unwrap();
-    let (mut next, mut prices, mut total) = (
-        Some("/products?price[lt]=80&sort=-price".to_owned()),
-        Vec::new(),
-        None,
-    );
+    let mut next = Some("/products?price[lt]=80&sort=-price".to_owned());
+    let mut prices = Vec::new();
+    let mut total = None;
     while let Some(url) = next {
         let answer = fetch(&app, &url).await;
         let page: Value = serde_json::from_str(&answer.body).unwrap();

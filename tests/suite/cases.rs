@@ -149,7 +149,8 @@ async fn run(name: &str, store: Store<'_>) {
             && !list(&case["except"]).contains(&engine)
     });
     assert!(!cases.is_empty());
-    let (mut explainers, mut failures) = (BTreeMap::new(), Vec::new());
+    let mut explainers = BTreeMap::new();
+    let mut failures = Vec::new();
     for case in &cases {
         let key @ (config, rows) = (case["config"].as_str().unwrap(), case["rows"].as_str());
         if let Entry::Vacant(entry) = explainers.entry(key) {
@@ -188,11 +189,13 @@ async fn failures_of(case: &Value, explainer: &Explainer) -> Vec<String> {
 }
 
 async fn tables(url: &str) {
-    let (engine, database) = (url.split(':').next().unwrap(), Database::new(url).await);
+    let engine = url.split(':').next().unwrap();
+    let database = Database::new(url).await;
     database
         .execute(&std::fs::read_to_string(file(&format!("data/lending.{engine}.sql"))).unwrap())
         .await;
-    let (schema, mut failures) = (database.pick(["", "lending.", ""]), Vec::new());
+    let schema = database.pick(["", "lending.", ""]);
+    let mut failures = Vec::new();
     for case in cases("tables")
         .iter()
         .filter(|case| !list(&case["except"]).contains(&json!(engine)))

@@ -49,7 +49,8 @@ fn check_options(shop: &Catalogue, filters: &Filters, block: &FacetView) -> usiz
         .iter()
         .find(|stated| stated["name"] == block.name)
         .unwrap();
-    let (options, mut with_rows) = (flat(&block.options), 0);
+    let options = flat(&block.options);
+    let mut with_rows = 0;
     // Another tick widens such a field, so its link leads to more rows than the option has.
     if block.many
         && !field.all

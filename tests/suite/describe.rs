@@ -84,7 +84,8 @@ fn a_description_has_each_feature() {
 
 #[test]
 fn each_feature_is_written_in_another_language() {
-    let (english, german) = (shop("en"), shop("de"));
+    let english = shop("en");
+    let german = shop("de");
     for (there, here) in [
         ("/shop/green/olive", "/laden/gruen/oliv"),
         (
@@ -131,7 +132,9 @@ fn each_feature_is_written_in_another_language() {
 
 #[test]
 fn a_cursor_holds_in_another_language() {
-    let (english, german, rows) = (shop("en"), shop("de"), named_rows("products"));
+    let english = shop("en");
+    let german = shop("de");
+    let rows = named_rows("products");
     for url in ["/shop?sort=-price&page=2", "/shop?q=a&sort=best&page=2"] {
         let pager = english
             .parse(url)

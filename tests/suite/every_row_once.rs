@@ -63,7 +63,8 @@ fn for_each_list(check: impl Fn(&mut Rng, &Catalogue, Filters, Vec<u64>) -> usiz
 fn next_gives_each_row_once_and_previous_retraces_the_way() {
     for_each_list(|_, shop, first, all| {
         let place = format!("from {first:?}, under {}", shop.source);
-        let (mut pages, mut next) = (Vec::new(), Some(first));
+        let mut pages = Vec::new();
+        let mut next = Some(first);
         while let Some(filters) = next.filter(|_| pages.len() <= all.len()) {
             let (ids, pager) = page(&filters, &shop.rows);
             assert!(
@@ -104,7 +105,9 @@ fn rows_that_come_and_go_between_pages_neither_repeat_nor_hide_others() {
             return 0;
         }
         let size = filters.per_page().unwrap() as usize;
-        let (mut ahead, mut is_backward, mut turned) = (&all[..], false, 0);
+        let mut ahead = &all[..];
+        let mut is_backward = false;
+        let mut turned = 0;
         while turned < 12 {
             let rows: Vec<_> = shop
                 .rows

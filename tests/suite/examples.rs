@@ -57,10 +57,8 @@ fn start(
         .expect("it has started")
         .unwrap();
     let get = move |url: &str| {
-        let (mut stream, mut answer) = (
-            TcpStream::connect(&greeting["http://".len()..]).unwrap(),
-            String::new(),
-        );
+        let mut stream = TcpStream::connect(&greeting["http://".len()..]).unwrap();
+        let mut answer = String::new();
         write!(stream, "GET {url} HTTP/1.0\r\n{headers}\r\n").unwrap();
         stream.read_to_string(&mut answer).unwrap();
         answer
@@ -75,10 +73,8 @@ fn the_database_example_has_at_most_sixty_lines() {
 
 #[test]
 fn the_database_example_serves_faceted_searchable_indexable_pages() {
-    let (program, folder) = (
-        program("database"),
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("database-example"),
-    );
+    let program = program("database");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("database-example");
     _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder).unwrap();
     let (server, get) = start(

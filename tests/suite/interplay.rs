@@ -19,12 +19,10 @@ fn ids(config: &FilterConfig, url: &str, rows: &[Value]) -> Value {
 
 #[test]
 fn an_option_is_counted_without_the_fields_that_its_link_ends() {
-    let (filters, rows) = (
-        named_config("gear")
-            .parse("/search?kind=shoes&width=wide")
-            .unwrap(),
-        named_rows("gear"),
-    );
+    let filters = named_config("gear")
+        .parse("/search?kind=shoes&width=wide")
+        .unwrap();
+    let rows = named_rows("gear");
     let view = Memory::new()
         .facets(["kind"])
         .run(&filters, &rows)

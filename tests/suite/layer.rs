@@ -227,13 +227,11 @@ async fn a_rejection_is_problem_json_with_every_fault() {
 
 #[tokio::test]
 async fn the_app_can_replace_the_rejection_and_choose_the_config() {
-    let (english, german) = (
-        redirecting(),
-        builder()
-            .change_field("color", |color| color.url("farbe"))
-            .build()
-            .unwrap(),
-    );
+    let english = redirecting();
+    let german = builder()
+        .change_field("color", |color| color.url("farbe"))
+        .build()
+        .unwrap();
     let layer = FilterLayer::per_request(move |request| {
         if request.uri.path().starts_with("/de/") {
             german.clone()

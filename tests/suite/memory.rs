@@ -96,7 +96,8 @@ fn attributes_may_be_missing_or_hold_lists() {
 #[test]
 fn a_facet_uses_every_condition_but_its_own_value() {
     let facets = |url| {
-        let (shoes, memory) = (shoes(), Memory::new().facets(["tag", "each", "price"]));
+        let shoes = shoes();
+        let memory = Memory::new().facets(["tag", "each", "price"]);
         json!(
             memory
                 .run(&shop().parse(url).unwrap(), &shoes)

@@ -355,7 +355,8 @@ fn a_client_pages_by_the_cursors_of_the_answers() {
         )
     };
     let follow = |answer: &Value, name| {
-        let (parameter, cursor) = (parameter(&config, name), &answer["cursors"][name]);
+        let parameter = parameter(&config, name);
+        let cursor = &answer["cursors"][name];
         assert!(allows(&parameter["schema"], cursor), "{cursor}");
         // With the defaults, as some clients send them.
         get(&format!(

@@ -51,7 +51,8 @@ fn for_each_config(round: impl Fn(&mut Rng, &FilterConfig, &[FieldDescription]) 
 
 fn edit(rng: &mut Rng, url: FilterUrl, fields: &[FieldDescription]) -> FilterUrl {
     let field = pick(rng, fields);
-    let (name, value) = (generate::name(rng, &field), generate::value(rng, &field));
+    let name = generate::name(rng, &field);
+    let value = generate::value(rng, &field);
     match rng.u8(..17) {
         15 | 16 => {
             let rooms = fields.iter().find(|field| field.name == "rooms").unwrap();

@@ -36,7 +36,8 @@ fn config(rng: &mut Rng) -> (FilterConfig, Value) {
 fn few_filters(rng: &mut Rng, config: &FilterConfig, fields: &[FieldDescription]) -> Filters {
     let filters = (0..rng.u8(..4)).fold(config.url().filters().unwrap(), |filters, _| {
         let field = pick(rng, fields);
-        let (name, value) = (generate::name(rng, &field), generate::value(rng, &field));
+        let name = generate::name(rng, &field);
+        let value = generate::value(rng, &field);
         filters.url().add(&name, value).filters().unwrap_or(filters)
     });
     filters.url().page(rng.u32(1..3)).filters().unwrap()
@@ -73,14 +74,13 @@ fn decoded_segments(url: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn a_url_is_redirected_exactly_if_its_path_is_not_the_one_written() {
-    let (mut kept, mut moved) = (0, 0);
+    let mut kept = 0;
+    let mut moved = 0;
     for seed in 0..100 {
         let mut rng = Rng::with_seed(seed);
         let (config, source) = config(&mut rng);
-        let (fields, route) = (
-            config.describe().fields,
-            config.route().unwrap().trim_end_matches('/'),
-        );
+        let fields = config.describe().fields;
+        let route = config.route().unwrap().trim_end_matches('/');
         for _ in 0..10 {
             let canonical = few_filters(&mut rng, &config, &fields).canonical().unwrap();
             for _ in 0..10 {

@@ -58,10 +58,8 @@ async fn as_a_layer_it_hands_an_iterator_to_the_handler() {
     let handler = get(async |Reduced(numbers): Reduced<Numbers>| {
         format!("{:?}", numbers.collect::<Vec<_>>())
     });
-    let (routes, filter) = (
-        Router::new().filter_route("/search", handler),
-        FilterLayer::new(named_config("shop")),
-    );
+    let routes = Router::new().filter_route("/search", handler);
+    let filter = FilterLayer::new(named_config("shop"));
     let app = routes
         .clone()
         .layer(reducer.layer(|_| Box::new(1..=4)))

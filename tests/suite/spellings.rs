@@ -90,8 +90,10 @@ fn values_as_json() {
 #[test]
 fn offsets() {
     assert_alike(|rng, config| {
-        let (size, page) = (rng.u32(1..=100), rng.u32(1..5));
-        let (start, end) = (size * (page - 1), size * page);
+        let size = rng.u32(1..=100);
+        let page = rng.u32(1..5);
+        let start = size * (page - 1);
+        let end = size * page;
         let mut others = vec![
             format!("limit={size}&offset={start}"),
             format!("page[offset]={start}&page.limit={size}"),

@@ -138,11 +138,9 @@ fn corners_where_syntaxes_meet() {
     let with = |syntaxes: &[&str], invalid| {
         config(json!({"fields": fields, "syntaxes": syntaxes, "invalid": invalid}))
     };
-    let (keys, pairs, lenient) = (
-        with(&["operators"], "reject"),
-        with(&["pairs"], "reject"),
-        with(&["operators", "pairs"], "ignore"),
-    );
+    let lenient = with(&["operators", "pairs"], "ignore");
+    let pairs = with(&["pairs"], "reject");
+    let keys = with(&["operators"], "reject");
     for (config, query, wanted) in [
         (&keys, "n[ge]=5&n[le]=7", "n between (5, 7)"),
         (&keys, "n[gte][]=5", "n ge 5"),

@@ -50,7 +50,8 @@ pub(crate) fn compare(title: &str, mut works: Vec<Work<'_>>) -> Vec<f64> {
         (BATCH.as_nanos() as f64 / each).max(1.0) as u32
     };
     let sizes: Vec<_> = works.iter_mut().map(batch).collect();
-    let (start, mut rounds) = (Instant::now(), Vec::<Vec<f64>>::new());
+    let start = Instant::now();
+    let mut rounds = Vec::<Vec<f64>>::new();
     while rounds.len() < LEAST_ROUNDS || start.elapsed() < LEAST_TIME {
         rounds.push(
             works
@@ -73,7 +74,8 @@ pub(crate) fn compare(title: &str, mut works: Vec<Work<'_>>) -> Vec<f64> {
     for (index, work) in works.iter().enumerate() {
         let time = median(rounds.iter().map(|round| round[index]).collect());
         let ratio = median(rounds.iter().map(|round| round[index] / round[0]).collect());
-        let (count, peak) = (memory[index].count_total, memory[index].bytes_max);
+        let count = memory[index].count_total;
+        let peak = memory[index].bytes_max;
         let peak_ratio = peak as f64 / memory[0].bytes_max.max(1) as f64;
         println!(
             "  {:<44}{time:>10.0}{ratio:>8.2}{count:>8}{peak:>12}{peak_ratio:>8.1}",

@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use crate::rows::{PER_PAGE, Page, Product, Request};
 
 pub(crate) fn page(rows: &[Product], request: &Request) -> Page {
-    let (mut page, mut cheapest) = (Page::default(), BinaryHeap::new());
+    let mut page = Page::default();
+    let mut cheapest = BinaryHeap::new();
     let mut counts: [HashMap<&str, u64>; 5] = Default::default();
     for row in rows
         .iter()

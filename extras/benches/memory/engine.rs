@@ -116,7 +116,8 @@ impl Engine {
 
     /// One search gives the rows and the facets that have no filter. Each other facet takes one more.
     pub(crate) fn page(&self, request: &Request, counting: Counting) -> tantivy::Result<Page> {
-        let (filters, mut page) = (self.filters(request), Page::default());
+        let filters = self.filters(request);
+        let mut page = Page::default();
         let (filtered, others): (Vec<_>, Vec<_>) = (0..FACETS.len())
             .partition(|facet| filters.iter().any(|(name, _)| *name == FACETS[*facet]));
         let searches = filtered

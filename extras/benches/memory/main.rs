@@ -55,7 +55,9 @@ fn requests() -> Vec<(&'static str, Request)> {
 }
 
 fn pages(rows: &[Product]) {
-    let (config, memory, tenth) = (config(SearchBox::Plain), memory(), &rows[..rows.len() / 10]);
+    let config = config(SearchBox::Plain);
+    let memory = memory();
+    let tenth = &rows[..rows.len() / 10];
     let engine = LazyCell::new(|| Engine::new(rows, SearchBox::Plain).unwrap());
     let [small, whole] = [tenth, rows].map(|rows| {
         let config = &config;
@@ -128,7 +130,8 @@ fn building(title: &str, rows: &[Product], search_box: SearchBox) {
     if !is_chosen(title) {
         return;
     }
-    let (config, tenth) = (config(search_box), &rows[..rows.len() / 10]);
+    let config = config(search_box);
+    let tenth = &rows[..rows.len() / 10];
     let whole = || work("Memory::snapshot", || snapshot(&config, rows));
     compare(
         title,

@@ -22,7 +22,8 @@ pub(crate) fn is_chosen(title: &str) -> bool {
 }
 
 fn seconds_each((_, once): &Work<'_>) -> f64 {
-    let (start, mut times) = (ThreadTime::now(), 0.0);
+    let start = ThreadTime::now();
+    let mut times = 0.0;
     while start.elapsed().as_secs_f64() < BATCH_SECONDS {
         once();
         times += 1.0;
@@ -38,7 +39,8 @@ fn median(numbers: impl Iterator<Item = f64>) -> f64 {
 
 /// Prints each piece of work as a ratio to the first. They take turns, and each figure is the median of the rounds.
 pub(crate) fn compare(title: &str, works: &[Work<'_>]) {
-    let (start, mut rounds) = (ThreadTime::now(), Vec::<Vec<_>>::new());
+    let start = ThreadTime::now();
+    let mut rounds = Vec::<Vec<_>>::new();
     while rounds.len()
         < if start.elapsed().as_secs_f64() < TABLE_SECONDS {
             ROUNDS.end

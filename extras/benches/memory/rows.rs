@@ -32,7 +32,8 @@ pub(crate) fn word(rank: usize) -> String {
 }
 
 pub(crate) fn products(count: u64) -> Vec<Product> {
-    let (mut rng, words) = (Rng::with_seed(1), Vec::from_iter((0..WORDS).map(word)));
+    let mut rng = Rng::with_seed(1);
+    let words = Vec::from_iter((0..WORDS).map(word));
     let product = |id| {
         // By Zipf's law, as in real text.
         let title = [(); 5]

@@ -59,7 +59,8 @@ pub(crate) fn measure<P: Page>() {
     compare(&format!("{}: the first link", P::NAME), works);
 
     // The peer's struct is toggled beforehand, so it is timed for serializing alone.
-    let (filters, theirs) = (parse(), toggled::<P>(read()));
+    let filters = parse();
+    let theirs = toggled::<P>(read());
     let works = vec![
         work("serde_urlencoded, writing", || their_link::<P>(&theirs)),
         work("a toggle link", || our_link::<P>(&filters)),
@@ -133,7 +134,8 @@ fn their_link<P: Page>(theirs: &P::Theirs) -> String {
 
 fn caller(app: Router, url: &str) -> impl FnMut() + use<> {
     // As `axum::serve` does, so that handlers are not turned into routes on each request.
-    let (mut app, uri) = (app.with_state(()), url.parse::<Uri>().unwrap());
+    let mut app = app.with_state(());
+    let uri = url.parse::<Uri>().unwrap();
     move || {
         let response = pin!(app.call(Request::get(uri.clone()).body(Body::empty()).unwrap()));
         let Poll::Ready(Ok(response)) = response.poll(&mut Context::from_waker(Waker::noop()))

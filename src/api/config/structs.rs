@@ -63,7 +63,8 @@ impl FilterConfigBuilder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fields_of<T: DeserializeOwned + 'static>(mut self) -> Self {
-        let (shape, mut fields) = (Shape::of::<T>(), Vec::new());
+        let shape = Shape::of::<T>();
+        let mut fields = Vec::new();
         let mut mistake = match shape {
             Shape::Unusable(reason) => Some(reason.to_owned()),
             _ => shape

@@ -86,7 +86,8 @@ impl Filters {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn url_in(&self, config: &FilterConfig) -> FilterUrl {
-        let (schema, state): (&Schema, _) = (self.schema(), self.state());
+        let schema: &Schema = self.schema();
+        let state = self.state();
         let config = self.for_same_visitor(config);
         let mut url = config.url();
         // A default of the other config must not add to what is asked here.
@@ -104,7 +105,8 @@ impl Filters {
                 self.view().node(target),
             );
         }
-        let (select, include) = (self.select().join(","), self.include().join(","));
+        let select = self.select().join(",");
+        let include = self.include().join(",");
         let settings = [
             (Setting::Where, self.expression().unwrap_or_default()),
             (Setting::Sort, self.sort().join(",")),

@@ -59,7 +59,8 @@ impl Filters {
 
     /// [`FilterConfig::describe`](crate::FilterConfig::describe), with the current values.
     pub fn describe(&self) -> Description {
-        let (schema, state) = (self.schema(), self.state());
+        let schema = self.schema();
+        let state = self.state();
         let mut description = self.config().describe();
         for (field, described) in schema.visible().zip(&mut description.fields) {
             described.value = serde_json::json!(self.view().node(&field.id.into()));

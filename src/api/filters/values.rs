@@ -65,7 +65,8 @@ impl Filters {
     /// A 500 if the name is unknown.
     pub fn is_given(&self, name: &str) -> Result<bool, FilterError> {
         let (view, name) = self.view().owner_of(name);
-        let (target, state) = (view.schema.readable(name)?, view.state);
+        let target = view.schema.readable(name)?;
+        let state = view.state;
         let span = if target.key.is_some() {
             state.span_of(&target)
         } else {
@@ -89,7 +90,8 @@ impl Filters {
 
     pub(crate) fn contains_input(&self, name: &str, input: &Input) -> Result<bool, FilterError> {
         let (view, part) = self.view().owner_of(name);
-        let (schema, target) = (view.schema, view.schema.readable(part)?);
+        let schema = view.schema;
+        let target = view.schema.readable(part)?;
         let item = schema
             .field(target.field)
             .item_from(input, self.view().calendar());

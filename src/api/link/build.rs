@@ -94,7 +94,8 @@ impl FilterUrl {
 
     #[inline]
     fn finish(&mut self, wants_rel: bool) -> Result<Link, FilterError> {
-        let (from, schema) = (&self.from, self.from.schema());
+        let from = &self.from;
+        let schema = self.from.schema();
         match &self.change {
             Change::Page(start) if from.0.is_complete => {
                 let href = from.written()?.on_page(schema, self.frame()?, start)?;
@@ -119,7 +120,8 @@ impl FilterUrl {
         item: Option<&Item>,
         wants_rel: bool,
     ) -> Result<Link, FilterError> {
-        let (schema, state) = (self.from.schema(), self.from.state());
+        let schema = self.from.schema();
+        let state = self.from.state();
         let field = schema.field(id);
         let mut items = state.items_of(id);
         let replaces = state.to_write(field, &items).map_or(0, <[_]>::len);

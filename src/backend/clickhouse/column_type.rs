@@ -108,7 +108,9 @@ impl ColumnType {
 
 /// Cuts at the commas that are in no brackets and no quotes.
 fn arguments(text: &str) -> Vec<&str> {
-    let (mut depth, mut quote, mut is_escaped) = (0, None, false);
+    let mut depth = 0;
+    let mut quote = None;
+    let mut is_escaped = false;
     let ends_one = |c: char| {
         match (c, quote) {
             _ if is_escaped => is_escaped = false,
@@ -138,14 +140,12 @@ fn element(text: &str) -> Option<(String, ColumnType)> {
 /// `'label' = 1`.
 fn label(text: &str) -> Option<(String, i16)> {
     let (quoted, number) = text.rsplit_once('=')?;
-    let (mut chars, mut label) = (
-        quoted
-            .trim()
-            .strip_prefix('\'')?
-            .strip_suffix('\'')?
-            .chars(),
-        String::new(),
-    );
+    let mut chars = quoted
+        .trim()
+        .strip_prefix('\'')?
+        .strip_suffix('\'')?
+        .chars();
+    let mut label = String::new();
     while let Some(c) = chars.next() {
         label.push(match (c == '\\').then(|| chars.next()).flatten() {
             Some('n') => '\n',

@@ -45,10 +45,8 @@ impl Scalar<'_> {
         let (below, [edge, above @ ..]) = edges.split_at(edges.len() / 2) else {
             return first.to_string();
         };
-        let (lower, upper) = (
-            self.bucket(below, first),
-            self.bucket(above, first + below.len() + 1),
-        );
+        let lower = self.bucket(below, first);
+        let upper = self.bucket(above, first + below.len() + 1);
         match self.lies(Side::Below, edge).as_str() {
             TRUE => lower,
             FALSE => upper,
@@ -61,7 +59,8 @@ impl Scalar<'_> {
     }
 
     fn is_among(&self, values: &[Value]) -> String {
-        let (mut literals, mut others) = (Vec::new(), Vec::new());
+        let mut literals = Vec::new();
+        let mut others = Vec::new();
         for value in values {
             match self.only_literal(value) {
                 Some(literal) => literals.push(literal),

@@ -143,10 +143,8 @@ impl CountStatements {
                     .ok_or_else(foreign)?;
                 // What is stored but is no value of the type counts as missing.
                 let read = |text: &str| scalars[count].as_ref()?.read(text);
-                let (rows, number) = (
-                    last.parse::<u64>().map_err(|_| foreign()),
-                    value.parse::<usize>().map_err(|_| foreign()),
-                );
+                let rows = last.parse::<u64>().map_err(|_| foreign());
+                let number = value.parse::<usize>().map_err(|_| foreign());
                 match (&plan.counts()[count].measure, &mut tallies[count]) {
                     (_, Tally::Range(ends)) => {
                         *ends = Bounds {
@@ -156,7 +154,8 @@ impl CountStatements {
                     }
                     (_, Tally::Values(values)) => values.extend(read(value).zip(Some(rows?))),
                     (Measure::Cases(_), Tally::Rows(numbers)) => {
-                        let (bits, rows) = (number?, rows?);
+                        let bits = number?;
+                        let rows = rows?;
                         let cases = numbers[first_case..]
                             .iter_mut()
                             .take(CASES_IN_A_PART)

@@ -115,7 +115,8 @@ impl Location {
 
     /// One key of a family.
     pub(super) fn under(&self, key: &str) -> Self {
-        let (own, key) = (&self.sql, string(key));
+        let own = &self.sql;
+        let key = string(key);
         let (sql, has_key) = match &self.family {
             None => return self.clone(),
             Some(Family::Map) => (
@@ -150,7 +151,8 @@ impl TableBuilder {
         catalog: &Catalog,
         attribute: &Attribute,
     ) -> Result<Location, String> {
-        let (column, kind) = (attribute.column(), attribute.kind);
+        let column = attribute.column();
+        let kind = attribute.kind;
         let own = match self.expressions.get(attribute.field()) {
             Some((column_type, sql)) => Ok(Location::of_expression(column_type, sql)),
             None => self.follow(catalog, column),

@@ -92,10 +92,8 @@ impl<'a> Translator<'a> {
                 cases.collect::<Result<String, FilterError>>()?
             ));
         }
-        let (value, encoding) = (
-            format!("arraySum([{}])", words.join(", ")),
-            Encoding::Ticks(Ticks::INT64),
-        );
+        let value = format!("arraySum([{}])", words.join(", "));
+        let encoding = Encoding::Ticks(Ticks::INT64);
         Ok(Scalar {
             value,
             is_there: TRUE.into(),

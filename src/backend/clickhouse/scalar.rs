@@ -198,7 +198,8 @@ impl<'a> Scalar<'a> {
 
     /// In a form that is equal exactly where the field's values are.
     pub(super) fn canonical(&self) -> Self {
-        let (value, zone) = (&self.value, || string(self.zone.name()));
+        let value = &self.value;
+        let zone = || string(self.zone.name());
         match (&self.encoding, self.kind) {
             (Encoding::Ticks(Ticks::DateTime), ValueType::Date) => self.with(
                 format!("toDate({value}, {})", zone()),

@@ -115,8 +115,10 @@ impl Ticks {
 
     /// With all its places.
     pub(super) fn digits(self, ticks: i128) -> String {
-        let (unit, places) = (10_u128.pow(self.scale()), self.scale() as usize);
-        let (sign, size) = (if ticks < 0 { "-" } else { "" }, ticks.unsigned_abs());
+        let unit = 10_u128.pow(self.scale());
+        let places = self.scale() as usize;
+        let sign = if ticks < 0 { "-" } else { "" };
+        let size = ticks.unsigned_abs();
         if places == 0 {
             ticks.to_string()
         } else {

@@ -54,10 +54,8 @@ impl Precision {
             };
         let first = |is_reached: fn(Ordering) -> bool| {
             let nearest = nearest_float(number);
-            let (mut low, mut high) = (
-                self.next_down(nearest - 2e-28),
-                self.next_up(nearest + 2e-28),
-            );
+            let mut low = self.next_down(nearest - 2e-28);
+            let mut high = self.next_up(nearest + 2e-28);
             loop {
                 match self.round(low.midpoint(high)) {
                     middle if middle <= low || middle >= high => return high,

@@ -40,7 +40,8 @@ pub(super) fn unique(
 
     // The least value keeps a slug. Those that are left get theirs only then, so that they take nobody's own.
     let key = |index: usize, slug: &str| (parents[index], Text::from(name_key(slug)));
-    let (mut owners, mut left) = (foldhash::HashMap::with_capacity(entries.len()), Vec::new());
+    let mut owners = foldhash::HashMap::with_capacity(entries.len());
+    let mut left = Vec::new();
     for (index, slug) in slugs.iter().enumerate() {
         let owner = owners.entry(key(index, slug)).or_insert(index);
         if *owner != index {

@@ -32,14 +32,10 @@ impl<T> Run<'_, '_, T> {
             | Measure::Range(attribute)
             | Measure::Buckets { attribute, .. } => attribute,
         };
-        let (column, units) = (
-            self.columns.checked(attribute, || rows.bits())?,
-            self.columns.units_of(attribute),
-        );
-        let (among, dictionary) = (
-            self.units_within(attribute, &rows, count.items.as_ref())?,
-            &column.dictionary,
-        );
+        let column = self.columns.checked(attribute, || rows.bits())?;
+        let units = self.columns.units_of(attribute);
+        let among = self.units_within(attribute, &rows, count.items.as_ref())?;
+        let dictionary = &column.dictionary;
         let is_by_row = matches!(units, Units::Rows(_));
         Ok(match &count.measure {
             Measure::Values {
@@ -124,7 +120,8 @@ fn ends(column: &Column, among: &Set) -> (Option<u32>, Option<u32>) {
         });
         (least, greatest)
     };
-    let (none, last) = ((u32::MAX, 0), column.dictionary.last_code());
+    let none = (u32::MAX, 0);
+    let last = column.dictionary.last_code();
     let (least, greatest) = if among.count() == among.len() {
         (0, last)
     } else if let Some((least, greatest @ 1..)) =
@@ -150,7 +147,8 @@ fn count_rows(
     groups: usize,
     group: impl Fn(u32) -> u32,
 ) -> Vec<u32> {
-    let (mut counts, mut last_row) = (vec![0; groups], vec![u32::MAX; groups]);
+    let mut counts = vec![0; groups];
+    let mut last_row = vec![u32::MAX; groups];
     let mut add = |row: u32, group: u32| {
         counts[group as usize] +=
             u32::from(std::mem::replace(&mut last_row[group as usize], row) != row)

@@ -220,7 +220,8 @@ impl<T> Run<'_, '_, T> {
         test: &Test,
         units: Units<'_>,
     ) -> Result<FixedBitSet, FilterError> {
-        let (dictionary, codes) = (&column.dictionary, column.dictionary.codes());
+        let dictionary = &column.dictionary;
+        let codes = column.dictionary.codes();
         let find = |value| dictionary.find(value);
         let table = |test: &dyn Fn(u32) -> bool| {
             Selection::Table(

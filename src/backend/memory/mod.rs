@@ -277,11 +277,9 @@ impl<T: Serialize> Default for Memory<T> {
 
 impl<T> Clone for Memory<T> {
     fn clone(&self) -> Self {
-        let (scopes, operators, sorts) = (
-            self.scopes.clone(),
-            self.operators.clone(),
-            self.sorts.clone(),
-        );
+        let scopes = self.scopes.clone();
+        let operators = self.operators.clone();
+        let sorts = self.sorts.clone();
         Self {
             facets: self.facets.clone(),
             max_facet_values: self.max_facet_values,

@@ -172,7 +172,8 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         place: &Place,
         mut ties: Arc<Set>,
     ) -> Result<FixedBitSet, FilterError> {
-        let (key, rows) = (&self.filters.schema().key, ties.len());
+        let key = &self.filters.schema().key;
+        let rows = ties.len();
         let (own_key, position) = place[plan.order.len()..]
             .split_at_checked(key.len())
             .ok_or_else(|| plan.bad_cursor())?;

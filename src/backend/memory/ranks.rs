@@ -67,7 +67,8 @@ impl<'a> Ranks<'a> {
             pairs.extend(value(row)?.map(|value| (value, row)));
         }
         pairs.sort();
-        let (mut codes, mut values) = (Codes::zeroed(rows.len(), pairs.len() as u32), Vec::new());
+        let mut codes = Codes::zeroed(rows.len(), pairs.len() as u32);
+        let mut values = Vec::new();
         for equal in pairs.chunk_by(|a, b| a.0 == b.0) {
             values.push(equal[0].0.clone());
             equal
@@ -95,7 +96,8 @@ impl<'a> Ranks<'a> {
 
     /// Missing values come last in both directions.
     pub(super) fn travel(&self, direction: Direction, is_backward: bool) -> Travel {
-        let (end, is_descending) = (self.last + 2, direction == Direction::Descending);
+        let end = self.last + 2;
+        let is_descending = direction == Direction::Descending;
         Travel {
             end,
             zero: if is_descending || (self.value)(0).is_some() {
@@ -131,10 +133,8 @@ impl<'a> Ranks<'a> {
                 (self.value)(code).as_ref() < Some(value)
             })
         });
-        let (place, is_equal) = (
-            travel.place(code),
-            code <= self.last && (self.value)(code).as_ref() == value,
-        );
+        let place = travel.place(code);
+        let is_equal = code <= self.last && (self.value)(code).as_ref() == value;
         (
             is_equal.then_some(place),
             place + u32::from(is_equal || travel.is_reversed),
@@ -241,10 +241,8 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         items: Option<&Condition>,
         rows: &Arc<Set>,
     ) -> Result<Ranks<'a>, FilterError> {
-        let (column, units) = (
-            self.columns.checked(attribute, || rows.bits())?,
-            self.columns.units_of(attribute),
-        );
+        let column = self.columns.checked(attribute, || rows.bits())?;
+        let units = self.columns.units_of(attribute);
         let order = (attribute.kind == ValueType::Text).then(|| column.text_order(units.len()));
         let last = order.map_or(column.dictionary.last_code(), |order| {
             order.code_of_rank.len() as u32 - 1

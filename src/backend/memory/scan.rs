@@ -19,14 +19,16 @@ pub(super) fn filter<'r, T: Serialize>(
     condition: &Condition,
     rows: &[&'r T],
 ) -> Result<Vec<&'r T>, FilterError> {
-    let (mut columns, mut attributes) = (Columns::new(rows.len())?, Vec::new());
+    let mut columns = Columns::new(rows.len())?;
+    let mut attributes = Vec::new();
     condition.list_attributes(&mut attributes);
     columns.read(
         config.schema(),
         attributes,
         rows.iter().copied().enumerate(),
     )?;
-    let (filters, row) = (&config.unfiltered(), &|row: usize| rows[row]);
+    let filters = &config.unfiltered();
+    let row = &|row: usize| rows[row];
     let mut run = Run::new(memory, filters, &columns, row);
     Ok(run.rows(condition)?.ones().map(row).collect())
 }
@@ -105,7 +107,8 @@ pub(super) fn run<'r, T: Serialize>(
     }
     let (with_them, later) = Columns::read_with(&deciding, measured(&counts, &page, true));
 
-    let (mut columns, row) = (Columns::new(rows.len())?, &|row: usize| rows[row]);
+    let mut columns = Columns::new(rows.len())?;
+    let row = &|row: usize| rows[row];
     columns.skip_ordering(&deciding, &compared(&counts, &page));
     columns.read(
         filters.schema(),

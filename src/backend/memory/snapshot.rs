@@ -123,7 +123,8 @@ fn prepare<T: Serialize>(
     rows: Vec<T>,
 ) -> Result<(Vec<T>, Columns), FilterError> {
     let schema = config.whole_schema();
-    let (mut columns, rows) = (Columns::new(rows.len())?, by_key(&schema.key, rows)?);
+    let mut columns = Columns::new(rows.len())?;
+    let rows = by_key(&schema.key, rows)?;
     columns.read(schema, config.attributes(), rows.iter().enumerate())?;
     index(schema, &mut columns);
     for option in schema.sort.iter().flat_map(|sort| &sort.options) {
@@ -160,10 +161,8 @@ fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, Filter
         .map(|(row, position)| Ok((key(row)?, position)))
         .collect::<Result<Vec<(_, usize)>, FilterError>>()?;
     keys.sort_unstable();
-    let (mut sorted, mut rows) = (
-        Vec::with_capacity(rows.len()),
-        rows.into_iter().map(Some).collect::<Vec<_>>(),
-    );
+    let mut sorted = Vec::with_capacity(rows.len());
+    let mut rows = rows.into_iter().map(Some).collect::<Vec<_>>();
     sorted.extend(
         keys.into_iter()
             .filter_map(|(_, position)| rows[position].take()),

@@ -339,7 +339,8 @@ fn counted_values(
     }
     values.sort();
     if let Some(pair) = values.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let (path, value) = (&column.path, &pair[0].0);
+        let path = &column.path;
+        let value = &pair[0].0;
         return Err(FetchError::backend(format!(
             "`{path}` holds {value} in several forms, as a `date` does where it has times of day"
         )));

@@ -105,7 +105,8 @@ impl Index {
             .collect::<Result<Vec<_>, _>>()
             .map_err(FetchError::config)?;
         if let Some(other) = layouts.iter().position(|layout| *layout != layouts[0]) {
-            let (first, other) = (&mappings[0].index, &mappings[other].index);
+            let first = &mappings[0].index;
+            let other = &mappings[other].index;
             return Err(FetchError::config(format!(
                 "the indices `{first}` and `{other}` map the config's fields differently"
             )));
@@ -273,7 +274,8 @@ impl Index {
             let answers =
                 requests::search(transport, &self.name, vec![search], Deadline::NONE).await?;
             if answers[0]["hits"]["total"]["value"] != 0 {
-                let (field, path) = (attribute.field(), attribute.path());
+                let field = attribute.field();
+                let path = attribute.path();
                 return Err(FetchError::config(format!(
                     "the field `{field}`: `{path}` holds lists as text; index them as arrays"
                 )));

@@ -27,7 +27,8 @@ impl LookupIndex<'_> {
     }
 
     fn search(&self) -> Result<Json, String> {
-        let (plan, mapping) = (self.plan, self.mapping);
+        let plan = self.plan;
+        let mapping = self.mapping;
         plan.check_is_restricted(|column| Some(mapping.fields.contains_key(column)))?;
         let sources: Vec<_> = [&plan.value]
             .into_iter()

@@ -225,7 +225,8 @@ impl ValueList {
         }
 
         // Depth first, so that each node is followed by those below it.
-        let (mut listed, mut waiting) = (Vec::new(), siblings.remove(&None).unwrap_or_default());
+        let mut listed = Vec::new();
+        let mut waiting = siblings.remove(&None).unwrap_or_default();
         waiting.reverse();
         while let Some(counted) = waiting.pop() {
             let node = tree.and_then(|tree| tree.with_value(&counted.value));

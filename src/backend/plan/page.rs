@@ -96,7 +96,8 @@ impl SortStep {
 impl RowPlan {
     /// The page that the filters ask for.
     pub fn new(filters: &Filters) -> Self {
-        let (start, paging) = (&filters.state().start, filters.schema().paging.as_ref());
+        let start = &filters.state().start;
+        let paging = filters.schema().paging.as_ref();
         let past = start.cursor().map(|cursor| cursor.place.clone());
         let plan = Self {
             filters: filters.clone(),

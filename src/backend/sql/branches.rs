@@ -185,7 +185,8 @@ impl Writer<'_> {
                     count_all(),
                 );
             } else {
-                let (mut rows, mut numbers) = (self.rows(condition)?, Vec::new());
+                let mut rows = self.rows(condition)?;
+                let mut numbers = Vec::new();
                 for (case, name) in chunk
                     .iter()
                     .zip((0..).map(|number| format!("filters_case_{number}")))
@@ -327,7 +328,8 @@ impl Writer<'_> {
         groups: SelectStatement,
         value: Stored,
     ) -> Result<(), FilterError> {
-        let (mut top, mut marks) = (from(groups, "filters_groups"), None);
+        let mut top = from(groups, "filters_groups");
+        let mut marks = None;
         top.columns([VALUE, COUNT]);
         if let Measure::Values {
             attribute,

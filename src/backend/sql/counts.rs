@@ -212,7 +212,8 @@ impl std::fmt::Debug for CountQuery {
 
 fn join(query: &Query, selects: Vec<SelectStatement>) -> Result<Vec<SelectStatement>, FilterError> {
     let mut statements = Vec::<SelectStatement>::new();
-    let (mut parameters, mut branches) = (0, 0);
+    let mut parameters = 0;
+    let mut branches = 0;
     for select in selects {
         let own = query.parameters(&select)?;
         (parameters, branches) = (parameters + own, branches + 1);

@@ -117,7 +117,8 @@ impl Dialect {
 
     /// SQL with `{0}`, `{1}` and so on for expressions. The visitor's text is never `template`.
     pub(super) fn sql(self, template: &str, parts: &[Expr]) -> Expr {
-        let (mut text, mut values) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut values = Vec::new();
         let mut rest = template;
         while let Some(at) = rest
             .as_bytes()

@@ -89,7 +89,8 @@ impl Location<'_> {
     }
 
     pub(super) fn cell(&self, stored: Expr) -> Stored {
-        let (encoding, charset) = (self.route.encoding.clone(), self.route.charset.clone());
+        let encoding = self.route.encoding.clone();
+        let charset = self.route.charset.clone();
         let cell = Stored {
             dialect: self.dialect,
             stored,
@@ -190,11 +191,9 @@ impl Location<'_> {
 
     /// Lists the items that the value is a part of. `None` for a value that is a part of the row.
     pub(super) fn open_item(&self, aliases: &Aliases, items: &mut Joins) -> Option<Element> {
-        let (dialect, table, keys) = (
-            self.dialect,
-            self.open_tables(aliases, items),
-            self.json_keys(),
-        );
+        let dialect = self.dialect;
+        let table = self.open_tables(aliases, items);
+        let keys = self.json_keys();
         let Some((_, before)) = keys.split_last() else {
             return table.map(Element::Row);
         };
@@ -218,7 +217,8 @@ impl Location<'_> {
         aliases: &Aliases,
         items: &mut Joins,
     ) -> Stored {
-        let (dialect, keys) = (self.dialect, self.json_keys());
+        let dialect = self.dialect;
+        let keys = self.json_keys();
         let holder = match (item, keys.last()) {
             (Some(Element::Object(object)), Some(key)) => dialect.json_child(object.clone(), key),
             (Some(Element::Row(alias)), None) if !self.route.hops.is_empty() => {

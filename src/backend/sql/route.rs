@@ -188,7 +188,8 @@ impl TableBuilder {
         route.column = column
             .ok_or("the related table's column is not known; add `.value(…)` to it")?
             .into();
-        let (mut rows, own) = (related.source.clone(), self.facts()?);
+        let mut rows = related.source.clone();
+        let own = self.facts()?;
         own.map(|own| own.column(self.dialect, &related.own_column))
             .transpose()?;
         let mut facts = None;

@@ -45,7 +45,8 @@ fn buckets_groups(count: &Count, value: &Stored) -> bool {
 impl Writer<'_> {
     /// Gives the counts that it wrote.
     pub(super) fn shared_scan(&mut self, counts: &[Count]) -> Result<Vec<usize>, FilterError> {
-        let (dialect, whole) = (self.translator.dialect, self.translator.filters.condition());
+        let dialect = self.translator.dialect;
+        let whole = self.translator.filters.condition();
         let shared_counts = if dialect == Dialect::Postgres {
             self.shared_counts(counts, whole.parts())?
         } else {
@@ -59,7 +60,8 @@ impl Writer<'_> {
         // The group of all rows is the largest, and in a facet's own groups alone its column is not NULL.
         let shared = || SelectStatement::new().from(SHARED).take();
         for SharedCount { index, value, .. } in &shared_counts {
-            let (count, column) = (&counts[*index], |what| Expr::col(name(what, *index)));
+            let count = &counts[*index];
+            let column = |what| Expr::col(name(what, *index));
             match value {
                 None => {
                     _ = self.push(
@@ -74,7 +76,8 @@ impl Writer<'_> {
                     self.range(*index, shared(), ["low", "high"].map(column), value)
                 }
                 Some(value) => {
-                    let (mut groups, mut value) = (shared(), value.settled(column("value")));
+                    let mut groups = shared();
+                    let mut value = value.settled(column("value"));
                     groups
                         .expr_as(column("count"), COUNT)
                         .and_where(column("value").is_not_null());
@@ -207,7 +210,8 @@ impl Writer<'_> {
             );
         }
 
-        let (mut scan, mut sets) = (SelectStatement::new(), String::new());
+        let mut scan = SelectStatement::new();
+        let mut sets = String::new();
         for SharedCount {
             index,
             value,

@@ -213,7 +213,8 @@ fn declare_scopes(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigErro
                 "the name is taken by an earlier scope; rename it".into(),
             ));
         }
-        let (name, args) = (scope.name.as_str().into(), scope.args.clone());
+        let name = scope.name.as_str().into();
+        let args = scope.args.clone();
         schema.scopes.push(ScopeDef {
             name,
             args,
@@ -348,9 +349,11 @@ fn collect_needs(schema: &mut Schema) -> Result<(), ConfigError> {
             .iter()
             .map(|scope| (None, scope.means.iter().collect())),
     );
-    let (mut depends_on, mut needs) = (Vec::new(), Vec::new());
+    let mut depends_on = Vec::new();
+    let mut needs = Vec::new();
     for (owner, means) in all_means {
-        let (mut nodes, mut fields) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut fields = Vec::new();
         // In a choice's `means`, the field's own name is its column.
         let is_own_column =
             |id| owner.is_some_and(|owner: &FieldDef| owner.id == id && owner.has_column());

@@ -71,7 +71,8 @@ fn buckets(schema: &mut Schema, index: usize, source: &Field) -> Result<(), Stri
         of.kind,
         source.choices.as_deref().unwrap_or_default(),
     )?;
-    let (column, of) = (of.column.clone(), of.id);
+    let column = of.column.clone();
+    let of = of.id;
     let field = &mut schema.fields[index];
     (field.kind, field.column, field.choices) = (ValueType::Text, column, Some(Arc::new(choices)));
     field.derivation = Some(Derivation::Buckets { of, edges });
@@ -144,19 +145,18 @@ fn excludes(schema: &mut Schema, index: usize, source: &Field) -> Result<(), Str
     let Some(name) = &source.excludes else {
         return Ok(());
     };
-    let (own, excluded) = (FieldId::new(index), other(schema, "excludes", name)?);
+    let own = FieldId::new(index);
+    let excluded = other(schema, "excludes", name)?;
     if excluded.opposite.is_some() || excluded.id == own || schema.field(own).opposite.is_some() {
         return Err(format!(
             "`excludes`: `{name}` excludes a field itself, or is excluded by another already"
         ));
     }
-    let (id, kind, range, choices, rules) = (
-        excluded.id,
-        excluded.kind,
-        excluded.range,
-        excluded.choices.clone(),
-        excluded.rules.clone(),
-    );
+    let id = excluded.id;
+    let kind = excluded.kind;
+    let range = excluded.range;
+    let choices = excluded.choices.clone();
+    let rules = excluded.rules.clone();
     schema.fields[id.index()].opposite = Some(own);
     schema.excluders.push(own);
     let field = &mut schema.fields[index];

@@ -233,7 +233,8 @@ fn check_options(field: &Field) -> Result<(), String> {
     {
         return Err(format!("`decimals` is more than {}", Decimal::MAX_SCALE));
     }
-    let (has_default, has_means) = (field.default.is_some(), field.means.is_some());
+    let has_default = field.default.is_some();
+    let has_means = field.means.is_some();
     let choices = || field.choices.as_deref().into_iter().flatten();
     let lookup = field.lookup.as_ref();
     let is_tree =

@@ -273,11 +273,9 @@ fn syntaxes(source: &Stated) -> Result<Syntaxes, ConfigError> {
     }
     let pairs = on(Syntax::Pairs).then(|| source.pairs.clone().unwrap_or_default());
     if let Some(pairs) = &pairs {
-        let (a, b, c) = (
-            &pairs.between_pairs,
-            &pairs.after_name,
-            &pairs.between_values,
-        );
+        let a = &pairs.between_pairs;
+        let b = &pairs.after_name;
+        let c = &pairs.between_values;
         if [(a, b), (a, c), (b, c)]
             .iter()
             .any(|(x, y)| x.contains(y.as_str()) || y.contains(x.as_str()))

@@ -79,7 +79,9 @@ fn build_option<'s>(
         )),
         Err(refusal) => Err(refusal.to_string()),
     };
-    let (mut url, mut label, mut also) = (name, name, [].as_slice());
+    let mut url = name;
+    let mut label = name;
+    let mut also = [].as_slice();
     let by = match (source.by.as_slice(), source.custom) {
         (keys, custom) if source.search.is_some() => {
             let field = source
@@ -116,10 +118,8 @@ fn build_option<'s>(
             )
         }
     };
-    let (url, label) = (
-        source.url.as_deref().unwrap_or(url),
-        source.label.as_deref().unwrap_or(label),
-    );
+    let url = source.url.as_deref().unwrap_or(url);
+    let label = source.label.as_deref().unwrap_or(label);
     Ok((
         SortOptionDef {
             name: name.into(),

@@ -215,7 +215,8 @@ impl Checker<'_> {
                 operands,
             }))
         };
-        let (is_set, count) = (matches!(op, Operator::In | Operator::Nin), literals.len());
+        let is_set = matches!(op, Operator::In | Operator::Nin);
+        let count = literals.len();
         let wanted = match op {
             _ if is_set => count.max(1),
             _ if op.takes_two() => 2,
@@ -293,7 +294,8 @@ impl Checker<'_> {
         kind: ValueType,
         text: &str,
     ) -> Result<Value, Refusal> {
-        let (zone, calendar) = (&self.schema.time.zone, self.schema.calendar(self.now));
+        let zone = &self.schema.time.zone;
+        let calendar = self.schema.calendar(self.now);
         match self.author {
             Author::App if !self.is_only_choices(field) => kind.read(text, zone),
             Author::Operator { .. } => kind.read(text, zone),

@@ -315,7 +315,8 @@ impl<'a> Lowering<'a> {
             .schema
             .field(target.field)
             .attribute(target.key.as_ref());
-        let (mut points, mut ranges) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut ranges = Vec::new();
         for item in items {
             let Bounds { min, max } = match item {
                 Item::One(value) => Bounds::between(value.clone(), value),

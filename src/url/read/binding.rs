@@ -96,15 +96,18 @@ impl Reader<'_> {
     }
 
     fn bind_one(&mut self, terms: &mut [BoundTerm], text: &str) {
-        let (limits, budget) = (&self.schema.limits, &mut self.budget);
-        let (mut refusals, sound) = (Vec::new(), self.state.terms.len());
+        let limits = &self.schema.limits;
+        let budget = &mut self.budget;
+        let mut refusals = Vec::new();
+        let sound = self.state.terms.len();
         let read = binding::read(
             text,
             limits.depth,
             &mut self.state.terms,
             |name, position, parts| {
                 let key = name_key(name);
-                let (mut is_known, mut is_empty) = (false, false);
+                let mut is_known = false;
+                let mut is_empty = false;
                 for term in terms.iter_mut().filter(|term| term.names.contains(&key)) {
                     let was_used = std::mem::replace(&mut term.is_used, true);
                     is_known = true;

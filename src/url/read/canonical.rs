@@ -87,7 +87,8 @@ impl Reader<'_> {
         else {
             return false;
         };
-        let (field, mut rest) = (self.schema.field(field), Expected(text));
+        let field = self.schema.field(field);
+        let mut rest = Expected(text);
         field.split.is_none()
             && !field.default.contains(item)
             && write_item(Some(field), item, true, &mut rest).is_ok()
@@ -100,7 +101,9 @@ impl Reader<'_> {
         let Some(noted) = &self.canonical else {
             return false;
         };
-        let (schema, state, positions) = (self.schema, &self.state, &self.schema.layout.positions);
+        let schema = self.schema;
+        let state = &self.state;
+        let positions = &self.schema.layout.positions;
         let in_path = |setting| schema.layout.setting(setting).path_rank.is_some();
         let belongs_in_path = |field| {
             schema.field(field).placement.path_rank.is_some()

@@ -62,7 +62,8 @@ impl Reader<'_> {
 
     /// The parts of the key with brackets that `price.gte` or `price_gte` stands for. A declared name wins.
     pub(super) fn respelled<'k>(&self, parts: &[&'k str]) -> KeyParts<'k> {
-        let (name, rest) = (parts[0], &parts[1..]);
+        let name = parts[0];
+        let rest = &parts[1..];
         let is_declared =
             self.key(name).is_some() || self.is_payload && self.schema.by_name.get(name).is_some();
         let mut spelled = KeyParts::new();

@@ -73,10 +73,8 @@ impl<'a> Reader<'a> {
             ),
             [number] if is_number(number) && is_blank => (*number, String::new()),
             _ => {
-                let (url, first) = (
-                    &self.schema.field(target.field).placement.url,
-                    &schema.fields[0].placement.url,
-                );
+                let url = &self.schema.field(target.field).placement.url;
+                let first = &schema.fields[0].placement.url;
                 return self.bad_value_of(
                     Refusal::invalid(format!(
                         "it is a list of objects; expected keys like `{url}.0.{first}`"
@@ -100,7 +98,9 @@ impl<'a> Reader<'a> {
         if !self.count() {
             return;
         }
-        let (list, is_payload, pointer) = (target.field, self.is_payload, self.pointer);
+        let list = target.field;
+        let is_payload = self.is_payload;
+        let pointer = self.pointer;
         let pairs = &mut self.deferred().object_pairs;
         let number = number
             .parse()

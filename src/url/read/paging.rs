@@ -177,7 +177,8 @@ impl Reader<'_> {
                 ))
             };
             let [first, last] = json::pair(text).ok_or_else(malformed)?;
-            let (first, last) = (self.number(&first, 0)?, self.number(&last, 0)?);
+            let first = self.number(&first, 0)?;
+            let last = self.number(&last, 0)?;
             self.paging.offset.give(first, self.origin)?;
             self.paging
                 .end
@@ -236,10 +237,8 @@ impl Reader<'_> {
     }
 
     fn size_from_end(&mut self) -> Result<(), Refusal> {
-        let (start, end) = (
-            self.paging.offset.value.unwrap_or(0),
-            self.paging.end.value.unwrap_or(0),
-        );
+        let start = self.paging.offset.value.unwrap_or(0);
+        let end = self.paging.end.value.unwrap_or(0);
         if end <= start {
             return Err(Refusal::invalid(format!(
                 "the page would end before row {start}, where it starts"

@@ -15,7 +15,8 @@ use crate::value::text::trim;
 impl<'a> Reader<'a> {
     pub(super) fn path(&mut self, tail: &str) {
         let mut tail = tail.strip_prefix('/').unwrap_or(tail);
-        let (layout, style) = (&self.schema.layout, self.schema.path_style);
+        let layout = &self.schema.layout;
+        let style = self.schema.path_style;
         // The positions that are still open. The first prefix closes them.
         let mut positions = layout.positions.as_slice();
         while !tail.is_empty() && !self.stopped {
@@ -132,7 +133,8 @@ impl<'a> Reader<'a> {
 
     /// Goes one level down a positional tree. False if there is no first level, which is then read as any position is.
     fn tree_level(&mut self, position: &Position, raw: &str) -> bool {
-        let (field, mut buffer) = (self.schema.field(position.field), Buffer::new());
+        let field = self.schema.field(position.field);
+        let mut buffer = Buffer::new();
         let node = decode(raw, Plus::Itself, &mut buffer)
             .map(trim)
             .and_then(|slug| match self.tree_node {
@@ -166,7 +168,8 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn positional(&mut self, position: &Position, raw: &str) {
-        let (whole, mut buffer) = (Raw::of(raw), Buffer::new());
+        let whole = Raw::of(raw);
+        let mut buffer = Buffer::new();
         if whole
             .decode(Plus::Itself, &mut buffer)
             .is_ok_and(|segment| position.is_placeholder(trim(segment)))

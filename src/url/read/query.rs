@@ -63,7 +63,8 @@ impl Reader<'_> {
 
     /// Reads a pair whose key is cut into its parts. `key` is what the first stands for.
     pub(super) fn keyed(&mut self, key: Option<Key>, parts: &[&str], pair: Pair<'_>) {
-        let (name, rest) = (parts[0], &parts[1..]);
+        let name = parts[0];
+        let rest = &parts[1..];
         let key = match key {
             None | Some(Key::Field(_) | Key::Stem) => return self.plain(parts, pair),
             Some(Key::Filter | Key::Filters) => {

@@ -54,7 +54,8 @@ impl Reader<'_> {
         text: &str,
         splitting: Splitting,
     ) {
-        let (pointer, index) = (self.pointer, index.parse().unwrap_or(0));
+        let pointer = self.pointer;
+        let index = index.parse().unwrap_or(0);
         let listed = ListedEnd {
             pointer,
             target: target.clone(),

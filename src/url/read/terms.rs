@@ -114,7 +114,8 @@ impl<'a> Reader<'a> {
         is_list: bool,
         text: &str,
     ) -> Result<Vec<String>, Refusal> {
-        let (field, text) = (self.schema.field(target.field), trim(text));
+        let field = self.schema.field(target.field);
+        let text = trim(text);
         let texts = match is_list {
             false => vec![text.into()],
             true if field.reads_json_lists() && json::looks_like_array(text) => {
@@ -191,7 +192,8 @@ impl<'a> Reader<'a> {
             self.refuse(refusal, "");
             return Checked::default();
         }
-        let (mut parts, mut refusals) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut refusals = Vec::new();
         self.checker().compare(
             target.clone(),
             op,

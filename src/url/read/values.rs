@@ -237,7 +237,8 @@ pub(super) fn lost_its_plus(field: &FieldDef, text: &str) -> bool {
 
 #[cold]
 pub(super) fn lost_plus(number: &str) -> Refusal {
-    let (open, number) = (format!("{number}.."), Echo(number));
+    let open = format!("{number}..");
+    let number = Echo(number);
     Refusal::invalid(format!(
         "a plus after {number} is a space in a query; write {} for that or more, or {number} for exactly that",
         Echo(&open)

@@ -14,10 +14,8 @@ pub(super) fn write(
 ) -> usize {
     let mut values = 0;
     for (number, object) in state.objects(field.id).enumerate() {
-        let (name, start) = (
-            format!("{prefix}{}.{number}", field.placement.escaped),
-            out.len(),
-        );
+        let name = format!("{prefix}{}.{number}", field.placement.escaped);
+        let start = out.len();
         let mut groups: Vec<_> = object
             .groups()
             .map(|group| (schema.field(group[0].target.field), group))
@@ -39,7 +37,8 @@ pub(super) fn write(
                 values += write(&format!("{name}."), field, inner, object, out);
                 continue;
             }
-            let (items, mut pairs) = (items(group).collect::<Items<'_>>(), String::new());
+            let items = items(group).collect::<Items<'_>>();
+            let mut pairs = String::new();
             let key = group[0].target.key.as_deref().map(|key| key.as_str());
             Piece {
                 schema,

@@ -44,10 +44,8 @@ impl CanonicalUrl {
         let mut parts = SmallVec::<[(u32, Part<'_>); 16]>::new();
         let mut rest = all_items.as_slice();
         for group in state.groups() {
-            let (target, own) = (
-                &group[0].target,
-                rest.split_off(..items(group).count()).unwrap_or_default(),
-            );
+            let target = &group[0].target;
+            let own = rest.split_off(..items(group).count()).unwrap_or_default();
             let field = schema.field(target.field);
             if let Some(object) = &field.objects {
                 parts.push((
@@ -131,10 +129,8 @@ impl CanonicalUrl {
                 write_sort(schema, state, schema.layout.setting(Setting::Sort), out)
             }
             Part::Names(setting, list, chosen) => {
-                let (key, names) = (
-                    &schema.layout.setting(setting).escaped,
-                    NameList::chosen(list, chosen),
-                );
+                let key = &schema.layout.setting(setting).escaped;
+                let names = NameList::chosen(list, chosen);
                 write_pair(schema.syntaxes.json, key, &names.join(","), out);
             }
             Part::Written(pair) => out.push_str(pair),
@@ -150,11 +146,9 @@ impl CanonicalUrl {
     fn write_positions(&mut self, schema: &Schema, state: &State) -> SmallVec<[FieldId; 4]> {
         let mut positioned = SmallVec::new();
         for position in &schema.layout.positions {
-            let (target, start, own) = (
-                position.field.into(),
-                self.text.len(),
-                state.items_of(position.field),
-            );
+            let target = position.field.into();
+            let start = self.text.len();
+            let own = state.items_of(position.field);
             let own = state.to_write(schema.field(position.field), &own);
             let fits = own.is_some_and(|own| {
                 Piece::of_field(schema, &target, own).positional(position, &mut self.text)

@@ -110,7 +110,8 @@ impl<'a> Piece<'a> {
 
     #[inline]
     pub(super) fn write_path(self, out: &mut String) {
-        let (field, placement) = (self.field(), self.placement());
+        let field = self.field();
+        let placement = self.placement();
         let is_compact = self.schema.path_style == PathStyle::Compact;
         for (index, item) in self.items.iter().enumerate() {
             if index == 0 || !is_compact {
@@ -133,7 +134,9 @@ impl<'a> Piece<'a> {
 
     /// Writes the segment. False if the reader would not make the same values of it, and it must be taken back.
     pub(super) fn positional(self, position: &Position, out: &mut String) -> bool {
-        let (schema, separator, start) = (self.schema, position.separator.as_str(), out.len());
+        let schema = self.schema;
+        let separator = position.separator.as_str();
+        let start = out.len();
         let text_of = |item| match &position.prefix {
             Some(prefix) => [prefix.as_str(), &self.text(item, true)].concat().into(),
             None => self.text(item, true),
@@ -141,8 +144,8 @@ impl<'a> Piece<'a> {
         if let ([item], true) = (self.items, position.is_nested) {
             return write_levels(schema, position, &text_of(item), out);
         }
-        let (mut decoded, mut lengths) =
-            (Cow::Borrowed(""), SmallVec::<[(usize, usize); 4]>::new());
+        let mut decoded = Cow::Borrowed("");
+        let mut lengths = SmallVec::<[(usize, usize); 4]>::new();
         for item in self.items {
             let text = text_of(item);
             if !lengths.is_empty() {

@@ -51,10 +51,13 @@ pub(super) fn write(schema: &Schema, terms: &[Expr]) -> Result<WrittenTerms, Fil
 
 /// `None` for what only an app's edit can have made: a term that no key reads back as.
 fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
-    let (mut pairs, mut values, mut listed_keys) = (Vec::new(), 0, Vec::new());
+    let mut pairs = Vec::new();
+    let mut values = 0;
+    let mut listed_keys = Vec::new();
     for term in terms {
         let (compare, texts) = key_values(schema, term)?;
-        let (field, operator) = (schema.field(compare.target.field), compare.op.name(schema));
+        let field = schema.field(compare.target.field);
+        let operator = compare.op.name(schema);
         let reads_back = matches!(
             suffix(&[operator], field.range),
             Some(Suffix::Operator { .. })
@@ -74,7 +77,8 @@ fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
             // All of a field's `[in]` are read as one list.
             listed_keys.push(Some(key.clone()).filter(|key| !listed_keys.contains(key))?);
         }
-        let (mut pair, reads_json) = (String::new(), schema.syntaxes.json && !field.is_search());
+        let mut pair = String::new();
+        let reads_json = schema.syntaxes.json && !field.is_search();
         if compare.op.takes_list() && texts.iter().any(|text| text.contains(',')) {
             texts
                 .iter()

@@ -79,7 +79,9 @@ fn is_required(field: &FieldDef) -> bool {
 
 /// All that the field takes, with the words for it.
 fn own_schema(values: FieldValues<'_>) -> (Schema, String) {
-    let (field, mut help, mut default) = (values.field, help(values), values.default());
+    let field = values.field;
+    let mut help = help(values);
+    let mut default = values.default();
     if let Some(schema) = &field.objects {
         return (objects(values, schema), help);
     }

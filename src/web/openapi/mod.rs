@@ -20,7 +20,8 @@ impl FilterConfig {
     /// Every field is read from the query, so those that links put in the path are query parameters
     /// too. A segment of the route like `{lang}` is a path parameter.
     pub fn openapi_parameters(&self) -> Vec<Parameter> {
-        let (schema, description) = (self.schema(), self.describe());
+        let schema = self.schema();
+        let description = self.describe();
         let segments = self.route().unwrap_or_default().split('/');
         let mut parameters: Vec<_> = segments
             .filter(|segment| is_route_parameter(segment))

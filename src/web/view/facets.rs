@@ -145,7 +145,8 @@ fn options(
         .filter_map(Item::value)
         .collect();
     let parent = |value: &Value| Some(&field.tree()?.ancestry(value).nth(1)?.value);
-    let (mut options, mut removals) = (Vec::with_capacity(values.len()), 0);
+    let mut options = Vec::with_capacity(values.len());
+    let mut removals = 0;
     for ValueCount {
         value,
         count,

@@ -221,12 +221,11 @@ impl Filters {
     }
 
     pub(super) fn clear_all_link(&self) -> Result<Option<Link>, FilterError> {
-        let (schema, state) = (self.schema(), self.state());
+        let schema = self.schema();
+        let state = self.state();
         let is_written = |group: &[Entry]| {
-            let (field, items) = (
-                schema.field(group[0].target.field),
-                items(group).collect::<Items<'_>>(),
-            );
+            let field = schema.field(group[0].target.field);
+            let items = items(group).collect::<Items<'_>>();
             let is_written = !items.is_empty() && state.to_write(field, &items).is_some();
             (is_written && !field.param && !field.required).then_some(field)
         };

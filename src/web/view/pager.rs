@@ -44,7 +44,8 @@ impl<T> Results<T> {
     ///
     /// As [`view`](Self::view).
     pub fn pager(&self, around: u32) -> Result<Pager, FilterError> {
-        let (filters, info) = (self.filters(), self.page_info());
+        let filters = self.filters();
+        let info = self.page_info();
         let link = |start: Option<PageStart>| {
             start.map_or(Ok(None), |start| {
                 filters.optional(filters.url().start_at(start).link())

@@ -24,10 +24,8 @@ async fn shops_agree(load: impl AsyncFn(&FilterConfig, &[Value]) -> Backend) {
     for seed in 0..8 {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
-        let (memory, database) = (
-            Backend::Memory(shop.rows.clone()),
-            load(&shop.config, &shop.rows).await,
-        );
+        let memory = Backend::Memory(shop.rows.clone());
+        let database = load(&shop.config, &shop.rows).await;
         let names = shop.facet_names();
         for _ in 0..4 {
             let filters = shop
@@ -149,10 +147,8 @@ impl Drop for Shard {
 async fn a_shard_that_is_down_is_an_error() {
     let free = [(); 4].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
     let [http_1, http_2, tcp_1, tcp_2] = free.map(|listener| listener.local_addr().unwrap().port());
-    let (_first, second) = (
-        Shard::start([http_1, tcp_1, tcp_1, tcp_2]),
-        Shard::start([http_2, tcp_2, tcp_1, tcp_2]),
-    );
+    let _first = Shard::start([http_1, tcp_1, tcp_1, tcp_2]);
+    let second = Shard::start([http_2, tcp_2, tcp_1, tcp_2]);
     let urls = [http_1, http_2].map(|port| format!("clickhouse://127.0.0.1:{port}"));
     let config = config(json!({"fields": [{"name": "color"}]}));
     let rows: Vec<_> = (0..10)

@@ -158,10 +158,8 @@ async fn a_visitors_text_stays_text(url: &str) {
         .zip(1..)
         .map(|(name, id)| json!({"id": id, "name": name}))
         .collect();
-    let (memory, database) = (
-        Backend::Memory(rows.clone()),
-        Backend::new(&config, rows, Some(url)).await.unwrap(),
-    );
+    let memory = Backend::Memory(rows.clone());
+    let database = Backend::new(&config, rows, Some(url)).await.unwrap();
     let name = create(url, "id Int64, name String", "(1, 'a')").await;
     let (table, _) = Table::builder(name)
         .load(&client(url), &config)
@@ -191,10 +189,8 @@ async fn a_visitors_text_stays_text(url: &str) {
 
 async fn a_long_facet_keeps_the_least_of_equals_and_what_is_ticked(url: &str) {
     let fields = json!([{"name": "size", "type": "decimal", "many": true}, {"name": "weight", "type": "decimal", "many": true}]);
-    let (config, rows) = (
-        config(json!({"fields": fields})),
-        "(1, 100, 100), (2, 9, 9), (3, -2, -2), (4, -11, -11), (5, 20.5, 20.5)",
-    );
+    let config = config(json!({"fields": fields}));
+    let rows = "(1, 100, 100), (2, 9, 9), (3, -2, -2), (4, -11, -11), (5, 20.5, 20.5)";
     let table =
         Table::builder(create(url, "id UInt8, size Decimal(9, 3), weight Float32", rows).await);
     let database = backend(url, &config, table.max_facet_values(3)).await;
@@ -260,7 +256,8 @@ async fn a_facet_is_the_same_whoever_cuts_it(url: &str) {
 }
 
 async fn past_the_time_limit_is_an_error(url: &str) {
-    let (name, config) = (new_table_name(), FilterConfig::builder().build().unwrap());
+    let name = new_table_name();
+    let config = FilterConfig::builder().build().unwrap();
     execute(
         url,
         &format!("CREATE VIEW {name} AS SELECT number AS id FROM system.numbers"),

@@ -48,10 +48,8 @@ async fn assert_same(
     facets: &[&str],
     note: &str,
 ) -> u64 {
-    let (wanted, got) = (
-        run(memory, filters, facets).await,
-        run(database, filters, facets).await,
-    );
+    let wanted = run(memory, filters, facets).await;
+    let got = run(database, filters, facets).await;
     assert_eq!(
         (got.rows(), got.counts()),
         (wanted.rows(), wanted.counts()),
@@ -74,10 +72,8 @@ async fn backend(url: &str, config: &FilterConfig, table: TableBuilder) -> Backe
 
 /// Deals the rows out to the shards, and makes a `Distributed` table on the first.
 async fn distributed(shards: &[String; 2], config: &FilterConfig, rows: &[Value]) -> TableBuilder {
-    let (name, layout) = (
-        new_table_name(),
-        Layout::of(&client(&shards[0]), config, rows).await.unwrap(),
-    );
+    let name = new_table_name();
+    let layout = Layout::of(&client(&shards[0]), config, rows).await.unwrap();
     for (shard, url) in shards.iter().enumerate() {
         layout
             .load(&client(url), &name, |row| row % 2 == shard)

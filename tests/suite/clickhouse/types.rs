@@ -81,7 +81,8 @@ fn config_of(kind: &str) -> FilterConfig {
 
 async fn check(url: &str, cases: Vec<Case>, is_distributed: bool) {
     for (kind, column, literals, values, others) in cases {
-        let (config, values) = (config_of(kind), values.as_array().unwrap());
+        let config = config_of(kind);
+        let values = values.as_array().unwrap();
         let rows: Vec<_> = literals
             .iter()
             .zip(1..)
@@ -180,10 +181,8 @@ async fn paths_reach_into_tuples_and_maps() {
         "same_item": ["parts"],
         "syntaxes": ["expression"],
     }));
-    let (url, columns) = (
-        server_url("CLICKHOUSE_URL"),
-        "id UInt8, size Map(LowCardinality(String), UInt8), box Tuple(weight Nullable(Int32)), parts Array(Tuple(color String, stock Int32))",
-    );
+    let url = server_url("CLICKHOUSE_URL");
+    let columns = "id UInt8, size Map(LowCardinality(String), UInt8), box Tuple(weight Nullable(Int32)), parts Array(Tuple(color String, stock Int32))";
     let name = create(
         &url,
         columns,
@@ -202,10 +201,8 @@ async fn paths_reach_into_tuples_and_maps() {
         "/?filter=box.weight+ne+3",
         "/?parts.color=red&parts.stock=5",
     ] {
-        let (filters, facets) = (
-            config.parse(url).unwrap(),
-            ["size.us", "eu", "box.weight", "parts.color", "parts.stock"],
-        );
+        let filters = config.parse(url).unwrap();
+        let facets = ["size.us", "eu", "box.weight", "parts.color", "parts.stock"];
         assert_eq!(
             assert_same(&memory, &database, &filters, &facets, "").await,
             1,

@@ -101,7 +101,8 @@ async fn a_mirror_answers_as_its_table_does(url: &str) {
         ("/?brand=Oak", false),
         ("/?early=true", false),
     ] {
-        let (wanted, got) = (shop.page(&table, url).await, shop.page(&mirror, url).await);
+        let wanted = shop.page(&table, url).await;
+        let got = shop.page(&mirror, url).await;
         assert!(wanted.total() > 0 && wanted.age().is_none(), "{url}");
         assert_eq!(
             (json!(got), got.age().is_some()),

@@ -44,7 +44,9 @@ async fn each_request_gets_its_own_answer_behind_pgbouncer() {
         for count in (1..=50).chain(1401..=1450) {
             let ids: Vec<_> = (1..=count).collect();
             let filters = cfg.resolve(&json!({"id": ids})).unwrap();
-            let (collection, table, pool) = (collection.clone(), table.clone(), pool.clone());
+            let collection = collection.clone();
+            let table = table.clone();
+            let pool = pool.clone();
             requests.spawn(async move {
                 assert_eq!(
                     collection.fetch::<Value>(&filters).await.unwrap().total(),

@@ -64,7 +64,8 @@ fn assert_escaped(page: &str) {
 
 #[test]
 fn labels_and_values_stay_text() {
-    let (config, brand) = (every_part::config(MARK), format!("Norda{MARK}"));
+    let config = every_part::config(MARK);
+    let brand = format!("Norda{MARK}");
     let typed = query(&[
         ("brand", &brand),
         ("q", MARK),
@@ -275,7 +276,8 @@ fn very_many_terms_share_a_chip() {
 fn a_sorts_link_starts_in_its_first_direction() {
     let config = every_part::config("");
     for (from, to) in [("", "-price"), ("-price", "price"), ("price", "-price")] {
-        let (from, to) = (format!("/gear?sort={from}"), format!("/gear?sort={to}"));
+        let from = format!("/gear?sort={from}");
+        let to = format!("/gear?sort={to}");
         let filters = config.parse(&from).unwrap();
         assert_eq!(between(&html(&from).sorts(), "href=\"", "\"")[1], to);
         assert_eq!(filters.url().toggle_sort("price").build().unwrap(), to);
@@ -308,10 +310,8 @@ fn a_fragment_ends_one_link() {
         ("a \"b\"#c", "#a%20%22b%22%23c"),
         ("", ""),
     ] {
-        let (url, wanted) = (
-            filters.url().fragment(fragment).page(2),
-            format!("/gear?color=red&page=2{end}"),
-        );
+        let url = filters.url().fragment(fragment).page(2);
+        let wanted = format!("/gear?color=red&page=2{end}");
         assert_eq!(
             [
                 url.clone().build().unwrap(),
@@ -371,7 +371,8 @@ fn each_engine_can_place_the_parts() {
         wanted
     );
 
-    let (mut tera, mut context) = (tera::Tera::default(), tera::Context::new());
+    let mut context = tera::Context::new();
+    let mut tera = tera::Tera::default();
     tera.add_raw_template("page.html", &source).unwrap();
     context.insert("html", &html);
     assert_eq!(tera.render("page.html", &context).unwrap(), wanted);

@@ -64,11 +64,10 @@ fn means_may_not_multiply_two_lists() {
 
 #[test]
 fn expressions_payloads_and_links_may_not_either() {
-    let (config, many) = (fan_out("above($1)"), Vec::from_iter(0..200));
-    let (list, calls) = (
-        numbered(200, ",", ""),
-        numbered(200, ")+or+", "above(") + ")",
-    );
+    let config = fan_out("above($1)");
+    let many = Vec::from_iter(0..200);
+    let list = numbered(200, ",", "");
+    let calls = numbered(200, ")+or+", "above(") + ")";
     for expression in [format!("a+in+({list})"), calls] {
         assert_eq!(
             outcome(config.parse(&format!("/?b={list}&filter={expression}"))),

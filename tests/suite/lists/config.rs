@@ -99,7 +99,8 @@ fn openapi_has_an_array_of_objects() {
     };
     assert_holds(&age["description"], "keep their order");
     assert_holds(&rooms["description"], "`rooms[0][adults]`");
-    let (list, room) = (&rooms["schema"], &rooms["schema"]["items"]["properties"]);
+    let list = &rooms["schema"];
+    let room = &rooms["schema"]["items"]["properties"];
     assert_eq!(
         [&age["schema"]["type"], &list["type"], &rooms["style"]],
         ["array", "array", "deepObject"]

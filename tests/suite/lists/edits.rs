@@ -33,7 +33,8 @@ fn an_ordered_list_is_added_to_at_its_end() {
 fn objects_are_edited_whole_or_by_number() {
     const BOTH: &str = "/?rooms.0.adults=2&rooms.1.adults=1";
     let filters = trip(json!({})).parse(BOTH).unwrap();
-    let (url, one) = (|| filters.url(), json!({"adults": 1, "cots": 0}));
+    let url = || filters.url();
+    let one = json!({"adults": 1, "cots": 0});
     let rows = [
         (
             url().add("rooms", &one),

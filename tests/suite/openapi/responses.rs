@@ -23,10 +23,8 @@ fn the_responses_describe_all_that_is_sent() {
         {"name": "no_band", "excludes": "band"},
         {"name": "q", "search": ["brand"]},
     ]);
-    let (cursors, capped) = (
-        json!({"per_page": 5, "cursor": true, "total": "none"}),
-        json!({"per_page": 5, "total": 7}),
-    );
+    let cursors = json!({"per_page": 5, "cursor": true, "total": "none"});
+    let capped = json!({"per_page": 5, "total": 7});
     for paging in [json!({"per_page": 5}), cursors, capped, Value::Null] {
         let config = config(
             json!({"fields": fields, "paging": paging, "syntaxes": ["expression"], "invalid": "ignore"}),

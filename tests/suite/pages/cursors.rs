@@ -195,7 +195,8 @@ fn sorts_in_code_and_rows_with_no_key_are_each_given_once() {
     let nanoseconds = |n| jiff::civil::time(9, 30, 0, n as i32).into();
     for value in [axum_filters::Value::Integer, nanoseconds] {
         let memory = Memory::new().sort("code", move |row: &Value, _| row["n"].as_i64().map(value));
-        let (mut seen, mut next) = (Vec::new(), Some("/".to_owned()));
+        let mut seen = Vec::new();
+        let mut next = Some("/".to_owned());
         while let Some(url) = next.filter(|_| seen.len() <= rows.len()) {
             let results = memory.run(&config.parse(&url).unwrap(), &rows).unwrap();
             seen.push(results.rows()[0]["n"].clone());

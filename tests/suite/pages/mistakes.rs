@@ -15,10 +15,8 @@ fn assert_refused(config: Value, message: &str) {
 
 #[test]
 fn in_a_field() {
-    let (child, priced) = (
-        json!({"value": "b", "parent": "a"}),
-        |at: Value| json!({"of": "price", "at": at}),
-    );
+    let child = json!({"value": "b", "parent": "a"});
+    let priced = |at: Value| json!({"of": "price", "at": at});
     let bars = |kind, interval: Value| json!({"type": kind, "range": true, "facet": {"interval": interval}});
     for (mut field, message) in [
         (

@@ -68,15 +68,14 @@ fn check(
         .cloned()
         .chain(key.iter().map(|name| name.to_string()))
         .collect();
-    let (list, config) = (
-        naive::list(parts, filters, &order),
-        config(naive::config(key)),
-    );
+    let list = naive::list(parts, filters, &order);
+    let config = config(naive::config(key));
     let pages = list.len().div_ceil(PER_PAGE).max(1);
     let any = rng.usize(..pages);
     let page = pick(rng, &[0, any, any, pages - 1]);
 
-    let (sort, number) = (sort.join(","), (page + 1).to_string());
+    let sort = sort.join(",");
+    let number = (page + 1).to_string();
     let pairs = filters
         .iter()
         .flat_map(|(name, values, _)| values.iter().map(|value| (*name, *value)));

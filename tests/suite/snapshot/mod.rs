@@ -22,7 +22,8 @@ fn ids(results: &Results<&Value>) -> Vec<u64> {
 #[test]
 fn generated_shops_have_the_pages_of_a_scan() {
     const SHOPS: u64 = 60;
-    let (mut narrowed, mut turned) = (0, 0);
+    let mut narrowed = 0;
+    let mut turned = 0;
     for seed in 0..SHOPS {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
@@ -47,14 +48,10 @@ fn generated_shops_have_the_pages_of_a_scan() {
             );
             for _ in 0..3 {
                 let Some(filters) = next else { break };
-                let (wanted, got) = (
-                    memory.run(&filters, &rows).unwrap(),
-                    snapshot.run(&filters).unwrap(),
-                );
-                let (pager, place) = (
-                    got.pager(0).unwrap(),
-                    format!("at {filters:?}, under {}", shop.source),
-                );
+                let wanted = memory.run(&filters, &rows).unwrap();
+                let got = snapshot.run(&filters).unwrap();
+                let pager = got.pager(0).unwrap();
+                let place = format!("at {filters:?}, under {}", shop.source);
                 assert_eq!(ids(&got), ids(&wanted), "{place}");
                 assert_eq!(got.counts(), wanted.counts(), "{place}");
                 assert_eq!(json!(pager), json!(wanted.pager(0).unwrap()), "{place}");
@@ -93,7 +90,8 @@ fn threads_share_it_and_clones_share_its_rows() {
     assert!(std::ptr::eq(snapshot.rows(), snapshot.clone().rows()));
     std::thread::scope(|scope| {
         for (url, wanted) in [("/?color=red", &[2, 3][..]), ("/?color=blue", &[1])] {
-            let (snapshot, filters) = (&snapshot, config.parse(url).unwrap());
+            let snapshot = &snapshot;
+            let filters = config.parse(url).unwrap();
             scope.spawn(move || assert_eq!(ids(&snapshot.run(&filters).unwrap()), wanted));
         }
     });

@@ -56,7 +56,8 @@ pub(super) fn parts(count: i64) -> Vec<Part> {
     rng.shuffle(&mut ids);
     let part = |id| {
         let rng = &mut rng;
-        let (tags, variants) = (if rng.u8(..40) == 0 { 7 } else { rng.u8(..3) }, rng.u8(..3));
+        let tags = if rng.u8(..40) == 0 { 7 } else { rng.u8(..3) };
+        let variants = rng.u8(..3);
         let variant = |rng: &mut Rng| Variant {
             color: pick(rng, &["red", "blue", "grey"]),
             stock: rng.i64(-5..400),
@@ -249,7 +250,8 @@ pub(super) enum Datum {
 impl Part {
     /// `None` if the part fails a filter, and otherwise the variants that pass.
     fn passing(&self, filters: &[Filter]) -> Option<Vec<&Variant>> {
-        let (mut variants, mut needs_one) = (Vec::from_iter(&self.variants), false);
+        let mut variants = Vec::from_iter(&self.variants);
+        let mut needs_one = false;
         for (.., test) in filters {
             match test {
                 Test::Part(test) => test(self).then_some(())?,
@@ -263,10 +265,8 @@ impl Part {
     }
 
     fn data(&self, name: &str, variants: &[&Variant]) -> Vec<Datum> {
-        let (text, whole) = (
-            |text: &str| Datum::Text(text.into()),
-            |number: i64| Datum::Number(number * 1000),
-        );
+        let text = |text: &str| Datum::Text(text.into());
+        let whole = |number: i64| Datum::Number(number * 1000);
         let cents = self.price.iter().map(|price| price.mantissa() as i64);
         match name {
             "id" => vec![whole(self.id)],
@@ -306,10 +306,8 @@ impl Part {
 
 /// The parts that have each value.
 pub(super) fn facet(parts: &[Part], filters: &[Filter], name: &str) -> BTreeMap<Datum, u64> {
-    let (others, mut counts) = (
-        Vec::from_iter(filters.iter().copied().filter(|it| it.0 != name)),
-        BTreeMap::new(),
-    );
+    let others = Vec::from_iter(filters.iter().copied().filter(|it| it.0 != name));
+    let mut counts = BTreeMap::new();
     for part in parts {
         let data = part
             .passing(&others)

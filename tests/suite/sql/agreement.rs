@@ -228,14 +228,10 @@ async fn assert_agrees_on(rows: Vec<Value>, database: Backend) {
     let mut rng = Rng::with_seed(2);
     let mut narrowed = 0;
     for _ in 0..QUERIES {
-        let (filters, facets) = (
-            some_filters(&mut rng, &config),
-            [pick(&mut rng, FACETS), pick(&mut rng, FACETS)],
-        );
-        let (wanted, got) = (
-            run(&memory, &filters, &facets).await,
-            run(&database, &filters, &facets).await,
-        );
+        let filters = some_filters(&mut rng, &config);
+        let facets = [pick(&mut rng, FACETS), pick(&mut rng, FACETS)];
+        let wanted = run(&memory, &filters, &facets).await;
+        let got = run(&database, &filters, &facets).await;
         assert_eq!(got.rows(), wanted.rows(), "{filters:?}");
         assert_eq!(got.counts(), wanted.counts(), "{filters:?}");
         narrowed += usize::from((1..80).contains(&wanted.total()));
@@ -248,7 +244,9 @@ async fn assert_agrees_on(rows: Vec<Value>, database: Backend) {
 
 /// SQL's `NOT` of NULL is NULL, which would lose the rows with a missing value from both sides.
 async fn assert_not_gives_the_other_rows(backend: Backend) {
-    let (config, mut rng, mut split) = (shop(), Rng::with_seed(3), 0);
+    let config = shop();
+    let mut rng = Rng::with_seed(3);
+    let mut split = 0;
     let ids = async |text: &str| {
         let filters = config
             .resolve(&json!({"filter": text, "per_page": 100}))
@@ -262,7 +260,8 @@ async fn assert_not_gives_the_other_rows(backend: Backend) {
     };
     for _ in 0..QUERIES {
         let text = expression(&mut rng, &config);
-        let (kept, dropped) = (ids(&text).await, ids(&format!("not ({text})")).await);
+        let kept = ids(&text).await;
+        let dropped = ids(&format!("not ({text})")).await;
         assert_eq!(
             dropped,
             (1..=80).filter(|id| !kept.contains(id)).collect::<Vec<_>>(),
@@ -289,7 +288,8 @@ pub(super) async fn json_columns(url: &str, config: &FilterConfig) -> Backend {
 pub(super) async fn related_tables_and_arrays(url: &str, config: &FilterConfig) -> Backend {
     let rows = rows();
     let loaded = Loaded::from_literals(url, COLUMNS, &rows).await;
-    let (mut variants, mut tags) = (Vec::new(), Vec::new());
+    let mut variants = Vec::new();
+    let mut tags = Vec::new();
     for row in &rows {
         for variant in row["variants"].as_array().unwrap() {
             variants.push(

@@ -21,7 +21,8 @@ fn lending() -> FilterConfig {
 
 /// With what stands before the names of its tables.
 async fn open(url: &str) -> (Database, &'static str, Listing) {
-    let (engine, database) = (url.split(':').next().unwrap(), Database::new(url).await);
+    let engine = url.split(':').next().unwrap();
+    let database = Database::new(url).await;
     database
         .execute(&std::fs::read_to_string(file(&format!("data/lending.{engine}.sql"))).unwrap())
         .await;
@@ -103,7 +104,8 @@ async fn cursors_give_each_row_once(url: &str) {
 async fn reload_finds_new_choices(url: &str) {
     const URL: &str = "/search/_/publisher-new-house";
     let (database, schema, books) = open(url).await;
-    let (clone, live) = (books.clone(), books.live_config().clone());
+    let clone = books.clone();
+    let live = books.live_config().clone();
     database
         .execute(&format!(
             "INSERT INTO {schema}publisher VALUES (7, 'New House')"

@@ -40,7 +40,8 @@ fn rows() -> Vec<Value> {
 }
 
 async fn the_apps_own_conditions_always_hold(url: &str) {
-    let (config, tenant) = (shop(), || Expr::col("tenant"));
+    let config = shop();
+    let tenant = || Expr::col("tenant");
     let loaded = Loaded::new(url, &config, &rows()).await;
     let table = loaded
         .table()
@@ -122,7 +123,8 @@ async fn code_and_expressions_are_mapped(url: &str) {
         .sort(Sort::new([SortOption::new("near_30").custom()]))
         .build()
         .unwrap();
-    let (dialect, price) = (loaded.dialect, || Expr::col("price"));
+    let dialect = loaded.dialect;
+    let price = || Expr::col("price");
     let table = (loaded.table())
         .expression("doubled", price().add(price()))
         .scope("outside", move |ends| {
@@ -410,10 +412,8 @@ fn what_is_unmapped_is_an_error_at_start_up() {
 
 #[tokio::test]
 async fn a_databases_error_is_not_shown_to_the_visitor() {
-    let (config, pool) = (
-        shop(),
-        SqlitePool::connect("sqlite::memory:").await.unwrap(),
-    );
+    let config = shop();
+    let pool = SqlitePool::connect("sqlite::memory:").await.unwrap();
     let fetch = async |dialect| {
         let table = Table::builder(dialect, "secret").build(&config).unwrap();
         table

@@ -89,7 +89,9 @@ pub(crate) async fn walk<T: PartialEq + std::fmt::Debug>(
     let follow = |link: Option<axum_filters::Link>| {
         link.map(|link| first.config().parse(&link.href).unwrap())
     };
-    let (mut pages, mut next, mut previous) = (Vec::new(), Some(first.clone()), None);
+    let mut pages = Vec::new();
+    let mut next = Some(first.clone());
+    let mut previous = None;
     while let Some(filters) = next {
         let results = page(&filters).await;
         let pager = results.pager(0).unwrap();

@@ -123,17 +123,13 @@ async fn assert_agrees_on(rows: Vec<Value>, database: Backend, rounds: usize) {
     let mut long_walks = 0;
     let configs = [json!("exact"), json!("none"), json!(30)].map(shop);
     for config in configs.iter().cycle().take(rounds) {
-        let (mut filters, facets) = (
-            some_filters(&mut rng, config),
-            [pick(&mut rng, FACETS), pick(&mut rng, FACETS)],
-        );
+        let mut filters = some_filters(&mut rng, config);
+        let facets = [pick(&mut rng, FACETS), pick(&mut rng, FACETS)];
         if rng.u8(..8) == 0 {
             filters = filters.search_facet("tag", &literal(&mut rng, ValueType::Text));
         }
-        let (wanted, got) = (
-            run(&memory, &filters, &facets).await,
-            run(&database, &filters, &facets).await,
-        );
+        let wanted = run(&memory, &filters, &facets).await;
+        let got = run(&database, &filters, &facets).await;
         assert_eq!(got.counts(), wanted.counts(), "{filters:?}");
         assert_eq!(
             got.pager(1).unwrap().next,
@@ -190,19 +186,13 @@ async fn a_tree_of_5000_nodes(url: &str) {
     let rows: Vec<_> = (0..40)
         .map(|id| json!({"id": id, "one": id * 125, "several": [id * 101, id * 7]}))
         .collect();
-    let (memory, database) = (
-        Backend::Memory(rows.clone()),
-        Backend::new(&config, rows, Some(url)).await.unwrap(),
-    );
+    let memory = Backend::Memory(rows.clone());
+    let database = Backend::new(&config, rows, Some(url)).await.unwrap();
     for query in ["", "one=n199", "one=n5&several=n199", "several=n205"] {
-        let (filters, facets) = (
-            config.parse(&format!("/?{query}")).unwrap(),
-            ["one", "several"],
-        );
-        let (wanted, got) = (
-            run(&memory, &filters, &facets).await,
-            run(&database, &filters, &facets).await,
-        );
+        let filters = config.parse(&format!("/?{query}")).unwrap();
+        let facets = ["one", "several"];
+        let wanted = run(&memory, &filters, &facets).await;
+        let got = run(&database, &filters, &facets).await;
         assert_eq!(
             (got.rows(), got.counts()),
             (wanted.rows(), wanted.counts()),

@@ -27,10 +27,8 @@ async fn requests_are_answered_while_a_load_is_under_way() {
     // A load checks each value by the field's rules, so this rule stops it at the new one until it is let go.
     let ((stopped, has_stopped), (let_go, is_let_go)) =
         (tokio::sync::oneshot::channel(), mpsc::channel::<()>());
-    let (gate, serving) = (
-        Mutex::new(Some((stopped, is_let_go))),
-        thread::current().id(),
-    );
+    let gate = Mutex::new(Some((stopped, is_let_go)));
+    let serving = thread::current().id();
     let brand = Field::integer("brand")
         .lookup(Lookup::new("brand", "id", ["name"]))
         .check(move |value| {
@@ -49,7 +47,8 @@ async fn requests_are_answered_while_a_load_is_under_way() {
         .await
         .unwrap();
 
-    let (live, state) = (Live::new(cfg), (table.clone(), pool.clone()));
+    let live = Live::new(cfg);
+    let state = (table.clone(), pool.clone());
     let total = async move |Extension(filters): Extension<Filters>| {
         state
             .0

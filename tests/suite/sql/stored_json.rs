@@ -20,16 +20,13 @@ async fn assert_finds(url: &str, field: Value, values: Value, queries: &[(&str, 
     let loaded =
         Loaded::from_literals(url, &[("id", Column::Integer), ("j", Column::Json)], &rows).await;
     let table = loaded.table().build(&config).unwrap();
-    let (memory, database) = (Backend::Memory(rows), loaded.with(table).await);
+    let memory = Backend::Memory(rows);
+    let database = loaded.with(table).await;
     for (query, ids) in queries {
-        let (filters, facets) = (
-            config.parse(&format!("/?{query}")).unwrap(),
-            [query.split(['=', '[']).next().unwrap()],
-        );
-        let (wanted, got) = (
-            run(&memory, &filters, &facets).await,
-            run(&database, &filters, &facets).await,
-        );
+        let filters = config.parse(&format!("/?{query}")).unwrap();
+        let facets = [query.split(['=', '[']).next().unwrap()];
+        let wanted = run(&memory, &filters, &facets).await;
+        let got = run(&database, &filters, &facets).await;
         assert_eq!(wanted.rows(), *ids, "{query} in memory");
         assert_eq!(
             (got.rows(), got.counts()),

@@ -32,10 +32,8 @@ async fn refused(url: &str) -> Vec<String> {
     let rows: Vec<Value> = (1..=3)
         .map(|id| json!({"id": id, "n": id, "t": id.to_string(), "a": "2024-01-01", "g": ["1"], "s": {"k1": "x"}, "v": [{"c": "x"}]}))
         .collect();
-    let (memory, database) = (
-        Backend::Memory(rows.clone()),
-        Backend::new(&config, rows, Some(url)).await.unwrap(),
-    );
+    let memory = Backend::Memory(rows.clone());
+    let database = Backend::new(&config, rows, Some(url)).await.unwrap();
     let nested = |term: &str| {
         (0..32).fold(term.to_owned(), |inner, level| {
             format!("({term}+{}+{inner})", ["and", "or"][level % 2])
@@ -77,11 +75,10 @@ async fn refused(url: &str) -> Vec<String> {
     ];
     let mut refused = Vec::new();
     for query in queries {
-        let (filters, facets) = (config.parse(&format!("/?{query}")).unwrap(), ["a", "v.c"]);
-        let (wanted, got) = (
-            run(&memory, &filters, &facets).await,
-            database.run(&filters, &facets.map(String::from)).await,
-        );
+        let filters = config.parse(&format!("/?{query}")).unwrap();
+        let facets = ["a", "v.c"];
+        let wanted = run(&memory, &filters, &facets).await;
+        let got = database.run(&filters, &facets.map(String::from)).await;
         let refusal = |error: axum_filters::FetchError| {
             error
                 .filter_error()

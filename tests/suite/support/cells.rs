@@ -13,14 +13,12 @@ pub(crate) struct Cells(Map<String, Value>);
 impl Cells {
     /// Selects each column of the key as it is and as text, which serves for any other type.
     pub(crate) fn select(table: &Table, dialect: Dialect) -> SelectStatement {
-        let (mut select, text) = (
-            table.select(),
-            if dialect == Dialect::Mysql {
-                "CHAR"
-            } else {
-                "text"
-            },
-        );
+        let mut select = table.select();
+        let text = if dialect == Dialect::Mysql {
+            "CHAR"
+        } else {
+            "text"
+        };
         for column in table.key() {
             select.column(column.clone()).expr_as(
                 Expr::col(column.clone()).cast_as(text),

@@ -54,10 +54,8 @@ pub(crate) fn config(mark: &str) -> FilterConfig {
 /// The parts, and the rows.
 pub(crate) fn html(filters: &Filters, mark: &str) -> (PageHtml, Vec<Value>) {
     let row = |n: usize| {
-        let (kind, color) = (
-            ["boots", "sandals", "tents"][n % 3],
-            ["red", "blue", "green", "red"][n % 4],
-        );
+        let kind = ["boots", "sandals", "tents"][n % 3];
+        let color = ["red", "blue", "green", "red"][n % 4];
         json!({
             "name": format!("{} {n:03}", if n % 5 < 2 { "Trail" } else { "Summit" }),
             "kind": kind,

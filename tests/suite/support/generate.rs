@@ -138,7 +138,8 @@ pub(crate) fn value(rng: &mut Rng, field: &FieldDescription) -> Value {
 
 /// It often has few values, or none.
 fn object(rng: &mut Rng, fields: &[FieldDescription]) -> Value {
-    let (odds, mut object) = (rng.u8(2..8), json!({}));
+    let odds = rng.u8(2..8);
+    let mut object = json!({});
     for field in fields {
         if rng.u8(..odds) == 0 {
             object[name(rng, field)] = value(rng, field);
@@ -188,7 +189,8 @@ pub(crate) fn expression(
         .filter(|field| !field.operators.is_empty())
         .collect();
     let field = pick(rng, &usable);
-    let (name, operator) = (name(rng, field), pick(rng, &field.operators));
+    let name = name(rng, field);
+    let operator = pick(rng, &field.operators);
     let one = |rng: &mut Rng| match field.choices.as_slice() {
         [] => json!(literal(rng, field.value_type)),
         choices => json!(pick(rng, choices).value),

@@ -85,7 +85,8 @@ pub(crate) fn round_trip(filters: &Filters) {
 
 /// The condition prints as text that reads back as the same tree.
 pub(crate) fn condition_reads_back(filters: &Filters) {
-    let (condition, text) = (filters.condition(), filters.condition().to_string());
+    let condition = filters.condition();
+    let text = filters.condition().to_string();
     assert_eq!(
         filters.config().parse_condition(&text),
         Ok(condition),

@@ -61,7 +61,9 @@ async fn a_list_sorts_by_its_first_choice_and_unknown_values_come_last(url: &str
     let database = Database::new(url).await;
     let uuid = |digit: u8| format!("'0000000a-0000-0000-0000-00000000000{digit}'");
     let kind = database.pick(["text", "uuid", "char(36)"]);
-    let (low, high, gone) = (uuid(1), uuid(2), uuid(3));
+    let low = uuid(1);
+    let high = uuid(2);
+    let gone = uuid(3);
     let script = format!(
         "CREATE TABLE level (id {kind} PRIMARY KEY, name text, weight integer);
         CREATE TABLE job (id integer PRIMARY KEY);

@@ -50,7 +50,8 @@ pub(crate) fn load(
         .samples(samples.iter().map(|fact| &fact.0))?
         .build(cfg)?;
 
-    let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<Fact>::new());
+    let lookups = table.lookups(cfg)?;
+    let mut facts = Vec::<Fact>::new();
     for statement in lookups.statements() {
         facts.extend(statement.build_diesel()?.load(db)?);
     }

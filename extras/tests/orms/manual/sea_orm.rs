@@ -29,7 +29,8 @@ pub(crate) async fn load(db: &DbConn, cfg: &FilterConfig) -> Fallible<(Table, Fi
     }
     let table = builder.samples(samples)?.build(cfg)?;
 
-    let (lookups, mut facts) = (table.lookups(cfg)?, Vec::<String>::new());
+    let lookups = table.lookups(cfg)?;
+    let mut facts = Vec::<String>::new();
     for statement in lookups.statements() {
         for row in db.query_all(statement).await? {
             facts.push(row.try_get("", "fact")?);

@@ -21,7 +21,8 @@ struct Lead {
 
 /// The links whose total the page tells, each with its kind.
 fn promises(page: ElementRef<'_>) -> Vec<(ElementRef<'_>, &str, u64)> {
-    let (total, mut promises) = (number(page, ".af-total"), Vec::new());
+    let total = number(page, ".af-total");
+    let mut promises = Vec::new();
     for facet in all(page, ".af-facet") {
         let name = facet.attr("data-name").unwrap();
         let has_tick = !all(facet, "[aria-current=true]").is_empty();
@@ -109,11 +110,9 @@ async fn crawl(app: &Router) {
         ]
         .map(start),
     );
-    let (mut totals, mut checked, mut rng) = (
-        BTreeMap::new(),
-        BTreeMap::<String, usize>::new(),
-        Rng::with_seed(1),
-    );
+    let mut totals = BTreeMap::new();
+    let mut checked = BTreeMap::<String, usize>::new();
+    let mut rng = Rng::with_seed(1);
     let mut promised = Vec::new();
     while totals.len() < PAGES {
         // Few clicks first, or nearly all pages would be of the deepest kind.

@@ -33,7 +33,8 @@ pub(super) async fn same_pages_and_fresh_rows(postgres_url: Option<&str>) {
     ] {
         let mut url = start.to_owned();
         for _ in 0..12 {
-            let (wanted, got) = (fetch(&on_sql, &url).await, fetch(&on_mirror, &url).await);
+            let wanted = fetch(&on_sql, &url).await;
+            let got = fetch(&on_mirror, &url).await;
             assert!(wanted.body.contains("af-total"), "{url} is no list");
             // Each ranks a search by its own rules.
             if !url.contains("q=") || url.contains("sort") {

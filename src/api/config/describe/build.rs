@@ -25,7 +25,8 @@ impl FilterConfig {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn describe(&self) -> Description {
-        let (schema, stated) = (self.schema(), &self.compiled.builder.stated);
+        let schema = self.schema();
+        let stated = &self.compiled.builder.stated;
         let Limits {
             url_bytes,
             values,

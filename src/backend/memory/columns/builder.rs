@@ -196,8 +196,9 @@ impl ColumnBuilder {
             entries,
             ..
         } = self;
-        let (mut codes, mut values, mut reasons) =
-            (vec![0; others.len() + 1], Vec::new(), HashMap::default());
+        let mut codes = vec![0; others.len() + 1];
+        let mut values = Vec::new();
+        let mut reasons = HashMap::default();
         let unix_unit = form.stored.and_then(StoredAs::unix_unit);
         // As inside JSON, an item of a list that is not of the type is missing.
         let is_strict = is_strict && !form.stored.is_some_and(StoredAs::is_list);

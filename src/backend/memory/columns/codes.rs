@@ -125,7 +125,8 @@ impl Codes {
             return;
         }
         each_width!(self, codes => {
-            let (first, more) = (Code::narrowed(range.start), Code::narrowed(range.end - range.start - 1));
+            let first = Code::narrowed(range.start);
+            let more = Code::narrowed(range.end - range.start - 1);
             mark(codes, among, found, |code| code.is_within(first, more))
         })
     }

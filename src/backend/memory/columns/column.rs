@@ -83,11 +83,11 @@ impl Column {
         codes: &[u32],
         bad: Vec<(u32, Text)>,
     ) -> Self {
-        let (last, mut totals) = (
-            dictionary.last_code(),
-            vec![0; dictionary.codes().end as usize],
-        );
-        let (mut layers, mut rest, mut is_single) = (Vec::new(), Vec::new(), true);
+        let last = dictionary.last_code();
+        let mut totals = vec![0; dictionary.codes().end as usize];
+        let mut layers = Vec::new();
+        let mut rest = Vec::new();
+        let mut is_single = true;
         if entries.len() == units && entries.iter().zip(0..).all(|((unit, _), at)| *unit == at) {
             let codes = entries.iter().map(|(_, number)| codes[*number as usize]);
             layers.push(Codes::of(
@@ -95,8 +95,9 @@ impl Column {
                 last,
             ));
         } else {
-            let (mut last_unit, mut depth, mut filled) =
-                (vec![u32::MAX; totals.len()], Depth::START, Vec::new());
+            let mut last_unit = vec![u32::MAX; totals.len()];
+            let mut depth = Depth::START;
+            let mut filled = Vec::new();
             entries.retain_mut(|(unit, number)| {
                 *number = codes[*number as usize];
                 if *number == 0
@@ -127,7 +128,8 @@ impl Column {
             }
             rest.shrink_to_fit();
         }
-        let (bitmaps, text_order) = (Vec::new(), OnceLock::new());
+        let bitmaps = Vec::new();
+        let text_order = OnceLock::new();
         Self {
             dictionary,
             layers,
@@ -156,7 +158,8 @@ impl Column {
 
     /// How many of these units have each code. The number for the code 0 means nothing.
     pub(in crate::backend::memory) fn counts(&self, among: &Set) -> Vec<u32> {
-        let (count, units) = (among.count(), among.len());
+        let count = among.count();
+        let units = among.len();
         if count == units {
             return self.totals.clone();
         }
@@ -296,7 +299,8 @@ impl Column {
                 .map(|code| (self.lowered(code), code))
                 .collect();
             lowered.sort();
-            let (mut rank_of_code, mut code_of_rank) = (vec![0; self.totals.len()], vec![0]);
+            let mut rank_of_code = vec![0; self.totals.len()];
+            let mut code_of_rank = vec![0];
             for equal in lowered.chunk_by(|a, b| a.0 == b.0) {
                 equal
                     .iter()

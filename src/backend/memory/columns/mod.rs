@@ -125,7 +125,8 @@ impl Columns {
         attributes: impl IntoIterator<Item = Attribute>,
         rows: impl Iterator<Item = (usize, &'r T)>,
     ) -> Result<(), FilterError> {
-        let (mut members, mut seen) = (Vec::<Member>::new(), foldhash::HashSet::default());
+        let mut members = Vec::<Member>::new();
+        let mut seen = foldhash::HashSet::default();
         // Facets and rows show the spellings of folded text.
         let with_spellings = |attribute: Attribute| {
             attribute

@@ -122,7 +122,8 @@ impl RowReader {
 
     #[inline(always)]
     fn member<T: Serialize + ?Sized>(&mut self, index: usize, value: &T) -> Outcome {
-        let (member, row) = (&mut self.members[index], self.row);
+        let member = &mut self.members[index];
+        let row = self.row;
         if member.last_row.replace(row) == Some(row) {
             return Ok(());
         }

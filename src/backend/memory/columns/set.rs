@@ -131,7 +131,9 @@ pub(super) fn common(a: &[usize], b: &[usize]) -> u32 {
         a.as_chunks::<{ 4 * LANES }>(),
         b.as_chunks::<{ 4 * LANES }>(),
     );
-    let (mut ones, mut twos, mut fours) = ([0; LANES], [0; LANES], [0; LANES]);
+    let mut ones = [0; LANES];
+    let mut twos = [0; LANES];
+    let mut fours = [0; LANES];
     for (a, b) in a.iter().zip(b) {
         for lane in 0..LANES {
             let both = |word: usize| a[word * LANES + lane] & b[word * LANES + lane];

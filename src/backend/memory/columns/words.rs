@@ -23,9 +23,12 @@ impl WordIndex {
         totals: &[u32],
         each_entry: impl FnOnce(&mut dyn FnMut(usize, u32)),
     ) -> Self {
-        let (mut vocabulary, mut numbers) = (Texts::default(), Exact::<u32>::default());
+        let mut vocabulary = Texts::default();
+        let mut numbers = Exact::<u32>::default();
         // The words of each text, and where each text's end.
-        let (mut words, mut ends, mut plain) = (Vec::new(), vec![0, 0], String::new());
+        let mut words = Vec::new();
+        let mut ends = vec![0, 0];
+        let mut plain = String::new();
         for code in dictionary.codes() {
             plain.clear();
             push_plain(dictionary.text(code).unwrap_or_default(), &mut plain);

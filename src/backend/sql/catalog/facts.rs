@@ -100,8 +100,10 @@ impl Catalog {
             _ => 0,
         });
 
-        let (mut catalog, mut tables) = (Self::new(), BTreeMap::<_, TableFacts>::new());
-        let (mut indexes, mut references) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+        let mut catalog = Self::new();
+        let mut tables = BTreeMap::<_, TableFacts>::new();
+        let mut indexes = BTreeMap::<_, Vec<_>>::new();
+        let mut references = BTreeMap::new();
         for fact in facts {
             match fact {
                 Fact::Encoding { name } => catalog.encoding = Some(name),

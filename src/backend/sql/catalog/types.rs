@@ -92,10 +92,8 @@ impl Catalog {
         zone: &Zone,
     ) -> Result<Encoding, String> {
         use {ColumnType as Is, ValueType as Field};
-        let (is_postgres, stored) = (
-            dialect == Dialect::Postgres,
-            self.column_type(dialect, column),
-        );
+        let is_postgres = dialect == Dialect::Postgres;
+        let stored = self.column_type(dialect, column);
         let is_mysql_type = |name| {
             dialect == Dialect::Mysql && column.declared.to_ascii_lowercase().starts_with(name)
         };
@@ -217,7 +215,8 @@ impl ColumnType {
 
 /// Of `enum('a','it''s')`.
 fn mysql_labels(declared: &str) -> Vec<String> {
-    let (mut labels, mut chars) = (Vec::new(), declared.chars().peekable());
+    let mut labels = Vec::new();
+    let mut chars = declared.chars().peekable();
     while chars.any(|c| c == '\'') {
         let label = std::iter::from_fn(|| match chars.next()? {
             '\'' => chars.next_if_eq(&'\''),

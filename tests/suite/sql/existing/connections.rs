@@ -26,9 +26,11 @@ async fn one_row(url: &str) -> (Database, Value) {
 /// `spawn` and a handler compile only with futures that are `Send`.
 async fn a_transaction_sees_its_own_rows_in_a_task_and_in_a_handler(url: &str) {
     let (database, config) = one_row(url).await;
-    let (builder, config) = (database.table("t").facets(["n"]), paged(config));
+    let builder = database.table("t").facets(["n"]);
+    let config = paged(config);
     on_pool!(&database.pool, pool => {
-        let (own, pool) = (pool.clone(), pool.clone());
+        let own = pool.clone();
+        let pool = pool.clone();
         let loading = tokio::spawn(async move {
             let (table, config) = builder.load(&own, &config).await?;
             table.load_lookups(&own, &config).await.map(|config| (table, config))

@@ -53,7 +53,8 @@ async fn a_key_of_any_type_pages_each_row_once(url: &str) {
     database
         .execute(database.pick(["SELECT 1", types, "SELECT 1"]))
         .await;
-    let (sizes, letters) = (["'s'", "'m'", "'l'"], ["'a'", "'B'", "'c'"]);
+    let sizes = ["'s'", "'m'", "'l'"];
+    let letters = ["'a'", "'B'", "'c'"];
     let keys = database.pick([
         vec![
             ("text COLLATE NOCASE", letters),

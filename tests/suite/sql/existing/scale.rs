@@ -234,7 +234,8 @@ impl Trial<'_> {
             );
         }
         if self.scale.has_ranges() {
-            let (min, max) = (stored().next().unwrap().0, stored().next_back().unwrap().0);
+            let min = stored().next().unwrap().0;
+            let max = stored().next_back().unwrap().0;
             let bars = bars.map(|(_, bars)| format!(" {bars}")).unwrap_or_default();
             assert_eq!(
                 self.list.facet("", "span").await,

@@ -74,10 +74,8 @@ impl Draft {
 
     /// A field that is ticked but not counted. At times one of the values is its default.
     fn field(&mut self, rng: &mut Rng, mut field: Value, values: Value) {
-        let (name, values) = (
-            field["name"].as_str().unwrap().to_owned(),
-            values.as_array().unwrap(),
-        );
+        let name = field["name"].as_str().unwrap().to_owned();
+        let values = values.as_array().unwrap();
         if rng.u8(..12) == 0 {
             field["default"] = pick(rng, values);
         }
@@ -88,10 +86,8 @@ impl Draft {
 
     /// A field that is counted too, and that a later `when` may name.
     fn facet(&mut self, rng: &mut Rng, field: Value, values: Value) {
-        let (name, list) = (
-            field["name"].as_str().unwrap().to_owned(),
-            values.as_array().unwrap().clone(),
-        );
+        let name = field["name"].as_str().unwrap().to_owned();
+        let list = values.as_array().unwrap().clone();
         self.switches
             .extend(list.iter().map(|value| (name.clone(), value.clone())));
         self.facets.push((name, list));

@@ -89,10 +89,8 @@ pub(super) fn tree(rng: &mut Rng, draft: &mut Draft) {
 /// The rows lie around the clock's time, and around midnight in each zone.
 pub(super) fn relative_dates(rng: &mut Rng, draft: &mut Draft) {
     draft.source["time_zone"] = json!(pick(rng, &["UTC", "Europe/Berlin", "America/St_Johns"]));
-    let (added, interval) = (
-        json!({"name": "added", "type": "datetime", "range": true}),
-        pick(rng, &["day", "week", "month"]),
-    );
+    let added = json!({"name": "added", "type": "datetime", "range": true});
+    let interval = pick(rng, &["day", "week", "month"]);
     draft.range(
         rng,
         added,
@@ -167,7 +165,8 @@ pub(super) fn exclusion(rng: &mut Rng, draft: &mut Draft) {
             .iter()
             .find(|field| field["name"] == name)
             .unwrap();
-        let (own, default) = (format!("not_{name}"), excluded["default"].clone());
+        let own = format!("not_{name}");
+        let default = excluded["default"].clone();
         let is_listed = !(excluded["choices"].is_null()
             && excluded["buckets"].is_null()
             && excluded["type"] != "boolean");
