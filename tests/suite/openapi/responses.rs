@@ -1,5 +1,7 @@
 //! The responses of the document, held to what the crate sends.
 
+use axum::response::IntoResponse;
+use axum_filters::FetchError;
 use axum_filters::Memory;
 use serde_json::{Value, json};
 
@@ -101,4 +103,16 @@ fn a_bare_array_lists_its_headers() {
         listed.len() == 3 && listed.keys().all(|name| sent.contains_key(name)),
         "{listed:?}"
     );
+}
+
+#[tokio::test]
+async fn the_answer_in_an_outage_is_as_the_document_says() {
+    let operation = json!(named_config("shop").openapi_operation());
+    let schema = &operation["responses"]["503"]["content"]["application/problem+json"]["schema"];
+    let body = FetchError::unavailable("no route")
+        .into_response()
+        .into_body();
+    let sent = axum::body::to_bytes(body, 1000).await.unwrap();
+    assert!(allows(schema, &serde_json::from_slice(&sent).unwrap()));
+    assert!(!allows(schema, &json!({})));
 }
