@@ -139,7 +139,7 @@ impl Search {
     }
 
     /// For each attribute, the condition that the word is in it.
-    pub fn places_of(&self, word: &Word) -> impl Iterator<Item = Condition> {
+    pub fn conditions_for(&self, word: &Word) -> impl Iterator<Item = Condition> {
         let attributes = self.attributes.iter().enumerate();
         attributes.map(|(index, attribute)| self.on_searched_item(index, word.is_in(attribute)))
     }
@@ -147,7 +147,7 @@ impl Search {
     /// The same as plain comparisons: each word is in one of the attributes, or if it is excluded, in none.
     pub fn condition(&self) -> Condition {
         Condition::all(self.words.iter().map(|word| {
-            let found = Condition::any(self.places_of(word));
+            let found = Condition::any(self.conditions_for(word));
             if word.is_excluded {
                 found.negated()
             } else {
@@ -163,7 +163,7 @@ impl Search {
             .filter(|word| !word.is_excluded)
             .map(|word| {
                 let points = (1..=self.attributes.len() as u32).rev();
-                self.places_of(word).zip(points).collect()
+                self.conditions_for(word).zip(points).collect()
             })
     }
 }

@@ -36,7 +36,7 @@ impl Query {
     /// If a name cannot be a facet, and a 400 if a statement would be larger than the server takes.
     pub fn counts(&self) -> Result<CountQuery, FilterError> {
         let plan = self.counted_facets().plan(&self.filters, &|attribute| {
-            self.table.0.is_single(attribute)
+            self.table.0.is_single_valued(attribute)
         })?;
         CountQuery::new(self, plan)
     }

@@ -44,15 +44,15 @@ mod ticks;
 mod top_values;
 mod translate;
 
+#[cfg(feature = "clickhouse")]
+#[doc(no_inline)]
+pub use ::clickhouse::Client;
 pub use builder::TableBuilder;
 pub use catalog::Catalog;
 pub use counts::CountQuery;
+#[cfg(feature = "clickhouse")]
+pub use fetch::{FetchError, LoadError};
 pub use lookup::LookupQuery;
 pub use query::Query;
 pub use syntax::literal;
 pub use table::Table;
-#[cfg(feature = "clickhouse")]
-pub use {
-    ::clickhouse::Client,
-    fetch::{FetchError, LoadError},
-};

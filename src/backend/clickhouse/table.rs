@@ -27,7 +27,7 @@ pub(super) struct Mapped {
 
 impl Mapped {
     /// Whether no row has two values of the attribute.
-    pub(super) fn is_single(&self, attribute: &Attribute) -> bool {
+    pub(super) fn is_single_valued(&self, attribute: &Attribute) -> bool {
         let known = self.locations.get(attribute.field());
         known.is_some_and(|(known, location)| {
             known.column == attribute.column && location.depth == 0

@@ -143,7 +143,7 @@ fn all_values(filters: &Filters, fields: &[&FieldDef]) -> Result<CountPlan, Filt
     let settings = FacetSettings {
         max_values: usize::MAX,
         lists_all: true,
-        is_single: &|_| true,
+        is_single_valued: &|_| true,
     };
     CountPlan::of(filters, &names, settings)
 }

@@ -67,7 +67,7 @@ trait DynBackend: Send {
     ) -> BoxFuture<'a, Result<bool, FetchError>>;
     fn matches_words(&self, search_box: &str) -> bool;
     fn words<'a>(&'a mut self, plan: &'a WordPlan, deadline: Deadline) -> Call<'a, (String, u64)>;
-    fn is_single(&self, attribute: &Attribute) -> bool;
+    fn is_single_valued(&self, attribute: &Attribute) -> bool;
     fn age(&self) -> Option<Duration>;
     fn cancel(&mut self) -> BoxFuture<'_, ()>;
     fn close(&mut self) -> BoxFuture<'_, ()>;
@@ -116,8 +116,8 @@ impl<B: Backend<Row = Json> + Send> DynBackend for B {
         Box::pin(Backend::words(self, plan, deadline))
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
-        Backend::is_single(self, attribute)
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
+        Backend::is_single_valued(self, attribute)
     }
 
     fn age(&self) -> Option<Duration> {
@@ -190,8 +190,8 @@ impl Backend for AnyBackend {
         self.0.words(plan, deadline).await
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
-        self.0.is_single(attribute)
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
+        self.0.is_single_valued(attribute)
     }
 
     fn age(&self) -> Option<Duration> {

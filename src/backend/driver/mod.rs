@@ -55,7 +55,7 @@ impl Facets<'_> {
     pub(crate) fn plan(
         self,
         filters: &Filters,
-        is_single: &dyn Fn(&Attribute) -> bool,
+        is_single_valued: &dyn Fn(&Attribute) -> bool,
     ) -> Result<CountPlan, FilterError> {
         CountPlan::of(
             filters,
@@ -63,7 +63,7 @@ impl Facets<'_> {
             FacetSettings {
                 max_values: self.max_values,
                 lists_all: false,
-                is_single,
+                is_single_valued,
             },
         )
     }
@@ -96,7 +96,9 @@ impl<B: Backend> Driver<B> {
         filters: &Filters,
         facets: Facets<'_>,
     ) -> Result<CountPlan, FetchError> {
-        Ok(facets.plan(filters, &|attribute| self.backend.is_single(attribute))?)
+        Ok(facets.plan(filters, &|attribute| {
+            self.backend.is_single_valued(attribute)
+        })?)
     }
 
     /// The rows, the total and the facets.

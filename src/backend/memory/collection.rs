@@ -222,10 +222,10 @@ impl<T: Serialize + Send + Sync + 'static> Backend for SnapshotBackend<T> {
             .await
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
         self.snapshot
             .as_ref()
-            .is_some_and(|snapshot| snapshot.is_single(attribute))
+            .is_some_and(|snapshot| snapshot.is_single_valued(attribute))
     }
 
     async fn cancel(&mut self) {

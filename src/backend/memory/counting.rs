@@ -80,7 +80,7 @@ impl<T> Run<'_, '_, T> {
                     .collect();
                 let bucket = |code: u32| starts.partition_point(|start| *start <= code);
                 let mut numbers = vec![0; edges.len() + 1];
-                if is_by_row && column.is_single {
+                if is_by_row && column.is_single_valued {
                     let counts = column.counts(&among);
                     let ends = [1]
                         .into_iter()
@@ -156,7 +156,7 @@ fn count_rows(
     let mut pairs = Vec::new();
     column.each(among, |unit, code| match (units.row(unit) as u32, code) {
         (_, 0) => {}
-        (row, code) if column.is_single => add(row, group(code)),
+        (row, code) if column.is_single_valued => add(row, group(code)),
         (row, code) => pairs.push((row, group(code))),
     });
     // Each layer is in the order of the rows, and this sort merges such runs.

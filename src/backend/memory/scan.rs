@@ -94,7 +94,7 @@ pub(super) fn run<'r, T: Serialize>(
     let settings = FacetSettings {
         max_values: memory.max_facet_values,
         lists_all: false,
-        is_single: &|_| false,
+        is_single_valued: &|_| false,
     };
     let mut counts = CountPlan::of(filters, &memory.facets, settings)?;
     let mut page = RowPlan::new(filters);

@@ -181,7 +181,7 @@ impl<T: Serialize> Snapshot<T> {
         let settings = FacetSettings {
             max_values: self.max_facet_values(),
             lists_all: false,
-            is_single: &|attribute| self.is_single(attribute),
+            is_single_valued: &|attribute| self.is_single_valued(attribute),
         };
         self.with_run(filters, |mut run| {
             let filters = run.with_repaired_searches()?;
@@ -223,10 +223,12 @@ impl<T: Serialize> Snapshot<T> {
         })
     }
 
-    pub(super) fn is_single(&self, attribute: &Attribute) -> bool {
+    pub(super) fn is_single_valued(&self, attribute: &Attribute) -> bool {
         let columns = &self.prepared.columns;
         matches!(columns.units_of(attribute), Units::Rows(_))
-            && columns.get(attribute).is_ok_and(|column| column.is_single)
+            && columns
+                .get(attribute)
+                .is_ok_and(|column| column.is_single_valued)
     }
 
     pub(super) fn max_facet_values(&self) -> usize {

@@ -33,6 +33,7 @@ mod storage;
 mod words;
 
 #[cfg(feature = "opensearch")]
+#[doc(no_inline)]
 pub use ::opensearch::OpenSearch;
 pub use index::Index;
 pub use requests::Transport;

@@ -76,7 +76,7 @@ impl Writer<'_> {
         for (index, (attribute, held)) in search
             .attributes()
             .iter()
-            .zip(search.places_of(word))
+            .zip(search.conditions_for(word))
             .enumerate()
         {
             let text = self
@@ -235,7 +235,7 @@ pub(super) fn similar_words(plan: &WordPlan, answer: &Json) -> Vec<(String, u64)
         let values = attributes.flat_map(move |attribute| reach(source_of(hit), &attribute.path()));
         values.filter_map(Json::as_str)
     };
-    plan.among(hits(answer).iter().map(texts))
+    plan.answer_from(hits(answer).iter().map(texts))
 }
 
 fn source_of(hit: &Json) -> &Json {

@@ -115,7 +115,7 @@ pub trait Backend {
     }
 
     /// Whether no row has two values of the attribute. A tree is then counted faster. The default is false.
-    fn is_single(&self, attribute: &Attribute) -> bool {
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
         _ = attribute;
         false
     }

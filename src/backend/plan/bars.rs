@@ -22,7 +22,7 @@ pub(super) struct Histogram {
     /// The least and the greatest value of the rows.
     ends: Bounds<Value>,
     /// Whether no row has two values, so that the counts of bars can be added.
-    is_single: bool,
+    is_single_valued: bool,
     bars: Vec<Bar>,
 }
 
@@ -40,7 +40,7 @@ impl Histogram {
             field: facet.list.target.field,
             range: range.clone(),
             ends: ends.clone(),
-            is_single: facet.is_single,
+            is_single_valued: facet.is_single_valued,
             bars: Vec::new(),
         };
         histogram.bars = histogram.even_bars(filters, ends.min.as_ref()?, ends.max.as_ref()?)?;
@@ -128,7 +128,7 @@ impl Histogram {
         for bar in bars.iter_mut().rev() {
             let start = position(bar)?;
             let covered = counted[start..end].iter().filter(|part| part.count > 0);
-            if !self.is_single && covered.clone().count() > 1 {
+            if !self.is_single_valued && covered.clone().count() > 1 {
                 return None;
             }
             bar.count = covered.map(|part| part.count).sum();

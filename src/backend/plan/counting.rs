@@ -57,7 +57,7 @@ impl CountPlan {
             FacetSettings {
                 max_values: DEFAULT_MAX_VALUES,
                 lists_all: false,
-                is_single: &|_| false,
+                is_single_valued: &|_| false,
             },
         )
     }

@@ -24,7 +24,7 @@ pub(crate) struct FacetSettings<'a> {
     /// Whether to list every value and every node of a tree, whatever the field's `facet` says.
     pub lists_all: bool,
     /// Whether no row has two values of the attribute. The counts of a tree's nodes are then sums.
-    pub is_single: &'a dyn Fn(&Attribute) -> bool,
+    pub is_single_valued: &'a dyn Fn(&Attribute) -> bool,
 }
 
 #[derive(Clone)]
@@ -32,7 +32,7 @@ pub(super) struct FacetPlan {
     pub name: String,
     pub list: ValueList,
     /// Whether no row has two values of the field.
-    pub is_single: bool,
+    pub is_single_valued: bool,
     /// For each of the facet's tasks, the values that its cases or buckets stand for.
     task_values: Vec<Vec<Value>>,
     /// Whether a tree node's count is the sum of the counts below it.
@@ -58,8 +58,9 @@ impl FacetPlan {
         let field = schema.field(list.target.field);
         let attribute = field.attribute(list.target.key.as_ref());
         let has_sums = field.tree().is_some() || field.facet.interval.is_some();
-        let is_single = has_sums && field.has_column() && (settings.is_single)(&attribute);
-        let sums_nodes = field.tree().is_some() && is_single;
+        let is_single_valued =
+            has_sums && field.has_column() && (settings.is_single_valued)(&attribute);
+        let sums_nodes = field.tree().is_some() && is_single_valued;
 
         // Where selecting another value narrows the rows, the field's own filter stays.
         let keeps_own_filter = field.all || field.is_excluder();
@@ -132,7 +133,7 @@ impl FacetPlan {
         let plan = Self {
             name: name.into(),
             list,
-            is_single,
+            is_single_valued,
             task_values,
             sums_nodes,
             counts_spellings,

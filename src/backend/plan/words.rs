@@ -46,7 +46,7 @@ impl WordPlan {
     }
 
     /// The answer, from the texts of each of some rows. A backend that has no list of its words can fetch a sample.
-    pub fn among<'a>(
+    pub fn answer_from<'a>(
         &self,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a str>>,
     ) -> Vec<(String, u64)> {

@@ -243,8 +243,9 @@ impl Writer<'_> {
         // A value that comes twice changes neither end of a range.
         let is_distinct =
             location.route.has_distinct_values && matches!(count.measure, Measure::Values { .. });
-        let is_list =
-            !location.is_single() && !is_distinct && !matches!(count.measure, Measure::Range(_));
+        let is_list = !location.is_single_valued()
+            && !is_distinct
+            && !matches!(count.measure, Measure::Range(_));
         let keys = if is_list {
             self.translator.select_keys(&mut rows)
         } else {

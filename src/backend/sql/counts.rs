@@ -58,7 +58,7 @@ impl Query {
     /// A 500 if a name cannot be a facet, and a 400 if the filters are too large to count.
     pub fn counts(&self) -> Result<CountQuery, FilterError> {
         let plan = self.counted_facets().plan(&self.filters, &|attribute| {
-            self.table.0.is_single(attribute)
+            self.table.0.is_single_valued(attribute)
         })?;
         CountQuery::new(self, plan)
     }

@@ -118,7 +118,7 @@ impl TableBuilder {
             && field.choices.is_none()
             && !self.expressions.contains_key(field.name.as_str())
             && self.route(&field.attribute(None)).is_ok_and(|route| {
-                route.hops.is_empty() && route.is_single() && !field.column.contains('.')
+                route.hops.is_empty() && route.is_single_valued() && !field.column.contains('.')
             })
     }
 

@@ -80,12 +80,12 @@ pub(super) enum Element {
 impl Location<'_> {
     /// Whether the value is a part of the row itself.
     pub(super) fn is_direct(&self) -> bool {
-        self.route.hops.is_empty() && self.is_single()
+        self.route.hops.is_empty() && self.is_single_valued()
     }
 
     /// Whether no row has two values.
-    pub(super) fn is_single(&self) -> bool {
-        self.route.is_single()
+    pub(super) fn is_single_valued(&self) -> bool {
+        self.route.is_single_valued()
     }
 
     pub(super) fn cell(&self, stored: Expr) -> Stored {

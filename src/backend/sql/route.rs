@@ -43,7 +43,7 @@ impl Route {
     }
 
     /// Whether no row has two values.
-    pub(super) fn is_single(&self) -> bool {
+    pub(super) fn is_single_valued(&self) -> bool {
         matches!(self.storage, Storage::Direct) && self.hops.iter().all(|hop| hop.is_to_one)
     }
 }

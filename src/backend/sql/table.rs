@@ -60,9 +60,11 @@ pub(super) struct Mapped {
 
 impl Mapped {
     /// Whether no row has two values of the attribute.
-    pub(super) fn is_single(&self, attribute: &Attribute) -> bool {
+    pub(super) fn is_single_valued(&self, attribute: &Attribute) -> bool {
         let known = self.routes.get(attribute.field());
-        known.is_some_and(|(known, route)| known.column == attribute.column && route.is_single())
+        known.is_some_and(|(known, route)| {
+            known.column == attribute.column && route.is_single_valued()
+        })
     }
 
     /// The key's column, if it is one column that the catalog shows to hold integers.

@@ -121,8 +121,8 @@ impl<R: Send> Backend for ClickHouseBackend<R> {
         Ok(true)
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
-        self.table.0.is_single(attribute)
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
+        self.table.0.is_single_valued(attribute)
     }
 
     async fn cancel(&mut self) {

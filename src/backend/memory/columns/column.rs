@@ -25,7 +25,7 @@ pub(in crate::backend::memory) struct Column {
     /// The further codes, each with its unit.
     pub rest: Vec<(u32, u32)>,
     /// Whether no unit has two.
-    pub is_single: bool,
+    pub is_single_valued: bool,
     /// The units that have each code.
     pub totals: Vec<u32>,
     /// The rows with data that is not of the type, each with the reason.
@@ -87,7 +87,7 @@ impl Column {
         let mut totals = vec![0; dictionary.codes().end as usize];
         let mut layers = Vec::new();
         let mut rest = Vec::new();
-        let mut is_single = true;
+        let mut is_single_valued = true;
         if entries.len() == units && entries.iter().zip(0..).all(|((unit, _), at)| *unit == at) {
             let codes = entries.iter().map(|(_, number)| codes[*number as usize]);
             layers.push(Codes::of(
@@ -115,7 +115,7 @@ impl Column {
             let full = filled
                 .iter()
                 .take_while(|filled| **filled * SPARSE >= units);
-            (layers, is_single) = (
+            (layers, is_single_valued) = (
                 full.map(|_| Codes::zeroed(units, last)).collect(),
                 filled.len() < 2,
             );
@@ -134,7 +134,7 @@ impl Column {
             dictionary,
             layers,
             rest,
-            is_single,
+            is_single_valued,
             totals,
             bad,
             bitmaps,
@@ -264,7 +264,7 @@ impl Column {
 
     /// The one layer, if it has all the codes.
     pub(in crate::backend::memory) fn only_layer(&self) -> Option<&Codes> {
-        self.layers.first().filter(|_| self.is_single)
+        self.layers.first().filter(|_| self.is_single_valued)
     }
 
     pub(in crate::backend::memory) fn lowered(&self, code: u32) -> String {

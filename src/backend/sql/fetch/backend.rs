@@ -299,8 +299,8 @@ impl<DB: SqlxDatabase, R: Send> Backend for SqlBackend<'_, DB, R> {
         Ok(completions::read(plan, rows.iter().map(DB::fact).collect()))
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
-        self.table.0.is_single(attribute)
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
+        self.table.0.is_single_valued(attribute)
     }
 
     async fn cancel(&mut self) {

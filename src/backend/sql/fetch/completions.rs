@@ -80,7 +80,7 @@ pub(super) fn read(plan: &WordPlan, facts: Vec<String>) -> Vec<(String, u64)> {
         .iter()
         .map(|fact| serde_json::from_str::<Vec<Option<String>>>(fact).unwrap_or_default());
     let rows: Vec<_> = rows.collect();
-    plan.among(
+    plan.answer_from(
         rows.iter()
             .map(|texts| texts.iter().flatten().map(String::as_str)),
     )

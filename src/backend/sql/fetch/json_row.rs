@@ -81,7 +81,7 @@ impl ValuesCell {
     fn new(translator: &Translator<'_>, wanted: &RowValues) -> Result<Self, FilterError> {
         let location = translator.locate(&wanted.attribute)?;
         let (items, value) = translator.values_where(&location, wanted.items.as_ref())?;
-        let is_list = !location.is_single();
+        let is_list = !location.is_single_valued();
         let mut expr = value.to_text(value.comparable());
         if is_list {
             let lists = [

@@ -251,8 +251,8 @@ impl<DB: SqlxDatabase> Backend for MirrorBackend<DB> {
         self.memory.words(&in_copy, deadline).await
     }
 
-    fn is_single(&self, attribute: &Attribute) -> bool {
-        self.database.is_single(attribute)
+    fn is_single_valued(&self, attribute: &Attribute) -> bool {
+        self.database.is_single_valued(attribute)
     }
 
     fn age(&self) -> Option<Duration> {

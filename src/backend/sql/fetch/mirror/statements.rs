@@ -223,7 +223,7 @@ impl Writer<'_> {
         let attribute = field.attribute(None);
         if !is_sorted_by
             || sorts_as_in_memory(field.kind)
-            || !self.translator.locate(&attribute)?.is_single()
+            || !self.translator.locate(&attribute)?.is_single_valued()
         {
             return Ok(());
         }
