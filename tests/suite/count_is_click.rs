@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::explain::backend::Backend;
 use crate::support::catalogue::Catalogue;
 use crate::support::laws;
+use crate::support::rounds;
 
 fn flat(options: &[FacetOption]) -> Vec<&FacetOption> {
     options
@@ -167,7 +168,8 @@ async fn check_page(shop: &Catalogue, backend: &Backend, filters: &Filters) -> u
 }
 
 /// With `matching`, a database has a mirror.
-async fn check_shops(shops: u64, pages: u64, db: Option<&str>, matching: bool) {
+async fn check_shops(shops: usize, pages: u64, db: Option<&str>, matching: bool) {
+    let shops = rounds(shops) as u64;
     let mut with_rows = 0;
     for seed in 0..shops {
         let mut rng = Rng::with_seed(seed);

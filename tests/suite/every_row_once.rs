@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::support::catalogue::Catalogue;
 use crate::support::laws;
+use crate::support::rounds;
 
 fn page(filters: &Filters, rows: &[Value]) -> (Vec<u64>, Pager) {
     let results = filters.apply(rows).unwrap();
@@ -29,9 +30,9 @@ fn follow(shop: &Catalogue, link: &Link) -> Filters {
 
 /// `check` gets a first page, and the ids of the whole list as one long page has them. It returns how many pages it turned.
 fn for_each_list(check: impl Fn(&mut Rng, &Catalogue, Filters, Vec<u64>) -> usize) {
-    const SHOPS: u64 = 100;
+    let shops = rounds(100) as u64;
     let mut turned = 0;
-    for seed in 0..SHOPS {
+    for seed in 0..shops {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
         let shop = if seed % 4 == 0 {
@@ -54,7 +55,7 @@ fn for_each_list(check: impl Fn(&mut Rng, &Catalogue, Filters, Vec<u64>) -> usiz
         }
     }
     assert!(
-        turned > 3 * SHOPS as usize,
+        turned > 3 * shops as usize,
         "only {turned} pages were turned"
     );
 }

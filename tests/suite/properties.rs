@@ -9,10 +9,10 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 
 use crate::support::generate::{self, pick};
+use crate::support::rounds;
 use crate::support::{laws, query};
 
 const CONFIGS: u64 = 150;
-const ROUNDS: usize = 25;
 
 #[rustfmt::skip]
 const FROM_CLIENTS: &[&str] = &[
@@ -25,21 +25,22 @@ const FROM_CLIENTS: &[&str] = &[
 /// `round` says whether it had anything to check, and at least a quarter must. A write that hits a limit escapes the
 /// laws, so at most one in a hundred may.
 fn for_each_config(round: impl Fn(&mut Rng, &FilterConfig, &[FieldDescription]) -> bool) {
+    let per_config = rounds(25);
     let mut checked = 0;
     laws::take_writes();
     for seed in 0..CONFIGS {
         let mut rng = Rng::with_seed(seed);
         let (config, source) = generate::config(&mut rng);
         let fields = config.describe().fields;
-        let rounds = AssertUnwindSafe(|| {
-            (0..ROUNDS)
+        let run = AssertUnwindSafe(|| {
+            (0..per_config)
                 .filter(|_| round(&mut rng, &config, &fields))
                 .count()
         });
-        checked += catch_unwind(rounds).unwrap_or_else(|_| panic!("seed {seed}, under {source}"));
+        checked += catch_unwind(run).unwrap_or_else(|_| panic!("seed {seed}, under {source}"));
     }
     assert!(
-        checked > CONFIGS as usize * ROUNDS / 4,
+        checked > CONFIGS as usize * per_config / 4,
         "only {checked} rounds had anything to check"
     );
     let laws::Writes { all, over_limit } = laws::take_writes();

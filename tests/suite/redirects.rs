@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use crate::support::generate::{self, pick};
+use crate::support::rounds;
 use crate::support::{config_at, laws};
 
 #[rustfmt::skip]
@@ -76,7 +77,7 @@ fn decoded_segments(url: &str) -> Vec<Vec<u8>> {
 fn a_url_is_redirected_exactly_if_its_path_is_not_the_one_written() {
     let mut kept = 0;
     let mut moved = 0;
-    for seed in 0..100 {
+    for seed in 0..rounds(100) as u64 {
         let mut rng = Rng::with_seed(seed);
         let (config, source) = config(&mut rng);
         let fields = config.describe().fields;
@@ -104,7 +105,7 @@ fn a_url_is_redirected_exactly_if_its_path_is_not_the_one_written() {
         }
     }
     assert!(
-        kept > 1000 && moved > 1000,
+        kept > rounds(1000) && moved > rounds(1000),
         "{kept} were kept and {moved} moved"
     );
 }

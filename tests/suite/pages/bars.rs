@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::{column, facet, href};
 use crate::support::config;
+use crate::support::rounds;
 
 fn bars_in(zone: &str, kind: &str, interval: Value, url: &str, values: Value) -> Vec<BarView> {
     let field = json!({"name": "x", "type": kind, "range": true, "facet": {"interval": interval}});
@@ -124,7 +125,7 @@ fn a_wide_spread_has_no_outliers() {
 #[test]
 fn every_bars_count_is_the_total_behind_its_link() {
     let mut rng = Rng::with_seed(1);
-    for round in 0..120 {
+    for round in (0..120).step_by(120 / rounds(120)) {
         let (kind, interval) = [
             ("integer", json!(3)),
             ("decimal", json!(0.5)),

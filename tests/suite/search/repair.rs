@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::{english, rows, search, shop};
 use crate::support::generate::pick;
+use crate::support::rounds;
 
 const NAMES: [&str; 9] = [
     "Red Rain Jacket",
@@ -161,7 +162,7 @@ fn any_text_is_read_consistently() {
             .unwrap()
     };
     let mut corrections = 0;
-    for _ in 0..600 {
+    for _ in 0..rounds(600) {
         let typed = text(&mut rng);
         let results = run(&typed);
         for name in &random {
@@ -193,7 +194,10 @@ fn any_text_is_read_consistently() {
             );
         }
     }
-    assert!(corrections > 20, "only {corrections} texts were corrected");
+    assert!(
+        corrections > rounds(20),
+        "only {corrections} texts were corrected"
+    );
     for name in names.iter().filter(|name| !name.contains(['-', '"'])) {
         assert!(
             run(name).rows().iter().any(|row| row["name"] == *name),

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use crate::sql::walk;
 use crate::support::database::Database;
 use crate::support::generate::pick;
+use crate::support::rounds;
 use crate::support::{assert_holds, config};
 
 const WORDS: [&str; 12] = [
@@ -120,7 +121,8 @@ async fn answer(products: &Collection, filters: &Filters) -> (Vec<i64>, Value) {
 #[tokio::test]
 async fn what_a_visitor_may_not_see_changes_no_answer() {
     let mut repaired = 0;
-    for seed in 0..25 {
+    let shops = rounds(25);
+    for seed in 0..shops as u64 {
         let mut rng = Rng::with_seed(seed);
         let rows = random_rows(&mut rng);
         let mut visible = rows.clone();
@@ -142,7 +144,10 @@ async fn what_a_visitor_may_not_see_changes_no_answer() {
             repaired += usize::from(got.1[1]["corrected"].is_string());
         }
     }
-    assert!(repaired > 40, "only {repaired} texts were repaired");
+    assert!(
+        repaired > shops * 8 / 5,
+        "only {repaired} texts were repaired"
+    );
 }
 
 /// The scope and the cursors send a mirror's requests to the database, which must be told the matches.

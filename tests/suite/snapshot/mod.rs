@@ -9,6 +9,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::support::catalogue::Catalogue;
+use crate::support::rounds;
 use crate::support::{assert_holds, config};
 
 fn ids(results: &Results<&Value>) -> Vec<u64> {
@@ -21,10 +22,10 @@ fn ids(results: &Results<&Value>) -> Vec<u64> {
 
 #[test]
 fn generated_shops_have_the_pages_of_a_scan() {
-    const SHOPS: u64 = 60;
+    let shops = rounds(60) as u64;
     let mut narrowed = 0;
     let mut turned = 0;
-    for seed in 0..SHOPS {
+    for seed in 0..shops {
         let mut rng = Rng::with_seed(seed);
         let shop = Catalogue::new(&mut rng);
         // None, fewer than a word of bits holds, and several words, in no order.
@@ -67,7 +68,7 @@ fn generated_shops_have_the_pages_of_a_scan() {
         }
     }
     assert!(
-        narrowed > 2 * SHOPS && turned > 2 * SHOPS,
+        narrowed > 2 * shops && turned > 2 * shops,
         "{narrowed} pages were narrowed, and {turned} turned"
     );
 }

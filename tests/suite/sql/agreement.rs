@@ -12,6 +12,7 @@ use crate::explain::backend::Backend;
 use crate::explain::load::TABLE;
 use crate::support::config;
 use crate::support::generate::{self, pick};
+use crate::support::rounds;
 
 const QUERIES: usize = 300;
 
@@ -227,7 +228,7 @@ async fn assert_agrees_on(rows: Vec<Value>, database: Backend) {
     let memory = Backend::Memory(rows);
     let mut rng = Rng::with_seed(2);
     let mut narrowed = 0;
-    for _ in 0..QUERIES {
+    for _ in 0..rounds(QUERIES) {
         let filters = some_filters(&mut rng, &config);
         let facets = [pick(&mut rng, FACETS), pick(&mut rng, FACETS)];
         let wanted = run(&memory, &filters, &facets).await;
@@ -237,7 +238,7 @@ async fn assert_agrees_on(rows: Vec<Value>, database: Backend) {
         narrowed += usize::from((1..80).contains(&wanted.total()));
     }
     assert!(
-        narrowed > QUERIES / 3,
+        narrowed > rounds(QUERIES) / 3,
         "only {narrowed} queries gave some rows but not all"
     );
 }
@@ -258,7 +259,7 @@ async fn assert_not_gives_the_other_rows(backend: Backend) {
             .map(|id| id.as_u64().unwrap())
             .collect::<Vec<_>>()
     };
-    for _ in 0..QUERIES {
+    for _ in 0..rounds(QUERIES) {
         let text = expression(&mut rng, &config);
         let kept = ids(&text).await;
         let dropped = ids(&format!("not ({text})")).await;
@@ -270,7 +271,7 @@ async fn assert_not_gives_the_other_rows(backend: Backend) {
         split += usize::from(!kept.is_empty() && !dropped.is_empty());
     }
     assert!(
-        split > QUERIES / 2,
+        split > rounds(QUERIES) / 2,
         "only {split} expressions split the rows"
     );
 }

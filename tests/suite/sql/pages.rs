@@ -12,6 +12,7 @@ use crate::clickhouse::on_two_shards;
 use crate::explain::backend::Backend;
 use crate::support::config;
 use crate::support::generate::pick;
+use crate::support::rounds;
 
 const FACETS: &[&str] = &[
     "band",
@@ -113,11 +114,12 @@ const ROUNDS: usize = 90;
 /// Each statement takes ClickHouse tens of milliseconds to plan.
 const CLICKHOUSE_ROUNDS: usize = 30;
 
-async fn assert_agrees(database: Backend, rounds: usize) {
-    assert_agrees_on(rows(), database, rounds).await;
+async fn assert_agrees(database: Backend, all_rounds: usize) {
+    assert_agrees_on(rows(), database, all_rounds).await;
 }
 
-async fn assert_agrees_on(rows: Vec<Value>, database: Backend, rounds: usize) {
+async fn assert_agrees_on(rows: Vec<Value>, database: Backend, all_rounds: usize) {
+    let rounds = rounds(all_rounds);
     let memory = Backend::Memory(rows);
     let mut rng = Rng::with_seed(4);
     let mut long_walks = 0;

@@ -67,3 +67,11 @@ pub(crate) fn outcome<T>(result: Result<T, FilterError>) -> String {
 pub(crate) fn query(pairs: &[(&str, &str)]) -> String {
     serde_urlencoded::to_string(pairs).unwrap()
 }
+
+/// How often a generated test repeats: a fifth of `all`, unless `ALL_ROUNDS` is set, as it is in `.ci/run`.
+pub(crate) fn rounds(all: usize) -> usize {
+    match std::env::var_os("ALL_ROUNDS") {
+        Some(_) => all,
+        None => all.div_ceil(5),
+    }
+}
