@@ -1,20 +1,39 @@
 //! Search and list URLs that people and search engines can read, for axum:
 //! `/search/shoes/color-black/color-red/price-10-50/page-3?sort=-price`.
 //!
-//! | To | Start at |
-//! |---|---|
-//! | Say what a page's URLs can hold | [`FilterConfig`], [`Field`] |
-//! | Read each request | [`FilterLayer`], [`Filters`] |
-//! | Write links | [`FilterUrl`], [`FilterConfig::url_for`] |
-//! | Find the rows and count facets | [`Collection`], on a database, a [`Snapshot`] or a [backend of your own](plan). For a few rows, [`Memory`] |
-//! | Show them | [`Results`], [`html`], [`view`], the modules `minijinja` and `tera` |
+//! One [`FilterConfig`] says what a page's URLs can hold. A list page then has three parts:
 //!
-//! No feature is on by default. The README lists them, and the manual is in the crate's `docs` folder. It
-//! starts at `guide.md`.
+//! 1. [`FilterLayer`] reads each URL into [`Filters`], which the handler takes as `Extension<Filters>`.
+//! 2. [`Filters::url`] starts a link that changes some of them. Templates call `url_for`.
+//! 3. [`Collection::fetch`] gives the rows, the total and the facets, from memory, SQL, ClickHouse or OpenSearch.
+//!
+//! Return the [`Results`] as JSON, or as a page with [`Results::html`].
 //!
 //! ```no_run
 #![doc = include_str!("../examples/basic.rs")]
 //! ```
+//!
+//! [The guide](manual::guide) builds such a page on a database, and [the manual](manual) has the rest. The other ways
+//! to get rows, such as [`Memory::run`], are lower-level. [Fetching](manual::fetching) says when to take one.
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `sqlx-sqlite`, `sqlx-postgres`, `sqlx-mysql` | A `Collection` on a table |
+//! | `clickhouse`, `opensearch` | A `Collection` through that server's official client |
+//! | `sql`, `clickhouse-sql`, `opensearch-json` | The same backends for another driver or client |
+//! | `minijinja`, `tera` | `url_for` in templates. askama and maud need no feature |
+//! | `stems` | The `language` of a search box |
+//! | `csv` | A list as a CSV download |
+//! | `utoipa` | OpenAPI parameters and responses |
+//! | `toml` | Config files in TOML. JSON needs no feature |
+//! | `regex` | The `pattern` rule |
+//! | `time-zones` | A `time_zone` other than UTC |
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod api;
 mod backend;
@@ -80,50 +99,5 @@ pub mod describe {
     };
 }
 
-/// Compiles the code in the README and the manual.
-#[cfg(all(doctest, feature = "sqlx-postgres"))]
-mod manual {
-    macro_rules! pages {
-        ($($name:ident $path:literal)*) => {$(
-            #[doc = include_str!($path)]
-            mod $name {}
-        )*};
-    }
-
-    pages! {
-        readme "../README.md"
-        config "../docs/config.md"
-        data "../docs/data.md"
-        fetching "../docs/fetching.md"
-        guide "../docs/guide.md"
-        layer "../docs/layer.md"
-        mirror "../docs/mirror.md"
-        recipes "../docs/recipes.md"
-        search "../docs/search.md"
-        search_engines "../docs/search-engines.md"
-        sql "../docs/sql.md"
-        sql_lookups "../docs/sql-lookups.md"
-        sql_mapping "../docs/sql-mapping.md"
-        syntaxes "../docs/syntaxes.md"
-        tenants "../docs/tenants.md"
-        urls "../docs/urls.md"
-    }
-
-    #[cfg(feature = "csv")]
-    pages! { exports "../docs/exports.md" }
-
-    #[cfg(feature = "regex")]
-    pages! { gems "../docs/gems.md" }
-
-    #[cfg(feature = "minijinja")]
-    pages! { html "../docs/html.md" templates "../docs/templates.md" }
-
-    #[cfg(feature = "clickhouse")]
-    pages! { clickhouse "../docs/clickhouse.md" }
-
-    #[cfg(feature = "opensearch")]
-    pages! { opensearch "../docs/opensearch.md" }
-
-    #[cfg(feature = "utoipa")]
-    pages! { apis "../docs/apis.md" }
-}
+#[cfg(doc)]
+pub mod manual;

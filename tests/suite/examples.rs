@@ -1,4 +1,4 @@
-//! The `database` and `help_desk` examples, as running programs.
+//! The `basic`, `database` and `help_desk` examples, as running programs.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -64,6 +64,25 @@ fn start(
         answer
     };
     (server, get)
+}
+
+#[test]
+fn the_basic_example_answers_as_the_readme_says() {
+    let (_server, get) = start(&mut Command::new(program("basic")), "");
+    for (url, wanted) in [
+        (
+            "/search/shoes/color-black",
+            r#""toggle_red":"/search/shoes/color-black/color-red""#,
+        ),
+        ("/search/shoes/color-black", r#""total":1"#),
+        (
+            "/search/shoes?color=RED",
+            "location: /search/shoes/color-red\r\n",
+        ),
+        ("/search/shoes/colr-red", "did you mean `color`?"),
+    ] {
+        assert_holds(get(url), wanted);
+    }
 }
 
 #[test]
