@@ -76,8 +76,13 @@ impl Choices {
                 .collect();
             choices.bare_slugs.reserve(list.len());
         }
-        let below_roots = list.iter().filter(|choice| choice.parent.is_some()).count();
-        choices.slugs.reserve(list.len() + below_roots);
+        let bare = list
+            .iter()
+            .filter(|choice| choice.parent.is_some())
+            .map(|choice| choice.slug.as_str());
+        choices
+            .slugs
+            .reserve(list.iter().map(|choice| choice.path.as_str()).chain(bare));
         for (index, choice) in list.iter().enumerate() {
             let both = |spelling: &str, other: usize| {
                 let other = &list[other].value;

@@ -1,4 +1,4 @@
-//! The README's example, and the same page with axum's `Query`.
+//! A short URL under the README's config, and the same page with axum's `Query`.
 
 use axum_filters::{Bounds, Field, FilterConfig, FilterConfigBuilder, Filters, Paging, Sort};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use crate::page::{Commas, Page};
 pub(crate) struct Readme;
 
 impl Page for Readme {
-    const NAME: &str = "The README's example";
+    const NAME: &str = "The short URL";
     const URL: &str = "/search/shoes/color-black/price-10-50/page-3?sort=-price";
     const QUERY: &str = "category=shoes&color=black&price_min=10&price_max=50&sort=-price&page=3";
     const TOGGLED: &str = "red";

@@ -32,7 +32,7 @@ pub(crate) const EXPRESSIONS: [(&str, &str); 3] = [
 pub(crate) struct Typical;
 
 impl Page for Typical {
-    const NAME: &str = "The typical request";
+    const NAME: &str = "The long URL";
     const URL: &str = URL;
     const QUERY: &str = COMMAS;
     const TOGGLED: &str = "blue";
