@@ -1,4 +1,4 @@
-//! The typical request, for us and in each peer's own best form.
+//! A long URL, for us and in each peer's own best form.
 
 use axum_filters::{
     Bounds, Field, FilterConfig, FilterConfigBuilder, Filters, Paging, Sort, Syntax,
