@@ -12,7 +12,7 @@ pub(crate) enum CodeKind {
 }
 
 impl CodeKind {
-    /// Also the name of the backend's method that supplies it.
+    /// The kind's name in messages, which is also the backend method that supplies the code.
     fn word(self) -> &'static str {
         match self {
             Self::Scope => "scope",
@@ -52,7 +52,7 @@ impl CodeKind {
         )
     }
 
-    /// Holds the code that a backend was given against what the config leaves to it.
+    /// Checks that the backend was given exactly the code that the config leaves to it.
     pub(crate) fn check<T>(
         self,
         schema: &Schema,

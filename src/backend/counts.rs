@@ -9,9 +9,10 @@ use crate::value::{Bounds, Item, Value};
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Facet {
-    /// The rows for each value: in the field's `facet.order`, or that of its choices, or else the most first.
-    /// Missing and blank values are left out, and so is a value with no rows, unless it is ticked or excluded.
-    /// In a tree, each node is followed by those below it.
+    /// The row count of each value. Values are in the field's `facet.order`, or else in the order
+    /// of its choices, or else by descending count. Missing and blank values are left out. So is a
+    /// value with no rows, unless it is selected or excluded, or `facet.zeros` is set. In a tree,
+    /// each node is followed by its descendants.
     Values(Vec<ValueCount>),
     /// For a range field, the least and the greatest value. Both are `None` if no row has one.
     Range(Bounds<Value>),
@@ -21,26 +22,28 @@ pub enum Facet {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ValueCount {
-    /// The app's value.
+    /// The value as the app knows it, not its slug or label.
     pub value: Value,
-    /// The rows that have it.
+    /// The number of rows that have the value.
     pub count: u64,
-    /// Whether it is among the field's current values.
+    /// Whether the value is selected in the current filters.
     pub ticked: bool,
 }
 
-/// One bar of a range that has `facet.interval`.
+/// One bar of the histogram of a range field that has `facet.interval`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Bar {
-    /// Where it starts: a multiple of the interval, or a day. It ends where the next starts.
+    /// The start of the bar: a multiple of the interval, or a day. A bar ends where the next
+    /// starts.
     pub from: Value,
-    /// The rows that have a value in it.
+    /// The number of rows that have a value in the bar.
     pub count: u64,
-    /// Whether it holds the outliers at one end: as the first bar all lesser values, and as the last all greater ones.
+    /// Whether the bar collects the outliers at one end. An open first bar has all lower values,
+    /// and an open last bar has all higher values.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_open: bool,
-    /// What its link asks for.
+    /// The range that the bar's link selects.
     #[serde(skip)]
     pub(crate) range: Bounds<Value>,
 }
@@ -59,7 +62,7 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// The rows on all pages, and no facets.
+    /// Creates counts with an exact total and no facets.
     pub fn new(total: u64) -> Self {
         Self {
             total,
@@ -71,7 +74,8 @@ impl Counts {
         }
     }
 
-    /// As [`new`](Self::new), where counting stopped at `total`.
+    /// Creates counts with no facets, whose `total` is a lower bound because counting stopped
+    /// there.
     pub fn at_least(total: u64) -> Self {
         Self {
             total_is_exact: false,
@@ -85,17 +89,18 @@ impl Counts {
         self
     }
 
-    /// The rows on all pages.
+    /// The number of rows on all pages. A lower bound if the total is not exact.
     pub fn total(&self) -> u64 {
         self.total
     }
 
-    /// False if counting stopped before the last row, as `paging.total` allows.
+    /// Whether the total is exact. False if counting stopped early, as `paging.total` allows.
     pub fn total_is_exact(&self) -> bool {
         self.total_is_exact
     }
 
-    /// The bars of a range that has `facet.interval`, from the first with rows to the last.
+    /// The histogram of a range field that has `facet.interval`, from the first bar with rows to
+    /// the last.
     pub fn bars(&self, name: &str) -> &[Bar] {
         self.bars
             .iter()
@@ -168,7 +173,7 @@ impl Serialize for FacetMap<'_> {
     }
 }
 
-/// `total`, and `facets` by name.
+/// Serializes as `total` and `facets`, which is a map by field name.
 impl Serialize for Counts {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut counts = serializer.serialize_struct("Counts", 2)?;

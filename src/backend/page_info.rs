@@ -7,17 +7,18 @@ use crate::schema::Setting;
 use crate::schema::stated::Paging;
 use crate::state::{Cursor, PageStart, Place};
 
-/// Where a page stands among the others.
+/// Pagination details: the current page, the number of pages, and the neighbouring pages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct PageInfo {
-    /// This page, from 1.
+    /// The number of this page, from 1.
     pub page: u32,
-    /// The rows on a page. `None` while paging is off.
+    /// The page size. `None` while paging is off.
     pub per_page: Option<u32>,
-    /// The pages that have rows and that `max_page` allows. It is a lower bound if the total is not exact.
+    /// The number of pages that have rows, up to `max_page`. A lower bound if the total is not
+    /// exact.
     pub pages: u32,
-    /// The page before this one, or from past the end, the last one.
+    /// The number of the previous page. If this page is past the end, the number of the last page.
     pub previous: Option<u32>,
     /// The page after this one.
     pub next: Option<u32>,
@@ -87,7 +88,7 @@ impl<T> Results<T> {
         }
     }
 
-    /// `has_more` says whether a row lies past the page, in the direction of travel.
+    /// `has_more` says whether a row lies past the page, in the paging direction.
     fn position_by_rows(&self, has_more: bool) -> Position {
         let start = &self.filters().state().start;
         if self.rows().is_empty() {

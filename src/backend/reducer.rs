@@ -1,4 +1,4 @@
-//! Folding the app's own functions over a value, each where its parameters are present.
+//! Folds the app's own functions over a value, running each if its parameters are present.
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,8 +12,11 @@ type Step<T> = Arc<dyn Fn(T, &Filters, &[String]) -> Result<T, FilterError> + Se
 
 /// A list of the app's functions to fold over a value: an iterator, a query builder, anything.
 ///
-/// Each function names the parameters that it needs, and runs when they all have a value. An
-/// `Option` is not needed, so a function with only those always runs.
+/// Each step names its parameters, and runs when all the required parameters have a value. `Option`
+/// parameters may be absent. A step that has only `Option` parameters always runs.
+///
+/// This is a lower-level way to apply filters. For a page of rows with its total and facets, use
+/// [`Collection::fetch`](crate::Collection::fetch).
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Reducer};
@@ -40,13 +43,14 @@ pub struct Reducer<T> {
 }
 
 impl<T> Reducer<T> {
-    /// With no functions.
+    /// Creates a reducer with no steps.
     pub fn new() -> Self {
         Self { steps: Vec::new() }
     }
 
-    /// Adds a function. One name gives it that value, as [`Filters::get`] would, and several give
-    /// it a tuple. `sort`, `page`, `per_page`, `select` and `include` may be among them.
+    /// Adds a step. With one name, the function gets that value, as from [`Filters::get`]. With
+    /// several names, it gets a tuple. The names may include `sort`, `page`, `per_page`, `select`
+    /// and `include`.
     pub fn step<P: DeserializeOwned>(
         mut self,
         names: impl IntoIterator<Item = impl Into<String>>,
@@ -64,11 +68,12 @@ impl<T> Reducer<T> {
         self
     }
 
-    /// Finds at start-up a name that `config` does not have, which would otherwise fail each request.
+    /// Checks at start-up that `config` has every name that a step uses. An unknown name would
+    /// otherwise fail each request.
     ///
     /// # Errors
     ///
-    /// For the first such name.
+    /// For the first unknown name.
     pub fn checked(self, config: &FilterConfig) -> Result<Self, ConfigError> {
         let unfiltered = config.unfiltered();
         let mistake = self
@@ -85,7 +90,7 @@ impl<T> Reducer<T> {
     ///
     /// # Errors
     ///
-    /// As [`Filters::get`], for a step's parameters.
+    /// If [`Filters::get`] would fail for a step's parameters.
     pub fn apply(&self, filters: &Filters, initial: T) -> Result<T, FilterError> {
         self.steps
             .iter()

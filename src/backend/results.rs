@@ -32,7 +32,7 @@ pub struct Results<T> {
     filters: Filters,
     rows: Vec<T>,
     counts: Counts,
-    /// Whether a row lies past the page, in the direction of travel. `None` where the total tells.
+    /// Whether a row lies past the page, in the paging direction. `None` if the total shows that.
     pub(super) has_more: Option<bool>,
     pub(super) places: Box<EdgePlaces>,
     pub(super) age: Option<Duration>,
@@ -48,8 +48,9 @@ pub(super) struct EdgePlaces {
 }
 
 impl<T> Results<T> {
-    /// Puts together what a backend found for `filters`. With [`Counts::at_least`], give it one row more than
-    /// the page holds, if there is one. Its links carry page numbers, since it knows no row's place for a cursor.
+    /// Builds results from the rows and the counts that a backend found for `filters`. With
+    /// [`Counts::at_least`], pass one row more than the page holds, if there is one. Links carry
+    /// page numbers, since no row's cursor position is known.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Paging};
@@ -172,13 +173,14 @@ impl<T> Results<T> {
         }
     }
 
-    /// How old the copy is that the page and its counts were found in, if they come from a mirror.
+    /// The age of the mirror that the page and its counts came from. `None` if they did not come
+    /// from a copy.
     pub fn age(&self) -> Option<Duration> {
         self.age
     }
 
-    /// The rows on all pages. Where `paging.total` stopped the count, that number, or with `none` the rows
-    /// up to the end of this page.
+    /// The number of rows on all pages. If `paging.total` stopped the count, this is that limit.
+    /// With `none`, it is the number of rows up to the end of this page.
     ///
     /// See [`Results`] for an example.
     pub fn total(&self) -> u64 {
@@ -203,8 +205,9 @@ impl<T> Results<T> {
         &self.counts
     }
 
-    /// 404 for an empty result or a page past the end, as search engines ask, and otherwise 200.
-    /// Send it with the usual page, so that a visitor can still loosen the filters.
+    /// The HTTP status for this page: 404 for an empty result or a page past the end, as search
+    /// engines ask, and otherwise 200. Send it with the usual page, so that a visitor can still
+    /// loosen the filters.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};

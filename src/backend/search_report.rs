@@ -20,8 +20,9 @@ pub struct SearchReport {
 }
 
 impl<T> Results<T> {
-    /// How the search was read. It is `None` unless a search box with [`Matching`](crate::Matching) has text. Of several
-    /// texts, it has the first correction, and is partial if any is.
+    /// Reports whether the search was corrected or only partly matched. `None` unless a search box
+    /// with [`Matching`](crate::Matching) has text. With several searches, the report has the first
+    /// correction, and is partial if any search is.
     pub fn search(&self) -> Option<SearchReport> {
         let corrected = |search: &Search| {
             let searched = Vec::from_iter(search.terms().iter().map(|term| term.typed()));

@@ -13,17 +13,19 @@ pub(crate) struct DataForm {
 }
 
 impl Attribute {
-    /// The form that the config gives for the column.
+    /// The storage form that the config declares for the column, if any.
     pub fn stored(&self) -> Option<StoredAs> {
         self.form.stored
     }
 
-    /// Whether its text is compared and counted in lower case, without the white space around it.
+    /// Whether the attribute's text is compared and counted in lower case, without surrounding
+    /// white space.
     pub fn is_folded(&self) -> bool {
         self.form.is_folded
     }
 
-    /// The same data as it is spelled. A facet of a folded attribute counts that too.
+    /// The same attribute without folding, so with its text as stored. A facet of a folded
+    /// attribute counts these spellings too.
     #[must_use]
     pub fn unfolded(&self) -> Self {
         Self {

@@ -1,6 +1,7 @@
 //! And, or and not over terms of any type.
 
-/// Groups are flat and have two or more parts, so that equal text gives equal trees.
+/// A boolean expression. Groups are flat and have two or more parts, so that equal text gives equal
+/// trees.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Logic<T> {
     Term(T),
@@ -31,7 +32,7 @@ impl<T> Logic<T> {
         }
     }
 
-    /// `None` if there are no parts.
+    /// Joins the parts into a flat group. `None` if there are no parts.
     pub(crate) fn group(
         connective: Connective,
         parts: impl IntoIterator<Item = Self>,

@@ -26,10 +26,10 @@ pub(crate) struct LabelIndex {
 #[derive(Clone)]
 pub(crate) struct WordMatching {
     pub rules: Arc<MatchRules>,
-    /// For each attribute that has choices.
+    /// The label index of each attribute that has choices.
     pub labels: Vec<Option<Arc<LabelIndex>>>,
     pub terms: Vec<Term>,
-    /// If plain terms may be left out, what the weights of those that a row has must add up to.
+    /// If plain terms may be left out, the minimum total weight of the terms that a row has.
     pub min_weight: Option<u32>,
 }
 
@@ -117,15 +117,17 @@ impl Search {
             .filter(|term| term.role != Role::Excluded)
     }
 
-    /// Under [`Matching`](crate::Matching), what a row must have in one of the attributes, in place of the
-    /// [`words`](Self::words). Without it, this is empty.
+    /// The terms of a search with [`Matching`](crate::Matching), which replace its
+    /// [`words`](Self::words). A row must have each required term in one of the attributes. Empty
+    /// without `matching`.
     pub fn terms(&self) -> &[Term] {
         self.matching
             .as_ref()
             .map_or(&[], |matching| &matching.terms)
     }
 
-    /// Where no row has every term, what the [weights](Self::weight_of) of a row's optional terms must add up to.
+    /// The minimum total [weight](Self::weight_of) of the optional terms that a row must have.
+    /// `None` unless the search was relaxed because no row has every term.
     pub fn min_weight(&self) -> Option<u32> {
         self.matching.as_ref()?.min_weight
     }

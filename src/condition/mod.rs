@@ -29,9 +29,9 @@ use crate::value::{Text, Value, ValueType};
 
 /// What a row must meet: field values, `means`, scopes and expressions together.
 ///
-/// `means` is already expanded, and a whole day is already two instants. The logic has two
-/// values: `Not` gives exactly the rows that its operand does not. It displays as text that
-/// [`FilterConfig::parse_condition`](crate::FilterConfig::parse_condition) reads back.
+/// `means` is already expanded, and a whole day is already two instants. The logic is two-valued,
+/// unlike SQL's: `Not` gives exactly the rows that its operand does not. A condition displays as
+/// text that [`FilterConfig::parse_condition`](crate::FilterConfig::parse_condition) reads back.
 ///
 /// A backend of your own walks it, and refuses what it does not know:
 ///
@@ -78,7 +78,8 @@ pub enum Condition {
     SameItem(Text, Box<Condition>),
     /// A scope that has no `means` and is left to the backend's code, with its arguments.
     Scope(Text, Vec<Value>),
-    /// The text of a search box. A backend with no full-text index takes [`Search::condition`] for it.
+    /// The text of a search box. A backend with no full-text index uses [`Search::condition`]
+    /// instead.
     Search(Search),
 }
 
@@ -94,7 +95,8 @@ impl Condition {
         Self::joined(parts, false)
     }
 
-    /// Flat and with no group of one, which is the shape that printed text reads back as.
+    /// Joins the parts with no nested or single-part groups, which is the shape that printed text
+    /// parses back to.
     fn joined(parts: impl IntoIterator<Item = Self>, is_and: bool) -> Self {
         let mut flat = Vec::new();
         for part in parts {
@@ -110,7 +112,7 @@ impl Condition {
         }
     }
 
-    /// What is ANDed: its parts, or else itself.
+    /// The parts of an `And`, or else the condition itself.
     pub(crate) fn parts(&self) -> &[Self] {
         match self {
             Self::And(parts) => parts,
@@ -150,7 +152,7 @@ impl Condition {
         }
     }
 
-    /// That one of the attribute's items meets both `filter` and this condition.
+    /// The condition that one of the attribute's items meets both `filter` and `self`.
     pub(crate) fn on_item(self, attribute: &Attribute, filter: Self) -> Self {
         let path = attribute.item_path().unwrap_or_default();
         Self::SameItem(path.into(), Box::new(Self::all([filter, self])))
@@ -184,11 +186,12 @@ pub enum Test {
     Between(Value, Value),
     /// At least the first value and less than the second, as a bucket is.
     HalfOpen(Value, Value),
-    /// Holds the text, ignoring case, the accents of Latin and Greek letters, and the kind of apostrophe.
+    /// Contains the text, ignoring case, the accents of Latin and Greek letters, and the kind of
+    /// apostrophe.
     HasWord(Text),
     /// Equal to the text, ignoring case.
     EqIgnoreCase(Text),
-    /// Holds the text, ignoring case. No character is a wildcard.
+    /// Contains the text, ignoring case. No character is a wildcard.
     Contains(Text),
     /// Starts with the text, ignoring case.
     StartsWith(Text),
@@ -196,7 +199,7 @@ pub enum Test {
     EndsWith(Text),
     /// Matches the pattern, ignoring case. `%` and `_` are wildcards, which a backslash escapes.
     Like(Text),
-    /// Has a value, and for text one that is not blank.
+    /// Has a value. Blank text does not count.
     Present,
     /// Has no value: it is absent, null or an empty list.
     Missing,
@@ -235,12 +238,12 @@ impl Attribute {
         self.steps().collect::<Vec<_>>().join(".")
     }
 
-    /// The type of its values.
+    /// The type of the attribute's values.
     pub fn value_type(&self) -> ValueType {
         self.kind
     }
 
-    /// The path of the items that it is a part of: `variants` for `variants.color`.
+    /// The path of the items that the attribute belongs to: `variants` for `variants.color`.
     pub fn item_path(&self) -> Option<&str> {
         self.column.rsplit_once('.').map(|(path, _)| path)
     }

@@ -71,7 +71,7 @@ impl Operator {
             .take_while(|operator| !operator.is_for_app_only())
     }
 
-    /// Empty for a custom one, whose name only its config knows.
+    /// The operator's long name. Empty for a custom operator, whose name only the config knows.
     pub(crate) fn long_name(self) -> &'static str {
         NAMES
             .iter()

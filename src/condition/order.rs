@@ -3,7 +3,7 @@
 use super::{Attribute, Search};
 use crate::value::Text;
 
-/// Which way an [`Order`] runs. Missing values come last in both.
+/// The direction of an [`Order`]. Missing values come last in both directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Direction {
     /// Least first. It serializes as `asc`.
@@ -28,17 +28,22 @@ impl Direction {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
-    /// By an attribute, text without regard to case. A list sorts by the item that would come first.
+    /// By an attribute, ignoring the case of text. A list sorts by the item that would come first.
     Attribute(Attribute, Direction),
     /// By a named sort that is left to the backend's code.
     Custom(Text, Direction),
-    /// By a row's score for a search, so descending is the best first. Of n attributes, a word scores n if
-    /// it is in the first, or else n - 1 if it is in the second, and so on. A row scores their sum.
+    /// By a row's score for a search, so descending puts the best match first.
+    ///
+    /// Under `matching`, the score is BM25: in memory, in a mirror and on OpenSearch. An SQL
+    /// full-text index uses the database's own ranking instead.
+    ///
+    /// Without `matching`, a row's score is the sum of its words' scores. With n attributes, a word
+    /// scores n if it is in the first, or else n - 1 if it is in the second, and so on.
     Relevance(Search, Direction),
 }
 
 impl Order {
-    /// The way that it runs.
+    /// The direction of this step.
     pub fn direction(&self) -> Direction {
         match self {
             Self::Attribute(_, direction)

@@ -16,9 +16,11 @@ pub(crate) enum Wild {
 pub(crate) struct Pattern(pub Vec<Wild>);
 
 impl Test {
-    /// A regular expression that matches exactly the whole texts that pass, for [`Present`](Self::Present),
-    /// [`HasWord`](Self::HasWord) and the tests that ignore case. It spells out each letter's forms, so it needs no flag
-    /// but the one that lets `.` match a line break. It has only classes, `.` and `*`, which every engine reads alike.
+    /// A regular expression that matches exactly the whole texts that pass this test.
+    ///
+    /// It exists for [`Present`](Self::Present), [`HasWord`](Self::HasWord) and the tests that
+    /// ignore case. It lists each letter's forms, so the only flag it needs is the one that lets
+    /// `.` match a line break. It uses only classes, `.` and `*`, which every engine reads alike.
     ///
     /// ```
     /// use axum_filters::Test;
@@ -84,7 +86,7 @@ impl Pattern {
         Self(parts)
     }
 
-    /// Goes back only to the last run, so the time is at most the product of the two lengths.
+    /// Backtracks only to the last `AnyRun`, so the time is at most the product of the two lengths.
     pub(crate) fn matches(&self, text: &str) -> bool {
         let mut pattern = self.0.as_slice();
         let mut chars = text.chars();

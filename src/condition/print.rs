@@ -26,7 +26,7 @@ pub(crate) enum Phrase<'a> {
     },
 }
 
-/// Text, with what reading it again would count against the limits.
+/// Printed text, with the sizes that would count against the limits if it were parsed again.
 #[derive(Default)]
 pub(crate) struct Printed {
     pub text: String,

@@ -26,7 +26,7 @@ pub struct Search {
     /// For each attribute, its field's `where`.
     pub(crate) item_filters: Vec<Option<Condition>>,
     pub(crate) words: Vec<Word>,
-    /// `None` where substrings match.
+    /// `None` for a search without `matching`, which matches substrings.
     pub(crate) matching: Option<Arc<WordMatching>>,
 }
 
@@ -42,12 +42,12 @@ impl Word {
     /// A longer word is looked for in pieces, since the databases limit the size of a pattern.
     pub(crate) const MAX_PIECE_CHARS: usize = 200;
 
-    /// As it was typed, less any quotes and minus.
+    /// The word as it was typed, without any quotes or leading minus.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// Whether it had a minus, and so must be in none of the attributes.
+    /// Whether the word had a leading minus, and so must be in none of the attributes.
     pub fn is_excluded(&self) -> bool {
         self.is_excluded
     }
@@ -87,12 +87,12 @@ impl Search {
         &self.field
     }
 
-    /// What is searched, the weightiest first.
+    /// The searched attributes, with the highest weight first.
     pub fn attributes(&self) -> &[Attribute] {
         &self.attributes
     }
 
-    /// There is at least one.
+    /// The words and quoted phrases of the search. There is at least one.
     pub fn words(&self) -> &[Word] {
         &self.words
     }
@@ -103,13 +103,13 @@ impl Search {
             .map_or(self.words.is_empty(), |matching| matching.terms.is_empty())
     }
 
-    /// What is searched, and what their `where` looks at.
+    /// Adds the searched attributes, and the attributes that their `where` reads.
     pub(crate) fn list_attributes(&self, found: &mut Vec<Attribute>) {
         found.extend_from_slice(&self.attributes);
         self.list_filtered_attributes(found);
     }
 
-    /// Those that are compared with values, and not only read as text.
+    /// Adds the attributes that are compared with values, and not only read as text.
     pub(crate) fn list_filtered_attributes(&self, found: &mut Vec<Attribute>) {
         for filter in self.item_filters.iter().flatten() {
             filter.list_attributes(found);
@@ -123,7 +123,7 @@ impl Search {
         found.extend(labelled.map(|(attribute, _)| attribute.clone()));
     }
 
-    /// What an item must meet for the attribute with this index to be searched in it: its field's `where`.
+    /// The `where` of the searched attribute with this index. Only items that meet it are searched.
     pub fn item_filter(&self, index: usize) -> Option<&Condition> {
         self.item_filters.get(index)?.as_ref()
     }
@@ -144,7 +144,8 @@ impl Search {
         attributes.map(|(index, attribute)| self.on_searched_item(index, word.is_in(attribute)))
     }
 
-    /// The same as plain comparisons: each word is in one of the attributes, or if it is excluded, in none.
+    /// The search as plain comparisons: each word must be in one of the attributes, and an excluded
+    /// word in none.
     pub fn condition(&self) -> Condition {
         Condition::all(self.words.iter().map(|word| {
             let found = Condition::any(self.conditions_for(word));
@@ -156,7 +157,8 @@ impl Search {
         }))
     }
 
-    /// For each word that counts towards relevance, conditions with their points. The first that holds gives them.
+    /// The relevance scoring, as a list of conditions with points for each word that is not
+    /// excluded. A word scores the points of the first condition that holds.
     pub fn scores(&self) -> impl Iterator<Item = Vec<(Condition, u32)>> {
         self.words
             .iter()

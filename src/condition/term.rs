@@ -8,7 +8,7 @@ use crate::value::Text;
 
 /// Further words are ignored, unless they are quoted or excluded.
 const MAX_PLAIN_TERMS: usize = 64;
-/// So many neighbours are also looked for as one word.
+/// Up to this many adjacent words are also looked for as one word.
 const MAX_JOINED_TERMS: usize = 3;
 /// What a synonym or a joined form is worth, where the word as it was typed is worth 1.
 const OTHER_FORM: f32 = 0.8;
@@ -37,7 +37,7 @@ pub struct Term {
     pub(crate) forms: Vec<Text>,
     /// For each searched attribute, what [`condition_on`](Self::condition_on) gives.
     pub(crate) places: Vec<Option<Condition>>,
-    /// What it counts for where words may be left out.
+    /// The term's weight in a search where words may be left out.
     pub(crate) weight: u32,
 }
 
@@ -89,17 +89,18 @@ impl Typed {
 }
 
 impl Term {
-    /// In lower case.
+    /// The word or phrase, in lower case.
     pub fn text(&self) -> &str {
         &self.forms[0]
     }
 
-    /// Its synonyms and its joined forms. A row that has one of these words or phrases has the term.
+    /// The term's synonyms and joined forms, such as `wifi` for `wi fi`. A row that has any of
+    /// these words or phrases has the term.
     pub fn other_forms(&self) -> impl Iterator<Item = &str> {
         self.forms[1..].iter().map(Text::as_str)
     }
 
-    /// Whether it had a minus, and so must be in none of the attributes.
+    /// Whether the term had a leading minus, and so must be in none of the attributes.
     pub fn is_excluded(&self) -> bool {
         self.role == Role::Excluded
     }

@@ -8,12 +8,12 @@ use super::{Among, Language, Run, TextIndex, folded, is_unspaced, runs, spelling
 const SAME_STEM: f32 = 0.8;
 const WRITTEN_APART: f32 = 0.8;
 const END_OF_COMPOUND: f32 = 0.5;
-/// As the `5` of `5s`.
+/// The weight of a part that touches another part, such as the `5` of `5s`.
 const FRAGMENT: f32 = 0.5;
 
 /// The lengths of the words that are also looked for as two words.
 const SPLIT_LETTERS: std::ops::RangeInclusive<usize> = 4..=30;
-/// The first half of a compound has at least so many bytes, so that `Eis` does not find `Preis`.
+/// The first half of a compound has at least this many bytes, so that `Eis` does not find `Preis`.
 const MIN_COMPOUND_START: usize = 4;
 const MIN_COMPOUND_END: usize = 3;
 
@@ -27,11 +27,12 @@ pub(crate) struct Hit {
     pub weight: f32,
 }
 
-/// All occurrences. Those of single words stay in the index until they are asked for.
+/// All occurrences of what was looked for. Occurrences of single words stay in the index until they
+/// are needed.
 #[derive(Clone)]
 pub(crate) struct Found<'a> {
     index: &'a TextIndex,
-    /// Each with its weight.
+    /// The matching words of the index, each with its weight.
     words: Vec<(usize, f32)>,
     phrases: Vec<Hit>,
 }
@@ -60,7 +61,7 @@ impl<'a> Found<'a> {
             }));
     }
 
-    /// How many there are, or a few more.
+    /// The number of occurrences, or a slight overestimate.
     pub(crate) fn count(&self) -> usize {
         let of_words = self
             .words
@@ -69,7 +70,7 @@ impl<'a> Found<'a> {
         of_words.sum::<usize>() + self.phrases.len()
     }
 
-    /// Visits the unit of each, in no order.
+    /// Visits the unit of each occurrence, in no particular order.
     #[inline]
     pub(crate) fn each_unit(&self, mut visit: impl FnMut(u32)) {
         for (word, _) in &self.words {
@@ -78,7 +79,8 @@ impl<'a> Found<'a> {
         self.phrases.iter().for_each(|hit| visit(hit.unit));
     }
 
-    /// Those in the wanted units, in order. Of several that start at one part, the best is kept.
+    /// The occurrences in the wanted units, in order. If several start at the same part, the best
+    /// is kept.
     pub(crate) fn hits(&self, among: Among<'_>) -> Vec<Hit> {
         let mut hits = Vec::new();
         for &(word, weight) in &self.words {
@@ -114,7 +116,7 @@ impl<'a> Found<'a> {
 }
 
 impl TextIndex {
-    /// The places that have the text's words one after another.
+    /// Finds the text's words as a phrase.
     pub(crate) fn find(&self, text: &str, language: Language) -> Found<'_> {
         let each = runs(text).map(|run| {
             let mut found = self.find_run(text, &run, language);
@@ -125,7 +127,7 @@ impl TextIndex {
         self.in_sequence(each.collect(), |_| false)
     }
 
-    /// As [`find`](Self::find), where no word is looked for as two.
+    /// Like [`find`](Self::find), but never looks for a word as two words.
     pub(crate) fn find_unsplit(&self, text: &str, language: Language) -> Found<'_> {
         let each = runs(text).map(|run| self.find_run(text, &run, language));
         self.in_sequence(each.collect(), |_| false)

@@ -10,9 +10,10 @@ use super::{Language, folded, runs};
 use crate::value::names::Exact;
 use crate::value::texts::Texts;
 
-/// It knows no language, so that one index serves the configs of several.
+/// An index of words. It is independent of language, so that configs in several languages can share
+/// it.
 pub(crate) struct TextIndex {
-    /// Each word is one spelling. They are in the order of their folded forms.
+    /// The spelling of each word, sorted by folded form.
     spellings: Texts,
     pub(super) folded: Texts,
     pub(super) shapes: Vec<Shape>,
@@ -131,7 +132,8 @@ impl TextIndex {
             stems: Mutex::default(),
         };
 
-        // A counting sort. By a word's number, `next` has first its count, and then where its next occurrence goes.
+        // A counting sort. For each word, `next` first holds its count, and then the slot of its
+        // next occurrence.
         let mut next = vec![0; sorted.len()];
         for (number, ..) in &builder.occurrences {
             next[*number as usize] += 1;

@@ -17,7 +17,7 @@ const COMPOUNDING: [&str; 9] = [
     "swedish",
 ];
 
-/// The default has no stems.
+/// A language to stem words in. The default does no stemming.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Language {
     #[cfg(feature = "stems")]
@@ -74,7 +74,7 @@ impl Language {
         if word.len() > MAX_STEMMED_BYTES || word.contains(char::is_numeric) {
             return word.into();
         }
-        // The English stemmer takes a word with no vowel for no plural, as `tvs` is.
+        // The English stemmer does not recognize a plural without a vowel, such as `tvs`.
         let is_abbreviation = |start: &&str| {
             start.len() > 1
                 && !start.contains(['a', 'e', 'i', 'o', 'u', 'y'])

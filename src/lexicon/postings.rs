@@ -24,7 +24,7 @@ impl Position {
 #[derive(Clone, Copy)]
 pub(crate) enum Among<'a> {
     All,
-    /// In rising order.
+    /// The listed units, in ascending order.
     Listed(&'a [u32]),
     Marked(&'a FixedBitSet),
 }

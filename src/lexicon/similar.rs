@@ -6,9 +6,10 @@ use super::{Among, TextIndex};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Similarity {
-    /// It starts with the text.
+    /// The word starts with the typed text.
     Completion,
-    /// At most so many letters are added, left out, changed or swapped with the next.
+    /// The word is within this many edits. An edit adds, removes or changes a letter, or swaps two
+    /// adjacent letters.
     Edits(usize),
 }
 
@@ -78,7 +79,7 @@ pub(crate) fn typing_cost(typed: &str, meant: &str) -> f32 {
     let meant: Vec<_> = meant.chars().collect();
     let is_doubled = |word: &[char], end: usize| end > 1 && word[end - 1] == word[end - 2];
     let is_vowel = |c: char| "aeiouy".contains(c);
-    // The cost of each start of `typed` for each start of `meant`.
+    // The cost of typing each prefix of `typed` for each prefix of `meant`.
     let mut costs = vec![vec![0.0_f32; meant.len() + 1]; typed.len() + 1];
     for row in 0..=typed.len() {
         for column in 0..=meant.len() {

@@ -7,10 +7,10 @@ use crate::value::ascii_digits;
 use crate::value::folding::plain_char;
 use crate::value::text::lower;
 
-/// A number with so many digits is a code, which is typed with or without its hyphens.
+/// A number with at least this many digits is a code, which is typed with or without its hyphens.
 const MIN_CODE_DIGITS: usize = 5;
 
-/// In lower case, with no ligatures, and in the usual width.
+/// The word in lower case, without ligatures, and in the usual character width.
 pub(crate) fn spelling(word: &str) -> String {
     let mut spelling = String::with_capacity(word.len());
     push_spelling(word, &mut spelling);
@@ -31,7 +31,8 @@ pub(super) fn push_spelling(word: &str, out: &mut String) {
             '\u{ad}' => {}
             '’' | '‘' | 'ʼ' | '´' => plain.push('\''),
             '‐' | '‑' | '－' => plain.push('-'),
-            // Neither may `™` become letters, nor `⑴` get brackets, since the spelling must have the same parts.
+            // `™` must not become letters, and `⑴` must not get brackets, since the spelling must
+            // keep the same parts.
             _ if c.is_alphanumeric() => decompose_compatible(c, |part| {
                 plain.extend(
                     (part.is_alphanumeric() || is_combining_mark(part) || part == '⁄')

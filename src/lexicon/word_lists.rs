@@ -21,8 +21,8 @@ const ENGLISH_UNITS: [&[&str]; 14] = [
 ];
 
 impl Language {
-    /// Whether a folded word only holds a sentence together. In short titles such words are rare, so their rarity
-    /// says nothing.
+    /// Whether a folded word is a stop word. Such words are rare in short titles, so their rarity
+    /// would mislead.
     pub(crate) fn is_filler(self, word: &str) -> bool {
         let fillers = match self.name() {
             Some("english" | "porter") => {

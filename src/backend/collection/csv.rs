@@ -16,10 +16,10 @@ use crate::api::Filters;
 use crate::error::FetchError;
 use crate::schema::stated::strings;
 
-/// Without it, Excel reads the file in the system's own encoding.
+/// Without this mark, Excel reads the file in the system's own encoding.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 const ROWS_PER_CHUNK: usize = 256;
-/// For a client that keeps what it got of a broken download.
+/// Marks the file as incomplete, for a client that keeps a broken download.
 const FAILURE_LINE: &str = "ERROR: the export failed here, and this file is incomplete";
 
 /// A CSV file that is written while it is sent. Made by [`Collection::csv`], for a handler to return.
@@ -36,7 +36,8 @@ pub struct Csv {
 }
 
 impl Collection {
-    /// The filtered list as a CSV download, by [`export`](Self::export). Needs the `csv` feature.
+    /// Exports the filtered list as a CSV download, using [`export`](Self::export). Needs the `csv`
+    /// feature.
     ///
     /// Each name is a field, `<field>_label` or a column. A field's label is its heading. A field that the
     /// visitor may not see is left out. Text that a spreadsheet would run as a formula gets a `'` before it.
@@ -53,7 +54,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// As [`export`](Self::export).
+    /// The same as for [`export`](Self::export).
     pub async fn csv(
         &self,
         filters: &Filters,
@@ -81,7 +82,7 @@ impl Collection {
 }
 
 impl Csv {
-    /// The name that the browser saves it by. The default is `export.csv`.
+    /// Sets the file name that the browser saves the download under. The default is `export.csv`.
     pub fn file_name(self, name: impl Into<String>) -> Self {
         Self {
             file_name: name.into(),
@@ -123,7 +124,7 @@ impl IntoResponse for Csv {
     }
 }
 
-/// The lines of the rows, and then any failure.
+/// The rows as CSV lines, followed by the failure line and the error if a row failed.
 fn chunks(
     columns: &[String],
     rows: Vec<Result<Json, FetchError>>,
@@ -143,7 +144,7 @@ fn chunks(
 fn write<'a>(
     rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a Json>>,
 ) -> Result<Vec<u8>, FetchError> {
-    // In quotes, text stays one cell also where a spreadsheet takes `;` or a tab for the separator.
+    // Quoted text stays in one cell even if a spreadsheet uses `;` or a tab as the separator.
     let mut writer = WriterBuilder::new()
         .quote_style(QuoteStyle::NonNumeric)
         .terminator(Terminator::CRLF)
@@ -188,7 +189,8 @@ fn without_formula(text: Cow<'_, str>) -> String {
     }
 }
 
-/// By RFC 6266: a plain name for old clients, and the exact one for the rest.
+/// The `Content-Disposition` of RFC 6266: an ASCII name for old clients, and the exact name for the
+/// rest.
 fn attachment(file_name: &str) -> String {
     let plain = file_name.replace(
         |c: char| !c.is_ascii_alphanumeric() && !"-_. ".contains(c),

@@ -47,18 +47,18 @@ impl Default for ExportLimits {
 }
 
 impl ExportLimits {
-    /// The most rows. A longer list is refused with a 400.
+    /// Sets the maximum number of rows in an export. A longer list is refused with a 400.
     pub fn rows(self, rows: u64) -> Self {
         Self { rows, ..self }
     }
 
-    /// The longest time, including what the visitor takes to download the rows.
+    /// Sets the time limit of an export, including the time that the visitor takes to download it.
     pub fn time(self, time: Duration) -> Self {
         Self { time, ..self }
     }
 
-    /// How many may run at once, since each holds a connection. One more is refused with a 503. Collections
-    /// that have clones of these limits share this number.
+    /// Sets how many exports may run at once, since each holds a connection. A further export is
+    /// refused with a 503. Collections with clones of these limits share the allowance.
     pub fn at_once(self, exports: usize) -> Self {
         Self {
             at_once: Arc::new(Semaphore::new(exports.min(Semaphore::MAX_PERMITS))),
@@ -69,17 +69,17 @@ impl ExportLimits {
 
 /// The rows of an export, in the list's order. Made by [`Collection::export`].
 ///
-/// It ends with `None` only if every row has come. After a failure it gives one error, and then nothing. Dropping
-/// it stops the work on the backend.
+/// The stream ends without an error only if every row has arrived. After a failure it yields one
+/// error and then ends. Dropping it stops the work on the backend.
 #[must_use]
 pub struct Export<T> {
     rows: mpsc::Receiver<Json>,
-    /// The row that was awaited to see that the export starts.
+    /// The first row, read early to check that the export starts.
     first: Option<Json>,
     /// `None` once the export has ended.
     task: Option<JoinHandle<Result<(), FetchError>>>,
     pub(super) shape: RowShape,
-    /// Those of `T`.
+    /// The names of `T`'s members.
     members: &'static [&'static str],
     max_rows: u64,
     received: u64,
@@ -95,8 +95,8 @@ impl Collection {
         }
     }
 
-    /// Streams all rows of the filtered list in its order, whatever page the filters ask for. Its memory does not
-    /// grow with the list. The rows are read as [`fetch`](Self::fetch) reads them.
+    /// Streams all rows of the filtered list in order, whatever page the filters ask for. Memory
+    /// use does not grow with the list. Rows are deserialized as in [`fetch`](Self::fetch).
     ///
     /// ```
     /// use axum_filters::{Collection, FetchError, Filters};
@@ -118,8 +118,9 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// A 400 if the list is longer than the [limits](ExportLimits) allow. A 503 if too many exports are running.
-    /// Otherwise as [`fetch`](Self::fetch), for a failure before the first row.
+    /// A 400 if the list is longer than the [limits](ExportLimits) allow. A 503 if too many exports
+    /// are running. Any other failure before the first row is reported as in
+    /// [`fetch`](Self::fetch).
     pub async fn export<T: DeserializeOwned>(
         &self,
         filters: &Filters,
@@ -149,7 +150,7 @@ impl Collection {
         let (sender, rows) = mpsc::channel(BUFFERED_ROWS);
         let backend = self.source.open();
 
-        // In a task of its own, the time limit holds even while nobody reads.
+        // A separate task enforces the time limit even while nobody reads.
         let task = async move {
             let _permit = permit;
             let sink = RowSink(sender);
@@ -204,7 +205,7 @@ impl<T> Export<T> {
 }
 
 impl<T: DeserializeOwned> Export<T> {
-    /// The next row, or `None` after the last. It is also a `Stream`.
+    /// Returns the next row, or `None` after the last. An `Export` is also a `Stream`.
     ///
     /// # Errors
     ///

@@ -15,11 +15,11 @@ use crate::schema::FieldId;
 use crate::value::Value;
 
 impl Collection {
-    /// The page of rows that the filters ask for, with the total and the facets.
+    /// Fetches the page of rows that the filters ask for, with the total and the facets.
     ///
-    /// Each row is read as a `T` from an object of its columns. Of a struct, only the members are fetched. A
-    /// member may also be named after a field, which brings its values from a related table, or
-    /// `<field>_label`, which brings their labels.
+    /// Each row is deserialized into a `T` from an object of its columns. If `T` is a struct, only
+    /// its members are fetched. A member named after a field gets the field's values, even from a
+    /// related table. A member named `<field>_label` gets the labels of those values.
     ///
     /// If only the facets miss the time limit, the rows come without them, and [`Results::facets_are_late`]
     /// says so.
@@ -51,12 +51,13 @@ impl Collection {
         }
     }
 
-    /// As [`fetch`](Self::fetch), with this backend in place of the collection's own. The backend may borrow,
-    /// as from a transaction. If the request is dropped, the backend is dropped without a call to `cancel`.
+    /// Fetches a page like [`fetch`](Self::fetch), but from the given backend instead of the
+    /// collection's own. The backend may borrow, for example from a transaction. If the request is
+    /// dropped, the backend is dropped without a call to `cancel`.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_from<T: DeserializeOwned>(
         &self,
         backend: impl Backend<Row = Json>,
@@ -72,11 +73,12 @@ impl Collection {
         typed.map_err(FetchError::logged)
     }
 
-    /// Only the total and the facets.
+    /// Counts the total and the facets, without fetching rows.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch). Here facets that miss the time limit are a 503.
+    /// The same as for [`fetch`](Self::fetch), except that facets which miss the time limit are a
+    /// 503.
     pub async fn count(&self, filters: &Filters) -> Result<Counts, FetchError> {
         let (counts, unknown) = self.count_once(filters).await?;
         match self.with_newer_choices(filters, &unknown).await {
@@ -85,8 +87,9 @@ impl Collection {
         }
     }
 
-    /// Up to eight completions of what has been typed into a search box with [`Matching`](crate::Matching), those with
-    /// the most rows first. Each is a whole text for the box, and leads to rows under the other filters.
+    /// Suggests up to eight completions of the text typed into a search box with
+    /// [`Matching`](crate::Matching). Completions with the most rows come first. Each is a whole
+    /// text for the box, and finds rows under the other filters.
     ///
     /// ```
     /// use axum::{Extension, Json, extract::State};
@@ -103,7 +106,8 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// A 500 if the name is not that of such a box. Otherwise as [`count`](Self::count).
+    /// A 500 if `search_box` does not name a search box with `matching`. Otherwise the same as for
+    /// [`count`](Self::count).
     pub async fn suggest(
         &self,
         filters: &Filters,

@@ -1,7 +1,8 @@
 //! Finds the indexable lists that have rows, for a sitemap.
 //!
-//! The facets of a list tell which lists with one value more have rows. So only lists that are shorter than `index`
-//! allows are counted, and the field with the most values comes last, where it needs no counts of its own.
+//! A list's facets show which lists with one more value have rows. So only lists with fewer values
+//! than `index` allows are counted. The field with the most values comes last, where it needs no
+//! counts of its own.
 
 use super::Collection;
 use crate::api::{FilterConfig, Filters};
@@ -12,21 +13,23 @@ use crate::error::{FetchError, FilterError};
 use crate::schema::{FieldDef, FieldId};
 use crate::value::Item;
 
-/// How many lists one statement counts the facets of.
+/// The number of lists whose facets are counted in one statement.
 const LISTS_PER_STATEMENT: usize = 16;
 
 /// The values of one list, in the order of their fields.
 type Combination = Vec<(FieldId, Item)>;
 
 impl Collection {
-    /// The first page of each list that the config's `index` admits and that has rows, those with fewer values first.
-    /// It takes a few grouped counts. See [`Sitemap`](crate::Sitemap) for an example.
+    /// Returns the first page of each non-empty list that the config's `index` allows. Lists with
+    /// fewer values come first. Finding them takes a few grouped counts. See
+    /// [`Sitemap`](crate::Sitemap) for an example.
     ///
-    /// With `from_app` fields, give it the config from [`config_for`](Self::config_for).
+    /// If the config has `from_app` fields, pass the config from [`config_for`](Self::config_for).
     ///
     /// # Errors
     ///
-    /// As [`count`](Self::count). Each list that is counted gets the time limit of one fetch.
+    /// The same as for [`count`](Self::count). Each list that is counted gets the time limit of one
+    /// fetch.
     pub async fn indexable_pages(
         &self,
         config: &FilterConfig,
@@ -148,7 +151,8 @@ fn all_values(filters: &Filters, fields: &[&FieldDef]) -> Result<CountPlan, Filt
     CountPlan::of(filters, &names, settings)
 }
 
-/// The fields that can give a list its next value: those after its last one, and that one too if it takes another.
+/// The fields that can supply a list's next value: every field after the last one used, and the
+/// last one too if it accepts another value.
 fn next_fields<'a, 'f>(
     values: &Combination,
     fields: &'a [&'f FieldDef],
@@ -176,7 +180,7 @@ fn values_with_rows<'a>(
         .map(|counted| Item::One(counted.value.clone()))
 }
 
-/// The lists with one value more that have rows. `counts` are the list's own.
+/// The non-empty lists that add one value to `values`. `counts` has the facets of `values`.
 fn extended(values: &Combination, fields: &[&FieldDef], counts: &Counts) -> Vec<Combination> {
     let mut longer = Vec::new();
     for field in fields {

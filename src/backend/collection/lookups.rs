@@ -15,7 +15,7 @@ use crate::error::FetchError;
 use crate::schema::FieldId;
 use crate::value::Value;
 
-/// A load may take this long even where a fetch may not, since later requests gain from it.
+/// A load gets at least this long even if a fetch gets less, since later requests benefit from it.
 const MIN_LOAD_TIME: Duration = Duration::from_secs(60);
 
 impl Collection {
@@ -34,7 +34,7 @@ impl Collection {
         &self.config
     }
 
-    /// The config as one visitor has it, with fresh choices for all of that visitor's lookups.
+    /// Returns the config for one visitor, with fresh choices for all of that visitor's lookups.
     ///
     /// [`FilterLayer::lookups`](crate::FilterLayer::lookups) does this for each request. Call it yourself in a
     /// test, a background job, or a handler that reads a payload.
@@ -59,7 +59,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// As [`FilterConfig::for_app`], or if a lookup cannot be loaded for the first time.
+    /// If [`FilterConfig::for_app`] fails, or the first load of a lookup fails.
     pub async fn config_for(
         &self,
         config: &FilterConfig,
@@ -107,7 +107,7 @@ impl Collection {
         Ok(())
     }
 
-    /// `config` must have the app's values.
+    /// Adds the choices of the visitor's lookups to `config`, which must have the app's values.
     pub(crate) async fn with_choices(
         &self,
         config: &FilterConfig,
@@ -132,7 +132,7 @@ impl Collection {
         lookups.apply_to(config)
     }
 
-    /// For a URL that may have a new slug. `None` if nothing was reloaded.
+    /// Reloads the lookups, for a URL that may have a new slug. `None` if nothing was reloaded.
     pub(crate) async fn with_reloaded_choices(
         &self,
         config: &FilterConfig,
@@ -149,7 +149,7 @@ impl Collection {
         lookups.apply_to(config).ok()
     }
 
-    /// The same filters under newer choices, if those have any of these values.
+    /// The same filters with reloaded choices, if the reload found any of the `unknown` values.
     pub(super) async fn with_newer_choices(
         &self,
         filters: &Filters,
@@ -166,7 +166,8 @@ impl Collection {
             .then(|| filters.with_config(config))
     }
 
-    /// Starts to reload each lookup that lacks one of these values, unless it was found to lack them before.
+    /// Starts a reload of each lookup that lacks an `unknown` value, unless that value has caused a
+    /// reload before.
     pub(super) fn start_reloads(
         &self,
         filters: &Filters,

@@ -43,7 +43,8 @@ pub use export::{Export, ExportLimits};
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(5);
 const DEFAULT_LOOKUP_INTERVAL: Duration = Duration::from_secs(60);
 
-/// Rows to fetch pages from, on any backend. It clones in constant time, so put it in the app's state.
+/// A source of rows, on any backend, from which an app fetches pages. It clones in constant time,
+/// so put it in the app's state.
 ///
 /// | The rows are in | Open it with |
 /// |---|---|
@@ -76,7 +77,7 @@ const DEFAULT_LOOKUP_INTERVAL: Duration = Duration::from_secs(60);
 #[must_use]
 pub struct Collection {
     source: Arc<dyn Source>,
-    /// With the lookups that need no values from the app, as they were at the last `reload`.
+    /// The config as of the last `reload`, with the lookups that need no values from the app.
     config: Live<FilterConfig>,
     lookups: Arc<LookupCache>,
     lookup_interval: Duration,
@@ -90,10 +91,10 @@ pub struct Collection {
     export_limits: ExportLimits,
 }
 
-/// What the app has said of the rows when it mapped them to a backend.
+/// The settings that the app gave when it mapped the rows to a backend.
 #[derive(Default)]
 pub(crate) struct Mapping {
-    /// `None` for the config's.
+    /// `None` to use the config's key.
     pub key: Option<Vec<String>>,
     pub facets: Vec<String>,
     pub max_facet_values: Option<usize>,
@@ -106,8 +107,8 @@ pub(crate) struct Mapping {
 }
 
 impl Collection {
-    /// A collection on a backend of your own. `open` makes the backend for each fetch. This loads the
-    /// config's lookups.
+    /// Opens a collection on a backend of your own, and loads the config's lookups. `open` makes
+    /// the backend for each fetch.
     ///
     /// See [`Backend`] for an example.
     ///
@@ -124,8 +125,9 @@ impl Collection {
         Self::open(open, Mapping::default(), config).await
     }
 
-    /// A collection on an index of OpenSearch. This reads the index's mapping, checks the config against it, and loads
-    /// the lookups. See [the module](crate::opensearch) for an example.
+    /// Opens a collection on an OpenSearch index. This reads the index's mapping, checks the config
+    /// against it, and loads the lookups. Search boxes with `matching` are supported. See [the
+    /// module](crate::opensearch) for an example.
     ///
     /// # Errors
     ///
@@ -185,8 +187,9 @@ impl Collection {
         }
     }
 
-    /// The same collection, whose rows have only their key and these. Each name is a column, a field, or
-    /// `<field>_label` for the label of a field's choice. A field may be in a related table or a list.
+    /// The same collection, whose rows have only their key and the named members. Each name is a
+    /// column, a field, or `<field>_label` for the label of a field's choice. A field may be in a
+    /// related table or a list.
     ///
     /// Rows that are read as a struct need no such list, since the struct's members are taken as the names.
     pub fn with_columns(&self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -210,7 +213,7 @@ impl Collection {
         &self.key
     }
 
-    /// What the collection was opened with, if that is an `S`.
+    /// The source that the collection was opened with, if it is an `S`.
     #[cfg(any(
         feature = "sqlx-sqlite",
         feature = "sqlx-postgres",

@@ -17,7 +17,7 @@ pub(super) struct RowShape {
     withheld: Vec<String>,
 }
 
-/// What is made of one of the plan's [`RowValues`].
+/// The row members that are built from one of the plan's [`RowValues`].
 struct Added {
     member: String,
     target: Target,
@@ -48,7 +48,8 @@ pub(super) fn field_of(schema: &Schema, name: &str) -> Option<(Target, Shown)> {
 }
 
 impl RowShape {
-    /// `members` are those of the app's struct. The URL's `select` and the collection's columns come before them.
+    /// The shape and the plan of a page. `members` are the members of the app's struct. The URL's
+    /// `select` and the collection's columns take precedence over them.
     pub(super) fn of_page(
         collection: &Collection,
         filters: &Filters,
@@ -72,7 +73,7 @@ impl RowShape {
         }
         if collection.columns.is_empty() {
             shape.add(&mut plan, members.iter().copied(), is_own_column);
-            // A column of the same name comes before a field or a label.
+            // A column takes precedence over a field or a label of the same name.
             let shown = members.iter().filter(|name| !shape.is_withheld(name));
             plan.members = shown.map(|name| (*name).to_owned()).collect();
             if !members.is_empty() {
@@ -183,7 +184,8 @@ impl RowShape {
         &mut self.added[index]
     }
 
-    /// Adds the values that have no choice to `unknown`.
+    /// Removes withheld columns, and adds field values and labels. Values that their lookup lacks
+    /// are pushed to `unknown`.
     pub(super) fn finish(&self, mut row: Json, unknown: &mut Vec<(FieldId, Value)>) -> Json {
         for column in &self.withheld {
             remove(&mut row, column);

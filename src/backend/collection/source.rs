@@ -1,4 +1,4 @@
-//! Hides a backend's type, so that a handler's does not depend on it.
+//! Erases a backend's type, so that a handler's signature does not depend on it.
 
 use std::any::Any;
 use std::future::ready;

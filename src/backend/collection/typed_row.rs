@@ -10,7 +10,7 @@ use serde_json::{Error, Number, Value as Json};
 
 use crate::error::FetchError;
 
-/// The names that `T` reads, or none if it is no plain struct.
+/// The member names that `T` deserializes. Empty if `T` is not a plain struct.
 pub(crate) fn members_of<T: DeserializeOwned>() -> &'static [&'static str] {
     let mut members: &'static [&'static str] = &[];
     _ = T::deserialize(Probe(&mut members));

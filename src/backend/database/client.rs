@@ -7,7 +7,7 @@ use tracing::field::Empty;
 
 use crate::backend::driver::Stopwatch;
 
-/// A text that no other fetch has, by which its statements can be found on the server.
+/// A tag that is unique to one fetch, by which its statements can be found on the server.
 pub(crate) fn unique_tag() -> String {
     format!("filters:{:016x}", RandomState::new().hash_one(()))
 }
@@ -28,10 +28,11 @@ pub(crate) async fn traced<R, E>(
 /// Declares the errors of the lower-level calls, which show the client's own error as a variant.
 macro_rules! client_errors {
     ($client_error:ty, $classify:path) => {
-        /// Why a `Query` gave no results. A [`Collection`](crate::Collection) gives
-        /// [`axum_filters::FetchError`](crate::FetchError) instead, which this converts into.
+        /// An error from the lower-level `Query`. It converts into
+        /// [`axum_filters::FetchError`](crate::FetchError), which is what a
+        /// [`Collection`](crate::Collection) returns.
         ///
-        /// Its response is the same as that error's. A middleware also finds the client's error in the
+        /// Both errors produce the same response. A middleware also finds the client's error in the
         /// response's extensions, in an `Arc`.
         #[derive(Debug)]
         #[non_exhaustive]
@@ -40,7 +41,7 @@ macro_rules! client_errors {
             Filter($crate::FilterError),
             /// The database, or the decoding of a row, failed.
             Database($client_error),
-            /// The time limit passed, or something else failed that is no error of the client.
+            /// The time limit passed, or something other than the database client failed.
             Other($crate::FetchError),
         }
 

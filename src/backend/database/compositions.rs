@@ -6,7 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::value::folding::ACCENTS;
 
-/// Characters such as Bengali `ড়`, which no normal form has, each with the sequence that stands for it there.
+/// Characters that no normal form keeps, such as Bengali `ড়`, each with the sequence that it
+/// normalizes to.
 static NEVER_COMPOSED: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
     let normalized =
         ('\u{900}'..='\u{fb4f}').map(|c| (c, [c].into_iter().nfc().collect::<String>()));
@@ -23,7 +24,7 @@ static NEVER_COMPOSED: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
 /// What to replace in stored text, and with what, so that a plain word is found in any normal form. Few databases
 /// can normalize text themselves.
 pub(crate) fn compositions(word: &str) -> Vec<(String, String)> {
-    /// Each is a call around the others.
+    /// Each replacement nests one more call in the SQL.
     const MAX_REPLACED: usize = 24;
     // `и` must not find a `й` that is stored in two parts.
     let letters = word.chars().chain(word.contains('и').then_some('й'));

@@ -6,7 +6,8 @@ use rust_decimal::Decimal;
 
 use crate::value::{ValueType, Zone, nearest_float};
 
-/// As SQL. No decimal is this large, so a float beyond it is missing, as are NaN and infinity.
+/// A bound as an SQL literal. No decimal is larger, so a float beyond it counts as missing, as do
+/// NaN and infinity.
 pub(crate) const LARGEST: &str = "7.9e28";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,8 +45,9 @@ impl Precision {
         -self.next_up(-float)
     }
 
-    /// The least and the greatest float that stand for the number. If none does, the first is the greater.
-    /// Several do only near zero, where a decimal has too few places to tell them apart.
+    /// The least and the greatest float that stand for the number. If no float does, the first is
+    /// greater than the second. Several floats do only near zero, where a decimal has too few
+    /// digits to tell them apart.
     pub(crate) fn span(self, number: Decimal) -> (f64, f64) {
         let order =
             |float: f64| match ValueType::Decimal.read_stored(&self.digits(float), &Zone::UTC) {

@@ -31,8 +31,8 @@ async fn stop_and_close(backend: &mut impl Backend, grace: Option<Duration>) {
     deadline().run(backend.close()).await;
 }
 
-/// Holds a driver, and ends its fetch in a task of its own when it is dropped. So the response does not
-/// wait for that, and a request that is dropped halfway still stops its work.
+/// Holds a driver, and on drop ends its fetch in a separate task. So the response does not wait for
+/// the cleanup, and a request that is dropped halfway still stops its work.
 pub(crate) struct InBackground<B: Backend + Send + 'static>(Option<Driver<B>>);
 
 impl<B: Backend + Send + 'static> InBackground<B> {
@@ -44,7 +44,7 @@ impl<B: Backend + Send + 'static> InBackground<B> {
         self.0.insert(Driver::new(backend, time_limit))
     }
 
-    /// Ends the fetch now, where there is no tokio runtime to do that later.
+    /// Ends the fetch now if there is no tokio runtime to end it later.
     pub(crate) async fn end(mut self) {
         if Handle::try_current().is_err()
             && let Some(driver) = self.0.take()

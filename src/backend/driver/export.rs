@@ -53,7 +53,7 @@ pub(crate) fn too_many_rows(max_rows: u64) -> FetchError {
     FilterError::limit(detail).into()
 }
 
-/// Reads the rows a batch at a time. Each starts past the last row of the one before.
+/// Reads the rows in batches. Each batch starts after the last row of the previous batch.
 async fn stream_in_batches<B: Backend>(
     backend: &mut B,
     plan: &RowPlan,

@@ -10,7 +10,7 @@ use crate::lexicon::rarity;
 
 /// A row is kept if its words weigh this share of what the best row's words do.
 const SHARE_OF_BEST: f32 = 0.6;
-/// A word weighs this, plus its rarity. So two common words count for more than one rare word.
+/// A word's weight is this plus its rarity, so that two common words outweigh one rare word.
 const WEIGHT_OF_ANY_WORD: f32 = 4.0;
 
 impl<B: Backend> Driver<B> {
@@ -48,7 +48,8 @@ impl<B: Backend> Driver<B> {
         .await
     }
 
-    /// The search stays as it is if leaving words out finds nothing either.
+    /// Relaxes the search to the rows that match best. The search is unchanged if leaving words out
+    /// finds nothing either.
     async fn best_matches(&mut self, probe: Probe<'_>) -> Result<Search, FetchError> {
         let terms = self.weighted_terms(probe).await?;
         let weighing = |min_weight| probe.search.with_terms(terms.clone(), Some(min_weight));
@@ -79,7 +80,7 @@ impl<B: Backend> Driver<B> {
         })
     }
 
-    /// A filler weighs nothing, and nor does a term that no visible row has.
+    /// The terms with their weights. Stop words and terms that no visible row has weigh nothing.
     async fn weighted_terms(&mut self, probe: Probe<'_>) -> Result<Vec<Term>, FetchError> {
         let visible = probe.filters.view().app_condition();
         let all_rows = self.totals(probe.filters, [visible], MAX_COUNTED).await?[0];

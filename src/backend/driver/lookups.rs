@@ -74,7 +74,7 @@ pub(crate) async fn load_choices(
     Ok(off_the_runtime(move || choices_of(&config, field, rows)).await??)
 }
 
-/// The config with the choices that its lookups have now. `open` makes a backend for each.
+/// The config with the current choices of its lookups. `open` makes a backend for each lookup.
 #[cfg(any(
     feature = "clickhouse",
     feature = "sqlx-sqlite",

@@ -35,14 +35,15 @@ pub(crate) use lookups::load_choices;
 pub(crate) use lookups::load_lookups;
 pub(crate) use stopwatch::Stopwatch;
 
-/// The facets must leave this share of the time limit, so that the total can still be counted if they are late.
+/// The last 1/n of the time limit is reserved, so that the total can still be counted if the facets
+/// are late.
 const SHARE_FOR_TOTAL: u32 = 5;
 
 /// The facets to count.
 #[derive(Clone, Copy)]
 pub(crate) struct Facets<'a> {
     pub names: &'a [String],
-    /// The most unselected values that one lists.
+    /// The most unselected values that a facet lists.
     pub max_values: usize,
 }
 
@@ -212,7 +213,8 @@ impl<B: Backend> Driver<B> {
         Ok(None)
     }
 
-    /// The time limit, if the page is of use without these counts. In a search within a facet it is not.
+    /// The time limit, if the page can be served without these counts. A search within a facet
+    /// cannot be.
     fn limit_for_optional(&self, plan: &CountPlan) -> Option<Duration> {
         self.time_limit
             .filter(|_| plan.filters().facet_search().is_none())
@@ -244,7 +246,7 @@ impl<B: Backend> Driver<B> {
         Ok(counts)
     }
 
-    /// A lower bound if the total is late too.
+    /// Counts only the total. Returns a lower bound if the total is late too.
     async fn total_alone(&mut self, filters: &Filters) -> Result<Counts, FetchError> {
         let mut total = Counts::at_least(0);
         if self.deadline.run(self.backend.cancel()).await.is_none() {
@@ -273,7 +275,7 @@ impl<B: Backend> Driver<B> {
         Ok(())
     }
 
-    /// The rows of each condition. Counting may stop at the limit.
+    /// The number of rows that meet each condition. Counting may stop at `limit`.
     async fn totals(
         &mut self,
         filters: &Filters,

@@ -26,12 +26,12 @@ const COMPLETING_LAST_WORD: f32 = 0.8;
 const COMPLETING_EARLIER_WORD: f32 = 1.2;
 const SPLITTING: f32 = 1.2;
 const ANOTHER_ENDING: f32 = 0.3;
-/// A repair that leads to rows with all the other words is worth this much more cost.
+/// Subtracted from the cost of a repair that finds rows together with all the other words.
 const FITTING_THE_OTHERS: f32 = 2.0;
-/// And so is one that has e times as many rows.
+/// Subtracted from the cost of a repair for each factor of e in its number of rows.
 const BEING_COMMONER: f32 = 0.25;
 
-/// For some of the typed words, by their index, the words that replace them.
+/// The replacements for typed words, each with the index of the word that it replaces.
 #[derive(Default)]
 pub(super) struct Repairs(pub Vec<(usize, Vec<Typed>)>);
 
@@ -52,7 +52,7 @@ impl Repairs {
 struct Candidate {
     words: Vec<Typed>,
     cost: f32,
-    /// Whether it is taken only if a row has it together with the other words.
+    /// Whether the candidate is accepted only if a row has it together with the other words.
     is_doubtful: bool,
 }
 
@@ -176,7 +176,7 @@ impl<B: Backend> Driver<B> {
         Ok(candidates)
     }
 
-    /// `known` are the terms that have rows.
+    /// Picks the likeliest candidate that finds rows. `known` are the terms that have rows.
     async fn likeliest(
         &mut self,
         probe: Probe<'_>,
@@ -219,7 +219,8 @@ impl<B: Backend> Driver<B> {
     }
 }
 
-/// `black/white`, `iphone6case` and `2x4` come apart between their parts, and `redjacket` at any letter.
+/// The ways to split a word: `black/white`, `iphone6case` and `2x4` between their parts, and
+/// `redjacket` at any letter.
 fn splits(word: &str) -> Vec<Candidate> {
     let parts = runs(word).flat_map(|run| run.parts);
     let parts: Vec<_> = parts.map(|bytes| spelling(&word[bytes])).collect();
@@ -242,7 +243,8 @@ fn splits(word: &str) -> Vec<Candidate> {
         .collect()
 }
 
-/// Text with no spaces comes apart at any character, or around the hiragana that joins Japanese words.
+/// The ways to split text in a script without spaces: at any character, or around the hiragana that
+/// joins Japanese words.
 fn unspaced_splits(text: &str) -> Vec<Candidate> {
     let is_word = |part: &str| part.chars().nth(1).is_some();
     let halves = text.char_indices().map(|(at, _)| text.split_at(at));

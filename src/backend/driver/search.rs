@@ -1,7 +1,8 @@
 //! Decides how the text of a search box with `matching` is read.
 //!
-//! It asks only of the rows that the visitor may see, and ignores the other filters. So no other tenant's word
-//! shows in a correction, and every facet's link leads to as many rows as it says.
+//! Only the rows that the visitor may see are consulted, and the other filters are ignored. So a
+//! correction never shows another tenant's word, and every facet link leads to as many rows as its
+//! count says.
 
 use super::{Driver, within};
 use crate::api::Filters;
@@ -10,9 +11,9 @@ use crate::condition::{Condition, Role, Search, Term};
 use crate::error::FetchError;
 use crate::lexicon::Among;
 
-/// Further searches of one URL are read as they were typed.
+/// A URL's searches beyond this many are used as typed.
 const MAX_REPAIRED_SEARCHES: usize = 3;
-/// Counting may stop here, since a word with more rows is common whatever their number.
+/// Counting may stop here, since any word with more rows is simply common.
 pub(super) const MAX_COUNTED: u64 = 50_000;
 
 /// One search box, on the rows that the visitor may see.
@@ -48,7 +49,7 @@ impl<B: Backend> Driver<B> {
         })
     }
 
-    /// `None` if no search box with `matching` has text.
+    /// The filters with their searches repaired. `None` if no search box with `matching` has text.
     pub(crate) async fn repair_searches(
         &mut self,
         filters: &Filters,
@@ -117,7 +118,8 @@ impl<B: Backend> Driver<B> {
         self.totals(probe.filters, conditions, MAX_COUNTED).await
     }
 
-    /// The similar words of the rows' text, and then those of the labels and the synonyms, which may have no rows.
+    /// Similar words from the rows' text, followed by similar words from labels and synonyms, which
+    /// may have no rows.
     pub(super) async fn similar_words(
         &mut self,
         plan: &WordPlan,

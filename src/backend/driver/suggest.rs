@@ -12,10 +12,11 @@ use crate::lexicon::{Language, Similarity, folded};
 use crate::schema::FieldDef;
 
 const MAX_SUGGESTIONS: usize = 8;
-/// A longer text gets none.
+/// A longer text gets no suggestions.
 const MAX_TYPED_BYTES: usize = 200;
 
-/// The name may be the visitor's own, who must not learn which fields are withheld.
+/// Finds the search box among the visible fields only. The name may come from the visitor, who must
+/// not learn which fields are withheld.
 fn search_box<'a>(filters: &'a Filters, name: &str) -> Result<&'a FieldDef, FilterError> {
     let mut boxes = filters
         .schema()

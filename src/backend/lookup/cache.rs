@@ -1,4 +1,4 @@
-//! The lookups of the visitors who came last, each with the config that is made of them.
+//! An LRU cache of visitors' lookups, each with the config that is built from them.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -154,7 +154,7 @@ impl LookupCache {
         drop(old);
     }
 
-    /// `None` if the visitor's config has no lookups.
+    /// The lookups of this visitor. `None` if the config has none.
     pub(crate) fn of_visitor(&self, config: &FilterConfig) -> Option<Arc<VisitorLookups>> {
         let fields = self.loadable(config).into_iter();
         let slots: Vec<_> = fields.map(|field| self.key(config, field)).collect();

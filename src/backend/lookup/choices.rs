@@ -64,7 +64,7 @@ pub(crate) fn choices_of(
     Ok(Arc::new(choices))
 }
 
-/// The rows of a lookup that has no table. With a separator, each start of a path is a row too.
+/// The rows of a lookup that has no table. With a separator, each prefix of a path is a row too.
 pub(crate) fn rows_of_own_values(field: &FieldDef, values: Vec<Value>) -> Vec<LookupRow> {
     let separator = match field.lookup.as_ref().map(|lookup| &lookup.source) {
         Some(LookupSource::OwnValues { separator }) => separator.as_deref(),
@@ -109,7 +109,7 @@ fn split_path<'a>(path: &'a str, separator: &str) -> (Option<&'a str>, &'a str) 
 
 fn sort_by_label(rows: &mut [LookupRow]) {
     rows.sort_by_cached_key(|row| {
-        // The start settles most comparisons without a visit to the heap.
+        // The inline prefix settles most comparisons without a heap access.
         let key = natural_key(&row.label);
         let start: [u32; 6] = std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
         (start, key, row.value.clone())

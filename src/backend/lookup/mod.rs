@@ -15,8 +15,9 @@ pub(crate) use slot::{Loading, Slot};
 use crate::api::FilterConfig;
 use crate::schema::{FieldDef, FieldId};
 
-/// The fields whose lookups can be loaded for this config. Until it has the app's values, those are the ones
-/// that need none. `session_fields` are the `from_app` fields that all of a backend's answers depend on.
+/// The fields whose lookups can be loaded for this config. Until the config has the app's values,
+/// only lookups that need no such values qualify. `session_fields` are the `from_app` fields that
+/// all of a backend's answers depend on.
 pub(crate) fn loadable(config: &FilterConfig, session_fields: &[String]) -> Vec<FieldId> {
     let schema = config.whole_schema();
     let can_be_loaded = |field: &&FieldDef| match &field.lookup {

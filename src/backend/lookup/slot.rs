@@ -97,7 +97,8 @@ impl Slot {
         state.loading = Some(Loading(receiver.clone()));
         drop(state);
 
-        // In a task of its own, it goes on for the others when the request that began it is dropped.
+        // A separate task keeps loading for the other waiters if the request that began it is
+        // dropped.
         let slot = self.clone();
         let load = load();
         let task = async move {
@@ -125,7 +126,8 @@ impl Slot {
         !is_known && !state.sought.contains(value)
     }
 
-    /// Rows may have a value that the lookup will never have. It must not cause one reload after another.
+    /// Records that a reload was started for these values. Rows may have a value that the lookup
+    /// will never have, and such a value must not cause endless reloads.
     pub(crate) fn note_sought<'a>(&self, values: impl Iterator<Item = &'a Value>) {
         let mut state = self.state();
         let room = MAX_SOUGHT_VALUES.saturating_sub(state.sought.len());

@@ -1,4 +1,5 @@
-//! A slug for each row of a lookup, which no sibling has. They are stored in bookmarks, so the rules may not change.
+//! Gives each row of a lookup a slug that is unique among its siblings. Slugs end up in bookmarks,
+//! so the rules must not change.
 
 use foldhash::HashMapExt;
 use unicode_normalization::UnicodeNormalization;
@@ -9,7 +10,7 @@ use crate::value::Text;
 
 use crate::value::names::name_key;
 
-/// Searches have a list of their own, which may grow.
+/// Separate from the list for searches, which may grow while slugs must stay the same.
 const ACCENTS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{309}\u{30a}\u{30b}\u{30c}\u{30f}\u{311}\
     \u{313}\u{314}\u{31b}\u{323}\u{324}\u{325}\u{326}\u{327}\u{328}\u{32d}\u{32e}\u{330}\u{331}\u{342}\u{345}";
 
@@ -38,7 +39,8 @@ pub(super) fn unique(
     };
     let mut slugs: Vec<_> = entries.iter().map(wanted).collect();
 
-    // The least value keeps a slug. Those that are left get theirs only then, so that they take nobody's own.
+    // Among duplicates, the least value keeps the slug. The others get a suffix only afterwards, so
+    // that they cannot take another row's own slug.
     let key = |index: usize, slug: &str| (parents[index], Text::from(name_key(slug)));
     let mut owners = foldhash::HashMap::with_capacity(entries.len());
     let mut left = Vec::new();
@@ -62,7 +64,7 @@ pub(super) fn unique(
     slugs
 }
 
-/// In lower case, without the accents of Latin letters, and with a dash between words.
+/// The label in lower case, without the accents of Latin letters, and with dashes between words.
 fn of_label(label: &str) -> String {
     let is_latin = |c: &char| matches!(c, '\0'..='\u{24f}' | '\u{1e00}'..='\u{1eff}');
     let plain: String = label

@@ -1,4 +1,4 @@
-//! A sound tree from whatever parents the rows name.
+//! Builds a valid tree from whatever parents the rows name.
 
 use std::cell::LazyCell;
 
@@ -7,11 +7,12 @@ use crate::schema::MAX_TREE_DEPTH;
 use crate::value::Value;
 use crate::value::names::name_key;
 
-/// The index of each entry's parent. A loop is cut at its least value, and what lies too deep moves up.
+/// The index of each entry's parent. A cycle is cut at its least value, and nodes that are too deep
+/// move up.
 pub(super) fn parents(entries: &[LookupRow]) -> Vec<Option<usize>> {
     let positions: foldhash::HashMap<_, _> =
         entries.iter().map(|entry| &entry.value).zip(0..).collect();
-    // Under a collation that ignores case, a foreign key lets a row spell its parent otherwise.
+    // Under a case-insensitive collation, a foreign key may spell the parent in another case.
     let in_any_case = LazyCell::new(|| {
         let keys = entries
             .iter()
@@ -31,7 +32,7 @@ pub(super) fn parents(entries: &[LookupRow]) -> Vec<Option<usize>> {
         .map(|entry| find(entry.parent.as_ref()?))
         .collect();
 
-    // The entry from which each was first reached.
+    // For each entry, the start of the walk that first reached it.
     let mut reached = vec![None; entries.len()];
     for start in 0..entries.len() {
         let mut at = Some(start);

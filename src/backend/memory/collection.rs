@@ -1,4 +1,4 @@
-//! A snapshot as a backend that works on tokio's threads for blocking work.
+//! A snapshot as a backend that runs on tokio's blocking threads.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,10 +23,10 @@ use crate::error::{FetchError, FilterError};
 use crate::value::{StoredAs, Value};
 
 impl Collection {
-    /// A collection of rows in memory, with the snapshot's facets. Each fetch uses the snapshot that `rows`
-    /// holds then, so [`Live::set`] swaps in new rows.
+    /// Opens a collection on rows in memory, with the snapshot's facets. Each fetch uses the
+    /// snapshot that `rows` holds at that moment, so [`Live::set`] swaps in new rows.
     ///
-    /// The work is done on tokio's threads for blocking work. So is freeing an old snapshot, if a request
+    /// Fetches run on tokio's blocking threads. An old snapshot is freed there too, if a request
     /// was the last to use it.
     ///
     /// ```
@@ -70,7 +70,7 @@ pub(crate) struct SnapshotBackend<T> {
     /// `None` once it is closed.
     snapshot: Option<Snapshot<T>>,
     known: Known,
-    /// Of the work in hand.
+    /// The cancellation flag of the running call.
     is_cancelled: Arc<AtomicBool>,
 }
 
@@ -118,7 +118,7 @@ impl<T: Serialize + Send + Sync + 'static> SnapshotBackend<T> {
     feature = "sqlx-mysql"
 ))]
 impl SnapshotBackend<()> {
-    /// The rows that meet a condition, each with its position and its score. With `positions`, only those are given.
+    /// The position and score of each row that meets `rows`, limited to `positions` if given.
     pub(crate) async fn scores(
         &mut self,
         filters: &Filters,
@@ -138,7 +138,8 @@ impl SnapshotBackend<()> {
         .await
     }
 
-    /// The positions of the plan's rows. It must have no cursor, and want none.
+    /// The positions of the plan's rows. The plan must neither have a cursor nor ask for cursor
+    /// positions.
     pub(crate) async fn positions(&mut self, plan: RowPlan) -> Result<Vec<usize>, FetchError> {
         let filters = plan.filters().clone();
         let page = self.run(&filters, move |run| {

@@ -113,7 +113,7 @@ impl<T> Run<'_, '_, T> {
 }
 
 fn ends(column: &Column, among: &Set) -> (Option<u32>, Option<u32>) {
-    // Less one, the code for no value is the greatest, so neither end needs a branch.
+    // Subtracting one wraps the code for no value to the maximum, so neither end needs a branch.
     let widened = |(mut least, mut greatest): (u32, u32), among: &Set| {
         column.each(among, |_, code| {
             (least, greatest) = (least.min(code.wrapping_sub(1)), greatest.max(code))
@@ -139,7 +139,7 @@ fn ends(column: &Column, among: &Set) -> (Option<u32>, Option<u32>) {
     }
 }
 
-/// The rows that have a code of each group, where one row may have several of one.
+/// Counts the rows in each group of codes. A row with several codes of one group counts once.
 fn count_rows(
     column: &Column,
     units: Units<'_>,

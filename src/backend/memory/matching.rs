@@ -16,7 +16,7 @@ use crate::condition::{Attribute, Condition, Pattern, Test};
 use crate::error::{Code, FilterError};
 use crate::value::folding::plain_text;
 
-/// Each takes a bit for each row, and a URL may have a thousand comparisons.
+/// The cache size. Each entry takes a bit per row, and a URL may have a thousand comparisons.
 const MAX_KEPT: usize = 32;
 
 /// The work on one request.
@@ -32,7 +32,7 @@ pub(super) struct Run<'a, 'r, T> {
     pub known: Known,
 }
 
-/// What a request has worked out already. Each facet has nearly the conditions of the next.
+/// Results cached during one request, since its facets have nearly the same conditions.
 #[derive(Default)]
 pub(super) struct Known {
     conditions: Vec<(Condition, Arc<Set>)>,
@@ -90,8 +90,9 @@ impl<T> Run<'_, '_, T> {
         Ok(rows)
     }
 
-    /// Those of the rows, or of the items under `path`, that meet the condition. A part is tried only on what the parts
-    /// before it have left open, so data that is never looked at is no error, and a scope's code runs no more than it must.
+    /// The members of `among` that meet the condition. They are rows, or items under `path`. Each
+    /// part is tested only on what earlier parts left undecided. So bad data that is never looked
+    /// at causes no error, and a scope's code runs no more than it must.
     pub(super) fn meeting(
         &mut self,
         condition: &Condition,
@@ -175,7 +176,7 @@ impl<T> Run<'_, '_, T> {
         })
     }
 
-    /// All that have a value which passes the test, or for `Missing` any value.
+    /// The units with a value that passes the test. For `Missing`, the units with any value.
     fn passing(
         &mut self,
         attribute: &Attribute,

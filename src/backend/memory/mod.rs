@@ -44,9 +44,10 @@ type SortCode<T> = Arc<dyn Fn(&T, &Filters) -> Option<Value> + Send + Sync>;
 
 /// Applies filters to rows in memory: JSON values, or any struct that derives `Serialize`.
 ///
-/// A field's `column` names an attribute as serde does. It may be missing, or hold a list.
-/// [`Filters::apply`] is the short way, where no facets and no code are needed. For many rows
-/// and many requests, make a [`Snapshot`].
+/// A field's `column` names an attribute as serde does. The attribute may be missing, or hold a
+/// list. [`Filters::apply`] is a shortcut where no facets and no custom code are needed. For many
+/// rows and many requests, make a [`Snapshot`], and fetch from it with
+/// [`Collection::fetch`](crate::Collection::fetch).
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Memory};
@@ -76,7 +77,7 @@ pub struct Memory<T> {
 }
 
 impl<T: Serialize> Memory<T> {
-    /// With no facets and no code.
+    /// Creates a `Memory` with no facets and no custom scopes, operators or sorts.
     pub fn new() -> Self {
         Self {
             facets: Vec::new(),
@@ -87,7 +88,8 @@ impl<T: Serialize> Memory<T> {
         }
     }
 
-    /// The fields to count, by the app's names. A key of a family is `spec.fabric`.
+    /// Sets the fields to count as facets, by their names in the app. Name a key of a family like
+    /// `spec.fabric`.
     ///
     /// See [`Memory`] for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -97,7 +99,7 @@ impl<T: Serialize> Memory<T> {
         }
     }
 
-    /// How many values a facet lists besides the ticked ones. The default is 100.
+    /// Sets how many values a facet lists besides the selected ones. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
         Self {
             max_facet_values,
@@ -105,7 +107,7 @@ impl<T: Serialize> Memory<T> {
         }
     }
 
-    /// The code of a scope that has no `means`. It gets a row and the arguments.
+    /// Implements a scope that has no `means`. The function gets a row and the scope's arguments.
     ///
     /// ```
     /// # use axum_filters::{CustomOperator, Field, FilterConfig, Memory, Scope, Sort, SortOption, Syntax, ValueType};
@@ -139,7 +141,7 @@ impl<T: Serialize> Memory<T> {
         self
     }
 
-    /// The code of an operator that has no `means`. It gets a row's value and the operand.
+    /// Implements an operator that has no `means`. The function gets a row's value and the operand.
     ///
     /// See [`scope`](Self::scope) for an example.
     pub fn operator(
@@ -151,7 +153,8 @@ impl<T: Serialize> Memory<T> {
         self
     }
 
-    /// The code of a `custom` sort. It gives the value that a row sorts by, and `None` sorts last.
+    /// Implements a `custom` sort. The function returns the value that a row sorts by, and `None`
+    /// sorts last.
     ///
     /// See [`scope`](Self::scope) for an example.
     pub fn sort(
@@ -178,7 +181,10 @@ impl<T: Serialize> Memory<T> {
         config.check_facets(&self.facets).map(|()| self)
     }
 
-    /// The page of `rows` that `filters` asks for, with the total and the facets.
+    /// Returns the page of `rows` that `filters` asks for, with the total and the facets.
+    ///
+    /// This is a lower-level call, which runs on the caller's thread with no time limit. In a
+    /// handler, prefer [`Collection::fetch`](crate::Collection::fetch).
     ///
     /// See [`Memory`] for an example.
     ///
@@ -195,7 +201,7 @@ impl<T: Serialize> Memory<T> {
         scan::run(self, filters, &rows.into_iter().collect::<Vec<_>>())
     }
 
-    /// The rows that meet a condition of `config`, in their own order.
+    /// Returns the rows that meet a condition of `config`, in their original order.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Memory};
@@ -226,8 +232,8 @@ impl<T: Serialize> Memory<T> {
 }
 
 impl<T: Serialize> Memory<T> {
-    /// The config with the choices that its `lookup = {}` fields have among these rows. A
-    /// [`Collection`](crate::Collection) loads its own, and keeps them fresh.
+    /// Returns the config with the choices of its `lookup = {}` fields loaded from these rows. A
+    /// [`Collection`](crate::Collection) does this itself, and keeps the choices fresh.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig, Lookup, Memory};
@@ -254,13 +260,16 @@ impl<T: Serialize> Memory<T> {
 }
 
 impl Filters {
-    /// Filters, sorts and pages rows in memory. [`Memory`] adds facets and code.
+    /// Filters, sorts and pages rows in memory. [`Memory`] adds facets and custom code.
+    ///
+    /// This is a lower-level call, which runs on the caller's thread with no time limit. In a
+    /// handler, prefer [`Collection::fetch`](crate::Collection::fetch).
     ///
     /// See [`Results`] for an example.
     ///
     /// # Errors
     ///
-    /// As [`Memory::run`].
+    /// The same as for [`Memory::run`].
     pub fn apply<'r, T: Serialize>(
         &self,
         rows: impl IntoIterator<Item = &'r T>,

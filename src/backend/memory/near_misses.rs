@@ -47,7 +47,8 @@ impl<T> Run<'_, '_, T> {
         Ok(self.known.matches.insert(matches).clone())
     }
 
-    /// Has no entry for a part that no row fails alone.
+    /// For each omitted part, the rows that fail only that part. Parts with no such rows have no
+    /// entry.
     fn find_near_misses(
         &mut self,
         plan: &CountPlan,

@@ -15,7 +15,7 @@ use crate::state::Place;
 use crate::value::Value;
 use crate::value::texts::first_not;
 
-/// The bits of a place that one pass counts by. So many counters fit the fastest cache.
+/// How many bits of a sort rank one pass counts by. That many counters fit the fastest cache.
 const DIGIT_BITS: u32 = 12;
 /// Up to this many rows before the page are sorted with it.
 const MAX_SORTED_OFFSET: usize = 2048;
@@ -74,7 +74,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             .collect())
     }
 
-    /// How many steps it takes until the rows' own order settles the rest.
+    /// How many sort steps are needed before the rows' stored order breaks the remaining ties.
     fn steps(&self, plan: &RowPlan) -> usize {
         plan.order.len()
             + if self.is_by_key {
@@ -84,7 +84,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             }
     }
 
-    /// A step of the order, or after those, a column of the key.
+    /// The ranks for one sort step. The columns of the key follow the plan's own steps.
     fn step(
         &mut self,
         plan: &RowPlan,
@@ -165,7 +165,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         Ok(Arc::new(chosen.into()))
     }
 
-    /// Those of the rows that lie past a place.
+    /// The rows that lie past a cursor position.
     fn past(
         &mut self,
         plan: &RowPlan,
@@ -193,7 +193,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
             ties = Arc::new(still_tied.into());
         }
 
-        // Of the rows that are still tied, those in this range have the place itself.
+        // Of the rows that are still tied, this range is exactly at the cursor position.
         let mut same = 0..rows as u32;
         if self.is_by_key {
             let order = |row: u32| {

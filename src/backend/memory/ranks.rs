@@ -18,14 +18,14 @@ use crate::value::texts::first_not;
 use crate::value::{Input, Value, ValueType};
 
 pub(super) struct Ranks<'a> {
-    /// For each row, in the order of the values.
+    /// Each row's code. Codes are ordered as their values are.
     pub codes: Cow<'a, Codes>,
     last: u32,
-    /// `None` for the code 0, if that stands for no value.
+    /// Maps a code to its value. Gives `None` for the code 0, if that stands for no value.
     value: Box<dyn Fn(u32) -> Option<Value> + 'a>,
 }
 
-/// Turns a code into its place in the direction of travel, from 0 to `end`.
+/// Maps a code to its sort position in the paging direction, from 0 to `end`.
 #[derive(Clone, Copy)]
 pub(super) struct Travel {
     pub end: u32,
@@ -45,7 +45,7 @@ impl Travel {
         }
     }
 
-    /// The codes up to `last` whose place is `bound` or less.
+    /// The codes up to `last` whose sort position is at most `bound`.
     fn codes_up_to(self, bound: u32, last: u32) -> [Range<u32>; 2] {
         let values = if self.is_reversed {
             (self.end - bound).max(1)..last + 1
@@ -57,7 +57,7 @@ impl Travel {
 }
 
 impl<'a> Ranks<'a> {
-    /// Of values that no column has.
+    /// Ranks computed values, which no column has.
     fn of_values(
         rows: &Set,
         mut value: impl FnMut(usize) -> Result<Option<Value>, FilterError>,
@@ -109,7 +109,8 @@ impl<'a> Ranks<'a> {
         }
     }
 
-    /// Those of the rows that can be among the first `wanted`, if a sample tells: none that lies past so many of it.
+    /// The rows that can be among the first `wanted`. A row is ruled out if more than `wanted` rows
+    /// of a sample come before it. `None` if there is no sample, or it is too small.
     pub(super) fn leading(&self, rows: &Set, travel: Travel, wanted: usize) -> Option<Set> {
         let mut places = Vec::new();
         self.codes
@@ -125,7 +126,7 @@ impl<'a> Ranks<'a> {
         Some(found.into())
     }
 
-    /// The place of a value, if a code has it, and the first place past it.
+    /// The sort position of a value, if a code has that value, and the first position past it.
     pub(super) fn around(&self, value: Option<&Value>, travel: Travel) -> (Option<u32>, u32) {
         let first = u32::from((self.value)(0).is_none());
         let code = value.map_or(0, |value| {
@@ -163,7 +164,7 @@ impl<'a, T: Serialize> Run<'a, '_, T> {
         Ranks::of_values(rows, |row| key_of((self.row)(row), column))
     }
 
-    /// They mean something only for these rows.
+    /// The ranks for a sort step. They are valid only for `rows`.
     pub(super) fn ranks(
         &mut self,
         step: &SortStep,

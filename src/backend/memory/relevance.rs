@@ -13,7 +13,7 @@ const SATURATION: f32 = 1.2;
 const LENGTH_EFFECT: f32 = 0.5;
 /// The first field weighs 1, and the field with index n weighs 1 / (1 + n times this).
 const FIELD_DECAY: f32 = 5.0;
-/// What two terms earn, as a share of the commoner one's best score, if the second follows the first.
+/// The bonus for two adjacent terms, as a share of the commoner term's best score.
 const ADJACENCY: f32 = 0.3;
 
 /// The best score. All are whole numbers, so that a cursor holds them exactly.
@@ -37,7 +37,7 @@ impl<'a> ByRow<'a> {
         }
     }
 
-    /// The rows must be among its own, in rising order.
+    /// Merges in `numbers`, whose rows must be ascending and among `self.rows`.
     #[inline]
     fn combine(
         &mut self,
@@ -55,7 +55,8 @@ impl<'a> ByRow<'a> {
 }
 
 impl<T> Run<'_, '_, T> {
-    /// Each of the rows with its score. That depends on the row and on statistics of all rows, and not on which are asked for.
+    /// Each row with its score. A score depends on the row and on statistics of all rows, not on
+    /// which rows are asked for.
     pub(super) fn scores(
         &mut self,
         search: &Search,

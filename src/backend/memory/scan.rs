@@ -1,4 +1,5 @@
-//! One request on rows that are not prepared. It reads what the conditions need of every row, and the rest only of those that meet one.
+//! Runs one request on rows without a snapshot. The attributes in conditions are read from every
+//! row, and the others only from rows that are listed or counted.
 
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
@@ -122,7 +123,7 @@ pub(super) fn run<'r, T: Serialize>(
         page = RowPlan::new(&repaired);
     }
     let mut needed = FixedBitSet::with_capacity(rows.len());
-    // So that an attribute which the rows lack is an error also when none is found.
+    // Always read one row, so that an attribute which the rows lack is an error even if none match.
     needed.insert_range(..rows.len().min(1));
     needed.union_with(&*run.rows(&page.rows)?);
     for task in &counts.tasks {
@@ -150,7 +151,7 @@ fn conditions(counts: &CountPlan) -> impl Iterator<Item = &Condition> {
     counts.parts.iter().map(|part| &part.condition).chain(own)
 }
 
-/// What is counted and sorted by.
+/// The attributes that are counted or sorted by.
 fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Attribute> {
     let mut attributes = Vec::new();
     for count in &counts.tasks {
@@ -181,7 +182,7 @@ fn measured(counts: &CountPlan, page: &RowPlan, with_relevance: bool) -> Vec<Att
     attributes
 }
 
-/// What anything but a search reads.
+/// The attributes that something other than a search reads.
 fn compared(counts: &CountPlan, page: &RowPlan) -> Vec<Attribute> {
     fn list(condition: &Condition, attributes: &mut Vec<Attribute>) {
         match condition {

@@ -20,8 +20,9 @@ use crate::value::{Text, ValueType};
 
 /// Rows that are prepared once, to answer each request in a fraction of the time. Made by [`Memory::snapshot`].
 ///
-/// It never changes, and clones in constant time. To show new rows, make a new one and swap it in, as with
-/// [`Live`](crate::Live). It serves every config with the same fields, such as those of other languages.
+/// A snapshot never changes, and clones in constant time. To show new rows, make a new snapshot and
+/// swap it in, for example with [`Live`](crate::Live). It serves every config with the same fields,
+/// such as the configs of other languages.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Memory};
@@ -49,11 +50,12 @@ struct Prepared<T> {
 }
 
 impl<T: Serialize> Memory<T> {
-    /// Prepares the rows for many requests. It takes a while, so in a running server call it on a thread for blocking work.
+    /// Prepares the rows for many requests. This takes a while, so in a running server call it on a
+    /// blocking thread.
     ///
     /// # Errors
     ///
-    /// As [`checked`](Self::checked), and if the rows lack an attribute of `config`.
+    /// If [`checked`](Self::checked) fails, or the rows lack an attribute of `config`.
     pub fn snapshot(self, config: &FilterConfig, rows: Vec<T>) -> Result<Snapshot<T>, ConfigError> {
         let memory = self.checked(config)?;
         let (rows, columns) =
@@ -98,7 +100,7 @@ fn index(schema: &Schema, columns: &mut Columns) {
     feature = "sqlx-mysql"
 ))]
 impl Snapshot<()> {
-    /// Columns without their rows, which must be in the order of their keys.
+    /// A snapshot of columns only. Their rows must be sorted by key.
     pub(crate) fn of_columns(schema: &Schema, mut columns: Columns) -> Self {
         index(schema, &mut columns);
         let prepared = Prepared {
@@ -144,7 +146,7 @@ fn prepare<T: Serialize>(
     Ok((rows, columns))
 }
 
-/// A row's position then breaks ties, and no key need be kept.
+/// Sorts the rows by key, so that a row's position breaks ties and no key need be kept.
 fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, FilterError> {
     let key = |row: &T| {
         columns
@@ -171,12 +173,16 @@ fn by_key<T: Serialize>(columns: &[Text], rows: Vec<T>) -> Result<Vec<T>, Filter
 }
 
 impl<T: Serialize> Snapshot<T> {
-    /// What [`Memory::run`] would give for these rows. It runs on the caller's thread with no time limit, so
-    /// in a handler use a [`Collection`](crate::Collection::snapshot).
+    /// Returns the page that `filters` asks for, with the total and the facets.
+    ///
+    /// This is a lower-level call, which runs on the caller's thread with no time limit. In a
+    /// handler, open a [`Collection`](crate::Collection::snapshot) and use
+    /// [`Collection::fetch`](crate::Collection::fetch).
     ///
     /// # Errors
     ///
-    /// As that, and for filters of a config with a field that the snapshot's lacks.
+    /// The same as for [`Memory::run`]. Also fails if the filters use a field that the snapshot's
+    /// config lacks.
     pub fn run(&self, filters: &Filters) -> Result<Results<&T>, FilterError> {
         let settings = FacetSettings {
             max_values: self.max_facet_values(),
@@ -190,11 +196,13 @@ impl<T: Serialize> Snapshot<T> {
         })
     }
 
-    /// What [`Collection::suggest`](crate::Collection::suggest) gives, on the caller's thread.
+    /// Suggests completions of the text typed into a search box. This is a lower-level form of
+    /// [`Collection::suggest`](crate::Collection::suggest), which runs on the caller's thread.
     ///
     /// # Errors
     ///
-    /// If the name is not that of a search box with [`Matching`](crate::Matching), and as [`run`](Self::run).
+    /// If `search_box` does not name a search box with [`Matching`](crate::Matching). Otherwise the
+    /// same as for [`run`](Self::run).
     pub fn suggest(
         &self,
         filters: &Filters,
@@ -245,7 +253,7 @@ impl<T: Serialize> Snapshot<T> {
         }
     }
 
-    /// The same rows, with other fields to count.
+    /// Returns a snapshot that shares these rows, and counts the named fields as its facets.
     #[must_use]
     pub fn facets(&self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {

@@ -13,7 +13,7 @@ use crate::error::FilterError;
 use crate::lexicon::Among;
 use crate::value::Text;
 
-/// Each takes a bit for each row.
+/// The cache size. Each entry takes a bit per row.
 const MAX_KEPT: usize = 128;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl<T> Run<'_, '_, T> {
         }
     }
 
-    /// Those of the rows that the search finds.
+    /// The members of `rows` that the search finds.
     pub(super) fn with_terms(
         &mut self,
         search: &Search,
@@ -82,7 +82,7 @@ impl<T> Run<'_, '_, T> {
         Ok(heavy)
     }
 
-    /// For each row, what the terms that it has weigh together.
+    /// For each row, the total weight of the terms that it has.
     fn weights(&mut self, search: &Search, total: u32) -> Result<&Codes, FilterError> {
         let known = self.known.terms.weights.take();
         let known =

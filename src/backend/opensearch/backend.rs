@@ -21,7 +21,8 @@ use crate::plan::{
 
 type Rows = Vec<(Json, Option<Place>)>;
 
-/// It has nothing to cancel or close, since the server stops a search whose connection is closed.
+/// An opened index. It has nothing to cancel or close, since the server stops a search whose
+/// connection is closed.
 pub(super) struct OpenIndex<T>(Arc<Shared<T>>);
 
 struct Shared<T> {

@@ -17,9 +17,9 @@ pub(super) struct Column {
 /// The `text` fields of an attribute.
 #[derive(Clone, PartialEq)]
 pub(super) struct TextFields {
-    /// The first, which is the one with stems if any has them.
+    /// The first `text` field. If any field is stemmed, this is taken to be that field.
     pub main: String,
-    /// One that has the words as they are spelled. It may be `main`.
+    /// A field that has the words as they are spelled. It may be `main`.
     pub unstemmed: Option<String>,
     pub nested: Option<String>,
 }
@@ -39,7 +39,7 @@ impl TextFields {
 }
 
 impl Mapping {
-    /// For comparing and counting.
+    /// The field to compare and count the attribute by.
     pub(super) fn column(&self, attribute: &Attribute) -> Result<Column, String> {
         let spelling = if attribute.is_folded() {
             Spelling::LowerCase
@@ -52,7 +52,8 @@ impl Mapping {
         if attribute.key().is_none() {
             return find(&path);
         }
-        // The key of a family may be mapped later, or never. It is taken to be mapped as the others are.
+        // A family's key may be mapped later, or never. Assume that it is mapped like the other
+        // keys.
         let prefix = format!("{}.", attribute.column());
         let others = self.fields.keys().filter(|other| {
             other
@@ -82,7 +83,7 @@ impl Mapping {
         })
     }
 
-    /// For sorting, which ignores the case of text.
+    /// The field to sort the attribute by, ignoring the case of text.
     pub(super) fn sort_column(&self, attribute: &Attribute) -> Result<Column, String> {
         match attribute.value_type() {
             ValueType::Text => self.column_at(
@@ -95,7 +96,8 @@ impl Mapping {
         }
     }
 
-    /// For a column that is no field, and so has the type that the index gives it.
+    /// The field for a column that the config does not declare, with the type that the index gives
+    /// it.
     pub(super) fn plain_column(&self, path: &str) -> Result<Column, String> {
         let find = |kind| self.column_at(path, kind, None, Spelling::AsStored);
         let others = [
@@ -167,7 +169,7 @@ impl Mapping {
         })
     }
 
-    /// That the items under this path can be told apart.
+    /// Checks that the path is `nested`, so that its items can be told apart.
     pub(super) fn check_nested(&self, path: &str) -> Result<(), String> {
         match self.fields.get(path) {
             Some(field) if field.kind == "nested" => Ok(()),

@@ -40,7 +40,8 @@ fn never() -> Json {
     json!({"match_none": {}})
 }
 
-/// A query on the items under `nested`, for use where `scope` is the path of the items in hand.
+/// Wraps a query on the items under `nested`, unless `scope`, the current nested path, is that path
+/// already.
 pub(super) fn within(nested: Option<&str>, scope: Option<&str>, query: Json) -> Json {
     match nested {
         Some(path) if nested != scope => {

@@ -1,4 +1,5 @@
-//! Counts as aggregations. Those of the same rows share a search, and all searches share a request.
+//! Counts as aggregations. Counts over the same rows share a search, and all searches share a
+//! request.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -79,8 +80,9 @@ impl<'a> Counting<'a> {
         };
     }
 
-    /// The ticked values may not be among the top ones. They are counted among their own rows, which leaves the server
-    /// its shortcuts for the main search. Those rows are mostly the page's, so that takes no further search.
+    /// Counts the selected values, which may not be among the top values. They are counted among
+    /// only the rows that have them, so that the server can still optimize the main search. Those
+    /// rows are usually the page's rows, so no further search is needed.
     fn add_ticked(&mut self, index: usize, count: &Count) -> Result<Option<usize>, FetchError> {
         let Measure::Values {
             attribute,
@@ -112,7 +114,7 @@ impl<'a> Counting<'a> {
         Ok(Some(search))
     }
 
-    /// Each has a name, which the count's index will follow.
+    /// The aggregations of a count, each with a name to which the count's index is appended.
     fn aggregations(&self, count: &Count) -> Result<Vec<(&'static str, Json)>, FetchError> {
         if let Measure::Cases(cases) = &count.measure {
             let filters = cases.iter().map(|case| self.writer.query(case));
@@ -176,7 +178,7 @@ impl<'a> Counting<'a> {
         ))
     }
 
-    /// `answers` are those to the searches.
+    /// Reads the tallies from `answers`, which has one answer for each search.
     pub(super) fn tallies(&self, answers: &[Json]) -> Result<Vec<Tally>, FetchError> {
         let config = self.plan.filters().config();
         let mut tallies = Vec::new();
@@ -236,7 +238,7 @@ impl<'a> Counting<'a> {
     }
 }
 
-/// `None` unless the search has asked for it.
+/// The number of hits. `None` unless the search asked for it.
 fn total(answer: &Json) -> Option<u64> {
     answer["hits"]["total"]["value"].as_u64()
 }
@@ -284,7 +286,7 @@ fn top_values(column: &Column, size: usize, text: Option<&str>) -> Json {
 
 fn ticked_values(column: &Column, ticked: &[Value]) -> Json {
     let mut values = top_values(column, ALL, None);
-    // A row that has a ticked value may have thousands of others.
+    // A row that has a selected value may have thousands of others.
     if matches!(
         column.kind,
         ValueType::Text | ValueType::Uuid | ValueType::Integer

@@ -20,8 +20,8 @@ type ScopeCode = dyn Fn(&[Value]) -> Json + Send + Sync;
 type OperatorCode = dyn Fn(&str, &Value) -> Json + Send + Sync;
 type SortCode = dyn Fn(&Filters, Direction) -> Json + Send + Sync;
 
-/// An index or an alias that exists, for [`Collection::opensearch`](crate::Collection::opensearch). Indexing the rows
-/// is the app's job.
+/// The name and the settings of an existing index or alias, for
+/// [`Collection::opensearch`](crate::Collection::opensearch). Indexing the rows is the app's job.
 #[derive(Clone)]
 #[must_use]
 pub struct Index {
@@ -34,7 +34,8 @@ pub struct Index {
 }
 
 impl Index {
-    /// To hide some rows from everyone, name an alias that has a filter.
+    /// Refers to the index or alias with this name. To hide some rows from everyone, name an alias
+    /// that has a filter.
     pub fn named(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -46,7 +47,7 @@ impl Index {
         }
     }
 
-    /// The fields to count.
+    /// Adds fields to count as facets.
     pub fn facets(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.facets.extend(names.into_iter().map(Into::into));
         self
@@ -58,7 +59,8 @@ impl Index {
         self
     }
 
-    /// The query for a scope that the config leaves to code, from its arguments.
+    /// Implements a scope that has no `means`. The function builds a query from the scope's
+    /// arguments.
     pub fn scope(
         mut self,
         name: &str,
@@ -68,7 +70,8 @@ impl Index {
         self
     }
 
-    /// The query for an operator that the config leaves to code, from the field's path and the operand.
+    /// Implements an operator that has no `means`. The function builds a query from the field's
+    /// path and the operand.
     pub fn operator(
         mut self,
         name: &str,
@@ -78,7 +81,8 @@ impl Index {
         self
     }
 
-    /// The code of a `custom` sort. It gives one entry of the server's `sort`, such as a `_geo_distance`.
+    /// Implements a `custom` sort. The function returns one entry of the server's `sort`, such as a
+    /// `_geo_distance`.
     pub fn sort(
         mut self,
         name: &str,
@@ -172,7 +176,8 @@ impl Index {
         Ok(())
     }
 
-    /// The fields that serve the config. The server would answer for a missing one with no rows, and no error.
+    /// Finds the index fields that serve the config. A missing field must fail here, since the
+    /// server would return no rows and no error.
     fn layout(
         &self,
         mapping: &Mapping,
@@ -291,7 +296,7 @@ struct Layout {
     texts: Vec<TextFields>,
 }
 
-/// There is at least one.
+/// The mapping of each index that the name stands for. There is at least one.
 pub(super) async fn read_mappings(
     transport: &impl Transport,
     name: &str,

@@ -13,7 +13,7 @@ const CHANGES_WORDS: [&str; 7] = [
 /// One index. An alias may stand for several.
 pub(super) struct Mapping {
     pub index: String,
-    /// By the path with dots. Objects and subfields are in it too.
+    /// The fields by their dotted paths, including objects and subfields.
     pub fields: BTreeMap<String, Mapped>,
     /// How far a search can reach by an offset.
     pub window: u64,
@@ -63,7 +63,7 @@ impl Mapping {
         mapping
     }
 
-    /// Gives the paths of the fields that it has added.
+    /// Adds the fields of `properties`, and returns their paths.
     fn add(
         &mut self,
         properties: &Json,

@@ -1,7 +1,8 @@
 //! An index of OpenSearch as a backend. Needs the `opensearch-json` feature.
 //!
-//! Open a [`Collection`](crate::Collection) on an [`Index`], and fetch from that as from any other. With the `opensearch`
-//! feature, the official crate's client sends the requests. Any other HTTP client can, by implementing [`Transport`].
+//! Open a [`Collection`](crate::Collection) on an [`Index`], and fetch from it as from any other
+//! collection. With the `opensearch` feature, the official crate's client sends the requests. To
+//! use another HTTP client, implement [`Transport`].
 //!
 //! ```
 //! use axum_filters::opensearch::{Index, Transport};

@@ -23,12 +23,12 @@ pub(super) struct Sorting {
     pub entries: Vec<Json>,
     /// The queries that give the rows their scores.
     pub scores: Vec<Json>,
-    /// For each of the last entries, what its values are. Any entry before those is null in all rows.
+    /// What the values of each entry are. Leading entries that are null in all rows have no key.
     keys: Vec<Key>,
 }
 
 enum Key {
-    /// With what the server gives for a row that has no value.
+    /// A column, with the sort value that the server gives a row that has no value.
     Column(Column, Json),
     Rank(i64),
     Score,
@@ -187,7 +187,8 @@ impl Sorting {
         self.keys.push(Key::Rank(none));
     }
 
-    /// The `search_after` for a place that has ranks. `None` if the place does not suit this order.
+    /// The `search_after` for a cursor position that has ranks. `None` if the position does not
+    /// suit this order.
     pub(super) fn after(&self, place: &Place) -> Option<Json> {
         let values = self
             .keys
@@ -200,8 +201,8 @@ impl Sorting {
             .filter(|_| place.len() == self.keys.len())
     }
 
-    /// The place of a hit, with ranks. `None` if it would not lead back to the same point, as where a value is finer
-    /// than its field's type.
+    /// The cursor position of a hit, with ranks. `None` if it would not lead back to the same
+    /// point, as when a stored value is more precise than its field's type.
     pub(super) fn place(&self, config: &FilterConfig, sort_values: &Json) -> Option<Place> {
         let cells = self
             .keys

@@ -1,4 +1,4 @@
-//! Sends requests, and refuses every answer that is not whole.
+//! Sends requests, and rejects partial answers.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -11,11 +11,13 @@ use tracing::Instrument;
 use crate::plan::Deadline;
 use crate::{FetchError, FilterError};
 
-/// Sends HTTP requests to a cluster. The official client has it under the `opensearch` feature.
+/// Sends HTTP requests to a cluster. With the `opensearch` feature, the official client implements
+/// this trait.
 ///
 /// When a fetch is cancelled, the future is dropped. That should close the connection, which stops the search.
 pub trait Transport: Send + Sync + 'static {
-    /// The request's URI is a path, to put after the cluster's address. Give the response whatever its status is.
+    /// Sends one request, and returns the response whatever its status. The request's URI is a
+    /// path, to append to the cluster's address.
     ///
     /// # Errors
     ///

@@ -80,7 +80,7 @@ impl Batches {
         self.left.min(BATCH_ROWS).min(self.window - offset)
     }
 
-    /// `None` once there are no more rows.
+    /// The search for the next batch. `None` once there are no more rows.
     pub(super) fn next_search(&self) -> Option<Json> {
         let mut search = self.search.clone();
         search["size"] = self.size().into();

@@ -125,7 +125,8 @@ impl Storage {
         matches!(self, Self::Whole(Whole { is_date: true, .. }))
     }
 
-    /// The value as `search_after` takes it. That of a float is one that the server gave, with any noise.
+    /// The value as `search_after` takes it. A float is passed back as the server gave it, with any
+    /// rounding noise.
     pub(super) fn in_cursor(self, value: &Value) -> Option<Json> {
         match self {
             Self::Double | Self::Float | Self::Scaled(_) => Some(float(value)?.into()),
@@ -288,8 +289,8 @@ fn float(value: &Value) -> Option<f64> {
     value.as_decimal()?.to_string().parse().ok()
 }
 
-/// The instant so many nanoseconds after 1970 began, or for a date its day in UTC. With fewer than nine decimals, the
-/// server would round an upper bound up.
+/// The instant this many nanoseconds after the Unix epoch, or for a date its day in UTC. It has
+/// nine decimals, since with fewer the server would round an upper bound up.
 fn instant(nanoseconds: i128, kind: ValueType) -> Json {
     let seconds = i64::try_from(nanoseconds.div_euclid(SECOND)).ok();
     let duration =

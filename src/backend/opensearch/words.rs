@@ -12,14 +12,15 @@ use crate::{Condition, FetchError, ValueType};
 const MAX_SCORED_TERMS: usize = 12;
 /// The first field weighs 1, and the field with index n weighs 1 / (1 + n times this).
 const FIELD_DECAY: f32 = 5.0;
-/// What a word earns besides, where the word's stem earns 1: as it is spelled, and after the word typed before it.
+/// The bonuses for a word's exact spelling, and for following the previous typed word. A match of
+/// the stem scores 1.
 const EXACT_FORM: f32 = 0.3;
 const ADJACENCY: f32 = 0.2;
 /// What a synonym or a joined form earns.
 const OTHER_FORM: f32 = 0.8;
 /// What a word earns in a label, which has no statistics of its own.
 const LABEL: f32 = 2.0;
-/// Similar words are taken from so many rows.
+/// Similar words are taken from this many rows.
 const SAMPLED_ROWS: usize = 100;
 
 fn phrase(path: &str, text: &str, boost: f32) -> Json {
@@ -30,7 +31,7 @@ fn constant(query: Json, points: f32) -> Json {
     json!({"constant_score": {"filter": query, "boost": points}})
 }
 
-/// It scores as its best part does.
+/// A query that scores as its best part does.
 fn best_of(queries: Vec<Json>) -> Json {
     match queries.len() {
         0 | 1 => any(queries),
@@ -69,8 +70,8 @@ impl Writer<'_> {
         Ok(all(parts))
     }
 
-    /// Without `matching`, for each attribute the query that it has the word. The analyzer of a `text` field says what
-    /// a word is, and a keyword must hold it.
+    /// For a search without `matching`, one query per attribute that finds the word. In a `text`
+    /// field the analyzer decides what a word is, and a `keyword` must contain the word.
     fn places_of_word(self, search: &Search, word: &Word) -> Result<Vec<Json>, FetchError> {
         let mut places = Vec::new();
         for (index, (attribute, held)) in search

@@ -10,14 +10,14 @@ type Placed<Row> = (Row, Option<Place>);
 
 pub(crate) type Page<Row> = (Vec<Placed<Row>>, Vec<Tally>);
 
-/// A place that rows come from. It answers plans, and knows nothing of URLs, facets or pages.
+/// A data source that answers plans for rows and counts. It knows nothing of URLs, facets or pages.
 ///
 /// A value of this type serves one fetch, so it can hold a connection or remember what it has matched.
 /// [`Collection::new`](crate::Collection::new) takes a function that makes one. The collection then calls
 /// [`rows`](Self::rows), [`counts`](Self::counts) once for each round, and at last [`close`](Self::close).
 ///
-/// When the time limit passes or the request is dropped, the future of the call in hand is dropped, and
-/// [`cancel`](Self::cancel) is called. Write the methods as `async fn`.
+/// When the time limit passes or the request is dropped, the future of the running call is dropped,
+/// and [`cancel`](Self::cancel) is called. Write the methods as `async fn`.
 ///
 /// ```
 /// use axum_filters::plan::{Backend, CountPlan, Deadline, Place, RowPlan, Tally};
@@ -45,25 +45,27 @@ pub(crate) type Page<Row> = (Vec<Placed<Row>>, Vec<Tally>);
 /// # Ok(()) }
 /// ```
 pub trait Backend {
-    /// A row. A [`Collection`](crate::Collection) needs a JSON object.
+    /// The type of a row. A [`Collection`](crate::Collection) needs a JSON object.
     type Row;
 
-    /// The rows of the plan in its order. Each has its cursor position, if the plan wants those.
+    /// Fetches the plan's rows in order, each with its cursor position if the plan asks for
+    /// positions.
     fn rows(
         &mut self,
         plan: &RowPlan,
         deadline: Deadline,
     ) -> impl Future<Output = Result<Vec<Placed<Self::Row>>, FetchError>> + Send;
 
-    /// One tally for each of the plan's [`counts`](CountPlan::counts), in their order.
+    /// Returns one tally for each of the plan's [`counts`](CountPlan::counts), in the same order.
     fn counts(
         &mut self,
         plan: &CountPlan,
         deadline: Deadline,
     ) -> impl Future<Output = Result<Vec<Tally>, FetchError>> + Send;
 
-    /// The answers of [`rows`](Self::rows) and [`counts`](Self::counts) together, for a backend that can save a round
-    /// trip. If they are late, the rows are asked for alone. The default is `None`, and both are then called in turn.
+    /// Fetches rows and counts together, for a backend that can save a round trip. If this call
+    /// times out, the rows are requested alone. The default returns `None`, and
+    /// [`rows`](Self::rows) and [`counts`](Self::counts) are then called in turn.
     fn rows_and_counts(
         &mut self,
         rows: &RowPlan,
@@ -97,14 +99,17 @@ pub trait Backend {
         ready(Ok(false))
     }
 
-    /// Whether it can answer the search box of this name, which has [`Matching`](crate::Matching). The default is false,
-    /// and a collection with such a box then fails to open.
+    /// Whether the backend can answer the named search box, which has
+    /// [`Matching`](crate::Matching). Snapshots and OpenSearch can, and so can SQL with a mirror or
+    /// a full-text index. The default is false, and a collection with such a box then fails to
+    /// open.
     fn matches_words(&self, search_box: &str) -> bool {
         _ = search_box;
         false
     }
 
-    /// Words in lower case, each with its number of rows, for corrections and suggestions. The default is none.
+    /// Finds words similar to a typed word, for corrections and suggestions. Each is in lower case,
+    /// with its number of rows. The default finds none.
     fn words(
         &mut self,
         plan: &WordPlan,
@@ -120,7 +125,7 @@ pub trait Backend {
         false
     }
 
-    /// How old the data is that this fetch has been answered from, if that is a copy. The default is `None`.
+    /// The age of the data that answered this fetch, if the data is a copy. The default is `None`.
     fn age(&self) -> Option<Duration> {
         None
     }
@@ -133,7 +138,8 @@ pub trait Backend {
         ready(())
     }
 
-    /// Ends the fetch, as by ending a transaction. It is the last call, and comes after `cancel`.
+    /// Ends the fetch, for example by ending a transaction. It is the last call, and comes after
+    /// `cancel`.
     fn close(&mut self) -> impl Future<Output = ()> + Send {
         ready(())
     }

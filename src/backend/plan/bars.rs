@@ -27,8 +27,8 @@ pub(super) struct Histogram {
 }
 
 impl Histogram {
-    /// With bars of one width from the least value to the greatest. `None` if the field has no `interval`, or no
-    /// row has a value.
+    /// Creates bars of equal width from the least value to the greatest. `None` if the field has no
+    /// `interval`, or no row has a value.
     pub(super) fn new(
         filters: &Filters,
         facet: &FacetPlan,
@@ -85,7 +85,8 @@ impl Histogram {
         })
     }
 
-    /// Even bars for the usual values, and an open bar for the outliers at each end. `None` if the bars are so already.
+    /// Equal bars for the usual values, and an open bar for the outliers at each end. `None` if the
+    /// bars need no change.
     fn better_bars(&self, filters: &Filters, counted: &[Bar]) -> Option<Vec<Bar>> {
         let Range { start, end } = usual_bars(counted)?;
         let calendar = filters.view().calendar();
@@ -161,8 +162,8 @@ fn value_before(from: &Value) -> Option<Value> {
     }
 }
 
-/// A bar's values, cut at the field's `min` and `max` since no URL may pass those. A cut that would lose rows is
-/// not made.
+/// The range of a bar's link, clamped to the field's `min` and `max` since no URL may exceed them.
+/// It is not clamped where that would lose rows.
 fn link_range(
     calendar: Calendar<'_>,
     field: &FieldDef,

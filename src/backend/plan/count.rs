@@ -3,50 +3,55 @@
 use crate::condition::{Attribute, Condition};
 use crate::value::{Bounds, Text, Value};
 
-/// One measure of some rows.
+/// One thing for a backend to count: a measure over the rows that meet a condition.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Count {
-    /// What the rows must meet.
+    /// The condition that the rows must meet.
     pub rows: Condition,
     /// Under `same_item`, what an item of the measured attribute must meet for its value to count.
     pub items: Option<Condition>,
-    /// What to find out about them.
+    /// What to measure over the rows.
     pub measure: Measure,
 }
 
-/// What a [`Count`] asks. A row counts once for a value or a bucket, however many of its items have that.
+/// What a [`Count`] measures. A row counts once for a value or a bucket, however many of its items
+/// match.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Measure {
     /// How many rows there are, as [`Tally::Rows`] of one number.
     #[non_exhaustive]
     Total {
-        /// Counting may stop here.
+        /// The number of rows at which counting may stop.
         limit: Option<u64>,
     },
-    /// The rows for each value, as [`Tally::Values`]. Giving more values than are asked for does no harm.
+    /// The number of rows for each value, as [`Tally::Values`]. Returning extra values does no
+    /// harm.
     #[non_exhaustive]
     Values {
-        /// Whose values.
+        /// The attribute whose values are counted.
         attribute: Attribute,
-        /// These are wanted however few rows they have. They are sorted.
+        /// The values to return however few rows they have, such as the selected values. They are
+        /// sorted.
         ticked: Vec<Value>,
         /// The most unselected, non-blank values to return, ordered by count and then by value.
         limit: usize,
-        /// Only values that pass [`Test::HasWord`](crate::Test::HasWord) for this are wanted.
+        /// If set, return only values that pass [`Test::HasWord`](crate::Test::HasWord) for this
+        /// text.
         holding: Option<Text>,
     },
     /// The least and the greatest value, as [`Tally::Range`].
     Range(Attribute),
-    /// For each condition, the rows that meet it too, as [`Tally::Rows`].
+    /// For each condition, the number of rows that also meet it, as [`Tally::Rows`].
     Cases(Vec<Condition>),
-    /// The rows below the first edge, and then those from each edge up to the next, as [`Tally::Rows`].
+    /// The number of rows in each bucket, as [`Tally::Rows`]. The first bucket is below the first
+    /// edge, and each further bucket runs from one edge up to the next.
     #[non_exhaustive]
     Buckets {
-        /// Whose values.
+        /// The attribute whose values are put into buckets.
         attribute: Attribute,
-        /// In rising order. There is one bucket more.
+        /// The edges between buckets, ascending. There is one more bucket than there are edges.
         edges: Vec<Value>,
     },
 }
@@ -61,7 +66,7 @@ impl Measure {
         }
     }
 
-    /// What it measures, if that is one attribute.
+    /// The measured attribute. `None` for a total and for cases.
     pub fn attribute(&self) -> Option<&Attribute> {
         match self {
             Self::Values { attribute, .. }
@@ -71,7 +76,7 @@ impl Measure {
         }
     }
 
-    /// The answer where there are no rows.
+    /// The tally for this measure when there are no rows.
     pub fn empty_tally(&self) -> Tally {
         match self {
             Self::Total { .. } => Tally::Rows(vec![0]),
@@ -89,9 +94,9 @@ impl Measure {
 pub enum Tally {
     /// One number for the total, or one for each case or bucket.
     Rows(Vec<u64>),
-    /// Each value once, with its rows, in any order.
+    /// Each distinct value with its number of rows, in any order.
     Values(Vec<(Value, u64)>),
-    /// Both are `None` if no row has a value.
+    /// The least and the greatest value. Both are `None` if no row has a value.
     Range(Bounds<Value>),
 }
 
@@ -103,7 +108,8 @@ impl Tally {
         }
     }
 
-    /// Floats near zero, or two spellings of a date, can be read as one value.
+    /// Adds up duplicates, since floats near zero, or two spellings of a date, can be read as one
+    /// value.
     #[cfg(any(feature = "sql", feature = "clickhouse-sql"))]
     pub(crate) fn merge_equal_values(&mut self) {
         let Self::Values(values) = self else { return };

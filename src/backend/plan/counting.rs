@@ -18,7 +18,10 @@ use crate::value::Value;
 
 pub(crate) const DEFAULT_MAX_VALUES: usize = 100;
 
-/// What to count for the total and the facets. See [the module](super).
+/// What a backend must count for the total and the facets. See [the module](super).
+///
+/// Using a plan directly is lower-level. [`Collection::fetch`](crate::Collection::fetch) makes and
+/// runs the plans for you.
 #[derive(Clone)]
 pub struct CountPlan {
     filters: Filters,
@@ -42,7 +45,8 @@ enum Round {
 }
 
 impl CountPlan {
-    /// With these fields as facets, each of which lists up to 100 values, unless its `facet.limit` says otherwise.
+    /// Plans the total and the named facets. Each facet lists up to 100 values, unless its
+    /// `facet.limit` says otherwise.
     ///
     /// # Errors
     ///
@@ -62,7 +66,8 @@ impl CountPlan {
         )
     }
 
-    /// What to count. The total is the first, unless `paging.total` is `none`.
+    /// The counts that the backend must answer. The total is the first, unless `paging.total` is
+    /// `none`.
     pub fn counts(&self) -> &[Count] {
         self.counts.get_or_init(|| {
             self.tasks
@@ -77,7 +82,7 @@ impl CountPlan {
         &self.filters
     }
 
-    /// The answer where there are no rows, for a backend to add to.
+    /// One empty tally for each count, for a backend to add to.
     pub fn empty_tallies(&self) -> Vec<Tally> {
         self.tasks
             .iter()
@@ -104,7 +109,7 @@ impl CountPlan {
         filters.view().calendar().now();
         let total = match filters.schema().total() {
             Total::None => None,
-            // One more tells a list that is cut off from one that ends there.
+            // Counting one extra row shows whether the total was cut off.
             Total::UpTo(most) => Some(Measure::Total {
                 limit: Some(most.saturating_add(1)),
             }),
@@ -117,7 +122,7 @@ impl CountPlan {
         });
         let names = match filters.facet_search() {
             Some((searched, _)) => {
-                // The name may be the visitor's own, who must not learn which fields are withheld.
+                // The name may come from the visitor, who must not learn which fields are withheld.
                 filters.schema().check_not_secret(searched)?;
                 vec![searched]
             }
@@ -215,7 +220,8 @@ impl CountPlan {
         Self::of_tasks(filters, vec![task])
     }
 
-    /// The counted values of lookups that have no choice. They tell that a lookup may be out of date.
+    /// The counted values that their field's lookup lacks. They show that the lookup may be out of
+    /// date.
     pub(crate) fn values_without_choice(&self, tallies: &[Tally]) -> Vec<(FieldId, Value)> {
         let schema = self.filters.schema();
         let mut found = Vec::new();
@@ -235,7 +241,8 @@ impl CountPlan {
         found
     }
 
-    /// Makes the total and the facets of the answers, which are in the order of [`counts`](Self::counts).
+    /// Builds the total and the facets from the tallies, which are in the order of
+    /// [`counts`](Self::counts).
     ///
     /// # Errors
     ///
@@ -302,9 +309,11 @@ impl CountPlan {
         counts
     }
 
-    /// The next round, where a range has bars. Their edges depend on its ends, which `counts` has. Its
-    /// [`finish`](Self::finish) gives those counts again, with the bars. Where these show outliers, that round has a
-    /// follow-up too, so call this until it gives `None`.
+    /// Plans the next round of counting, if a range facet needs a histogram.
+    ///
+    /// The bars depend on the range's least and greatest value, which `counts` has. The new plan's
+    /// [`finish`](Self::finish) returns `counts` with the bars added. If the bars show outliers,
+    /// that plan has a follow-up too, so call this until it returns `None`.
     pub fn follow_up(&self, counts: &Counts) -> Option<Self> {
         let histograms: Vec<_> = match &self.round {
             Round::Facets(facets) => self.first_histograms(facets, counts),

@@ -215,8 +215,8 @@ fn count_by_value(
             .into()
     });
 
-    // Stored values that are no choice must not crowd out the choices. A few choices are asked for
-    // by name, and for many, all values are counted.
+    // Stored values that are not choices must not crowd out the choices. A few choices are
+    // requested by name. With many choices, all values are counted.
     let choice_count = field
         .choices
         .as_ref()
@@ -230,7 +230,7 @@ fn count_by_value(
     } else {
         list.ticked.clone()
     };
-    // Many commoner values may hold the text, so the one that equals it is asked for by name.
+    // Many commoner values may contain the text, so the exact match is requested by name.
     if let Some(typed) = list.typed.as_deref().filter(|_| value_is_label)
         && let Err(at) = wanted.binary_search(&typed.into())
     {
@@ -243,7 +243,7 @@ fn count_by_value(
     let limit = if needs_all_values {
         usize::MAX
     } else {
-        // One more tells a list that is cut from one that ends there.
+        // One extra value shows whether the list was cut off.
         list.max_values.saturating_add(replaced + 1)
     };
     Measure::Values {

@@ -26,14 +26,15 @@ pub(super) struct ValueList {
     pub max_values: usize,
     /// In a search within the facet, the folded text that a label must hold.
     pub holding: Option<String>,
-    /// That text as it was typed, unless it is empty.
+    /// The search text as it was typed, unless it is empty.
     pub typed: Option<String>,
     /// Whether every node of a tree is listed, and not only the open ones.
     pub lists_all: bool,
 }
 
 impl Counts {
-    /// Adds a facet from the rows for each value. It is ordered and ticked as the built-in backends do it.
+    /// Adds a facet from the number of rows for each value. Values are ordered and marked as
+    /// selected as in the built-in backends.
     ///
     /// # Errors
     ///
@@ -82,7 +83,8 @@ impl ValueList {
         })
     }
 
-    /// The known values that may be listed. Of a tree, the roots and the children of each open node.
+    /// The known values that may be listed. In a tree, these are the roots and the children of each
+    /// open node.
     pub(super) fn candidates(&self, field: &FieldDef) -> Vec<Value> {
         match self.tree(field) {
             Some(tree) => {
@@ -126,7 +128,7 @@ impl ValueList {
             .filter(|_| self.holding.is_none() && !self.lists_all)
     }
 
-    /// The chosen nodes and their ancestors.
+    /// The selected nodes and their ancestors.
     fn open_nodes<'t>(&self, tree: &'t Choices) -> BTreeSet<&'t Value> {
         self.ticked
             .iter()
@@ -145,7 +147,8 @@ impl ValueList {
         label.contains(text) || field.choices.is_some() && words.all(|word| label.contains(word))
     }
 
-    /// Whether its whole label is what was searched for. No longer text could single it out.
+    /// Whether the value's whole label equals the search text. No longer text could single that
+    /// value out.
     fn is_named(&self, field: &FieldDef, value: &Value) -> bool {
         self.typed.is_some()
             && self.holding == Some(plain_text(&field.label_of(&Item::One(value.clone()))))
@@ -242,12 +245,13 @@ impl ValueList {
     }
 }
 
-/// A view leaves out a stored value that is no choice, so it must not use up the field's `limit`.
+/// Whether stored values that are not choices are dropped. A view leaves them out, so they must not
+/// use up the field's `limit`.
 pub(super) fn lists_only_choices(field: &FieldDef) -> bool {
     field.choices.is_some() && field.facet.limit.is_some()
 }
 
-/// `values` come with the most rows first.
+/// Sorts the values as the field asks. They arrive by descending count.
 fn order(field: &FieldDef, values: &mut [ValueCount]) {
     let label = |value: &Value| {
         let choice = field

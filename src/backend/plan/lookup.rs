@@ -25,7 +25,8 @@ pub struct LookupPlan {
     pub parent: Option<String>,
     /// The column to sort by, with missing values last and ties by value. With `None`, any order will do.
     pub order: Option<(String, Direction)>,
-    /// What the rows must meet. A backend must not skip these, since they keep tenants apart.
+    /// The conditions that the rows must meet. A backend must not skip them, since they keep
+    /// tenants apart.
     pub conditions: Vec<LookupCondition>,
 }
 
@@ -37,7 +38,7 @@ pub struct LookupCondition {
     pub column: String,
     /// The type of the values.
     pub value_type: ValueType,
-    /// They are sorted.
+    /// The allowed values, sorted.
     pub values: Vec<Value>,
 }
 
@@ -112,8 +113,9 @@ impl LookupPlan {
         })
     }
 
-    /// Fails if the table seems to hold the rows of several tenants, and the config does not say whose to read.
-    /// `has_column` is `None` where the table's columns are not known.
+    /// Checks that the lookup cannot show one tenant the rows of another. It fails if the table
+    /// seems to hold several tenants' rows, and the lookup has no `where`. `has_column` returns
+    /// `None` if the table's columns are unknown.
     ///
     /// # Errors
     ///
@@ -186,7 +188,7 @@ pub struct LookupRow {
 }
 
 impl LookupRow {
-    /// A row with its value, and the text of each of the label's columns.
+    /// Creates a row from its value and the text of each label column.
     pub fn new<'a>(value: Value, label: impl IntoIterator<Item = &'a str>) -> Self {
         let parts = label.into_iter().map(str::trim);
         let parts: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
@@ -198,7 +200,8 @@ impl LookupRow {
         }
     }
 
-    /// The text of the slug's column. If it is empty, the slug is made of the label.
+    /// Sets the slug from the text of the slug column. If the text is empty, the slug is made from
+    /// the label.
     pub fn slug(self, slug: &str) -> Self {
         Self {
             slug: slug.into(),
@@ -206,7 +209,7 @@ impl LookupRow {
         }
     }
 
-    /// The parent's value, or `None` for a root.
+    /// Sets the parent's value, or `None` for a root.
     pub fn parent(self, parent: Option<Value>) -> Self {
         Self { parent, ..self }
     }

@@ -1,9 +1,13 @@
-//! What to fetch and count for one request. To write a backend of your own, implement [`Backend`], as the
-//! crate's backends do.
+//! Plans, which say what to fetch and count for one request.
 //!
-//! A [`CountPlan`] is a flat list of [`Count`]s. A backend answers each with a [`Tally`], and the plan makes the total
-//! and the facets of those. So no backend knows which conditions a facet drops, or how its values are ordered.
-//! A [`RowPlan`] says which rows the page has, and makes the [`Results`](crate::Results).
+//! This is a lower-level API, and most apps need only
+//! [`Collection::fetch`](crate::Collection::fetch). To write a backend of your own, implement
+//! [`Backend`], as the crate's backends do.
+//!
+//! A [`CountPlan`] is a flat list of [`Count`]s. A backend answers each with a [`Tally`], and the
+//! plan builds the total and the facets from the tallies. So no backend knows which conditions a
+//! facet drops, or how its values are ordered. A [`RowPlan`] says which rows the page has, and
+//! builds the [`Results`](crate::Results).
 //!
 //! ```
 //! use axum_filters::plan::{CountPlan, Measure, RowPlan, Tally};

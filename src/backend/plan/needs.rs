@@ -25,26 +25,29 @@ pub struct Needs {
     pub sorts: Vec<String>,
 }
 
-/// What is done with one attribute.
+/// How a config uses one attribute.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AttributeNeeds {
-    /// Which one.
+    /// The attribute that is described.
     pub attribute: Attribute,
-    /// Whether its values are compared or counted. That is false for a hidden field that is only searched or sorted by.
+    /// Whether the attribute's values are compared or counted. False for a hidden text field that
+    /// is only searched or sorted by.
     pub is_compared: bool,
-    /// Whether it is a range, or is cut into buckets.
+    /// Whether the attribute is a range, or is divided into buckets.
     pub is_range: bool,
-    /// Whether a sort goes by it.
+    /// Whether a sort option uses the attribute.
     pub is_sorted: bool,
-    /// Whether a search box without `matching` looks at it.
+    /// Whether a search box without `matching` searches the attribute.
     pub is_searched: bool,
-    /// Whether a search box with `matching` looks for words in its own text, and not in the labels of its choices.
+    /// Whether a search box with `matching` searches the attribute's own text, rather than the
+    /// labels of its choices.
     pub is_searched_by_words: bool,
 }
 
 impl FilterConfig {
-    /// What its plans can ask for, so that a backend of your own can refuse at start-up what it cannot answer.
+    /// Lists what this config's plans can ask for, so that a backend of your own can refuse at
+    /// start-up what it cannot answer.
     pub fn needs(&self) -> Needs {
         let schema = self.whole_schema();
         let fields = schema.fields.iter().filter(|field| field.has_column());
@@ -71,11 +74,11 @@ impl FilterConfig {
         }
     }
 
-    /// Finds at start-up a name that cannot be a facet.
+    /// Checks at start-up that each name can be a facet.
     ///
     /// # Errors
     ///
-    /// For the first such name, with the reason.
+    /// For the first name that cannot be a facet, with the reason.
     pub fn check_facets(
         &self,
         names: impl IntoIterator<Item = impl AsRef<str>>,

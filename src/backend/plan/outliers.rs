@@ -6,11 +6,11 @@ use crate::backend::Bar;
 
 /// A histogram with no more bars than this is easy to read as it is.
 const FEW_BARS: usize = 30;
-/// The core of a histogram has all rows but one in this many at each end.
+/// A histogram's core leaves out one in this many rows at each end.
 const TAIL_SHARE: u64 = 10;
 /// A value is an outlier if it lies further from the core than this many times the core's width.
 const REACH: usize = 3;
-/// The reach in bars, where the core is narrow.
+/// The minimum reach in bars, for a narrow core.
 const LEAST_REACH: usize = 10;
 
 /// The positions of the bars that hold the usual values. `None` if there are no outliers, or too few bars hold them

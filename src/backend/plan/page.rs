@@ -12,30 +12,35 @@ use crate::state::{Cursor, PageStart, Place};
 use crate::value::Value;
 
 /// The rows to fetch for one page. See [the module](super).
+///
+/// Using a plan directly is lower-level. [`Collection::fetch`](crate::Collection::fetch) makes and
+/// runs the plans for you.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RowPlan {
     pub(crate) filters: Filters,
-    /// What the rows must meet.
+    /// The condition that the rows must meet.
     pub rows: Condition,
-    /// Their order, with missing values last. The config's `key` follows these steps, ascending.
+    /// The sort order, with missing values last. The config's `key` follows these steps, ascending.
     pub order: Vec<SortStep>,
-    /// Whether the rows are wanted in exactly the reverse of that order, as for a link to the previous page.
+    /// Whether to return the rows in exactly the reverse of `order`, as for a link to the previous
+    /// page.
     pub is_backward: bool,
-    /// Only rows past this place are wanted, in the direction of travel. It comes from a cursor, so the values of
-    /// its key and of custom sorts are the visitor's, and may be of any type and number.
+    /// The cursor position to start after, in the paging direction. It comes from the visitor's
+    /// cursor, so its values for the key and for custom sorts may be of any type and number.
     pub past: Option<Place>,
     /// How many rows to skip.
     pub offset: u64,
-    /// How many to give. Where the total does not tell whether a page follows, it is one more than the page holds.
+    /// How many rows to return. It is one more than the page size if the total does not show
+    /// whether another page follows.
     pub limit: Option<u64>,
-    /// Whether each row is wanted with its place, for the cursors. Without, links carry page numbers.
+    /// Whether to return each row's cursor position. Without positions, links carry page numbers.
     pub wants_places: bool,
-    /// What a row must have besides its key, each as a column's name or as the name of a field that has one
-    /// column. If this is empty, a row has all its columns.
+    /// The columns that a row must have besides its key. Each is the name of a column, or of a
+    /// field that has one column. If this is empty, a row has all its columns.
     pub columns: Vec<String>,
-    /// Where `columns` is empty, the names that the app's type reads. Unless this is empty too, all other columns may
-    /// be left out. A name that is no column is no error.
+    /// The names that the app's row type reads, if `columns` is empty. Unless this list is empty
+    /// too, all other columns may be left out. A name that is not a column is not an error.
     pub members: Vec<String>,
     /// Further members that each row must have.
     pub values: Vec<RowValues>,
@@ -50,7 +55,7 @@ pub struct RowPlan {
 pub struct RowValues {
     /// The member's name, which no column has.
     pub member: String,
-    /// Whose values.
+    /// The attribute whose values the member holds.
     pub attribute: Attribute,
     /// What an item must meet for its value to be given.
     pub items: Option<Condition>,
@@ -94,7 +99,7 @@ impl SortStep {
 }
 
 impl RowPlan {
-    /// The page that the filters ask for.
+    /// Plans the page that the filters ask for.
     pub fn new(filters: &Filters) -> Self {
         let start = &filters.state().start;
         let paging = filters.schema().paging.as_ref();
@@ -163,12 +168,13 @@ impl RowPlan {
         }
     }
 
-    /// Makes the results. `rows` are in the order that they were asked for, each with its place if that is known.
+    /// Builds the results. `rows` are in the order that the plan asked for, each with its cursor
+    /// position if known.
     pub fn finish<T>(&self, rows: Vec<(T, Option<Place>)>, counts: Counts) -> Results<T> {
         Results::of_page(&self.filters, rows, self.is_backward, counts)
     }
 
-    /// The 400 for a cursor whose key does not suit the backend's.
+    /// The 400 error for a cursor whose key does not match the backend's key.
     pub fn bad_cursor(&self) -> FilterError {
         let (setting, _) = self.filters.state().start.parameter();
         FilterError::new(
@@ -179,14 +185,16 @@ impl RowPlan {
 }
 
 impl RowPlan {
-    /// [`past`](Self::past), with a rank in place of each value whose step has a ranking.
+    /// The cursor position [`past`](Self::past), with a rank instead of each value whose sort step
+    /// has a ranking.
     pub fn past_by_rank(&self) -> Option<Place> {
         let rank =
             |ranking: &Ranking, value: &Value| Some(Value::Integer(ranking.rank(value)?.into()));
         Some(self.convert(self.past.clone()?, rank))
     }
 
-    /// A row's place that has ranks, as a cursor must have it.
+    /// Converts the ranks in a row's cursor position back to values, which is what a cursor must
+    /// hold.
     pub fn place_by_value(&self, place: Place) -> Place {
         self.convert(place, Ranking::value)
     }

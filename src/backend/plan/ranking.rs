@@ -6,7 +6,8 @@ use crate::schema::{Choices, FieldDef};
 
 use crate::value::{Value, ValueType};
 
-/// The order of a field's values. Their ranks count from 1, and a value that has none sorts as a missing one.
+/// The order of a field's values. Ranks count from 1, and a value without a rank sorts as a missing
+/// value.
 ///
 /// A cursor holds the value and not its rank, so that it stays right when choices are added. Convert with
 /// [`past_by_rank`](super::RowPlan::past_by_rank) and [`place_by_value`](super::RowPlan::place_by_value).

@@ -9,7 +9,8 @@ use crate::error::FetchError;
 pub struct RowSink<R>(pub(crate) mpsc::Sender<R>);
 
 impl<R> RowSink<R> {
-    /// Hands a row on. It waits while the reader is behind, which keeps the memory constant.
+    /// Sends a row to the export's reader. It waits while the reader is behind, which keeps memory
+    /// use constant.
     ///
     /// # Errors
     ///

@@ -1,4 +1,5 @@
-//! The spellings of stored text: the commonest under `fold`, and those that no link finds without it.
+//! Spellings of stored text: picks the commonest under `fold`, and warns of padded text without
+//! `fold`.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -7,11 +7,11 @@ use crate::state::ConditionPart;
 /// The rows that a count looks at.
 #[derive(Clone)]
 pub(crate) enum Rows {
-    /// Those that meet every part of the request's condition.
+    /// The rows that meet every part of the request's condition.
     All,
-    /// Those that meet every part except the one at this index, which is the facet's own filter.
+    /// The rows that meet every part except the facet's own filter, which is at this index.
     AllBut(usize),
-    /// Those that meet a condition which differs in more than that.
+    /// The rows that meet some other condition.
     Meeting(Condition),
 }
 
@@ -37,7 +37,8 @@ impl Rows {
     }
 }
 
-/// With n selected facets, the [`Count`]s hold n² conditions. Tasks hold n, so the memory engine reads these.
+/// A count that refers to the plan's conditions. With n selected facets, [`Count`]s hold n²
+/// conditions and tasks hold n, so the memory engine reads tasks.
 #[derive(Clone)]
 pub(crate) struct Task {
     pub rows: Rows,

@@ -4,22 +4,22 @@ use crate::api::Filters;
 use crate::condition::{Condition, Search};
 use crate::lexicon::{Among, Similarity, TextIndex, folded};
 
-/// Asks for the words of a search box's text that are similar to one that was typed.
+/// A request for stored words that are similar to a word typed into a search box.
 ///
 /// Labels and synonyms need not be looked at. Each answer is tried before it is used, so a wrong one does no harm.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WordPlan {
     pub(crate) filters: Filters,
-    /// Its attributes are those whose words are wanted.
+    /// The search, whose attributes are where to look for words.
     pub search: Search,
     /// What was typed, in lower case and without accents.
     pub text: String,
-    /// How a word may differ from that.
+    /// How a word may differ from the typed text.
     pub similarity: Similarity,
-    /// What the rows that have the words must meet.
+    /// The condition on the rows that the words are taken from.
     pub rows: Condition,
-    /// How many words are wanted. Those with the most rows come first.
+    /// The most words to return. Words with the most rows come first.
     pub limit: usize,
 }
 
@@ -45,7 +45,8 @@ impl WordPlan {
         &self.filters
     }
 
-    /// The answer, from the texts of each of some rows. A backend that has no list of its words can fetch a sample.
+    /// Computes the answer from the texts of some rows. A backend that has no list of its words can
+    /// fetch a sample of rows and pass it here.
     pub fn answer_from<'a>(
         &self,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a str>>,

@@ -9,7 +9,7 @@ use crate::value::stored::{PADDING, folded};
 use crate::value::texts::Texts;
 use crate::value::{Input, StoredAs, Text, ValueType, Zone};
 
-/// Texts beyond so many seldom come again, and sorting finds those that do.
+/// Only this many texts are hashed. Later texts seldom repeat, and sorting finds any duplicates.
 const MAX_HASHED_TEXTS: usize = 1 << 14;
 
 /// A scalar as serde hands it over.
@@ -24,25 +24,27 @@ pub(super) enum Scalar<'a> {
     Nested,
 }
 
-/// It gives each scalar a number, from 1. One scalar may get several, as may one value that is spelt in several ways.
+/// Builds a column by numbering its scalars from 1. A scalar may get several numbers, as may a
+/// value with several spellings.
 pub(super) struct ColumnBuilder {
     kind: ValueType,
     form: DataForm,
     /// Whether a text is a list, or is folded.
     converts_text: bool,
     by_text: Exact<u32>,
-    /// Whether `by_text` filled up with hardly a text that came twice, so that looking there is not worth its time.
+    /// Whether `by_text` filled up with hardly any duplicates, so that looking texts up there is
+    /// not worth the time.
     has_unique_texts: bool,
     by_boolean: [u32; 2],
-    /// For integers from 0, up to as many as there are entries.
+    /// The numbers of small integers, from 0 up to the number of entries.
     by_integer: Vec<u32>,
-    /// By their variant and their bits.
+    /// The numbers of other integers and of floats, keyed by variant and bits.
     by_bits: HashMap<(u8, u64), u32>,
     /// What each number stands for, in a column of text.
     texts: Texts,
-    /// The same in any other column.
+    /// What each number stands for, in a column of any other type.
     others: Vec<Input>,
-    /// A unit, and the number of one of its scalars. It is 0 for what is nested.
+    /// Pairs of a unit and the number of one of its scalars. Nested data has the number 0.
     pub entries: Vec<(u32, u32)>,
 }
 
@@ -179,8 +181,8 @@ impl ColumnBuilder {
         }
     }
 
-    /// Data that is not of the type is noted as bad if `is_strict`, and otherwise is missing.
-    /// Text that `is_only_searched` stays in the order in which it came.
+    /// Builds the column. Data of the wrong type is recorded as bad if `is_strict`, and otherwise
+    /// counts as missing. If `is_only_searched`, texts stay unsorted.
     pub(super) fn finish(
         self,
         zone: &Zone,

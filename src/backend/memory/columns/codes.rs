@@ -15,7 +15,7 @@ pub(in crate::backend::memory) enum Codes {
     Wide(Vec<u32>),
 }
 
-/// The same code for whichever width it is.
+/// Runs the same expression for every width.
 macro_rules! each_width {
     ($any:expr, $codes:ident => $body:expr) => {
         match $any {
@@ -78,14 +78,14 @@ impl Codes {
         each_width!(self, codes => codes[at] = Code::narrowed(code))
     }
 
-    /// Each of these is at most `greatest`.
+    /// Collects codes, each of which must be at most `greatest`.
     pub(super) fn of(codes: impl Iterator<Item = u32>, greatest: u32) -> Self {
         let mut collected = Self::zeroed(0, greatest);
         each_width!(&mut collected, all => *all = codes.map(Code::narrowed).collect());
         collected
     }
 
-    /// Visits the position and the code of each one that is `among` these.
+    /// Visits the position and the code of each member of `among`.
     #[inline]
     pub(in crate::backend::memory) fn each(&self, among: &Set, mut visit: impl FnMut(usize, u32)) {
         each_width!(self, codes => {
@@ -103,7 +103,7 @@ impl Codes {
         })
     }
 
-    /// Adds to `found` those that are `among` these and pass the test.
+    /// Adds to `found` the members of `among` whose code passes the test.
     #[inline]
     pub(in crate::backend::memory) fn mark(
         &self,
@@ -114,7 +114,8 @@ impl Codes {
         each_width!(self, codes => mark(codes, among, found, |code| test(code.widened())))
     }
 
-    /// As [`Self::mark`], in the codes' own width, of which a register holds more.
+    /// Like [`Self::mark`] for a range of codes. It compares in the codes' own width, so that more
+    /// fit in a register.
     pub(in crate::backend::memory) fn mark_range(
         &self,
         among: &Set,

@@ -13,24 +13,25 @@ use crate::value::Text;
 use crate::value::folding::plain_text;
 use crate::value::text::lower;
 
-/// A code that few units have costs less in a list than in a layer.
+/// A layer that fewer than one in this many units would fill costs less as a list.
 const SPARSE: usize = 8;
-/// For each layer. Their bits then take four bytes a unit.
+/// The most bitmaps per layer, at which they take four bytes per unit.
 const MAX_BITMAPS: usize = 32;
 
 pub(in crate::backend::memory) struct Column {
     pub dictionary: Dictionary,
     /// The first code of each unit, then the second, and so on. So a list is filtered and counted as plain columns are.
     pub layers: Vec<Codes>,
-    /// The further codes, each with its unit.
+    /// The codes that are in no layer, each with its unit.
     pub rest: Vec<(u32, u32)>,
-    /// Whether no unit has two.
+    /// Whether no unit has more than one code.
     pub is_single_valued: bool,
-    /// The units that have each code.
+    /// The number of units that have each code.
     pub totals: Vec<u32>,
     /// The rows with data that is not of the type, each with the reason.
     pub bad: Vec<(u32, Text)>,
-    /// The units that have each code from 1, in a snapshot's column of few codes.
+    /// For each code from 1, the units that have it. Only built for a snapshot's columns with few
+    /// codes.
     bitmaps: Vec<FixedBitSet>,
     pub words: Option<WordIndex>,
     pub sorts_without_accents: bool,
@@ -52,7 +53,7 @@ pub(in crate::backend::memory) enum Selection {
     Table(Vec<bool>),
 }
 
-/// Counts the entries that a unit has had. It has no branch, since the lengths of lists cannot be guessed.
+/// Counts a unit's entries so far. It is branchless, since list lengths are unpredictable.
 struct Depth {
     unit: u32,
     earlier: usize,
@@ -75,7 +76,8 @@ impl Depth {
 }
 
 impl Column {
-    /// `entries` are in the order of their units. Each has a number, and `codes` has the code of that, or 0.
+    /// `entries` are pairs of a unit and a number, sorted by unit. `codes` maps each number to its
+    /// code, or to 0.
     pub(super) fn new(
         dictionary: Dictionary,
         units: usize,
@@ -191,7 +193,8 @@ impl Column {
         counts
     }
 
-    /// Visits each code of these units. It may visit 0 too, which costs less than asking.
+    /// Visits each code of these units. It may visit the code 0 too, which is cheaper than testing
+    /// for it.
     #[inline]
     pub(in crate::backend::memory) fn each(&self, among: &Set, mut visit: impl FnMut(usize, u32)) {
         self.layers
@@ -206,13 +209,13 @@ impl Column {
         }
     }
 
-    /// Those of the units that have a selected code.
+    /// The units in `among` that have a selected code.
     pub(in crate::backend::memory) fn having(
         &self,
         selection: Selection,
         among: &Set,
     ) -> FixedBitSet {
-        /// Each takes a pass, and looking codes up in a table takes as long as this many.
+        /// Each range takes a pass, and a table lookup costs as much as this many passes.
         const MAX_RANGES: usize = 4;
         let mut found = FixedBitSet::with_capacity(among.len());
         match selection {

@@ -71,7 +71,8 @@ impl Dictionary {
         self.text(code).is_some_and(|text| text.trim().is_empty())
     }
 
-    /// The value's code as a range, which is empty and lies where the value would if it has none.
+    /// The value's code as a range of one. For an absent value, the empty range where it would
+    /// sort.
     pub(in crate::backend::memory) fn find(&self, value: &Value) -> Range<u32> {
         let order = |code: u32| match (self, value.as_str()) {
             (Self::Others(values), _) => values[code as usize - 1].cmp(value),

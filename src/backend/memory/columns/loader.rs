@@ -7,7 +7,7 @@ use crate::value::{Text, Value, Zone};
 
 /// Collects the values of one attribute, in any order of their units.
 pub(crate) struct ColumnLoader {
-    /// For a folded attribute, its spellings come too.
+    /// A folded attribute has a second builder, for its original spellings.
     builders: Vec<(Attribute, ColumnBuilder)>,
 }
 
@@ -15,7 +15,7 @@ impl ColumnLoader {
     pub(crate) fn new(attribute: &Attribute) -> Self {
         let spelled = attribute.is_folded().then(|| attribute.unfolded());
         let builder = |attribute: Attribute| {
-            // The values come as what they stand for, whatever form they are stored in.
+            // The values arrive decoded, whatever form they are stored in.
             let form = DataForm {
                 stored: None,
                 ..attribute.form
@@ -55,7 +55,8 @@ impl ColumnLoader {
 }
 
 impl Columns {
-    /// Says that the attributes under the path are parts of items, and gives the row of each item in rising order.
+    /// Declares that the attributes under the path belong to items. `rows` has the row of each
+    /// item, in ascending order.
     pub(crate) fn add_items(&mut self, path: Text, rows: Vec<u32>) {
         self.items.insert(path, rows);
     }
@@ -71,7 +72,7 @@ impl Columns {
         }
     }
 
-    /// Adds an attribute of integers that are the rows' places in some order, from 1. A row with 0 has none.
+    /// Adds an integer attribute that holds each row's rank, from 1. A rank of 0 means no value.
     pub(crate) fn add_ranks(&mut self, attribute: &Attribute, ranks: Vec<u32>) {
         let last = ranks.iter().copied().max().unwrap_or(0);
         let codes: Vec<_> = (0..=last).collect();
@@ -91,7 +92,8 @@ impl Columns {
         Some(self.columns.get(&name(attribute))?.dictionary.last_code())
     }
 
-    /// False for a column with many texts, since each would have to be read.
+    /// Whether every text of the column passes. False for a column with many texts, since each
+    /// would have to be read.
     pub(crate) fn has_few_texts_that_all(
         &self,
         attribute: &Attribute,

@@ -11,10 +11,10 @@ pub(super) struct Member {
     pub name: String,
     /// The columns of the member itself, one for each type that reads it.
     pub plain: Vec<(Attribute, ColumnBuilder)>,
-    /// Those inside it.
+    /// The columns nested inside the member.
     pub paths: Vec<Path>,
     pub families: Vec<Family>,
-    /// The last row that had it. A second entry of one name is not read.
+    /// The last row that had this member, so that a duplicate entry in a row is skipped.
     pub last_row: Option<u32>,
 }
 
@@ -71,7 +71,7 @@ impl Member {
         }
     }
 
-    /// The one column, if that is all. Its scalars can then go straight into it.
+    /// The member's column, if it has just one plain column. Scalars can then be pushed directly.
     #[inline]
     pub(super) fn only_column(&mut self) -> Option<&mut ColumnBuilder> {
         match self.plain.as_mut_slice() {

@@ -1,4 +1,5 @@
-//! The rows' attributes as columns of codes. A snapshot has all of them, and a scan those that one request needs.
+//! The rows' attributes as columns of codes. A snapshot has every attribute, and a scan has only
+//! what one request needs.
 
 mod builder;
 mod codes;
@@ -45,7 +46,8 @@ pub(super) use set::{Set, all};
 /// A column with fewer texts is searched by reading them.
 const MIN_INDEXED_TEXTS: u32 = 1024;
 
-/// Not by the field's name, so that two fields on one attribute share it.
+/// Identifies a column. It omits the field's name, so that two fields on one attribute share a
+/// column.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct ColumnName {
     column: Text,
@@ -65,11 +67,11 @@ fn name(attribute: &Attribute) -> ColumnName {
 
 pub(crate) struct Columns {
     pub rows: usize,
-    /// A family whose every key was read has an empty one under `*`, for the keys that no row has.
+    /// A family that was read in full has an empty column under `*`, for the keys that no row has.
     columns: HashMap<ColumnName, Column>,
     /// For each path, the row of each item. A path with one item in each row is left out, since its items are the rows.
     items: HashMap<Text, Vec<u32>>,
-    /// Those whose texts need no order, since nothing but a search reads them.
+    /// The columns whose texts need no sorting, since only a search reads them.
     only_searched: Vec<ColumnName>,
 }
 
@@ -231,7 +233,7 @@ impl Columns {
             .text_index(self.units_of(attribute).len()))
     }
 
-    /// It fails for filters of a config with other fields than a snapshot was made for.
+    /// The attribute's column. Fails if the snapshot was made for a config without this attribute.
     pub(super) fn get(&self, attribute: &Attribute) -> Result<&Column, FilterError> {
         let any_key = || {
             self.columns.get(&ColumnName {
@@ -251,7 +253,7 @@ impl Columns {
             })
     }
 
-    /// As [`Self::get`], where the values of these rows are about to be looked at.
+    /// Like [`Self::get`], but also fails if one of these rows has data of the wrong type.
     pub(super) fn checked(
         &self,
         attribute: &Attribute,

@@ -11,7 +11,7 @@ use super::member::Member;
 use crate::error::{Code, FilterError, Refusal};
 use crate::value::{Input, Text};
 
-/// Why the quick way did not serve.
+/// Signals that the fast path cannot handle a value.
 #[derive(Debug)]
 pub(super) struct Unusual;
 
@@ -34,7 +34,8 @@ type Outcome<T = ()> = Result<T, Unusual>;
 pub(super) struct RowReader {
     pub members: Vec<Member>,
     row: u32,
-    /// For each field of the last struct, its name and its member. The next struct is sure to have the same.
+    /// The name and the member of each field of the last struct. The next struct most likely has
+    /// the same fields.
     fields: Vec<(&'static str, Option<usize>)>,
     next_field: usize,
     /// The member whose key a map gave last.
@@ -58,7 +59,8 @@ impl RowReader {
         }
     }
 
-    /// A struct that lacks an attribute would match nothing, ever, so that is an error, unless it is a part of the `key`.
+    /// Reads one row. A struct that lacks an attribute could never match, so that is an error
+    /// unless the attribute is part of the `key`.
     #[inline]
     pub(super) fn read(
         &mut self,
@@ -153,7 +155,7 @@ impl RowReader {
     }
 }
 
-/// The methods that a serializer has no quick way for.
+/// Defines the serializer methods that have no fast path.
 macro_rules! unusual {
     ($($method:ident($($argument:ty),*) $(-> $gives:ident)?;)*) => {$(
         fn $method(self, $(_: $argument),*) -> Outcome<$(Self::$gives)?> {

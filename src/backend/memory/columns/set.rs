@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 
-/// With fewer members than one in so many, a pass over the bits mostly guesses wrong where the next one is.
+/// Below one member in this many, a pass over the bits mostly mispredicts its branches.
 const SPARSE: usize = 16;
 
 #[derive(Clone)]
@@ -56,7 +56,7 @@ impl Set {
         }
     }
 
-    /// The members must be few, and in their order.
+    /// Creates a set from members that must be few and sorted.
     pub(in crate::backend::memory) fn of_listed(length: usize, listed: Vec<u32>) -> Self {
         let mut bits = FixedBitSet::with_capacity(length);
         bits.extend(listed.iter().map(|member| *member as usize));
@@ -100,8 +100,8 @@ impl Set {
         )
     }
 
-    /// Some members from all over the set, unless they are few already. Few others lie beyond the extremes of these,
-    /// and a vectorized pass finds those.
+    /// A sample from all over the set, or `None` if the set is sparse already. Few members lie
+    /// beyond the sample's extremes, and a vectorized pass finds them.
     pub(in crate::backend::memory) fn sample(&self) -> Option<Self> {
         const STRIDE: usize = 64;
         let words = self

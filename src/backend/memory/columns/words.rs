@@ -12,7 +12,7 @@ pub(in crate::backend::memory) struct WordIndex {
     /// Each word once, folded.
     vocabulary: Texts,
     units: Vec<u32>,
-    /// Where the units of each start, and where the last one's end.
+    /// The offset in `units` at which each word starts, followed by the end of the last word.
     unit_starts: Vec<usize>,
 }
 
@@ -25,7 +25,7 @@ impl WordIndex {
     ) -> Self {
         let mut vocabulary = Texts::default();
         let mut numbers = Exact::<u32>::default();
-        // The words of each text, and where each text's end.
+        // The words of all texts, and the offset at which each text's words end.
         let mut words = Vec::new();
         let mut ends = vec![0, 0];
         let mut plain = String::new();
@@ -48,7 +48,7 @@ impl WordIndex {
                 .map(|word| *word as usize)
         };
 
-        // Each word's place is filled from its end, which leaves its start.
+        // Each word's slice is filled backwards, so its offset ends up at the slice's start.
         let mut unit_starts = vec![0; vocabulary.len() + 1];
         for code in dictionary.codes() {
             words_of(code).for_each(|word| unit_starts[word] += totals[code as usize] as usize);
