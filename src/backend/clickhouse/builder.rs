@@ -1,4 +1,4 @@
-//! The mapping that an app states in code.
+//! The mapping that an app declares in code.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -16,20 +16,21 @@ type ScopeCode = Arc<dyn Fn(&[Value]) -> String + Send + Sync>;
 type OperatorCode = Arc<dyn Fn(&str, &Value) -> String + Send + Sync>;
 type SortCode = Arc<dyn Fn(&Filters) -> String + Send + Sync>;
 
-/// A [`Table`](super::Table) that is not yet checked against a config.
+/// A builder for a [`Table`](super::Table): a mapping that has not yet been checked against a
+/// config.
 ///
-/// SQL that the app gives is used as it is. Put every value into it through [`literal`](super::literal).
+/// The app's SQL is used unchanged. Escape every value in it with [`literal`](super::literal).
 #[derive(Clone)]
 #[must_use]
 pub struct TableBuilder {
     pub(super) name: String,
     pub(super) key: Option<Vec<String>>,
-    /// The type and the SQL of each.
+    /// Each expression's type and SQL.
     pub(super) expressions: BTreeMap<String, (String, String)>,
     pub(super) sorted_as_stored: Vec<String>,
     pub(super) scopes: Vec<(String, ScopeCode)>,
     pub(super) operators: Vec<(String, OperatorCode)>,
-    /// Each with its type.
+    /// Each sort's name, type and code.
     pub(super) sorts: Vec<(String, (String, SortCode))>,
     pub(super) facets: Vec<String>,
     pub(super) max_facet_values: usize,
@@ -57,15 +58,15 @@ impl TableBuilder {
         }
     }
 
-    /// The SQL whose rows [`Catalog::from_rows`] reads.
+    /// Builds the SQL that reads the catalog. Pass its rows to [`Catalog::from_rows`].
     pub fn catalog_statement(&self, config: &FilterConfig) -> String {
         let lookups: Vec<_> = LookupPlan::all(config).collect();
         let tables = lookups.iter().map(|lookup| lookup.table.as_str());
         Catalog::statement(tables.chain([self.name.as_str()]))
     }
 
-    /// Whether to read the table with `FINAL`, which leaves out the old versions of its rows. By default that is done
-    /// if the catalog shows a replacing or a collapsing engine.
+    /// Sets whether to read the table with `FINAL`, which leaves out old versions of its rows. By
+    /// default, `FINAL` is used if the catalog shows a replacing or collapsing engine.
     pub fn read_final(self, is_final: bool) -> Self {
         Self {
             is_final: Some(is_final),
@@ -73,7 +74,8 @@ impl TableBuilder {
         }
     }
 
-    /// The unique columns, in place of the config's `key`. ClickHouse does not check that they are unique.
+    /// Sets the unique key columns, replacing the config's `key`. ClickHouse does not check that
+    /// they are unique.
     pub fn key(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             key: Some(strings(columns)),
@@ -81,7 +83,7 @@ impl TableBuilder {
         }
     }
 
-    /// Maps a field, or a name of `select`, to SQL, which is cast to that type:
+    /// Maps a field, or a name in `select`, to SQL that is cast to `column_type`:
     /// `.expression("margin", "Decimal(18, 2)", "price - cost")`.
     pub fn expression(
         mut self,
@@ -94,13 +96,15 @@ impl TableBuilder {
         self
     }
 
-    /// Sorts these text fields by their bytes and not in lower case, so that the table's own order serves.
+    /// Sorts these text fields by their bytes instead of in lower case, so that the table's own
+    /// order can be used.
     pub fn sorted_as_stored(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.sorted_as_stored.extend(strings(fields));
         self
     }
 
-    /// The code of a scope that has no `means`. It gets the arguments, and gives a condition.
+    /// Sets the code for a scope that has no `means`. The code receives the arguments, and returns
+    /// a condition.
     pub fn scope(
         mut self,
         name: impl Into<String>,
@@ -110,7 +114,8 @@ impl TableBuilder {
         self
     }
 
-    /// The code of an operator that has no `means`. It gets the SQL of one value of the field, and the operand.
+    /// Sets the code for an operator that has no `means`. The code receives the SQL for one value
+    /// of the field, and the operand.
     pub fn operator(
         mut self,
         name: impl Into<String>,
@@ -120,7 +125,8 @@ impl TableBuilder {
         self
     }
 
-    /// The code of a `custom` sort. It gives the SQL to sort by, which is cast to that type. NULL sorts last.
+    /// Sets the code for a `custom` sort. The code returns the SQL to sort by, which is cast to
+    /// `column_type`. NULL sorts last.
     pub fn sort(
         mut self,
         name: impl Into<String>,
@@ -132,7 +138,8 @@ impl TableBuilder {
         self
     }
 
-    /// The fields that each query counts, by the app's names. A key of a family is `spec.fabric`.
+    /// Sets the fields that each query counts as facets, by the app's names for them. Name a key of
+    /// a family like `spec.fabric`.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             facets: strings(names),
@@ -140,7 +147,7 @@ impl TableBuilder {
         }
     }
 
-    /// How many values a facet lists besides the ticked ones. The default is 100.
+    /// Sets how many values a facet lists besides the selected values. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
         Self {
             max_facet_values,
@@ -161,8 +168,11 @@ impl TableBuilder {
         self
     }
 
-    /// Has the server end each statement of a query with an error after this time, rounded up to whole seconds.
-    /// For a [`Collection`](crate::Collection), it is the limit of the whole fetch in place of five seconds.
+    /// Sets a time limit for each statement of a query, rounded up to whole seconds. The server
+    /// then stops the statement with an error.
+    ///
+    /// For a [`Collection`](crate::Collection), the limit covers the whole fetch and replaces the
+    /// default of five seconds.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self {
             time_limit: Some(limit),

@@ -10,9 +10,9 @@ pub(super) type Columns = Vec<(String, String)>;
 
 /// A server's version and the columns of its tables, for [`TableBuilder::build`](super::TableBuilder::build).
 ///
-/// With the official client, `TableBuilder::load` reads it. With another, run
-/// [`catalog_statement`](super::TableBuilder::catalog_statement) and hand its rows to [`from_rows`](Self::from_rows),
-/// or state the facts, as [the module](super) shows.
+/// With the official client, `TableBuilder::load` reads the catalog. With another client, run
+/// [`catalog_statement`](super::TableBuilder::catalog_statement) and pass its rows to
+/// [`from_rows`](Self::from_rows), or declare the tables in code, as [the module](super) shows.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Catalog {
@@ -26,14 +26,15 @@ pub struct Catalog {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Engine {
-    /// It is sent only what 18.16 has.
+    /// Before version 25. Statements use only what 18.16 supports.
     Old,
-    /// From 25 on. It has `GROUPING SETS`, and lowers text by Unicode's rules.
+    /// Version 25 or later, which has `GROUPING SETS` and lowercases text by Unicode's rules.
     Current,
 }
 
 impl Catalog {
-    /// With no tables. `version` is what `SELECT version()` gives, and in a cluster the oldest.
+    /// Creates an empty catalog. `version` is the result of `SELECT version()`. On a cluster, give
+    /// the oldest server's version.
     pub fn new(version: &str) -> Self {
         let year = version
             .split('.')
@@ -51,7 +52,8 @@ impl Catalog {
         }
     }
 
-    /// States a table, whose name may have a database, and its columns with their types as `DESCRIBE` shows them.
+    /// Declares a table and its columns, with their types as `DESCRIBE` shows them. `name` may
+    /// include a database.
     pub fn table<'a>(
         mut self,
         name: &str,
@@ -67,11 +69,13 @@ impl Catalog {
         self
     }
 
-    /// Reads the rows of [`catalog_statement`](super::TableBuilder::catalog_statement): their one column, `filters_fact`.
+    /// Builds a catalog from the rows of
+    /// [`catalog_statement`](super::TableBuilder::catalog_statement). Pass each row's only column,
+    /// `filters_fact`.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn from_rows(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Self, ConfigError> {
         let mut catalog = Self::new("");
         for row in rows {
@@ -113,8 +117,8 @@ impl Catalog {
         )
     }
 
-    /// Whether the table keeps old versions of its rows until they are merged. A `Distributed` table does if the
-    /// table behind it does, where this server has that too.
+    /// Whether the table keeps old versions of its rows until they are merged. For a `Distributed`
+    /// table, this checks the underlying table if this server has it.
     pub(super) fn has_versions(&self, table: &str) -> bool {
         let engine = self.engines.get(table).map_or("", String::as_str);
         let Some(arguments) = engine.strip_prefix("Distributed(") else {
@@ -137,7 +141,8 @@ impl Catalog {
             .is_some_and(|engine| is_versioned(engine))
     }
 
-    /// The settings by which a shard could cut its part of an answer short. Old servers refuse their names.
+    /// The settings that stop a shard from truncating its part of an answer. Old servers reject
+    /// these settings.
     pub(super) fn leaf_settings(&self) -> &'static str {
         match self.year {
             24.. => ", read_overflow_mode_leaf = 'throw', timeout_overflow_mode_leaf = 'throw'",

@@ -16,11 +16,13 @@ use crate::schema::stated::strings;
 use crate::value::{ValueType, Zone};
 
 impl TableBuilder {
-    /// Checks that all of `config` is in the table, and that nothing is mapped that it does not have.
+    /// Builds the table, checking that every field of `config` is in it and that the mapping names
+    /// nothing that `config` lacks.
     ///
     /// # Errors
     ///
-    /// For the first field whose column or type the catalog does not bear out, or whose code is missing.
+    /// Reports the first field whose column or type does not match the catalog, or whose code is
+    /// missing.
     pub fn build(self, catalog: &Catalog, config: &FilterConfig) -> Result<Table, ConfigError> {
         let schema = config.whole_schema();
         catalog.columns(&self.name).map_err(ConfigError::new)?;

@@ -4,7 +4,7 @@ use super::ticks::Ticks;
 use crate::backend::database::floats::Precision;
 use crate::value::ValueType;
 
-/// `LowCardinality` changes no value, and so is left out.
+/// A column's type. `LowCardinality` is left out, since it changes no value.
 #[derive(Clone, Debug)]
 pub(super) enum ColumnType {
     String,
@@ -15,13 +15,13 @@ pub(super) enum ColumnType {
     Bool,
     Float(Precision),
     Ticks(Ticks),
-    /// With the places of its seconds.
+    /// Holds the number of decimal places of the seconds.
     Time(u32),
     Nullable(Box<Self>),
     Array(Box<Self>),
-    /// From strings to these.
+    /// A map from strings to values of this type.
     Map(Box<Self>),
-    /// Its elements that have names.
+    /// Holds only the named elements.
     Tuple(Vec<(String, Self)>),
     Other,
 }
@@ -88,7 +88,7 @@ impl ColumnType {
         })
     }
 
-    /// What its values are read as where no field says so, as in a key.
+    /// The type to read values as when no field gives a type, as in a key.
     pub(super) fn natural_kind(&self) -> ValueType {
         match self {
             Self::Nullable(inner) => inner.natural_kind(),
@@ -106,7 +106,7 @@ impl ColumnType {
     }
 }
 
-/// Cuts at the commas that are in no brackets and no quotes.
+/// Splits at the commas outside brackets and quotes.
 fn arguments(text: &str) -> Vec<&str> {
     let mut depth = 0;
     let mut quote = None;
@@ -129,7 +129,7 @@ fn arguments(text: &str) -> Vec<&str> {
         .collect()
 }
 
-/// `name Type`.
+/// Parses `name Type`.
 fn element(text: &str) -> Option<(String, ColumnType)> {
     let (name, rest) = text
         .strip_prefix('`')
@@ -137,7 +137,7 @@ fn element(text: &str) -> Option<(String, ColumnType)> {
     Some((name.into(), ColumnType::parse(rest)))
 }
 
-/// `'label' = 1`.
+/// Parses `'label' = 1`.
 fn label(text: &str) -> Option<(String, i16)> {
     let (quoted, number) = text.rsplit_once('=')?;
     let mut chars = quoted

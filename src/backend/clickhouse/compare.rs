@@ -1,4 +1,4 @@
-//! One test of one stored value, so that it gives what it gives in memory.
+//! Translates one test of one stored value to SQL that gives the same result as in memory.
 
 use super::letters;
 use super::scalar::{Encoding, Scalar};
@@ -16,7 +16,7 @@ enum Side {
 }
 
 impl Scalar<'_> {
-    /// A custom operator is the caller's to run.
+    /// The caller must handle custom operators.
     pub(super) fn passes(&self, test: &Test) -> String {
         let passes = match test {
             Test::Missing => return not(&self.is_there),
@@ -64,7 +64,7 @@ impl Scalar<'_> {
         for value in values {
             match self.only_literal(value) {
                 Some(literal) => literals.push(literal),
-                // The label may be newer than what was read of the catalog.
+                // The label may have been added since the catalog was read.
                 None if matches!(self.encoding, Encoding::Label { .. }) => {
                     others.push(format!("{} = {}", self.value, string(&value.to_string())))
                 }
@@ -79,7 +79,7 @@ impl Scalar<'_> {
         any([is_in(stored, &literals)].into_iter().chain(others))
     }
 
-    /// If exactly one stored value stands for it.
+    /// The literal for `value`, if exactly one stored value stands for it.
     fn only_literal(&self, value: &Value) -> Option<String> {
         let tick = |ticks: &Ticks| {
             let ((first, last), (least, greatest)) = (ticks.span(value, self.zone)?, ticks.ends());
@@ -101,7 +101,8 @@ impl Scalar<'_> {
     }
 
     fn lies(&self, side: Side, bound: &Value) -> String {
-        // Of all that the bound stands for, whether the last is what counts.
+        // A bound can stand for a span of stored values. These operators compare with the last
+        // value of the span.
         let takes_last = matches!(side, Side::Above | Side::AtMost);
         let operator = match side {
             Side::Below => "<",

@@ -1,4 +1,4 @@
-//! The conditions of the parts of one scan. Each facet has nearly those of the next.
+//! The conditions of the parts of one scan. Facets share most of their conditions.
 
 use std::collections::BTreeMap;
 
@@ -6,11 +6,11 @@ use super::parts::Part;
 use super::syntax::{all, any};
 
 pub(super) struct Conditions {
-    /// The `WITH` that names them, if they have names.
+    /// The `WITH` clause that names the conditions, if they are named.
     pub with: String,
     /// What a row must meet to count for any part.
     pub shared: Vec<String>,
-    /// What is then left for each part.
+    /// The remaining condition of each part.
     pub own: Vec<String>,
 }
 
@@ -57,7 +57,8 @@ impl Conditions {
             .map(|(_, part)| rest(&part.conditions))
             .collect();
 
-        // Where one part asks for all that another does, the other's rows include its own.
+        // If a part has all the conditions of another part, its rows are a subset of the other
+        // part's rows.
         let mut widest = Vec::<&[String]>::new();
         for &conditions in &distinct {
             if !widest

@@ -11,10 +11,11 @@ use crate::backend::plan::{CountPlan, Measure, Tally};
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
 
-/// Each is a scan.
+/// Each statement scans the table.
 const MAX_STATEMENTS: usize = 16;
 
-/// The statement for the total and the facets, with the reader of its rows. Made by [`Query::counts`].
+/// The statements that count the total and the facets, and a reader for their rows. Created by
+/// [`Query::counts`].
 pub struct CountQuery {
     plan: CountPlan,
     counting: CountStatements,
@@ -29,11 +30,13 @@ pub(super) struct CountStatements {
 }
 
 impl Query {
-    /// The statement for the total and the facets, with the reader of its rows.
+    /// Builds the [`CountQuery`] that counts the total and the facets. Histograms also need
+    /// [`CountQuery::follow_up`].
     ///
     /// # Errors
     ///
-    /// If a name cannot be a facet, and a 400 if a statement would be larger than the server takes.
+    /// Fails if a name cannot be a facet. Returns a 400 if a statement would be too large for the
+    /// server.
     pub fn counts(&self) -> Result<CountQuery, FilterError> {
         let plan = self.counted_facets().plan(&self.filters, &|attribute| {
             self.table.0.is_single_valued(attribute)
@@ -50,28 +53,35 @@ impl CountQuery {
         })
     }
 
-    /// What to run. It is one statement, unless that would be larger than the server takes, or nothing is counted.
-    /// With no filter, the ranges have one of their own.
-    /// Each gives one column, `filters_fact`, an `Array(String)`.
+    /// Returns the statements to run. Each returns one column, `filters_fact`, an `Array(String)`.
+    ///
+    /// There is usually one statement. There are more if one would be too large for the server, and
+    /// none if nothing is counted. With no filter, ranges get a statement separate from the other
+    /// facets.
     pub fn statements(&self) -> &[String] {
         &self.counting.statements
     }
 
-    /// Makes the counts of the rows of all [`statements`](Self::statements).
+    /// Reads the rows of all [`statements`](Self::statements) into counts.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn read(&self, rows: impl IntoIterator<Item = Vec<String>>) -> Result<Counts, FilterError> {
         self.plan.finish(self.counting.tallies(&self.plan, rows)?)
     }
 
-    /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
-    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars.
+    /// Returns the next query needed for histograms, if any. Call this on each new query until it
+    /// gives `None`.
+    ///
+    /// A histogram needs a second query, since its edges depend on the range's minimum and maximum.
+    /// Pass the `counts` that [`read`](Self::read) returned. The new query's `read` returns the
+    /// same counts with the histograms added. If a histogram shows outliers, the new query has a
+    /// follow-up too.
     ///
     /// # Errors
     ///
-    /// As [`Query::counts`].
+    /// The same as for [`Query::counts`].
     pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
         self.plan
             .follow_up(counts)
@@ -84,8 +94,8 @@ impl CountStatements {
     pub(super) fn new(query: &Query, plan: &CountPlan) -> Result<Self, FilterError> {
         let parts = query.translator().parts(plan.counts())?;
         let mut statements = Vec::new();
-        // In one scan every group has ends of its own, which triples its time. Where no condition would be tested
-        // twice, the ranges read their columns apart.
+        // In a shared scan, every group computes its own minimum and maximum, which triples the
+        // time. So ranges get a separate scan if no condition would be tested twice.
         let is_unfiltered = parts.iter().all(|part| part.conditions.is_empty());
         let is_split = is_unfiltered
             && parts
@@ -141,7 +151,7 @@ impl CountStatements {
                     .ok()
                     .and_then(|part: usize| self.parts.get(part))
                     .ok_or_else(foreign)?;
-                // What is stored but is no value of the type counts as missing.
+                // A stored value that is invalid for the type counts as missing.
                 let read = |text: &str| scalars[count].as_ref()?.read(text);
                 let rows = last.parse::<u64>().map_err(|_| foreign());
                 let number = value.parse::<usize>().map_err(|_| foreign());
@@ -195,7 +205,8 @@ fn write(
     };
     match checked(false) {
         _ if statements.len() == MAX_STATEMENTS => return Err(statement::oversized()),
-        // Names halve the time that it takes to plan. The server spells them out, so its limits hold without them.
+        // Naming the conditions halves the planning time. The server expands the names, so the
+        // statement must also fit its limits without them.
         Ok(statement) if query.table.0.catalog.engine == Engine::Current => {
             statements.push(checked(true).unwrap_or(statement))
         }

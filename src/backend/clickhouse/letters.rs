@@ -1,4 +1,4 @@
-//! Text without regard to case and accents, by the same rules as in memory.
+//! Matches text while ignoring case and accents, by the same rules as in memory.
 //!
 //! The server's own folding differs from one version to the next, so a pattern lists each letter's forms.
 
@@ -76,7 +76,8 @@ pub(super) fn matches(text: &str, pattern: &Pattern) -> String {
     )
 }
 
-/// What text sorts by. The capitals that `lowerUTF8` would get wrong are replaced first.
+/// The text in lower case, for sorting. The capitals that `lowerUTF8` would get wrong are replaced
+/// first.
 pub(super) fn lowered(text: &str, engine: Engine) -> String {
     static RESIZED: LazyLock<String> = LazyLock::new(|| {
         ('\u{80}'..=LAST_CASED)
@@ -86,7 +87,7 @@ pub(super) fn lowered(text: &str, engine: Engine) -> String {
     let wrong = match engine {
         // The first becomes two characters, and the second depends on its neighbours.
         Engine::Current => "İΣ",
-        // It keeps a letter whose small form has more or fewer bytes.
+        // The old `lowerUTF8` skips a letter whose lower case has a different length in bytes.
         Engine::Old => &RESIZED,
     };
     let fixed = wrong.chars().fold(text.to_owned(), |text, c| {

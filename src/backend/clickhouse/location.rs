@@ -11,10 +11,10 @@ use crate::value::{ValueType, Zone};
 #[derive(Clone, Debug)]
 pub(super) struct Location {
     pub sql: String,
-    /// How many arrays lie around a value.
+    /// How many levels of arrays enclose a value.
     pub depth: usize,
     pub element: ColumnType,
-    /// False where a map lacks the key, for which it would give a default.
+    /// False where a map lacks the key. The map would return a default value there.
     pub has_key: String,
     pub family: Option<Family>,
     pub is_low_cardinality: bool,
@@ -24,7 +24,7 @@ pub(super) struct Location {
 #[derive(Clone, Debug)]
 pub(super) enum Family {
     Map,
-    /// In this array, which is parallel to the values.
+    /// The keys are in this array, which is parallel to the values.
     Keys(String),
 }
 
@@ -54,7 +54,8 @@ impl Location {
         Ok(Self::new(name(column), catalog.column(table, column)?))
     }
 
-    /// By its type, so that all of a facet's values can be fetched.
+    /// Whether the type implies few distinct values, so that all of a facet's values can be
+    /// fetched.
     pub(super) fn has_few_values(&self) -> bool {
         let element = if let ColumnType::Nullable(inner) = &self.element {
             inner
@@ -71,7 +72,7 @@ impl Location {
         self
     }
 
-    /// Into an element of a tuple, or under a key of a map.
+    /// Steps into an element of a tuple, or a key of a map.
     fn step(&self, step: &str) -> Option<Self> {
         match &self.element {
             ColumnType::Tuple(elements) => {
@@ -138,14 +139,14 @@ impl Location {
         }
     }
 
-    /// Where it is no array.
+    /// `None` for an array, or if the column's type cannot hold values of `kind`.
     pub(super) fn scalar<'a>(&'a self, kind: ValueType, zone: &'a Zone) -> Option<Scalar<'a>> {
         Scalar::new(&self.sql, &self.element, kind, zone).filter(|_| self.depth == 0)
     }
 }
 
 impl TableBuilder {
-    /// For a family, where all its keys are.
+    /// Locates an attribute. For a family, the location covers all its keys.
     pub(super) fn locate(
         &self,
         catalog: &Catalog,
@@ -186,7 +187,7 @@ impl TableBuilder {
         ))
     }
 
-    /// A name with dots is a column of its own, as `Nested` makes them, or else a path into one.
+    /// A dotted name is either a whole column name, as `Nested` creates, or a path into a column.
     pub(super) fn follow(&self, catalog: &Catalog, path: &str) -> Result<Location, String> {
         fn inside(catalog: &Catalog, table: &str, path: &str) -> Option<Location> {
             Location::of_column(catalog, table, path).ok().or_else(|| {

@@ -12,7 +12,8 @@ use crate::backend::plan::{LookupCondition, LookupPlan, LookupRow};
 use crate::condition::{Direction, Test};
 use crate::error::ConfigError;
 
-/// The statements that load a config's lookups, with the reader of their rows. Made by [`Table::lookups`].
+/// The statements that load a config's lookups, and a reader for their rows. Created by
+/// [`Table::lookups`].
 pub struct LookupQuery {
     config: FilterConfig,
     lookups: Vec<LookupStatement>,
@@ -24,16 +25,18 @@ pub(super) struct LookupStatement {
     plan: LookupPlan,
     value: Location,
     parent: Option<Location>,
-    /// Without its settings.
+    /// The statement, without its `SETTINGS` clause.
     pub select: String,
 }
 
 impl Table {
-    /// What another client runs to load the lookups of `config`. With the official one, `load_lookups` does it.
+    /// Builds the statements that load the lookups of `config`, for another client to run. With the
+    /// official client, use `load_lookups`.
     ///
     /// # Errors
     ///
-    /// If the catalog has no such table or column, the values do not suit the field, or a lookup has no table.
+    /// Fails if the catalog lacks a lookup's table or column, the values do not suit the field, or
+    /// a lookup has no table.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
         let mut lookups = Vec::new();
         for (number, plan) in LookupPlan::loadable(config)?.iter().enumerate() {
@@ -49,7 +52,7 @@ impl Table {
         })
     }
 
-    /// A name with no database is looked for beside the main table first.
+    /// An unqualified name is looked up in the main table's database first.
     fn lookup_table(&self, name: &str) -> String {
         let database = self
             .0
@@ -176,17 +179,20 @@ impl LookupStatement {
 }
 
 impl LookupQuery {
-    /// What to run. Each gives one column, `filters_fact`, an `Array(String)`.
+    /// Returns the statements to run. Each returns one column, `filters_fact`, an `Array(String)`.
     pub fn statements(&self) -> &[String] {
         &self.statements
     }
 
-    /// The config with the choices that the rows of all [`statements`](Self::statements) give. No data fails it: a row
-    /// whose value the field would refuse is left out, and one whose parent is missing or in a loop is a root.
+    /// Returns the config with lookup choices read from the rows of all
+    /// [`statements`](Self::statements).
+    ///
+    /// Bad data is never an error. A row is skipped if the field would reject its value. A row
+    /// becomes a root if its parent is missing or part of a cycle.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn read(
         &self,
         rows: impl IntoIterator<Item = Vec<String>>,

@@ -2,9 +2,9 @@
 //!
 //! With the `clickhouse` feature, open a [`Collection`](crate::Collection) on a [`Table::builder`], and fetch from that.
 //!
-//! The rest of this module is the level below. A [`Table`] knows from the [`Catalog`] where a config's fields are.
-//! For each request, its [`Query`] gives the statement for the rows, and one for the total and the facets. Any client
-//! can run them.
+//! The rest of this module is lower-level. A [`Table`] uses the [`Catalog`] to map a config's
+//! fields to columns. For each request, its [`Query`] builds one statement for the rows, and
+//! another for the total and the facets. Any client can run the statements.
 //!
 //! ```
 //! use axum_filters::clickhouse::{Catalog, Table};

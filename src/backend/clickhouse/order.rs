@@ -1,4 +1,4 @@
-//! The order of rows, a row's place in it, and the rows past a place.
+//! The sort order of rows, a row's cursor position, and the condition for rows past a position.
 
 use super::location::Location;
 use super::scalar::{Encoding, Scalar};
@@ -11,7 +11,8 @@ use crate::condition::{Attribute, Direction, Order, Search, Test};
 use crate::error::FilterError;
 use crate::value::{Value, ValueType};
 
-/// What rows are sorted by: each step of the order and each column of the key, in the direction of travel.
+/// What rows are sorted by: each step of the order, then each column of the key. Directions are
+/// reversed when paging backward.
 pub(super) struct Ordering<'a> {
     plan: &'a RowPlan,
     columns: Vec<(Scalar<'a>, Direction)>,
@@ -238,7 +239,7 @@ impl Ordering<'_> {
             .join(", ")
     }
 
-    /// The condition for the rows past the plan's place.
+    /// The condition for the rows past the plan's cursor position.
     pub(super) fn past(&self) -> Result<String, FilterError> {
         let Some(place) = &self.plan.past_by_rank() else {
             return Ok(TRUE.into());
@@ -279,7 +280,7 @@ impl Ordering<'_> {
             .fold(FALSE.into(), past))
     }
 
-    /// A row's place, as an array of strings.
+    /// A row's cursor position, as an array of strings.
     pub(super) fn place(&self) -> String {
         format!(
             "[{}]",
@@ -291,13 +292,14 @@ impl Ordering<'_> {
         )
     }
 
-    /// `None` if a value would not be compared as exactly what is stored, since rows would then be lost or come twice.
+    /// Reads a cursor position. `None` if a value would not compare equal to what is stored, since
+    /// paging would then skip or duplicate rows.
     pub(super) fn read_place(&self, cells: &[String]) -> Option<Place> {
         let value = |index: usize, text: &str, scalar: &Scalar<'_>| {
             let value = scalar.read(text)?;
             let is_exact = match scalar.encoding {
                 Encoding::Ticks(ticks) => ticks.scale() <= 6 || scalar.kind == ValueType::Decimal,
-                // Bytes that are no UTF-8 have been replaced on the way.
+                // Invalid UTF-8 has already been replaced by U+FFFD.
                 _ => !text.contains(char::REPLACEMENT_CHARACTER),
             };
             let is_spelt = || {

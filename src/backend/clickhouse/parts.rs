@@ -8,7 +8,7 @@ use crate::backend::plan::{Count, Measure};
 use crate::condition::Condition;
 use crate::error::FilterError;
 
-/// So many cases are the bits of one key, which keeps its groups few.
+/// How many cases share one key, as one bit each. The limit keeps the number of groups small.
 pub(super) const CASES_IN_A_PART: usize = 8;
 
 /// The width of a part's number, where it is the start of a longer text.
@@ -22,10 +22,11 @@ pub(super) fn number_literal(part: usize) -> String {
 pub(super) const VALUE: &str = "filters_fact[2]";
 
 pub(super) struct Part {
-    /// The count that it answers, and of that the first case.
+    /// The index of the count that this part answers. `first_case` is the first of the count's
+    /// cases that it covers.
     pub count: usize,
     pub first_case: usize,
-    /// What its rows must meet, all of it.
+    /// A row must meet all of these conditions to be counted.
     pub conditions: Vec<String>,
     pub work: Work,
 }
@@ -132,7 +133,8 @@ impl Translator<'_> {
     }
 
     fn bits(&self, cases: &[Condition]) -> Result<Work, FilterError> {
-        // Not mere brackets: 18.16 drops those around a `NOT` when it writes the statement for a shard.
+        // Brackets are not enough: 18.16 drops brackets around a `NOT` when it writes the statement
+        // for a shard.
         let bits = cases
             .iter()
             .enumerate()
@@ -152,7 +154,7 @@ impl Translator<'_> {
     }
 }
 
-/// What is grouped by, and read back.
+/// The form of the values that is grouped by and read back.
 pub(super) fn counted<'a>(values: &Values<'a>) -> Scalar<'a> {
     values.scalar.canonical().printable()
 }

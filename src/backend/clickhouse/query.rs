@@ -16,7 +16,10 @@ use crate::schema::stated::strings;
 
 pub(super) const PLACE: &str = "filters_place";
 
-/// The statements for one request. Made by [`Table::query`]. They have no parameters and no `FORMAT`.
+/// A builder for the SQL statements of one request. Created by [`Table::query`].
+///
+/// This is a lower-level API; most apps use a [`Collection`](crate::Collection) instead. The
+/// statements have no parameters and no `FORMAT`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query {
@@ -25,12 +28,13 @@ pub struct Query {
     pub(super) conditions: Vec<String>,
     pub(super) columns: Vec<String>,
     pub(super) facets: Option<Vec<String>>,
-    /// Of each statement.
+    /// Applies to each statement separately.
     pub(super) time_limit: Option<Duration>,
 }
 
 impl Table {
-    /// The statements for one request.
+    /// Creates the lower-level [`Query`] for one request. Most apps use a
+    /// [`Collection`](crate::Collection) instead.
     pub fn query(&self, filters: &Filters) -> Query {
         Query {
             table: self.clone(),
@@ -44,14 +48,14 @@ impl Table {
 }
 
 impl Query {
-    /// Adds a condition of the app's own, which holds in rows, totals and facets, whatever the URL says.
-    /// Put every value into it through [`literal`](super::literal).
+    /// Adds a condition that applies to rows, totals and facets, whatever the URL says. Escape
+    /// every value in it with [`literal`](super::literal).
     pub fn restrict(mut self, condition: impl AsRef<str>) -> Self {
         self.conditions.push(format!("({})", condition.as_ref()));
         self
     }
 
-    /// The columns, fields or mapped expressions that each row has, in place of `*`.
+    /// Sets the columns, fields or mapped expressions to select instead of `*`.
     pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             columns: strings(names),
@@ -59,7 +63,7 @@ impl Query {
         }
     }
 
-    /// The fields to count, in place of the table's.
+    /// Sets the fields to count as facets, replacing the table's list.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             facets: Some(strings(names)),
@@ -67,14 +71,17 @@ impl Query {
         }
     }
 
-    /// The statement for the rows of the page. `select=` narrows its columns to those and the key.
+    /// Builds the statement for the page's rows. `select=` narrows it to the requested columns and
+    /// the key.
     ///
-    /// With `paging.cursor` or `paging.total` it gives one row more, and with a cursor a last column
-    /// `filters_place`, an `Array(String)`. Hand those to [`results`](Self::results) as they come.
+    /// With `paging.cursor` or `paging.total`, the statement returns one extra row. With a cursor,
+    /// it also returns a last column `filters_place`, an `Array(String)`. Pass the extra row and
+    /// column to [`results`](Self::results) unchanged.
     ///
     /// # Errors
     ///
-    /// A 400 if it would be larger than the server takes, or the cursor is of another table.
+    /// Returns a 400 if the statement would be too large for the server, or the cursor belongs to
+    /// another table.
     pub fn rows(&self) -> Result<String, FilterError> {
         self.rows_of(&RowPlan::new(&self.filters))
     }
@@ -126,7 +133,7 @@ impl Query {
                 list(&|_, sql, _| sql.into())
             )
         } else {
-            // An alias would hide the column of its name from the conditions.
+            // An alias would shadow the column of the same name in the conditions.
             let inner = list(&|index, sql, _| format!("{sql} AS filters_column_{index}"));
             let outer = list(&|index, _, name| format!("filters_column_{index} AS {name}"));
             format!("SELECT {outer}{place_again} FROM ({with}SELECT {inner}{place} {rest})")
@@ -134,7 +141,7 @@ impl Query {
         statement::checked(&self.table.0.catalog, &select, self.time_limit)
     }
 
-    /// The SQL and the name of each column. None stands for all.
+    /// The SQL and the name of each column. An empty list means all columns.
     fn selected(&self, plan: &RowPlan) -> Result<Vec<(String, String)>, FilterError> {
         let table = &*self.table.0;
         if plan.columns.is_empty() && !plan.members.is_empty() {
@@ -165,7 +172,7 @@ impl Query {
             .collect()
     }
 
-    /// Those of the plan's members that are columns or mapped expressions.
+    /// The plan's members that are columns or mapped expressions.
     fn members(&self, plan: &RowPlan) -> Vec<(String, String)> {
         let table = &*self.table.0;
         let sql = |own: &String| match table.mapping.expressions.get(own) {
@@ -206,12 +213,13 @@ impl Query {
         Ok(())
     }
 
-    /// Puts together what another client found: each row of [`rows`](Self::rows) with its `filters_place`,
-    /// where it has that column, and the counts.
+    /// Combines the rows and counts that another client fetched into [`Results`].
+    ///
+    /// Pass each row of [`rows`](Self::rows) with its `filters_place`, if it has that column.
     ///
     /// # Errors
     ///
-    /// If the filters are of a config that the table does not serve.
+    /// Fails if the filters come from a config that the table was not built for.
     pub fn results<T>(
         &self,
         rows: impl IntoIterator<Item = (T, Option<Vec<String>>)>,

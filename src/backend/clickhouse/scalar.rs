@@ -8,10 +8,11 @@ use super::ticks::Ticks;
 use crate::backend::database::floats::{LARGEST, Precision};
 use crate::value::{Value, ValueType, Zone};
 
-/// No part of it is ever NULL, so a condition has two values, and `not` keeps the rows that lack one.
+/// A stored value whose expressions are never NULL. So a condition is always true or false, and
+/// `not` keeps the rows where the value is missing.
 #[derive(Clone)]
 pub(super) struct Scalar<'a> {
-    /// It means nothing where the value is missing.
+    /// Meaningless where the value is missing.
     pub value: String,
     pub is_there: String,
     pub encoding: Encoding<'a>,
@@ -30,7 +31,7 @@ pub(super) struct Nullable {
 
 #[derive(Clone)]
 pub(super) enum Encoding<'a> {
-    /// As a URL writes it, which is also its order.
+    /// Text as written in a URL. It also sorts in that form.
     Text,
     Uuid,
     /// `value` is the label, and `stored` the enum itself.
@@ -47,7 +48,7 @@ pub(super) enum Encoding<'a> {
 }
 
 impl<'a> Scalar<'a> {
-    /// `None` if such a column cannot hold such values.
+    /// `None` if the column's type cannot hold values of `kind`.
     pub(super) fn new(
         sql: &str,
         column: &'a ColumnType,
@@ -94,7 +95,8 @@ impl<'a> Scalar<'a> {
                     .unzip();
                 let label = match is_not_null.as_str() {
                     TRUE => format!("toString({sql})"),
-                    // Under a NULL lies a number that may have no label, for which `toString` fails on 18.16.
+                    // A NULL hides a number that may have no label, and `toString` fails for that
+                    // number on 18.16.
                     _ => format!(
                         "transform(toInt16({stored}), [{}], [{}], '')",
                         numbers.join(", "),
@@ -172,7 +174,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// The columns that [`new`](Self::new) takes.
+    /// Describes the column types that [`new`](Self::new) accepts for `kind`.
     pub(super) fn suitable(kind: ValueType) -> &'static str {
         match kind {
             ValueType::Text => "a String, a FixedString or an Enum",
@@ -196,7 +198,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// In a form that is equal exactly where the field's values are.
+    /// Converts to a form that is equal exactly when the field's values are equal.
     pub(super) fn canonical(&self) -> Self {
         let value = &self.value;
         let zone = || string(self.zone.name());
@@ -225,7 +227,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// In a form whose text [`read`](Self::read) takes.
+    /// Converts to a form whose text [`read`](Self::read) can parse.
     pub(super) fn printable(&self) -> Self {
         match self.encoding {
             Encoding::Ticks(ticks) => self.with(ticks.number(&self.value), Encoding::Number(ticks)),
@@ -233,7 +235,8 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// In a form that has the order of its values. The server orders UUIDs by their second half.
+    /// Converts to a form that sorts like the field's values. The server would sort UUIDs by their
+    /// second half.
     pub(super) fn ordered(&self) -> Self {
         match &self.encoding {
             Encoding::Uuid => self.with(format!("toString({})", self.value), Encoding::Text),
@@ -253,7 +256,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// Empty where it is missing, and otherwise its text after an `=`.
+    /// The value's text after an `=`, or an empty string if the value is missing.
     pub(super) fn cell(&self) -> String {
         let text = format!("concat('=', toString({}))", self.printable().value);
         if self.is_there == TRUE {
@@ -270,7 +273,7 @@ impl<'a> Scalar<'a> {
         )
     }
 
-    /// `None` for what is no value of the type.
+    /// `None` if the text is invalid for the type.
     pub(super) fn read(&self, text: &str) -> Option<Value> {
         match &self.encoding {
             Encoding::Ticks(ticks) | Encoding::Number(ticks) => {

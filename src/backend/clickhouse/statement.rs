@@ -7,12 +7,14 @@ use crate::error::FilterError;
 
 /// The server's default `max_query_size`, which no statement can raise for itself.
 const MAX_BYTES: usize = 256 * 1024;
-/// Its default `max_ast_elements` is 50,000.
+/// The server's default `max_ast_elements` is 50,000.
 const MAX_ELEMENTS: usize = 48_000;
-/// A shard is sent the statement with aliases and names spelt out, so from here on it may pass those limits there.
+/// A shard receives the statement with aliases and names expanded. Above this size, the expanded
+/// statement may exceed the shard's limits.
 const LARGE_BYTES: usize = 16 * 1024;
 
-/// A server's profile could otherwise turn a shard that is down, or a limit, into a part of the answer.
+/// Without these settings, a server's profile could return a partial answer when a shard is down or
+/// a limit is reached.
 const SETTINGS: &str = "skip_unavailable_shards = 0, timeout_overflow_mode = 'throw', read_overflow_mode = 'throw', \
     group_by_overflow_mode = 'throw', sort_overflow_mode = 'throw', result_overflow_mode = 'throw'";
 
@@ -40,7 +42,7 @@ pub(super) fn with_settings(
     format!("{select} SETTINGS {SETTINGS}{leaf}{time}{room}")
 }
 
-/// As [`with_settings`], or a 400 if the server would refuse it.
+/// Like [`with_settings`], but returns a 400 if the statement is too large for the server.
 pub(super) fn checked(
     catalog: &Catalog,
     select: &str,
@@ -61,9 +63,10 @@ pub(super) fn oversized() -> FilterError {
     )
 }
 
-/// At least as many as its syntax tree has: one for a word or a literal, and two for a call or an operator.
+/// An upper bound on the elements in the statement's syntax tree: one for a word or a literal, and
+/// two for a call or an operator.
 fn elements(statement: &str) -> usize {
-    // No quote stands inside a string, since it is escaped by its number.
+    // A string never contains a bare quote, since quotes are hex-escaped.
     let code = statement.split('\'').step_by(2);
     let of_code = |code: &str| {
         let words = code

@@ -10,7 +10,7 @@ use crate::value::stored::PADDING;
 use crate::value::{StoredAs, ValueType};
 
 impl Location {
-    /// The same data as the type that it stands for.
+    /// Converts data stored in `form` to the type that it represents.
     pub(super) fn read_as(
         self,
         form: StoredAs,

@@ -1,4 +1,5 @@
-//! Names, literals and logic as text. Nothing of a visitor's reaches a statement but through [`quoted`].
+//! Names, literals and logic as SQL text. A visitor's text reaches a statement only through
+//! [`quoted`].
 
 use std::fmt::Write;
 
@@ -7,10 +8,11 @@ use crate::value::Value;
 pub(super) const TRUE: &str = "1";
 pub(super) const FALSE: &str = "0";
 
-/// A value as SQL, for the code of a scope, an operator or a sort, and for [`Query::restrict`](super::Query::restrict).
+/// Writes a value as an SQL literal, for the code of a scope, an operator or a sort, and for
+/// [`Query::restrict`](super::Query::restrict).
 ///
-/// Numbers and booleans are numbers. All else is a string, and an instant is one in UTC, as
-/// `toDateTime64(…, 6, 'UTC')` reads it.
+/// Numbers and booleans become numbers. Every other value becomes a string. An instant is written
+/// in UTC, in the form that `toDateTime64(…, 6, 'UTC')` reads.
 ///
 /// ```
 /// use axum_filters::clickhouse::literal;
@@ -20,7 +22,7 @@ pub(super) const FALSE: &str = "0";
 /// ```
 pub fn literal(value: &Value) -> String {
     match value {
-        // After another minus it would start a comment.
+        // A negative number needs brackets, since `--` would start a comment.
         Value::Integer(_) | Value::Decimal(_) => match value.to_string() {
             negative if negative.starts_with('-') => format!("({negative})"),
             number => number,
@@ -47,7 +49,8 @@ pub(super) fn table_name(text: &str) -> String {
     )
 }
 
-/// Besides quotes, it escapes what clients put their own parameters in the place of: `?`, `{a}`, `$1`, `%s`, `@a`, `:a`.
+/// Escapes quotes, and also the placeholders that clients replace with parameters: `?`, `{a}`,
+/// `$1`, `%s`, `@a`, `:a`.
 fn quoted(text: &str, quote: char) -> String {
     let mut out = String::from(quote);
     for c in text.chars() {
@@ -84,8 +87,8 @@ fn joined(
     }
 }
 
-/// `operand` must not be a negation itself. ClickHouse 18.16 drops a double `NOT` on the shards
-/// alone, and then misses the column by its name.
+/// `operand` must not be a negation itself. ClickHouse 18.16 drops a double `NOT` only on the
+/// shards, and then cannot find the column by its name.
 pub(super) fn not(operand: &str) -> String {
     match operand {
         TRUE => FALSE.into(),
@@ -102,12 +105,13 @@ pub(super) fn is_in(value: &str, literals: &[String]) -> String {
     }
 }
 
-/// The app's own condition, with two values as all others have.
+/// Makes the app's own condition true or false and never NULL, like all other conditions.
 pub(super) fn two_valued(condition: &str) -> String {
     format!("ifNull(({condition}), 0) != 0")
 }
 
-/// A condition that keeps its outermost `NOT` apart, so that negating it never doubles that.
+/// A condition that tracks its outermost `NOT` separately, so that negating it never writes a
+/// double `NOT`.
 pub(super) struct Predicate {
     sql: String,
     is_negated: bool,

@@ -1,6 +1,7 @@
 //! The types that hold a whole number of some unit: integers, decimals, days and instants.
 //!
-//! A bound is rounded to that unit here, and cut at the type's ends. The server would wrap it round, or refuse it.
+//! A bound is rounded to that unit here, and clamped to the type's range. Otherwise the server
+//! would wrap the bound around, or reject it.
 
 use jiff::SignedDuration;
 use jiff::civil::{self, DateTime, Time};
@@ -43,7 +44,7 @@ impl Ticks {
         }
     }
 
-    /// The least and the greatest that it holds.
+    /// The least and greatest ticks that the type holds.
     pub(super) fn ends(self) -> (i128, i128) {
         match self {
             Self::Integer {
@@ -69,7 +70,8 @@ impl Ticks {
         }
     }
 
-    /// In the column's own type, so that its index serves. `None` beyond the years that all versions read.
+    /// A literal of the column's own type, so that its index can be used. `None` outside the years
+    /// that all server versions can parse.
     pub(super) fn literal(self, ticks: i128) -> Option<String> {
         let known = |duration| {
             EPOCH
@@ -98,7 +100,7 @@ impl Ticks {
         })
     }
 
-    /// What [`number`](Self::number) is compared with.
+    /// A literal to compare with [`number`](Self::number).
     pub(super) fn number_literal(self, ticks: i128) -> String {
         let bits = match self {
             Self::Decimal { digits: ..=9, .. } => 32,
@@ -113,7 +115,7 @@ impl Ticks {
         )
     }
 
-    /// With all its places.
+    /// Prints `ticks` as a decimal with all its places.
     pub(super) fn digits(self, ticks: i128) -> String {
         let unit = 10_u128.pow(self.scale());
         let places = self.scale() as usize;
@@ -130,7 +132,7 @@ impl Ticks {
     pub(super) fn span(self, value: &Value, zone: &Zone) -> Option<(i128, i128)> {
         let days =
             |date: civil::Date| i128::from(date.duration_since(EPOCH.date()).as_secs() / DAY);
-        // A value ends at its microsecond, and so stands for the nanoseconds after that.
+        // A value has microsecond precision, so it covers every nanosecond of its microsecond.
         let of_nanos =
             |first: i128, last: i128| (-self.floor(-first, 9), self.floor(last + 999, 9));
         let nanos = |value| {
@@ -168,7 +170,8 @@ impl Ticks {
         })
     }
 
-    /// Of a number with `scale` places. One that is too large stays beyond every type's ends.
+    /// Rounds a number with `scale` decimal places down to ticks. A number that is too large stays
+    /// outside every type's range.
     fn floor(self, mantissa: i128, scale: u32) -> i128 {
         match self.scale().checked_sub(scale) {
             Some(more) => mantissa

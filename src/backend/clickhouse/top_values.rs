@@ -12,7 +12,7 @@ const PART: &str = "filters_fact[1]";
 /// `groups` is the statement that gives every group of these parts.
 pub(super) fn select(groups: String, parts: &[(usize, &Part)]) -> String {
     let facets = Facets::of(parts);
-    // A second level takes as long to plan as 200,000 rows take to scan.
+    // An outer statement takes as long to plan as 200,000 rows take to scan.
     if facets.0.is_empty() {
         return groups;
     }
@@ -69,7 +69,8 @@ impl<'a> Facets<'a> {
         ))
     }
 
-    /// Among numbers with equal counts the least come first. Their text decides where a float cannot.
+    /// Among numbers with equal counts, the smallest comes first. Their text breaks ties that a
+    /// float cannot.
     fn order_of_numbers(&self) -> String {
         match self.belongs_to(|top| top.is_number).as_str() {
             FALSE => String::new(),

@@ -15,7 +15,7 @@ use crate::value::Zone;
 pub(super) struct Translator<'a> {
     pub table: &'a Mapped,
     pub zone: &'a Zone,
-    /// How many parameters of lambdas the SQL in hand has. Each has a name of its own.
+    /// The number of lambda parameters in the SQL being written. Each gets a unique name.
     parameters: Cell<usize>,
 }
 
@@ -49,7 +49,7 @@ pub(super) struct Values<'a> {
 }
 
 impl Values<'_> {
-    /// The array of what `each` gives for the values that are not missing, if it is a list.
+    /// For a list, the array of `each` applied to every value that is not missing.
     pub(super) fn map(&self, each: &str) -> Option<String> {
         let (parameter, array) = self.list.as_ref()?;
         Some(match self.scalar.is_there.as_str() {
@@ -78,7 +78,8 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// It fails only for filters of another config than the table was checked against.
+    /// Finds the attribute's values. Fails only if the filters come from a different config than
+    /// the one the table was checked against.
     pub(super) fn locate(&self, attribute: &Attribute) -> Result<&'a Location, FilterError> {
         let facts = |it: &Attribute| (it.column.clone(), it.kind, it.key.is_some(), it.stored());
         let found = self
@@ -92,7 +93,8 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn condition(&self, condition: &Condition) -> Result<String, FilterError> {
-        // Equal conditions are then equal text, which the server works out once.
+        // Restart the numbering, so that equal conditions have equal text and the server evaluates
+        // them once.
         self.parameters.set(0);
         self.within(condition, &mut None)
     }
@@ -163,7 +165,7 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// The values of those items alone that meet `items`.
+    /// The attribute's values, taken only from the items that meet `items`.
     pub(super) fn values(
         &self,
         attribute: &Attribute,
@@ -196,7 +198,7 @@ impl<'a> Translator<'a> {
         self.open(attribute, whole)
     }
 
-    /// Where the attribute is: in the item, if it is a part of that, or else in the row.
+    /// Locates the attribute in `item` if it belongs to the item, or else in the row.
     fn read(
         &self,
         attribute: &Attribute,

@@ -13,17 +13,18 @@ use crate::backend::plan::{Count, Measure};
 use crate::condition::{Attribute, Condition, Test};
 use crate::error::FilterError;
 
-/// Which count a `SELECT` answers, and for cases, the first of those that it has.
+/// Which count a `SELECT` answers. If the count has cases, `first_case` is the first case that the
+/// `SELECT` covers.
 pub(super) struct Branch {
     pub count: usize,
     pub first_case: usize,
-    /// What reads the values that it gives.
+    /// Reads the values that the `SELECT` returns.
     pub value: Option<Stored>,
 }
 
 /// A function of PostgreSQL takes at most 100 arguments.
 const MAX_CASES: usize = 90;
-/// The values that the cases of one `SELECT` compare with, unless one alone has more.
+/// The most values that the cases of one `SELECT` may compare with. A single case may exceed this.
 const MAX_CASE_VALUES: usize = 2000;
 
 pub(super) const VALUE: &str = "filters_value";
@@ -103,8 +104,8 @@ pub(super) fn grouped(count: &Count, value: Stored) -> Stored {
 }
 
 impl Writer<'_> {
-    /// The app's statement stays whole inside a subquery, so that its `GROUP BY` still decides what
-    /// one row is. Planners flatten it where it has none.
+    /// The app's statement stays whole inside a subquery, so that its `GROUP BY` still defines a
+    /// row. Planners flatten the subquery if it has no `GROUP BY`.
     pub(super) fn rows(&self, condition: &Condition) -> Result<SelectStatement, FilterError> {
         let mut rows = self.base.clone();
         self.translator
@@ -112,7 +113,8 @@ impl Writer<'_> {
             .map(|()| rows)
     }
 
-    /// A range and its bars have only the values that can end one. A bucket has all that its link finds.
+    /// Ranges and histograms skip invalid dates. Other buckets count every row that their link
+    /// finds.
     pub(super) fn counted(&self, count: &Count, value: Stored) -> Stored {
         if self.are_bars || matches!(count.measure, Measure::Range(_)) {
             value.within_calendar()
@@ -154,7 +156,7 @@ impl Writer<'_> {
         &mut self.branches[at]
     }
 
-    /// Many cases take one scan. Their counts come as one text, with commas between them.
+    /// Counts many cases in one scan. The counts come back as one comma-separated text.
     fn cases(
         &mut self,
         index: usize,
@@ -175,7 +177,7 @@ impl Writer<'_> {
                         .count()
                         .max(1)];
             if let [only] = chunk {
-                // As a condition of the rows, it can use an index.
+                // In the `WHERE` clause, a single case can use an index.
                 let rows = self.rows(&Condition::all([condition.clone(), only.clone()]))?;
                 self.push(
                     index,
@@ -213,7 +215,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// A statement that gives each value, or each bucket, once for each row that has it, and that column.
+    /// Returns a statement that lists each value or bucket once per row that has it, and the column
+    /// that holds it.
     fn listed(
         &self,
         count: &Count,
@@ -240,7 +243,7 @@ impl Writer<'_> {
         } else {
             value.for_order_only()
         };
-        // A value that comes twice changes neither end of a range.
+        // Duplicates do not change a range's minimum or maximum.
         let is_distinct =
             location.route.has_distinct_values && matches!(count.measure, Measure::Values { .. });
         let is_list = !location.is_single_valued()
@@ -269,7 +272,8 @@ impl Writer<'_> {
         ))
     }
 
-    /// With no filter, the related table alone has the counts, if each of its rows belongs to a row of the list.
+    /// With no filter, the related table can be counted alone, provided that each of its rows
+    /// belongs to a row of the main table.
     fn listed_without_join(
         &self,
         count: &Count,

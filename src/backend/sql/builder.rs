@@ -1,4 +1,4 @@
-//! The mapping that an app states in code.
+//! The mapping that an app declares in code.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -23,7 +23,7 @@ pub(super) type ScopeCode = Arc<dyn Fn(&[Value]) -> Expr + Send + Sync>;
 pub(super) type OperatorCode = Arc<dyn Fn(Expr, &Value) -> Expr + Send + Sync>;
 pub(super) type SortCode = Arc<dyn Fn(&Filters) -> Expr + Send + Sync>;
 
-/// What a name of `select` gives.
+/// What a name in `select` refers to.
 pub(super) enum Selected<'a> {
     Expression(&'a Expr),
     Column(&'a str),
@@ -39,12 +39,13 @@ impl<'a> Selected<'a> {
     }
 }
 
-/// A [`Table`](super::Table) that is not yet checked against a config.
+/// A builder for a [`Table`](super::Table): a mapping that has not yet been checked against a
+/// config.
 #[derive(Clone)]
 #[must_use]
 pub struct TableBuilder {
     pub(super) dialect: Dialect,
-    /// False until a table that was only named meets its database.
+    /// False for a table from `Table::named`, until it is opened on a database.
     pub(super) has_dialect: bool,
     pub(super) name: TableName,
     pub(super) catalog: Option<Catalog>,
@@ -128,7 +129,8 @@ impl TableBuilder {
         }
     }
 
-    /// The SQL whose rows [`Catalog::from_rows`] reads. It binds nothing.
+    /// Builds the SQL that reads the catalog. Pass its rows to [`Catalog::from_rows`]. It has no
+    /// parameters.
     pub fn catalog_statement(&self, config: &FilterConfig) -> String {
         let related = self.stores.values().filter_map(|store| match store {
             Store::Related(related) => {
@@ -153,13 +155,15 @@ impl TableBuilder {
         )
     }
 
-    /// The schema that the table is in. With the catalog, the table's name may have it instead.
+    /// Sets the schema that the table is in. With a catalog, the table's name may include the
+    /// schema instead.
     pub fn schema(mut self, name: impl Into<String>) -> Self {
         self.name.schema = Some(name.into());
         self
     }
 
-    /// The unique columns, in place of the config's `key`. The catalog need not show that they are unique.
+    /// Sets the unique key columns, replacing the config's `key`. The catalog need not show that
+    /// they are unique.
     pub fn key(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             key: Some(strings(columns)),
@@ -167,7 +171,8 @@ impl TableBuilder {
         }
     }
 
-    /// The IANA zone of the timestamps that the catalog shows to have none. The default is UTC.
+    /// Sets the IANA time zone of timestamp columns that have no zone according to the catalog. The
+    /// default is UTC.
     pub fn stored_time_zone(self, name: impl Into<String>) -> Self {
         Self {
             stored_time_zone: Some(name.into()),
@@ -181,7 +186,7 @@ impl TableBuilder {
             .map_or(Ok(Zone::UTC), Zone::named)
     }
 
-    /// What the catalog says of the main table, if there is one.
+    /// What the catalog says of the main table. `None` without a catalog.
     pub(super) fn facts(&self) -> Result<Option<&TableFacts>, String> {
         let name = self
             .name
@@ -222,7 +227,8 @@ impl TableBuilder {
         }
     }
 
-    /// Maps a field, or a name of `select`, to an SQL expression: a sum, or a joined table's column.
+    /// Maps a field, or a name in `select`, to an SQL expression, such as a sum or a joined table's
+    /// column.
     ///
     /// See [`Table`](super::Table) for an example.
     pub fn expression(mut self, name: impl Into<String>, expression: impl Into<Expr>) -> Self {
@@ -265,8 +271,8 @@ impl TableBuilder {
         self
     }
 
-    /// Sorts these text fields by the column itself and not by `lower(column)`, so that an ordinary
-    /// index serves. It is for a column whose collation ignores case already.
+    /// Sorts these text fields by the column itself instead of `lower(column)`, so that an ordinary
+    /// index can be used. Use it for a column whose collation already ignores case.
     pub fn sorted_as_stored(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.sorted_as_stored
             .extend(fields.into_iter().map(Into::into));
@@ -279,13 +285,15 @@ impl TableBuilder {
         self
     }
 
-    /// Runs a search box on the database's full-text index, and ranks its relevance by that.
+    /// Runs a search box on the database's full-text index, which also ranks the results by
+    /// relevance.
     pub fn full_text(mut self, search_box: impl Into<String>, index: FullText) -> Self {
         self.full_text.insert(search_box.into(), index);
         self
     }
 
-    /// The code of a scope that has no `means`. Pass its arguments on through [`Dialect::bind`].
+    /// Sets the code for a scope that has no `means`. Bind the scope's arguments with
+    /// [`Dialect::bind`].
     ///
     /// ```
     /// # use axum_filters::{CustomOperator, Field, FilterConfig, Scope, Sort, SortOption, Syntax, ValueType};
@@ -315,7 +323,8 @@ impl TableBuilder {
         self
     }
 
-    /// The code of an operator that has no `means`. It gets the field's column and the operand.
+    /// Sets the code for an operator that has no `means`. The code receives the field's column and
+    /// the operand.
     ///
     /// See [`scope`](Self::scope) for an example.
     pub fn operator(
@@ -327,7 +336,8 @@ impl TableBuilder {
         self
     }
 
-    /// The code of a `custom` sort. It gives the expression to sort by, and NULL sorts last.
+    /// Sets the code for a `custom` sort. The code returns the expression to sort by. NULL sorts
+    /// last.
     ///
     /// See [`scope`](Self::scope) for an example.
     pub fn sort(
@@ -339,7 +349,8 @@ impl TableBuilder {
         self
     }
 
-    /// The fields that each query counts, by the app's names. A key of a family is `spec.fabric`.
+    /// Sets the fields that each query counts as facets, by the app's names for them. Name a key of
+    /// a family like `spec.fabric`.
     ///
     /// See [`Table`](super::Table) for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -362,8 +373,8 @@ impl TableBuilder {
         self
     }
 
-    /// The time limit of each fetch from this table. Without it, a [`Collection`](crate::Collection) has five
-    /// seconds, and the lower-level calls have no limit.
+    /// Sets the time limit of each fetch from this table. By default, a
+    /// [`Collection`](crate::Collection) has five seconds, and the lower-level calls have no limit.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self {
             time_limit: Some(limit),
@@ -371,7 +382,7 @@ impl TableBuilder {
         }
     }
 
-    /// How many values a facet lists besides the ticked ones. The default is 100.
+    /// Sets how many values a facet lists besides the selected values. The default is 100.
     pub fn max_facet_values(self, max_facet_values: usize) -> Self {
         Self {
             max_facet_values,

@@ -16,11 +16,13 @@ use crate::schema::stated::strings;
 use crate::value::{Text, ValueType, Zone};
 
 impl TableBuilder {
-    /// Checks that all of `config` is mapped, and that nothing is mapped that it does not have.
+    /// Builds the table, checking that every field of `config` is mapped and that the mapping names
+    /// nothing that `config` lacks.
     ///
     /// # Errors
     ///
-    /// For the first field that is not, or whose table, column or type the catalog does not bear out.
+    /// Reports the first field that is not mapped, or whose table, column or type does not match
+    /// the catalog.
     pub fn build(self, config: &FilterConfig) -> Result<Table, ConfigError> {
         if !self.has_dialect {
             return Err(ConfigError::new(

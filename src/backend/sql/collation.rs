@@ -1,4 +1,5 @@
-//! Under a collation that ignores case, a facet's group may be spelled unlike the ticked value or the choice that finds it.
+//! Under a case-insensitive collation, a facet's group may be spelled differently from the selected
+//! value or the choice that matches it.
 
 use sea_query::Expr;
 
@@ -12,8 +13,9 @@ const MAX_JOINED: usize = 90;
 
 const MAX_COMPARED_CHOICES: usize = 200;
 
-/// The values that the database itself compares each group with. MySQL's usual collations ignore accents too, each in
-/// its own way. Other choices are matched by case alone.
+/// The values that the database itself compares each group with. On MySQL these include a short
+/// list of choices, since its usual collations also ignore accents, each in its own way. Other
+/// choices are matched by case alone.
 fn compared(dialect: Dialect, ticked: &[Value], choices: Option<&Choices>) -> Vec<Value> {
     let few = choices
         .filter(|choices| dialect == Dialect::Mysql && choices.list.len() <= MAX_COMPARED_CHOICES);
@@ -28,8 +30,8 @@ fn compared(dialect: Dialect, ticked: &[Value], choices: Option<&Choices>) -> Ve
         .collect()
 }
 
-/// For a group of text, a list of numbers: 1 or 0 for whether its case is ignored, and then the same for
-/// whether it equals each compared value.
+/// For a group of text, a list of 1s and 0s. The first says whether case is ignored, and the rest
+/// say whether the group equals each compared value.
 pub(super) fn marks(value: &Stored, ticked: &[Value], choices: Option<&Choices>) -> Option<Expr> {
     if value.kind != ValueType::Text
         || matches!(value.encoding, Encoding::Json)

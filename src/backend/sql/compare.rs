@@ -1,4 +1,4 @@
-//! One test of one stored value, so that it gives what it gives in memory.
+//! Translates one test of one stored value to SQL that gives the same result as in memory.
 
 use jiff::SignedDuration;
 use rust_decimal::Decimal;
@@ -14,11 +14,13 @@ use crate::error::{Code, FilterError};
 use crate::value::letters::WHITE_SPACE;
 use crate::value::{Value, ValueType};
 
-/// A longer list, as of the nodes of a large tree, is written out, since a statement binds only so many values.
+/// A longer list, such as the nodes of a large tree, is written as literals, since a statement can
+/// bind only a limited number of values.
 const MAX_BOUND_INTEGERS: usize = 1000;
 
 impl Stored {
-    /// True, or else false or NULL. Whoever negates it must treat the two alike.
+    /// True if the value passes, and otherwise false or NULL. Code that negates the result must
+    /// treat false and NULL alike.
     pub(super) fn passes(&self, test: &Test) -> Result<Expr, FilterError> {
         let both = |min, max, below| {
             self.against(GreaterThanOrEqual, min)
@@ -102,7 +104,8 @@ impl Stored {
         }
     }
 
-    /// Imports leave an empty text where a value is missing. SQLite lets any column hold one.
+    /// Imports often store an empty string for a missing value, and SQLite allows that in any
+    /// column.
     fn may_be_empty_text(&self) -> bool {
         let is_text_column = matches!(self.encoding, Encoding::AsText | Encoding::AsDigits);
         let is_loose = self.dialect == Dialect::Sqlite
@@ -182,7 +185,7 @@ impl Stored {
                 } else {
                     "{0} = 0"
                 }),
-                // The label may be newer than what was read of the catalog.
+                // The label may have been added since the catalog was read.
                 (Encoding::Enum(_), _) => self.text().eq(Self {
                     encoding: Encoding::Native,
                     ..self.clone()
@@ -228,7 +231,8 @@ impl Stored {
         })
     }
 
-    /// PostgreSQL has that search built in. The edges are a constant, since a bound text would be parsed for each row.
+    /// PostgreSQL has the binary search built in. The edges are a constant, since bound text would
+    /// be parsed for each row.
     fn bucket_of_float(&self, edges: &[Value]) -> Option<Expr> {
         if self.dialect != Dialect::Postgres || !matches!(self.encoding, Encoding::Float(_)) {
             return None;
@@ -253,10 +257,11 @@ impl Stored {
         }
     }
 
-    /// `operator` is one of the four that order.
+    /// Compares the value with `bound`. `operator` is `<`, `<=`, `>` or `>=`.
     fn against(&self, operator: BinOper, bound: &Value) -> Expr {
         let is_upward = matches!(operator, GreaterThan | GreaterThanOrEqual);
-        // Of all that the bound stands for, whether the last is what counts.
+        // A bound can stand for a span of stored values. These operators compare with the last
+        // value of the span.
         let takes_last = matches!(operator, GreaterThan | SmallerThanOrEqual);
         if let Some(last) = self.before_repeat(bound) {
             return self.against(
@@ -333,7 +338,8 @@ impl Stored {
         }))
     }
 
-    /// The instant's number, if that has a fraction which the column cannot hold. Binding it would cost the index.
+    /// The instant as Unix time, if it has a fraction that the column cannot hold. Binding the
+    /// fraction would prevent index use.
     fn between_ticks(&self, value: &Value) -> Option<Decimal> {
         let (
             Encoding::Unix {
@@ -349,7 +355,8 @@ impl Stored {
             .filter(|number| !number.is_integer() && self.dialect != Dialect::Sqlite)
     }
 
-    /// A stored time that the clock shows twice is the earlier. For an instant of the later, the last one before those.
+    /// When clocks go back, a stored local time that occurs twice means the first occurrence. If
+    /// `value` is in the second occurrence, returns the last instant before the clocks changed.
     fn before_repeat(&self, value: &Value) -> Option<Value> {
         let (Encoding::WallClock(zone), Value::DateTime(instant)) = (&self.encoding, value) else {
             return None;
@@ -362,7 +369,8 @@ impl Stored {
         (zone.local(*instant) <= zone.local(last)).then_some(Value::DateTime(last))
     }
 
-    /// The floats that stand for the value, if it is stored as one. SQLite has floats for all decimals but whole ones.
+    /// The least and greatest floats that stand for the value, if it is stored as a float. SQLite
+    /// stores all decimals as floats, except whole numbers.
     fn floats(&self, value: &Value) -> Option<(f64, f64)> {
         let Value::Decimal(number) = value else {
             return None;

@@ -12,7 +12,8 @@ pub(super) fn count_all() -> Expr {
     Func::count(Expr::col(Asterisk)).into()
 }
 
-/// A chain of a thousand `OR`s would be deeper than SQLite parses.
+/// Joins `parts` as a balanced tree. A chain of a thousand `OR`s would be too deep for SQLite to
+/// parse.
 pub(super) fn balanced(mut parts: Vec<Expr>, join: fn(Expr, Expr) -> Expr) -> Option<Expr> {
     if parts.len() <= 8 {
         return parts.into_iter().reduce(join);

@@ -1,4 +1,5 @@
-//! Expressions that bring a column into the form that its encoding expects. No plain index serves them.
+//! Expressions that convert a column to the form that its encoding expects. They cannot use a plain
+//! index.
 
 use sea_query::Expr;
 
@@ -27,8 +28,9 @@ pub(super) enum Conversion {
     JsonOrText,
 }
 
-/// A number of 1e11 or more counts milliseconds, since as seconds it would be after the year 5000. An offset may be
-/// `+01`, `+0100` or `+01:00`. The fraction of a text is kept apart, since SQLite's functions round it.
+/// A number of 1e11 or more counts milliseconds, since as seconds it would be after the year 5000.
+/// An offset may be `+01`, `+0100` or `+01:00`. A text's fractional seconds are handled separately,
+/// since SQLite's functions round them.
 fn any_timestamp() -> String {
     let sign_at = "(16 + max(instr(substr({0}, 17), '+'), instr(substr({0}, 17), '-')))";
     let local = format!("rtrim(substr({{0}}, 1, {sign_at} - 1))");
@@ -93,7 +95,8 @@ impl Dialect {
         }
     }
 
-    /// The text without the white space around it. The characters are a constant, so that an index can have them.
+    /// The text without surrounding white space. The characters to trim are a constant, so that an
+    /// expression index can match.
     pub(super) fn trimmed(self, text: Expr, charset: &Charset) -> Expr {
         let padding = PADDING.into_iter().filter(|c| charset.can_bind(*c));
         let padding = match self {

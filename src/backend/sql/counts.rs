@@ -11,13 +11,14 @@ use crate::backend::plan::{CountPlan, Measure, Tally};
 use crate::error::{Code, FilterError};
 use crate::value::Bounds;
 
-/// SQLite joins at most 500 in one statement.
+/// SQLite allows at most 500 branches in one statement.
 const MAX_BRANCHES: usize = 400;
 
 /// A row of a [`CountQuery`]'s statement: its columns `branch`, `low`, `high` and `count`.
 pub type CountRow = (i64, Option<String>, Option<String>, i64);
 
-/// The statement for the total and the facets, with the reader of its rows. Made by [`Query::counts`].
+/// The statements that count the total and the facets, and a reader for their rows. Created by
+/// [`Query::counts`].
 pub struct CountQuery {
     query: Query,
     plan: CountPlan,
@@ -33,7 +34,8 @@ pub(super) struct CountStatements {
 }
 
 impl Query {
-    /// The statement for the total and the facets, with the reader of its rows.
+    /// Builds the [`CountQuery`] that counts the total and the facets. Histograms also need
+    /// [`CountQuery::follow_up`].
     ///
     /// ```
     /// use axum_filters::Results;
@@ -73,27 +75,32 @@ impl CountQuery {
         })
     }
 
-    /// What to run. It is one statement, unless that would bind thousands of values, or nothing is counted.
+    /// Returns the statements to run. There is usually one. There are more if one would bind
+    /// thousands of values, and none if nothing is counted.
     pub fn statements(&self) -> &[SelectStatement] {
         &self.counting.statements
     }
 
-    /// Makes the counts of the rows of all [`statements`](Self::statements).
+    /// Reads the rows of all [`statements`](Self::statements) into counts.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn read(&self, rows: impl IntoIterator<Item = CountRow>) -> Result<Counts, FilterError> {
         self.plan.finish(self.counting.tallies(&self.plan, rows)?)
     }
 
-    /// Where a range has bars, the query that counts them, since their edges depend on the range's ends. `counts`
-    /// are what [`read`](Self::read) gave, and that of the new query gives them again, with the bars. Where these
-    /// show outliers, the new query has a follow-up too, so call this until it gives `None`.
+    /// Returns the next query needed for histograms, if any. Call this on each new query until it
+    /// gives `None`.
+    ///
+    /// A histogram needs a second query, since its edges depend on the range's minimum and maximum.
+    /// Pass the `counts` that [`read`](Self::read) returned. The new query's `read` returns the
+    /// same counts with the histograms added. If a histogram shows outliers, the new query has a
+    /// follow-up too.
     ///
     /// # Errors
     ///
-    /// As [`Query::counts`].
+    /// The same as for [`Query::counts`].
     pub fn follow_up(&self, counts: &Counts) -> Result<Option<Self>, FilterError> {
         self.plan
             .follow_up(counts)
@@ -143,7 +150,7 @@ impl CountStatements {
             .and_then(|branch| self.branches.get(branch))
             .ok_or_else(foreign)?;
         let count = count.unsigned_abs();
-        // What is stored but is no value of the type counts as missing.
+        // A stored value that is invalid for the type counts as missing.
         let read = |text: Option<String>| branch.value.as_ref()?.read(&text?);
         match (
             &plan.counts()[branch.count].measure,

@@ -11,8 +11,8 @@ use crate::value::Zone;
 use crate::value::stored::UnixUnit;
 
 impl Stored {
-    /// The day of this instant. The databases' own time zones are missing, incomplete or ambiguous, so the
-    /// statement searches the zone's changes itself.
+    /// The day of this instant. The databases' own time zones are missing, incomplete or ambiguous,
+    /// so the statement searches the zone's transitions itself.
     pub(super) fn day(&self) -> Expr {
         let dialect = self.dialect;
         let (wall_clock, zone) = match &self.encoding {
@@ -79,8 +79,8 @@ impl Dialect {
     }
 }
 
-/// The seconds from a wall clock in `from` to one in `to`, each with the time on the first at which it begins.
-/// Before 1900 and after 2100 the nearest holds.
+/// The offsets in seconds from local time in `from` to local time in `to`, each with the local time
+/// in `from` at which it starts. Before 1900 and after 2100, the nearest offset applies.
 fn shifts(from: &Zone, to: &Zone) -> Vec<(DateTime, i64)> {
     let years = date(1900, 1, 1).at(0, 0, 0, 0)..date(2101, 1, 1).at(0, 0, 0, 0);
     let changes: BTreeSet<_> = from

@@ -25,7 +25,8 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// A value as a bound parameter of its own SQL type, for the code of a scope or an operator.
+    /// Binds a value as a parameter of its own SQL type. Use it in the code of a scope or an
+    /// operator.
     pub fn bind(self, value: &Value) -> Expr {
         let text = || Expr::val(value.to_string());
         match (value, self) {
@@ -40,7 +41,8 @@ impl Dialect {
                 (None, Self::Postgres) => self.sql("CAST({0} AS numeric)", &[text()]),
                 (None, Self::Mysql) => self.sql("CAST({0} AS DECIMAL(65, 30))", &[text()]),
             },
-            // PostgreSQL would cast text to a date once for each row. Arithmetic it does once in all.
+            // PostgreSQL would cast text to a date once per row, but it evaluates arithmetic only
+            // once.
             (Value::Date(day), Self::Postgres) => {
                 self.sql("DATE '1970-01-01' + {0}", &[days(*day)])
             }
@@ -72,7 +74,7 @@ impl Dialect {
         }
     }
 
-    /// A name from the config, as text in a statement.
+    /// Quotes a name from the config as a string literal.
     pub(super) fn literal(self, text: &str) -> String {
         match self {
             Self::Sqlite => SqliteQueryBuilder.value_to_string(&text.into()),
@@ -81,7 +83,8 @@ impl Dialect {
         }
     }
 
-    /// A character of a class in a regular expression. For PostgreSQL it is ASCII, since its encoding might hold no more.
+    /// Escapes a character for a regex class. For PostgreSQL the result is ASCII, since the
+    /// database's encoding may support nothing else.
     pub(super) fn in_regex(self, c: char) -> String {
         match (self, u32::from(c)) {
             _ if c.is_ascii_alphanumeric() => c.to_string(),
@@ -92,7 +95,7 @@ impl Dialect {
         }
     }
 
-    /// Texts as one: a JSON list.
+    /// Combines texts into one JSON list, as text.
     pub(super) fn json_list(self, texts: impl IntoIterator<Item = Expr>) -> Expr {
         self.to_text(
             Func::cust(if self == Self::Postgres {
@@ -106,7 +109,7 @@ impl Dialect {
         )
     }
 
-    /// A statement as this database's SQL, and the values to bind.
+    /// Renders a statement as this database's SQL, and returns it with the values to bind.
     pub fn build(self, statement: &SelectStatement) -> (String, Values) {
         match self {
             Self::Sqlite => statement.build(SqliteQueryBuilder),
@@ -115,7 +118,8 @@ impl Dialect {
         }
     }
 
-    /// SQL with `{0}`, `{1}` and so on for expressions. The visitor's text is never `template`.
+    /// Builds SQL from a template with `{0}`, `{1}` and so on for `parts`. Never put a visitor's
+    /// text in `template`.
     pub(super) fn sql(self, template: &str, parts: &[Expr]) -> Expr {
         let mut text = String::new();
         let mut values = Vec::new();
@@ -153,7 +157,7 @@ impl Dialect {
         }
     }
 
-    /// To a type that the catalog names.
+    /// Casts to a type named in the catalog.
     pub(super) fn cast(self, value: Expr, name: &str) -> Expr {
         self.sql(&format!("CAST({{0}} AS {name})"), &[value])
     }
@@ -176,8 +180,8 @@ impl Dialect {
                 "to_char(CAST({0} AS timestamptz) AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS.US')",
                 value,
             ),
-            // A cast rounds to 15 digits, or adds some. `quote` gives those that read back.
-            // Text that is no number would add up to 0.
+            // A cast rounds to 15 digits, or adds digits. `quote` gives digits that round-trip.
+            // Adding 0 would turn non-numeric text into 0.
             (Self::Sqlite, Some(ValueType::Decimal)) => self.sql(
                 "CASE WHEN CAST({0} AS NUMERIC) = {0} THEN quote({0} + 0) WHEN {0} IS NOT NULL THEN '?' END",
                 &[value],
@@ -195,7 +199,8 @@ impl Dialect {
         }
     }
 
-    /// `to_char` would make `infinity` NULL, and a year BC one AD. A cursor would then stand at another row.
+    /// `to_char` would turn `infinity` into NULL, and a BC year into an AD year. A cursor would
+    /// then point to the wrong row.
     pub(super) fn calendar_text(self, template: &str, value: Expr) -> Expr {
         let is_dated = self.in_calendar();
         self.sql(
@@ -222,8 +227,9 @@ impl Dialect {
         if self == Self::Sqlite { 32_766 } else { 65_535 }
     }
 
-    /// Above this many, statements that could be joined are kept apart. SQLite's time to prepare one
-    /// grows with the square of its parameters, and it has no round trip to save.
+    /// The most parameters in a statement that combines several statements. SQLite's time to
+    /// prepare a statement grows with the square of its parameters, and it has no round trip to
+    /// save.
     pub(super) fn batch_parameters(self) -> usize {
         if self == Self::Sqlite {
             2_000

@@ -29,18 +29,20 @@ pub(super) enum Encoding {
     EnumRank(Arc<EnumType>),
     /// MySQL's `SET`, which sorts by its bits and compares as text.
     Set,
-    /// MySQL's `YEAR`, which makes a year of any number that it is compared with.
+    /// MySQL's `YEAR`, which converts any number that it is compared with to a year.
     Year,
-    /// A decimal that is shown to so many places, and compared by more.
+    /// A decimal that is shown with this many places, but compared with more.
     Rounded(u8),
     Float(Precision),
-    /// A number in SQLite, whose column may also hold text. That is missing, but sorts as stored, for the index.
+    /// A number in SQLite, whose column may also hold text. Text counts as missing, but sorts as
+    /// stored so that the index can be used.
     NumberOrText,
     /// A boolean as a number, where only 0 is false.
     Flag,
-    /// An instant as the time on a wall clock there.
+    /// An instant as the local time in this zone.
     WallClock(Zone),
-    /// A date in SQLite, where a time may follow it. It sorts as stored, for the index.
+    /// A date in SQLite, possibly followed by a time. It sorts as stored so that the index can be
+    /// used.
     DateAndRest,
     /// An instant as a number that counts from 1970.
     Unix {
@@ -49,12 +51,12 @@ pub(super) enum Encoding {
     },
     /// A date as an instant, which has this encoding.
     Day(Box<Encoding>),
-    /// As `Day`, where only its order matters, so that no day need be worked out.
+    /// Like `Day`, for when only the order matters, so the day need not be computed.
     Instant(Box<Encoding>),
 }
 
 impl Encoding {
-    /// Whether a column of numbers can hold what is none, and so is missing.
+    /// Whether a numeric column can hold non-numbers, which count as missing.
     pub(super) fn has_non_numbers(&self) -> bool {
         matches!(
             self,
@@ -76,7 +78,7 @@ pub(super) struct EnumType {
 }
 
 impl EnumType {
-    /// MySQL's catalog has `?` for an emoji, so that labels may be misspelt and alike.
+    /// MySQL's catalog shows an emoji as `?`, so labels may be misspelt or look like duplicates.
     pub(super) fn may_be_misspelt(&self) -> bool {
         self.name.is_none() && self.labels.iter().any(|label| label.contains('?'))
     }
@@ -88,16 +90,17 @@ impl EnumType {
     }
 }
 
-/// Which text can be compared with a column. Any other would fail the statement.
+/// Which text can be compared with a column. Other text would fail the statement.
 #[derive(Clone, Debug)]
 pub(super) enum Charset {
     Unicode,
-    /// MySQL's.
+    /// The charset of a MySQL column.
     OfColumn {
         name: Text,
         collation: Text,
     },
-    /// PostgreSQL's. Text with a later character is sent as bytes.
+    /// The encoding of a PostgreSQL database. Text with a character above `last_safe` is sent as
+    /// bytes.
     OfDatabase {
         last_safe: char,
     },
@@ -117,7 +120,7 @@ pub(super) struct Stored {
     pub kind: ValueType,
     pub encoding: Encoding,
     pub charset: Charset,
-    /// The config's.
+    /// The config's time zone.
     pub zone: Zone,
 }
 
@@ -138,7 +141,8 @@ impl Stored {
             .sql(template, std::slice::from_ref(&self.stored))
     }
 
-    /// A domain over an enum has no operators. The cast costs no index.
+    /// Casts to the enum type, since a domain over an enum has no operators. The cast does not
+    /// prevent index use.
     pub(super) fn without_domain(self) -> Self {
         let Encoding::Enum(labels) = &self.encoding else {
             return self;
@@ -152,7 +156,8 @@ impl Stored {
         }
     }
 
-    /// A form of the value that compares and groups rightly. Nearly always, the column itself.
+    /// A form of the value that compares and groups correctly. This is nearly always the column
+    /// itself.
     pub(super) fn comparable(&self) -> Expr {
         match (&self.encoding, self.dialect, self.kind) {
             (encoding, ..) if encoding.has_non_numbers() => {
@@ -179,7 +184,7 @@ impl Stored {
         }
     }
 
-    /// The same value where `comparable` is already its comparable form.
+    /// The same value, read from an expression that is already in comparable form.
     pub(super) fn settled(&self, comparable: Expr) -> Self {
         let is_converted = matches!(
             self.encoding,
@@ -196,7 +201,7 @@ impl Stored {
         }
     }
 
-    /// For the least and the greatest value, and for buckets.
+    /// The form to use when only order matters: for the minimum, the maximum and buckets.
     pub(super) fn for_order_only(self) -> Self {
         match self.encoding {
             Encoding::Day(stored) => Self {
@@ -207,7 +212,8 @@ impl Stored {
         }
     }
 
-    /// For a range and its bars, to which `infinity` or `0000-00-00` can give no end.
+    /// Makes dates such as `infinity` or `0000-00-00` NULL, since they cannot bound a range or its
+    /// histogram.
     pub(super) fn within_calendar(self) -> Self {
         if !self.kind.has_days() || matches!(self.encoding, Encoding::Json) || self.is_unix_time() {
             return self;
@@ -264,7 +270,7 @@ impl Stored {
         }
     }
 
-    /// What the functions for text take.
+    /// The value in a form that SQL's text functions accept.
     pub(super) fn text(&self) -> Expr {
         match self.encoding {
             Encoding::Enum(_) => self.dialect.pick(
@@ -314,7 +320,7 @@ impl Stored {
         }
     }
 
-    /// In the column's own type, so that its index serves.
+    /// Binds `value` in the column's own type, so that the column's index can be used.
     pub(super) fn bind(&self, value: &Value) -> Expr {
         let dialect = self.dialect;
         let cast = |name: &str| dialect.cast(dialect.bind(value), name);
@@ -330,7 +336,8 @@ impl Stored {
 (_, Encoding::Cast(name), _) => cast(name),
             (_, Encoding::Enum(labels), _) if labels.name.is_some() => cast(labels.name.as_deref().unwrap_or_default()),
             (_, Encoding::EnumRank(labels), _) => Expr::val(labels.position(value).map_or(0, |at| at as i64 + 1)),
-            // What the column cannot hold would become `?`, and is NULL instead. MySQL refuses it as a bare parameter.
+            // Text that the column cannot hold would become `?`, so it is made NULL instead. MySQL
+            // rejects such text as a bare parameter.
             (Value::Text(_), _, Charset::OfColumn { name, collation }) => dialect.sql(
                 &format!(
                     "IF(CAST(CONVERT(CONVERT({{0}} USING {name}) USING utf8mb4) AS BINARY) = CAST({{0}} AS BINARY), \
@@ -342,7 +349,7 @@ impl Stored {
         }
     }
 
-    /// `value`, which is this one's comparable form, as text for [`Self::read`].
+    /// Converts `value`, the comparable form of `self`, to text for [`Self::read`].
     pub(super) fn to_text(&self, value: Expr) -> Expr {
         let dialect = self.dialect;
         match &self.encoding {
@@ -374,7 +381,8 @@ impl Stored {
         )
     }
 
-    /// False for a `numeric` of more digits than a URL's decimal has, since no link would find its rows.
+    /// False for a `numeric` with more digits than a decimal in a URL can have, since no link could
+    /// find its rows.
     pub(super) fn can_be_asked_for(&self, text: &str) -> bool {
         let is_numeric = self.kind == ValueType::Decimal
             && matches!(self.encoding, Encoding::Native)
@@ -385,7 +393,7 @@ impl Stored {
             || Decimal::from_str_exact(text.trim_end_matches('0').trim_end_matches('.')).is_ok()
     }
 
-    /// `None` for what is no value of the type, as NaN or the year 0.
+    /// `None` if the text is invalid for the type, such as NaN or the year 0.
     pub(super) fn read(&self, text: &str) -> Option<Value> {
         match (&self.encoding, self.kind) {
             (Encoding::EnumRank(labels), _) => {
@@ -402,7 +410,8 @@ impl Stored {
             (_, ValueType::Decimal) => ValueType::Decimal
                 .read_stored(&self.digits(text), &Zone::UTC)
                 .ok(),
-            // A date that sorts by the time after it has no place that a cursor could hold.
+            // A date followed by a time sorts by that time too, so a cursor cannot hold its
+            // position.
             (_, ValueType::Date) if text.len() > "2024-03-05".len() => None,
             (_, kind) => kind.read_stored(text, &Zone::UTC).ok(),
         }

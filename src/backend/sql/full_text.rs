@@ -1,10 +1,11 @@
-//! A full-text index, as the app states it.
+//! A full-text index that the app declares.
 
 use super::Dialect;
 
 /// A full-text index for [`TableBuilder::full_text`](super::TableBuilder::full_text).
 ///
-/// The database's rules for words and its ranking then hold, in place of those that memory has too.
+/// The search then follows the database's rules for words and ranking, instead of the rules shared
+/// with the in-memory backend.
 ///
 /// ```
 /// use axum_filters::sql::{Dialect, FullText, Table};
@@ -23,7 +24,7 @@ pub struct FullText(pub(super) Index);
 pub(super) enum Index {
     Tsvector {
         column: String,
-        /// With none, the database's default.
+        /// If empty, the database's default is used.
         languages: Vec<String>,
     },
     Fts5 {
@@ -34,7 +35,8 @@ pub(super) enum Index {
 }
 
 impl FullText {
-    /// PostgreSQL: a `tsvector` column, and the text search configuration that it was made with, as `english`.
+    /// Describes a PostgreSQL `tsvector` column, and the text search configuration that it was
+    /// built with, such as `english`.
     pub fn tsvector(column: impl Into<String>, language: impl Into<String>) -> Self {
         Self(Index::Tsvector {
             column: column.into(),
@@ -49,7 +51,7 @@ impl FullText {
         })
     }
 
-    /// SQLite: an FTS5 table, whose `rowid` is the main table's column `row_id`.
+    /// Describes an SQLite FTS5 table whose `rowid` equals the main table's column `row_id`.
     pub fn fts5(table: impl Into<String>, row_id: impl Into<String>) -> Self {
         Self(Index::Fts5 {
             table: table.into(),
@@ -57,7 +59,7 @@ impl FullText {
         })
     }
 
-    /// MySQL: the columns of a `FULLTEXT` index, all of them.
+    /// Describes a MySQL `FULLTEXT` index. List all of its columns.
     pub fn mysql(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(Index::Columns(
             columns.into_iter().map(Into::into).collect(),

@@ -1,4 +1,5 @@
-//! Queries in the language of each full-text index. Each word is a phrase there, so none is taken for an operator.
+//! Queries in the syntax of each full-text index. Each word is written as a phrase, so it is never
+//! read as an operator.
 
 use sea_query::{BinOper, Expr, ExprTrait, Func, SelectStatement};
 
@@ -82,14 +83,14 @@ impl FullText {
         }
     }
 
-    /// A whole number, so that a cursor holds it exactly. The best match has the greatest.
+    /// The relevance as an integer, so that a cursor holds it exactly. Higher is better.
     pub(super) fn rank(&self, table: &Mapped, query: Expr) -> Expr {
         match &self.0 {
             Index::Tsvector { column, .. } => Dialect::Postgres.sql(
                 "CAST(coalesce(ts_rank({0}, {1}), 0) * 1e9 AS bigint)",
                 &[table.column(column), query],
             ),
-            // Ranking one row at a time would count the words' rows anew for each.
+            // Ranking one row at a time would recount the words' matches for every row.
             Index::Fts5 {
                 table: index,
                 row_id,
@@ -109,7 +110,7 @@ impl FullText {
     }
 }
 
-/// The words of a phrase, as MySQL cuts them.
+/// The words of a phrase, as MySQL tokenizes it.
 pub(super) fn mysql_tokens(phrase: &str) -> impl Iterator<Item = &str> {
     phrase
         .split(|c| c == '-' || !is_name_char(c))

@@ -1,4 +1,4 @@
-//! Which of a search box's fields its full-text index has, as start-up finds it.
+//! Works out at start-up which of a search box's fields its full-text index covers.
 
 use std::collections::HashMap;
 
@@ -22,7 +22,7 @@ pub(super) struct IndexedBox {
 }
 
 impl TableBuilder {
-    /// By the name of the box.
+    /// The search boxes that have a full-text index, keyed by name.
     pub(super) fn indexed_boxes(
         &self,
         schema: &Schema,
@@ -93,7 +93,7 @@ impl TableBuilder {
             ),
             (None, None) => return Ok(None),
         };
-        // Without `matching`, an index that the app states stands for all of the fields.
+        // Without `matching`, an index that the app declares is taken to cover all of the fields.
         let has_others = search_box.matching.is_some() || vector_field.is_some();
         let is_indexed = |field: &FieldDef| {
             vector_field.as_ref() == Some(&field.name)
@@ -122,7 +122,8 @@ impl TableBuilder {
             })
     }
 
-    /// A hidden field on a `tsvector` is the index of each search box that has it.
+    /// A hidden field on a `tsvector` column is the index of every search box that includes the
+    /// field.
     fn vector_of(
         &self,
         schema: &Schema,

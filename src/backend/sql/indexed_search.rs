@@ -20,7 +20,7 @@ fn any(parts: Vec<Expr>) -> Expr {
     balanced(parts, ExprTrait::or).unwrap_or(Expr::Constant(false.into()))
 }
 
-/// The index has no punctuation, and a phrase of nothing else would match no row.
+/// The index has no punctuation, so a phrase of only punctuation would match no row.
 fn indexable_words(search: &Search) -> impl Iterator<Item = &Word> {
     search
         .words()
@@ -70,7 +70,8 @@ impl IndexedSearch<'_> {
         Some(self.indexed.index.matches(self.translator.table, query))
     }
 
-    /// Without `matching`. The words that need nothing but the index share one query.
+    /// The condition for a search without `matching`. Words that need only the index share one
+    /// query.
     fn has_words(&self) -> Result<Expr, FilterError> {
         let mut parts = Vec::new();
         let mut wanted = Vec::new();
@@ -107,7 +108,8 @@ impl IndexedSearch<'_> {
         Ok(all(parts))
     }
 
-    /// PostgreSQL skips a stop word, and finds nothing if all words are such, as in `the who`.
+    /// PostgreSQL skips stop words, and finds nothing if every word is a stop word, as in
+    /// `the who`.
     fn has_all(&self, phrases: &[&str]) -> Result<Option<Expr>, FilterError> {
         let Some(query) = self.indexed.index.query(phrases, Wanted::All) else {
             return Ok(None);
@@ -126,7 +128,7 @@ impl IndexedSearch<'_> {
         Ok(Some(found.or(all(in_text))))
     }
 
-    /// Whether the index may lack a word that matters, as it does both parts of `AT&T`.
+    /// Whether the index may omit a word that matters. For example, it omits both parts of `AT&T`.
     fn may_be_left_out(&self, phrase: &str) -> bool {
         match self.dialect() {
             Dialect::Mysql => !mysql_tokens(phrase).all(is_in_mysql_index),
@@ -135,7 +137,8 @@ impl IndexedSearch<'_> {
         }
     }
 
-    /// What the index leaves out is looked for in the text. If that is not known either, `is_assumed` is the answer.
+    /// Words that the index omits are searched for in the text columns. If those columns are
+    /// unknown, `is_assumed` is the answer.
     fn has_phrase(&self, phrase: &str, is_assumed: bool) -> Result<Expr, FilterError> {
         let index = &self.indexed.index;
         let found = self
@@ -244,10 +247,11 @@ impl IndexedSearch<'_> {
         Ok(any(places))
     }
 
-    /// That the terms which a row has weigh at least so much.
+    /// The condition that the weights of a row's matching terms add up to at least `min_weight`.
     fn weighs(&self, mut terms: Vec<(Expr, u32)>, min_weight: u32) -> Expr {
         terms.sort_by_key(|(_, weight)| *weight);
-        // The lightest terms are not enough together, so the index finds the candidates by the others.
+        // The lightest terms cannot reach the minimum together, so the index finds candidates by
+        // the other terms.
         let mut lightest = 0;
         let needed = terms.iter().skip_while(|(_, weight)| {
             lightest += weight;

@@ -6,15 +6,17 @@ use super::Dialect;
 use super::encoding::Charset;
 use crate::value::ValueType;
 
-/// The days of the calendar: up to the 28th, the longer months' last days, and leap days.
+/// Matches valid dates: days up to the 28th, the last days of longer months, and leap days.
 const DATE: &str = "(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)\
     |([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)";
 
-/// As `stored_decimal` reads them, but that a longer exponent would overflow the cast.
+/// Matches numbers as `stored_decimal` reads them, but limits the exponent, which could overflow
+/// the cast.
 const NUMBER: &str = "[-+]?[0-9]*[.]?[0-9]+([eE][-+]?[0-9]{1,3})?";
 
 impl Dialect {
-    /// A column of text may hold what is no JSON, which would fail the statement. SQLite's bytes are its JSONB.
+    /// NULL for invalid JSON, which a text column may hold and which would fail the statement. In
+    /// SQLite, a blob is taken to be JSONB.
     pub(super) fn json_or_null(self, column: Expr) -> Expr {
         match self {
             Self::Sqlite => self.sql(
@@ -26,7 +28,7 @@ impl Dialect {
         }
     }
 
-    /// A table of the items of a JSON list, or of the value itself if it is no list.
+    /// A table of the items of a JSON list, or of the value itself if it is not a list.
     pub(super) fn json_items(self, json: Expr, alias: &str) -> TableRef {
         let (function, arguments) = match self {
             Self::Sqlite => (
@@ -36,7 +38,8 @@ impl Dialect {
                     &[json],
                 ),
             ),
-            // The planner expects a tenth as many rows of this as of `jsonb_path_query`.
+            // The planner expects a tenth as many rows from this function as from
+            // `jsonb_path_query`.
             Self::Postgres => (
                 "jsonb_array_elements",
                 self.sql(
@@ -58,7 +61,7 @@ impl Dialect {
         )
     }
 
-    /// The item of such a table, if it is an object, and otherwise NULL.
+    /// The item of a `json_items` table if it is an object, and otherwise NULL.
     pub(super) fn json_object(self, alias: &str) -> Expr {
         self.pick(
             [
@@ -70,7 +73,8 @@ impl Dialect {
         )
     }
 
-    /// What an object has under a key. The key is bound, since a family's comes from the visitor.
+    /// The object's value under `key`. The key is bound, since a family's key comes from the
+    /// visitor.
     pub(super) fn json_child(self, object: Expr, key: &str) -> Expr {
         let path = if self == Self::Postgres {
             key.to_owned()
@@ -87,8 +91,8 @@ impl Dialect {
         )
     }
 
-    /// A list of all that lies under the keys, which PostgreSQL can find with no table for each step. It
-    /// multiplies its guesses of their rows, and would compile a trivial query.
+    /// A list of all values under the keys, found without a table for each step. PostgreSQL would
+    /// multiply its row estimates for those tables, and JIT-compile a trivial query.
     pub(super) fn json_descendants(self, json: Expr, keys: &[&str]) -> Expr {
         let path = postgres_path(keys);
         self.sql(
@@ -97,8 +101,8 @@ impl Dialect {
         )
     }
 
-    /// The item as a value of `kind`, or NULL if it is none. A bare cast would fail the whole query.
-    /// With `trim`, the white space around it is removed, and it is missing if nothing is left.
+    /// The item as a value of `kind`, or NULL if it is invalid. A bare cast would fail the whole
+    /// query. With `trim`, surrounding white space is removed, and an empty result is missing.
     pub(super) fn json_value(self, alias: &str, kind: ValueType, trim: Option<&Charset>) -> Expr {
         let item = self.item_and_type(alias);
         let text = self.pick(
@@ -163,7 +167,8 @@ impl Dialect {
 
     pub(super) fn json_number(self, text: Expr, kind: ValueType) -> Expr {
         let number = match self {
-            // The comparison holds for what SQLite reads whole, and it would allow spaces and `5.`.
+            // The comparison is true if SQLite parses the whole text as a number. The globs reject
+            // spaces and `5.`, which SQLite accepts.
             Self::Sqlite => self.sql(
                 "CASE WHEN CAST({0} AS NUMERIC) = {0} AND {0} GLOB '*[0-9]' AND {0} NOT GLOB '*[^0-9.eE+-]*' \
                  AND {0} NOT GLOB '*.[eE]*' THEN CAST({0} AS NUMERIC) END",
@@ -181,7 +186,7 @@ impl Dialect {
             }
         };
         match (self, kind) {
-            // Its `round` goes through a float.
+            // SQLite's `round` goes through a float.
             (Self::Sqlite, ValueType::Integer) => self.sql(
                 "CASE WHEN {0} = CAST({0} AS INTEGER) THEN CAST({0} AS INTEGER) END",
                 &[number],
@@ -219,7 +224,7 @@ impl Dialect {
     }
 }
 
-/// The `jsonpath` of all that lies under the keys.
+/// The `jsonpath` of all values under the keys.
 pub(super) fn postgres_path(keys: &[&str]) -> String {
     let steps = keys
         .iter()

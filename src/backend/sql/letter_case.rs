@@ -1,4 +1,4 @@
-//! Text without regard to case, beyond ASCII, by the same rule as in memory.
+//! Case-insensitive matching and sorting beyond ASCII, by the same rule as in memory.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -55,7 +55,8 @@ impl Dialect {
             ),
             // `LIKE` refuses a collation that is not deterministic.
             Self::Postgres => {
-                // Under the C collation `lower` folds only ASCII, and under none does it join the sigmas.
+                // Under the C collation `lower` folds only ASCII, and no collation makes it fold
+                // `ς` to `σ`.
                 let beyond_ascii: BTreeSet<_> = letters().filter(|c| !c.is_ascii()).collect();
                 let variants = beyond_ascii
                     .into_iter()
@@ -76,7 +77,7 @@ impl Dialect {
                 }
             }
             Self::Mysql => {
-                // This is the newest table of cases that MySQL and MariaDB share.
+                // This collation has the newest case mappings that MySQL and MariaDB share.
                 let lowered = self.sql(
                     "LOWER(CONVERT({0} USING utf8mb4) COLLATE utf8mb4_unicode_520_ci)",
                     &[text],
@@ -94,13 +95,13 @@ impl Dialect {
         })
     }
 
-    /// What text sorts by.
+    /// The text in lower case, for sorting.
     pub(super) fn lowered(self, text: Expr) -> Expr {
         if self != Self::Sqlite {
             return self.sql("lower({0})", &[text]);
         }
-        // SQLite lowers only ASCII, and a statement cannot count on a function having been registered.
-        // So text that has other characters is lowered one by one, through the two alphabets.
+        // SQLite lowercases only ASCII, and a statement cannot rely on a registered function. So
+        // other text is lowercased one character at a time, using `ALPHABETS`.
         let (capitals, smalls) = ALPHABETS.clone();
         self.sql(
             "CASE WHEN length({0}) < length(CAST({0} AS BLOB)) THEN (WITH RECURSIVE lowering(rest, done) AS (\

@@ -15,7 +15,7 @@ use super::route::{Route, Storage};
 use crate::condition::{Attribute, Test};
 use crate::value::{Value, Zone};
 
-/// Columns of the main row, and the way from them to the values.
+/// Where an attribute's values are: columns of the main row, and the route from those columns.
 pub(super) struct Location<'a> {
     pub dialect: Dialect,
     /// What the first hop is joined on, or else the one column or expression that holds the values.
@@ -55,7 +55,8 @@ impl Joins {
 
     fn list_json(&mut self, dialect: Dialect, json: Expr, alias: &str) {
         if dialect == Dialect::Mysql && self.is_empty() {
-            // MySQL 8 takes a subquery for constant if only `JSON_TABLE` names the outer row, and then finds nothing.
+            // If only `JSON_TABLE` refers to the outer row, MySQL 8 treats the subquery as constant
+            // and finds nothing.
             self.conditions.push(json.clone().is_not_null());
         }
         self.from.push(dialect.json_items(json, alias));
@@ -83,7 +84,7 @@ impl Location<'_> {
         self.route.hops.is_empty() && self.is_single_valued()
     }
 
-    /// Whether no row has two values.
+    /// Whether every row has at most one value.
     pub(super) fn is_single_valued(&self) -> bool {
         self.route.is_single_valued()
     }
@@ -117,8 +118,8 @@ impl Location<'_> {
             .collect()
     }
 
-    /// A test that a GIN index serves, and that every row with one of these texts passes. A text that is also a
-    /// number or a boolean may be stored as one, and has none.
+    /// A prefilter that can use a GIN index. Every row with one of the tested texts passes it.
+    /// `None` if a text looks like a number or a boolean, since JSON may store it as that type.
     pub(super) fn jsonb_prefilter(&self, test: &Test) -> Option<Expr> {
         const MAX_TEXTS: usize = 32;
         let values = match test {
@@ -210,7 +211,8 @@ impl Location<'_> {
         Some(Element::Object(object))
     }
 
-    /// The value, in the item that `open_item` gave, or else in any. Adds the tables that it needs.
+    /// The value in `item`, which comes from `open_item`, or in any item if that is `None`. Adds
+    /// the tables that the value needs to `items`.
     pub(super) fn open_value(
         &self,
         item: Option<&Element>,
@@ -252,7 +254,7 @@ impl Location<'_> {
         ))
     }
 
-    /// As `open_value`, with the tables that it needs.
+    /// Like `open_value`, but also returns the tables that the value needs.
     pub(super) fn open(&self, item: Option<&Element>, aliases: &Aliases) -> (Joins, Stored) {
         let mut items = Joins::default();
         let value = self.open_value(item, aliases, &mut items);

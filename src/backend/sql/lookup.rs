@@ -16,7 +16,8 @@ use crate::condition::Test;
 use crate::error::ConfigError;
 use crate::schema::FieldId;
 
-/// The statements that load a config's lookups, with the reader of their rows. Made by [`Table::lookups`].
+/// The statements that load a config's lookups, and a reader for their rows. Created by
+/// [`Table::lookups`].
 pub struct LookupQuery {
     config: FilterConfig,
     lookups: Vec<LookupStatement>,
@@ -34,11 +35,13 @@ pub(super) struct LookupStatement {
 type Cells = Vec<Option<String>>;
 
 impl Table {
-    /// What another driver runs to load the lookups of `config`. With sqlx, `load_lookups` does it.
+    /// Builds the statements that load the lookups of `config`, for another driver to run. With
+    /// sqlx, use `load_lookups`.
     ///
     /// # Errors
     ///
-    /// If the catalog has no such table or column, the values do not suit the field, or a lookup has no table.
+    /// Fails if the catalog lacks a lookup's table or column, the values do not suit the field, or
+    /// a lookup has no table.
     pub fn lookups(&self, config: &FilterConfig) -> Result<LookupQuery, ConfigError> {
         let mut lookups = Vec::new();
         for (number, plan) in LookupPlan::loadable(config)?.iter().enumerate() {
@@ -144,7 +147,7 @@ impl LookupStatement {
             .locate_lookup(plan)
             .map_err(|problem| plan.mistake(problem))?;
 
-        // With its table, since SQLite takes an unknown name in quotes for text.
+        // Qualified by the table, since SQLite reads an unknown quoted name as a string.
         let column = |column: &str| Expr::col((table.name.clone(), column.to_owned()));
         let stored = |name: &str| Stored {
             dialect,
@@ -227,17 +230,20 @@ fn foreign_row() -> ConfigError {
 }
 
 impl LookupQuery {
-    /// What to run. Each gives one column of text, `fact`.
+    /// Returns the statements to run. Each returns one text column, `fact`.
     pub fn statements(&self) -> &[SelectStatement] {
         &self.statements
     }
 
-    /// The config with the choices that the rows of all [`statements`](Self::statements) give. No data fails it: a row
-    /// whose value the field would refuse is left out, and one whose parent is missing or in a loop is a root.
+    /// Returns the config with lookup choices read from the rows of all
+    /// [`statements`](Self::statements).
+    ///
+    /// Bad data is never an error. A row is skipped if the field would reject its value. A row
+    /// becomes a root if its parent is missing or part of a cycle.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn read(
         &self,
         rows: impl IntoIterator<Item = impl AsRef<str>>,

@@ -1,4 +1,4 @@
-//! The rows that a mirror has found for a search with `matching`, in a statement that the database must answer.
+//! Passes the rows that a mirror found for a `matching` search into a statement for the database.
 
 use sea_query::{Expr, ExprTrait};
 
@@ -18,12 +18,13 @@ pub(super) struct MatchedRows {
 }
 
 impl Translator<'_> {
-    /// The key as the text of a cursor's position, which has every type that can be bound again.
+    /// The key, encoded like a cursor position. That encoding supports every type that can be bound
+    /// again.
     pub(super) fn key_text(&self) -> Result<Expr, FilterError> {
         Ok(self.dialect.place(&self.key_columns()?))
     }
 
-    /// The columns of the key, as an order has them.
+    /// The key's columns, as sort columns.
     pub(super) fn key_columns(&self) -> Result<Vec<SortColumn>, FilterError> {
         let mut plan = RowPlan::new(self.filters).whole_list(0);
         plan.order.clear();
@@ -62,7 +63,7 @@ impl Translator<'_> {
         })
     }
 
-    /// NULL for any other row.
+    /// The row's score, or NULL if the row is not in `scores`.
     fn score_among(&self, scores: &[(Value, u32)]) -> Result<Expr, FilterError> {
         let key = match scores.first() {
             Some((Value::Integer(_), _)) => {

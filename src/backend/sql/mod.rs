@@ -2,9 +2,9 @@
 //!
 //! With an `sqlx-*` feature, open a [`Collection`](crate::Collection) on a [`Table::named`], and fetch from that.
 //!
-//! The rest of this module is the level below. A [`Table`] says once where a config's fields are. For each
-//! request, its [`Query`] gives the statement for the rows, and one for the total and the facets. Any driver
-//! can run them.
+//! The rest of this module is lower-level. A [`Table`] maps a config's fields to the database once.
+//! For each request, its [`Query`] builds one statement for the rows, and another for the total and
+//! the facets. Any driver can run the statements.
 //!
 //! ```
 //! use axum_filters::sql::sea_query::{self, Expr, ExprTrait, PostgresQueryBuilder};

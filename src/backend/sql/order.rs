@@ -1,4 +1,4 @@
-//! The order of rows, and the rows past a place in it.
+//! The sort order of rows, and the condition for rows past a cursor position.
 
 use sea_query::{Asterisk, Expr, ExprTrait, NullOrdering, SelectStatement, UnionType};
 
@@ -17,10 +17,10 @@ pub(super) struct SortColumn {
     pub expr: Expr,
     /// How its values are bound and read back. `None` where only the database knows their type.
     pub typed: Option<Stored>,
-    /// In the direction of travel.
+    /// Reversed when paging backward.
     direction: Direction,
     may_be_null: bool,
-    /// Whether an index can have it.
+    /// Whether an index can cover the expression.
     is_plain: bool,
 }
 
@@ -97,7 +97,7 @@ impl Translator<'_> {
         let number = |number: u32| Expr::Constant((number as i32).into());
         let mut words = Vec::new();
         for mut word in search.scores() {
-            // Every row has the word somewhere, so the last place needs no test.
+            // Every row has the word somewhere, so the last case needs no test.
             let last = if word.len() > 1 { word.pop() } else { None };
             let mut case = sea_query::CaseStatement::new();
             for (found, points) in word {
@@ -156,7 +156,7 @@ impl Translator<'_> {
         })
     }
 
-    /// Keeps the rows of the plan in `select`, in their order.
+    /// Adds the plan's conditions, order, limit and offset to `select`.
     pub(super) fn page(
         &self,
         select: &mut SelectStatement,
@@ -173,7 +173,8 @@ impl Translator<'_> {
             None => Vec::new(),
         };
         if ranges.len() > 1 && columns[0].is_plain {
-            // An index cannot serve "later, or missing". It serves each, so each gives a page of keys.
+            // An index cannot serve "later, or missing", but it can serve each half. So each half
+            // selects its own page of keys.
             let mut pages = Vec::new();
             for range in ranges {
                 let mut rows = select.clone();
@@ -201,7 +202,8 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// The rows past a place: those that have or lack the first value as it does, and then any others.
+    /// Conditions for the rows past a cursor position. The first covers rows whose first sort value
+    /// is, like the cursor's, present or missing. A second, if needed, covers the remaining rows.
     fn ranges(
         &self,
         columns: &[SortColumn],

@@ -57,9 +57,10 @@ const MYSQL_TAGGED: &str = "CASE \
     WHEN HEX({0}) REGEXP '^3.3.3.3.2D' AND LENGTH({0}) <> 16 THEN CONCAT('t', CAST({0} AS CHAR)) \
     ELSE CONCAT('u', HEX({0})) END";
 
-/// MySQL sorts by the start of a text's weights, but compares all of them. Where the two may
-/// disagree, the row gets no position. That is so for long text, and for MariaDB's `uca1400`
-/// collations, which put the weights of accents and case behind those of all letters.
+/// MySQL sorts text by a prefix of its collation weights, but compares all the weights. A row gets
+/// no cursor position if sorting and comparing may disagree. They may for long text, and for
+/// MariaDB's `uca1400` collations, which put the weights of accents and case after the weights of
+/// all letters.
 const MYSQL_IF_SORTED_WHOLE: &str =
     "IF(CHAR_LENGTH({0}) > 200 OR COLLATION({0}) REGEXP 'uca1400.*_(as|cs)', NULL, {1})";
 

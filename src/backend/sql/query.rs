@@ -17,7 +17,10 @@ use crate::error::{Code, FilterError};
 /// The name of the column that has a whole row as JSON.
 pub(super) const JSON_ROW: &str = "filters_row";
 
-/// The statements for one request. Made by [`Table::query`].
+/// A builder for the SQL statements of one request. Created by [`Table::query`].
+///
+/// This is a lower-level API, for another driver or a custom `SELECT`. Most apps use a
+/// [`Collection`](crate::Collection) instead.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query {
@@ -31,7 +34,8 @@ pub struct Query {
 }
 
 impl Table {
-    /// The statements for one request.
+    /// Creates the lower-level [`Query`] for one request. Most apps use a
+    /// [`Collection`](crate::Collection) instead.
     ///
     /// See [`Query::rows`] for an example.
     pub fn query(&self, filters: &Filters) -> Query {
@@ -67,9 +71,9 @@ impl Table {
 impl Query {
     /// Builds on the app's own `SELECT`, in place of `SELECT table.* FROM table`.
     ///
-    /// Its conditions always hold, in rows, totals and facets, whatever the URL says. Its own
-    /// `ORDER BY` comes first. It must give each row once, name no two columns alike, and have no
-    /// `DISTINCT`, `UNION` or `LIMIT` of its own, except in a subquery.
+    /// The conditions of `select` always apply to rows, totals and facets, whatever the URL says.
+    /// Its own `ORDER BY` comes first. It must return each row once, have no duplicate column
+    /// names, and use `DISTINCT`, `UNION` or `LIMIT` only in a subquery.
     ///
     /// See [the module](crate::sql) for an example.
     pub fn base(self, select: SelectStatement) -> Self {
@@ -79,7 +83,7 @@ impl Query {
         }
     }
 
-    /// The fields to count, in place of the table's.
+    /// Sets the fields to count as facets, replacing the table's list.
     ///
     /// See [`counts`](Self::counts) for an example.
     pub fn facets(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -89,10 +93,12 @@ impl Query {
         }
     }
 
-    /// The statement for the rows of the page. `select=` narrows its columns to those and the key.
+    /// Builds the statement for the page's rows. `select=` narrows it to the requested columns and
+    /// the key.
     ///
-    /// With `paging.cursor` or `paging.total` it gives one row more, and with a cursor the further
-    /// column `filters_place`. Hand those to [`results`](Self::results) as they come.
+    /// With `paging.cursor` or `paging.total`, the statement returns one extra row. With a cursor,
+    /// it also returns the column `filters_place`. Pass the extra row and column to
+    /// [`results`](Self::results) unchanged.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -108,7 +114,8 @@ impl Query {
     ///
     /// # Errors
     ///
-    /// A 400 if it would bind more values than the database can, or the cursor is of another table.
+    /// Returns a 400 if the statement would bind more values than the database allows, or the
+    /// cursor belongs to another table.
     pub fn rows(&self) -> Result<SelectStatement, FilterError> {
         self.rows_of(&self.row_plan(), None)
     }
@@ -140,7 +147,7 @@ impl Query {
         self.parameters(&select).map(|_| select)
     }
 
-    /// Replaces the statement's columns with the key and these.
+    /// Replaces the statement's columns with the key and `names`.
     fn select_only(
         &self,
         select: &mut SelectStatement,
@@ -163,14 +170,15 @@ impl Query {
         Ok(())
     }
 
-    /// Puts together what another driver found: each row of [`rows`](Self::rows) with its `filters_place`,
-    /// where it has that column, and the counts.
+    /// Combines the rows and counts that another driver fetched into [`Results`].
+    ///
+    /// Pass each row of [`rows`](Self::rows) with its `filters_place`, if it has that column.
     ///
     /// See [`counts`](Self::counts) for an example.
     ///
     /// # Errors
     ///
-    /// As [`rows`](Self::rows).
+    /// The same as for [`rows`](Self::rows).
     pub fn results<T>(
         &self,
         rows: impl IntoIterator<Item = (T, Option<String>)>,
@@ -204,7 +212,7 @@ impl Query {
 
     pub(super) fn row_plan(&self) -> RowPlan {
         let plan = RowPlan::new(&self.filters);
-        // No place is known in an order of the app's own.
+        // Cursor positions are unknown under the app's own `ORDER BY`.
         let has_own_order = |base: &SelectStatement| base.clone().clear_order_by() != base;
         if plan.wants_places && self.base.as_ref().is_some_and(has_own_order) {
             return RowPlan {
@@ -229,7 +237,8 @@ impl Query {
         select
     }
 
-    /// For a subquery. Even there, `*` needs a grant on every column. The app's own `SELECT` stays as it is.
+    /// Starts a subquery. It avoids `*`, which needs a grant on every column even in a subquery.
+    /// The app's own `SELECT` is left unchanged.
     pub(super) fn start_without_columns(&self) -> SelectStatement {
         let mut select = self.start();
         if self.base.is_none() {

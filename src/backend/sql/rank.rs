@@ -1,6 +1,6 @@
 //! The rank of a value among a lookup's choices, as SQL.
 //!
-//! The order of the choices is made here and not in the database, so the statement must carry it.
+//! This crate orders the choices, not the database, so the statement must include the order.
 
 use std::fmt::Write;
 
@@ -12,22 +12,22 @@ use super::encoding::Stored;
 use crate::backend::plan::Ranking;
 use crate::value::{Value, ValueType};
 
-/// So many values are tried in turn. More are halved by a comparison first.
+/// The most values to test one by one. A longer list is first halved by a comparison.
 const MAX_TRIED: usize = 32;
 
 impl Stored {
-    /// NULL for a value that is no choice.
+    /// The value's rank, or NULL if the value is not a choice.
     pub(super) fn rank(&self, ranking: &Ranking) -> Expr {
         self.mapped(ranking.values().zip(1..))
     }
 
-    /// The number that goes with the value, or NULL. There must be at least one pair.
+    /// The number paired with the value in `ranked`, or NULL. `ranked` must not be empty.
     pub(super) fn mapped<'a>(&self, ranked: impl Iterator<Item = (&'a Value, u32)>) -> Expr {
         let text = self.to_text(self.comparable());
         let text = match self.kind {
             ValueType::Integer | ValueType::Text => text,
             ValueType::Uuid => self.dialect.sql("lower(replace({0}, '-', ''))", &[text]),
-            // Their text differs among databases, and no lookup has many of them.
+            // Databases print the other types differently, and no lookup has many such values.
             _ => {
                 let add = |case: CaseStatement, (value, rank): (&Value, u32)| {
                     case.case(
@@ -69,7 +69,7 @@ fn text_of(value: &Value) -> String {
     }
 }
 
-/// There may be more values than can be bound, so they are written out: as integers, or as bytes in digits.
+/// There may be too many values to bind, so they are written as integer or hex literals.
 fn literal(value: &Value) -> String {
     match value {
         Value::Integer(number) => number.to_string(),

@@ -2,7 +2,8 @@ use sea_query::SelectStatement;
 
 use super::name::TableName;
 
-/// Rows of another table that belong to a row. They are tested with `EXISTS`, so no row comes twice.
+/// The rows of another table that belong to a row of the main table. They are tested with `EXISTS`,
+/// so they cause no duplicate rows.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Related {
@@ -19,7 +20,7 @@ pub(super) enum RelatedRows {
 }
 
 impl Related {
-    /// The rows of `table` whose `its_column` equals the main table's `own_column`.
+    /// Relates the rows of `table` whose `its_column` equals the main table's `own_column`.
     pub fn new(
         table: impl Into<String>,
         its_column: impl Into<String>,
@@ -36,7 +37,8 @@ impl Related {
         }
     }
 
-    /// As [`new`](Self::new), from a statement: a join for many-to-many, or only the rows on sale.
+    /// Relates the rows of a `SELECT`, matched as in [`new`](Self::new). Use it for a many-to-many
+    /// join, or for a subset such as the rows on sale.
     pub fn select(
         rows: SelectStatement,
         its_column: impl Into<String>,
@@ -48,7 +50,7 @@ impl Related {
         }
     }
 
-    /// The column that holds the value of a field whose `column` has no dot, such as `tags`.
+    /// Sets the related column to read for a field whose `column` has no dot, such as `tags`.
     pub fn value(self, column: impl Into<String>) -> Self {
         Self {
             value: Some(column.into()),

@@ -1,4 +1,4 @@
-//! The way from a row to a field's values: by the app's mapping, or else by the catalog.
+//! The route from a row to a field's values, taken from the app's mapping or else from the catalog.
 
 use super::builder::Store;
 use super::catalog::{Column, ColumnType, TableFacts};
@@ -14,15 +14,16 @@ use crate::value::{StoredAs, ValueType};
 pub(super) struct Route {
     /// The tables on the way.
     pub hops: Vec<Hop>,
-    /// In the last of them, or else in the row.
+    /// A column of the last hop's table, or of the row itself if there are no hops.
     pub column: String,
     pub storage: Storage,
     pub encoding: Encoding,
     pub conversion: Option<Conversion>,
-    /// Whether a column that is not of text was found to hold an empty one, which must sort as missing.
+    /// Whether the column of a non-text field was found to hold an empty string, which must sort as
+    /// missing.
     pub has_empty_text: bool,
     pub is_jsonb: bool,
-    /// Whether no row has a value twice, by a unique index of the related table.
+    /// Whether a unique index on the related table guarantees that no row has duplicate values.
     pub has_distinct_values: bool,
     pub charset: Charset,
     pub is_never_missing: bool,
@@ -42,7 +43,7 @@ impl Route {
         Ok(())
     }
 
-    /// Whether no row has two values.
+    /// Whether every row has at most one value.
     pub(super) fn is_single_valued(&self) -> bool {
         matches!(self.storage, Storage::Direct) && self.hops.iter().all(|hop| hop.is_to_one)
     }
@@ -51,7 +52,8 @@ impl Route {
 #[derive(Clone, Debug)]
 pub(super) struct Hop {
     pub rows: RelatedRows,
-    /// Each of their columns, with the one that it equals in the table before.
+    /// The join columns: each column of `rows`, with the column that it equals in the previous
+    /// table.
     pub on: Vec<(String, String)>,
     pub is_to_one: bool,
     /// Whether the database makes sure that each of these rows belongs to one row that the user can read.
@@ -62,7 +64,7 @@ pub(super) struct Hop {
 pub(super) enum Storage {
     Direct,
     Array(Option<ArrayType>),
-    /// The keys under the column, but for that of a family.
+    /// The path of keys inside the column, not including a family's key.
     Json(Vec<String>),
 }
 
@@ -83,7 +85,7 @@ struct End<'a> {
 }
 
 impl TableBuilder {
-    /// That of text which is in no column, or in one that is converted first.
+    /// The charset of text that is not in a column, or whose column is converted first.
     pub(super) fn text_charset(&self) -> Charset {
         let catalog = self.catalog.as_ref();
         catalog.map_or(Charset::Unicode, |catalog| catalog.charset(None))
@@ -177,7 +179,8 @@ impl TableBuilder {
         ))
     }
 
-    /// Takes the step that the app has mapped, and gives what the catalog knows of that table.
+    /// Follows a relation that the app has mapped, and returns what the catalog knows of the
+    /// related table.
     fn follow_related(
         &self,
         related: &Related,
@@ -210,7 +213,8 @@ impl TableBuilder {
         Ok(facts)
     }
 
-    /// SQLite has no type for JSON, and older tables of MySQL none either. MySQL reads none from bytes.
+    /// SQLite has no JSON type, and older MySQL tables store JSON as text. MySQL cannot read JSON
+    /// from bytes.
     fn may_hold_json(&self, column: Option<&Column>) -> bool {
         let kind = column
             .zip(self.catalog.as_ref())
@@ -224,7 +228,7 @@ impl TableBuilder {
         )
     }
 
-    /// Says how the last column holds the values.
+    /// Records in `route` how the last column stores the values.
     fn end(&self, route: &mut Route, attribute: &Attribute, end: &End<'_>) -> Result<(), String> {
         let known = self.catalog.as_ref().zip(end.column);
         let kind = known.map(|(catalog, column)| catalog.column_type(self.dialect, column));
@@ -315,7 +319,7 @@ impl TableBuilder {
                 element,
             }));
         } else {
-            // NaN is no number, and `0000-00-00` has no day.
+            // NaN and `0000-00-00` count as missing, even in a `NOT NULL` column.
             let may_be_unreadable = matches!(route.encoding, Encoding::Float(_) | Encoding::Day(_))
                 || route.conversion.is_some()
                 || route.has_empty_text;

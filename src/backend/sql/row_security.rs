@@ -65,8 +65,8 @@ impl TableBuilder {
             .collect()
     }
 
-    /// The statements that make the settings, each with a semicolon. A script can bind nothing, so the values
-    /// are in hexadecimal digits.
+    /// The statements that apply the settings, each ending in a semicolon. A script cannot bind
+    /// parameters, so the values are hex-encoded.
     pub(super) fn local_settings_script(&self, config: &crate::FilterConfig) -> String {
         let statement = |setting: &LocalSetting| {
             let values = config.app_values(&setting.field);

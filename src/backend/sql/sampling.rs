@@ -10,9 +10,9 @@ use crate::backend::plan::LookupPlan;
 use crate::error::ConfigError;
 use crate::value::ValueType;
 
-/// So many values are read from each end of a table.
+/// How many values are read from each end of a table.
 const SAMPLED_ROWS: u64 = 100;
-/// The search for values that are not NULL ends after so many rows.
+/// The most rows to scan for values that are not NULL.
 const SCANNED_ROWS: u64 = 100_000;
 
 const CELL: &str = "filters_cell";
@@ -28,9 +28,12 @@ type Row = (
 );
 
 impl TableBuilder {
-    /// The statements that sample each column whose declared type leaves its form open, for
-    /// [`samples`](Self::samples) to read. Each gives one column of text, `fact`. Call this after
-    /// [`catalog`](Self::catalog). With sqlx, `load` and `Collection::sql` do it.
+    /// Builds the statements that sample columns whose declared type does not show how values are
+    /// stored.
+    ///
+    /// Call this after [`catalog`](Self::catalog), and pass the rows to [`samples`](Self::samples).
+    /// Each statement returns one text column, `fact`. With sqlx, `load` and `Collection::sql` do
+    /// this for you.
     pub fn sample_statements(&self, config: &FilterConfig) -> Vec<SelectStatement> {
         let mut sampled: Vec<(&TableFacts, &Column, ValueType)> = Vec::new();
         let attributes: Vec<_> = config
@@ -70,7 +73,7 @@ impl TableBuilder {
         sampled.into_iter().map(statement).collect()
     }
 
-    /// The columns of a lookup's table that are read as a type.
+    /// The columns of a lookup's table that are read as a type other than text.
     fn lookup_columns(&self, plan: &LookupPlan) -> Option<Vec<(&TableFacts, &Column, ValueType)>> {
         let table = self
             .catalog
@@ -158,12 +161,12 @@ impl TableBuilder {
         statement
     }
 
-    /// Takes the rows of the [`sample_statements`](Self::sample_statements). A column whose statement was not run
-    /// is read by its declared type.
+    /// Reads the rows of the [`sample_statements`](Self::sample_statements). A column whose
+    /// statement was not run is read as its declared type.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn samples(
         mut self,
         rows: impl IntoIterator<Item = impl AsRef<str>>,

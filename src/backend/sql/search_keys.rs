@@ -1,8 +1,9 @@
 //! A search as a set of keys.
 //!
-//! On related columns, its plain form is an `EXISTS` under an `OR`, which is run for every row. Each excluded word
-//! there also shrinks the planner's estimate, until it joins by nested loops. A `UNION` of keys reads each table once.
-//! That only pays where no other filter leaves few rows to test.
+//! On related columns, the plain form of a search is an `EXISTS` under an `OR`, which runs for
+//! every row. Each excluded word also shrinks the planner's estimate, until the planner joins by
+//! nested loops. A `UNION` of keys reads each table once, but only pays off if no other filter has
+//! already left few rows to test.
 
 use sea_query::{Expr, ExprTrait, SelectStatement, UnionType};
 
@@ -15,7 +16,7 @@ use crate::error::FilterError;
 
 pub(super) const FOUND_KEY: &str = "filters_found";
 
-/// Whether the search has only excluded words. Its keys are then those of the rows that it leaves out.
+/// Whether the search has only excluded words. If so, its keys identify the rows to leave out.
 fn only_excludes(search: &Search) -> bool {
     search.words().iter().all(Word::is_excluded)
 }
@@ -40,7 +41,7 @@ impl Translator<'_> {
         /// With more words, preparing the search for each facet takes longer than running it.
         const MAX_REPEATED_WORDS: usize = 16;
         let search = self.search_with_keys(condition)?;
-        // PostgreSQL counts the facets in one scan, where the others take a scan for each.
+        // PostgreSQL counts all facets in one scan. The other databases scan once per facet.
         let is_repeated = self.dialect != Dialect::Postgres
             && self.filters.schema().total() == crate::schema::stated::Total::Exact;
         let is_long = search.words().len() > MAX_REPEATED_WORDS;
@@ -67,7 +68,7 @@ impl Translator<'_> {
         can_join.then_some(search)
     }
 
-    /// Whether the condition has one part besides what the app asks.
+    /// Whether the condition has exactly one part besides the app's own conditions.
     fn is_alone(&self, condition: &Condition) -> bool {
         let app = self.filters.view().app_condition();
         let parts = condition.parts().iter();
@@ -81,7 +82,8 @@ impl Translator<'_> {
         })
     }
 
-    /// The condition of one of the parts of `whole`, if that is a search whose keys are to be used.
+    /// Translates `part` of `whole` as a test of the row's key. `None` unless `part` is a search
+    /// that should use keys.
     pub(super) fn by_keys(
         &self,
         part: &Condition,
@@ -153,7 +155,8 @@ impl Translator<'_> {
             let (joins, value) =
                 self.values_where(&self.locate(attribute)?, item_filter.as_ref())?;
             let tests: Vec<_> = words.iter().map(|word| word.is_in(attribute)).collect();
-            // Planners expect half the rows to pass a `CASE`, and few to equal a constant, as few do.
+            // Planners expect half the rows to pass a bare `CASE`, but few rows to equal a
+            // constant. Few rows is the better estimate here.
             let is_found = self.dialect.sql(
                 "CASE WHEN {0} THEN 1 ELSE 0 END = 1",
                 &[value.passes_any(&tests)?],
@@ -178,7 +181,7 @@ impl Translator<'_> {
         if self.dialect != Dialect::Postgres {
             return self.key().not_in_subquery(keys);
         }
-        // Its `NOT IN` takes quadratic time once the keys outgrow `work_mem`.
+        // PostgreSQL's `NOT IN` takes quadratic time once the keys outgrow `work_mem`.
         let is_own = Expr::col(("filters_keys", FOUND_KEY)).eq(self.key());
         Expr::exists(
             from(keys, "filters_keys")
@@ -223,7 +226,7 @@ impl Translator<'_> {
 }
 
 impl Stored {
-    /// `tests` are made of comparisons of this one value.
+    /// Whether any of `tests` passes. They must compare only this value.
     fn passes_any(&self, tests: &[Condition]) -> Result<Expr, FilterError> {
         let each = tests
             .iter()

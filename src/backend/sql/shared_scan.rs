@@ -14,7 +14,7 @@ use crate::error::FilterError;
 use crate::value::ValueType;
 
 const SHARED: &str = "filters_shared";
-/// Few enough to stay in the first statement, which has the table that they read.
+/// Few enough counts to fit in the first statement, which defines the table that they read.
 const MAX_SHARING: usize = 50;
 
 /// A count that the scan answers.
@@ -22,7 +22,7 @@ struct SharedCount {
     index: usize,
     /// `None` for the total.
     value: Option<Stored>,
-    /// The parts of the whole condition that it drops.
+    /// The indexes of the parts of the whole condition that this count ignores.
     drops: Vec<usize>,
 }
 
@@ -43,7 +43,7 @@ fn buckets_groups(count: &Count, value: &Stored) -> bool {
 }
 
 impl Writer<'_> {
-    /// Gives the counts that it wrote.
+    /// Writes the counts that can share one scan, and returns their indexes.
     pub(super) fn shared_scan(&mut self, counts: &[Count]) -> Result<Vec<usize>, FilterError> {
         let dialect = self.translator.dialect;
         let whole = self.translator.filters.condition();
@@ -57,7 +57,8 @@ impl Writer<'_> {
         }
         let scan = self.scan(counts, whole.parts(), &shared_counts)?;
 
-        // The group of all rows is the largest, and in a facet's own groups alone its column is not NULL.
+        // The group of all rows has the largest count. A facet's column is NULL outside that
+        // facet's own groups.
         let shared = || SelectStatement::new().from(SHARED).take();
         for SharedCount { index, value, .. } in &shared_counts {
             let count = &counts[*index];
@@ -110,8 +111,9 @@ impl Writer<'_> {
         Ok(shared_counts.into_iter().map(|count| count.index).collect())
     }
 
-    /// A facet that drops its own filter has other rows, which an index may find. So it shares only where
-    /// that spares doing a costly part again.
+    /// Chooses the counts that share the scan. A facet that ignores its own filter counts different
+    /// rows, which an index may find. So such a facet shares the scan only if sharing avoids
+    /// repeating a costly condition.
     fn shared_counts(
         &self,
         counts: &[Count],
@@ -120,7 +122,7 @@ impl Writer<'_> {
         let costly: Vec<_> = whole.iter().map(|part| self.is_costly(part)).collect();
         let mut shared_counts = Vec::new();
         for (index, count) in counts.iter().enumerate() {
-            // Its parts are in the order of the whole's.
+            // The count's parts are in the same order as the parts of `whole`.
             let mut own = count.rows.parts().iter().peekable();
             let drops: Vec<_> = (0..whole.len())
                 .filter(|at| own.next_if_eq(&&whole[*at]).is_none())
@@ -161,7 +163,7 @@ impl Writer<'_> {
         Ok(shared_counts)
     }
 
-    /// Whether it looks beyond the row's own columns, or into their text.
+    /// Whether the condition reads beyond the row's own columns, or searches their text.
     fn is_costly(&self, condition: &Condition) -> bool {
         match condition {
             Condition::And(parts) | Condition::Or(parts) => {
@@ -179,7 +181,8 @@ impl Writer<'_> {
         }
     }
 
-    /// It reads the rows that any of them counts, and each counts those that meet the parts that it keeps.
+    /// The scan reads every row that any count needs. Each count then includes only the rows that
+    /// meet the parts it keeps.
     fn scan(
         &self,
         counts: &[Count],

@@ -13,11 +13,12 @@ use super::{Dialect, TableBuilder};
 use crate::condition::Attribute;
 use crate::value::Text;
 
-/// Where a config's fields are in the database. Build it at start-up; it clones in constant time.
+/// A mapping from a config's fields to a database table. Build it at start-up; it clones in
+/// constant time.
 ///
-/// With the catalog, which `TableBuilder::load` reads, the config is all the mapping that it needs. Without it, a field
-/// is the column that its `column` names, unless the builder says otherwise. One table
-/// serves every config with the same fields, such as those of other languages.
+/// With a catalog, which `TableBuilder::load` reads, the config alone is enough to map the fields.
+/// Without a catalog, each field maps to the column named by its `column`, unless the builder says
+/// otherwise. One table serves every config with the same fields, such as translations of a config.
 ///
 /// ```
 /// use axum_filters::sql::sea_query::{Expr, ExprTrait};
@@ -44,22 +45,23 @@ use crate::value::Text;
 #[derive(Clone, Debug)]
 pub struct Table(pub(super) Arc<Mapped>);
 
-/// A mapping, and what checking it has found.
+/// A mapping, with the results of checking it against a config.
 #[derive(Debug)]
 pub(super) struct Mapped {
     pub mapping: TableBuilder,
     pub name: TableName,
     pub key: Vec<String>,
-    /// The key's columns that the catalog shows to be enums or sets, which compare with text in another order than they sort.
+    /// The key columns that are enums or sets, according to the catalog. Their sort order differs
+    /// from the order in which they compare with text.
     pub enum_keys: HashMap<String, Encoding>,
-    /// By the field's name.
+    /// Keyed by field name.
     pub routes: HashMap<Text, (Attribute, Route)>,
     /// The search boxes that have a full-text index, by their names.
     pub indexed_boxes: HashMap<Text, IndexedBox>,
 }
 
 impl Mapped {
-    /// Whether no row has two values of the attribute.
+    /// Whether every row has at most one value of the attribute.
     pub(super) fn is_single_valued(&self, attribute: &Attribute) -> bool {
         let known = self.routes.get(attribute.field());
         known.is_some_and(|(known, route)| {
@@ -106,31 +108,38 @@ impl Mapped {
     }
 }
 
-// A table goes into an app's state, also where no driver turns on sea-query's `thread-safe`.
+// A table goes into an app's state, so it must be `Send + Sync` even if no driver enables
+// sea-query's `thread-safe`.
 const _: fn(&Table) -> &(dyn Send + Sync) = |table| table;
 
 impl Table {
-    /// Starts the mapping. `name` is the table's name, or its alias in the app's own `SELECT`.
-    /// With the catalog it may have a schema, as `shop.products`.
+    /// Starts mapping a table in the given dialect.
+    ///
+    /// `name` is the table's name, or its alias in the app's own `SELECT`. With a catalog, the name
+    /// may include a schema, as in `shop.products`.
     ///
     /// See [`Table`] for an example.
     pub fn builder(dialect: Dialect, name: impl Into<String>) -> TableBuilder {
         TableBuilder::new(dialect, name.into())
     }
 
-    /// Starts the mapping of a table whose dialect is that of the database which it is opened on.
+    /// Starts mapping a table by name. This is the usual start for `Collection::sql`.
+    ///
+    /// The table takes its dialect from the database that it is opened on.
     pub fn named(name: impl Into<String>) -> TableBuilder {
         let mut builder = TableBuilder::new(Dialect::Sqlite, name.into());
         builder.has_dialect = false;
         builder
     }
 
-    /// The unique columns that end every ordering: the config's `key`, or else the primary key.
+    /// Returns the unique columns that break ties in every sort order: the config's `key`, or else
+    /// the primary key.
     pub fn key(&self) -> &[String] {
         &self.0.key
     }
 
-    /// A `SELECT` from this table, under its schema, with no columns yet. It starts a [`base`](super::Query::base).
+    /// Returns a `SELECT` from this table, qualified by its schema, with no columns yet. Use it to
+    /// start a [`base`](super::Query::base).
     pub fn select(&self) -> SelectStatement {
         SelectStatement::new().from(self.0.name.table_ref()).take()
     }

@@ -24,9 +24,9 @@ use crate::value::{Value, ValueType};
 /// How a statement finds the rows of a search.
 #[derive(Clone, Debug)]
 pub(super) enum SearchKeys {
-    /// It tests each row.
+    /// The statement tests each row.
     Unused,
-    /// It has a subquery for the keys.
+    /// The statement finds the keys with a subquery.
     InStatement,
     /// An earlier statement has found the keys.
     #[cfg(any(
@@ -60,7 +60,8 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// It fails only for filters of another config than the table was checked against.
+    /// Finds the attribute's values. Fails only if the filters come from a different config than
+    /// the one the table was checked against.
     pub(super) fn locate<'p>(&self, attribute: &'p Attribute) -> Result<Location<'p>, FilterError>
     where
         'a: 'p,
@@ -129,7 +130,8 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    /// True for the rows that meet it, and false or NULL for the others.
+    /// An expression that is true for rows that meet the condition, and false or NULL for other
+    /// rows.
     pub(super) fn condition(
         &self,
         condition: &Condition,
@@ -228,7 +230,8 @@ impl<'a> Translator<'a> {
         }
         items.conditions.push(test);
         if self.dialect == Dialect::Mysql && items.has_function() {
-            // MySQL makes a semi-join of `EXISTS`, in which `JSON_TABLE` loses the outer row (its bug 114897).
+            // MySQL turns `EXISTS` into a semi-join, where a MySQL bug makes `JSON_TABLE` lose the
+            // outer row.
             let count = items
                 .add_to(SelectStatement::new().expr(Expr::cust("count(*)")))
                 .take();
@@ -281,7 +284,8 @@ impl<'a> Translator<'a> {
             (None, ValueType::Uuid) => "{0} && {1}".into(),
             _ => return None,
         };
-        // sea-query takes what stands in brackets for a quoted name, so they come as parts too.
+        // sea-query reads text in brackets as a quoted name, so the brackets are passed as parts
+        // too.
         let marks: Vec<_> = (0..values.len())
             .map(|index| format!("${}", index + 3))
             .collect();
@@ -305,7 +309,7 @@ impl<'a> Translator<'a> {
             .collect()
     }
 
-    /// Adds the key's columns to those of `rows`, and gives their names there.
+    /// Adds the key's columns to `rows`, and returns their aliases.
     pub(super) fn select_keys(&self, rows: &mut SelectStatement) -> Vec<String> {
         let named = self
             .keys()
@@ -317,7 +321,7 @@ impl<'a> Translator<'a> {
             .collect()
     }
 
-    /// The values of those items alone that meet `condition`.
+    /// The attribute's values, taken only from the items that meet `condition`.
     pub(super) fn values_where(
         &self,
         location: &Location<'_>,
@@ -335,7 +339,8 @@ impl<'a> Translator<'a> {
     }
 }
 
-/// An attribute that tells where the items are. One that is mapped to an expression does not.
+/// Finds an attribute that shows where the items are. An attribute mapped to an expression cannot
+/// show this.
 fn first_item_attribute<'c>(
     condition: &'c Condition,
     table: &TableBuilder,

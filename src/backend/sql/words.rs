@@ -1,4 +1,4 @@
-//! The words of a search box, found without regard to case and accents, with no extension and no index.
+//! Finds the words of a search box, ignoring case and accents, without an extension or an index.
 
 use std::sync::LazyLock;
 
@@ -19,7 +19,8 @@ const MAX_HEX_LETTERS: usize = 64;
 const MAX_PATTERN_LETTERS: usize = 2000;
 
 impl Dialect {
-    /// `one_by_one` is the same test, word by word. For text in ASCII, one pattern finds them all in one pass.
+    /// Whether the text contains any of the words. `one_by_one` is the same test, word by word. For
+    /// ASCII text, one pattern finds all the words in one pass.
     pub(super) fn has_any_word(self, text: Expr, words: &[Text], one_by_one: Expr) -> Expr {
         let letters: usize = words.iter().map(|word| word.len()).sum();
         let is_plain = |word: &Text| word.is_ascii() && !word.is_empty();
@@ -55,7 +56,7 @@ impl Dialect {
         )
     }
 
-    /// As [`has_word`](Self::has_word), where no ASCII letter or digit may touch the word.
+    /// Like [`has_word`](Self::has_word), but no ASCII letter or digit may touch the word.
     pub(super) fn has_whole_word(
         self,
         text: Expr,
@@ -123,7 +124,8 @@ impl Dialect {
                     format!("*{}*", glob(&word)).into(),
                 ],
             ),
-            // A pattern's numbers are those of the database's encoding, which only in LATIN1 are Unicode's.
+            // Character codes in a pattern use the database's encoding. Of these encodings, only
+            // LATIN1 has Unicode's codes.
             Self::Postgres if !charset.can_bind('ÿ') => self.sql(
                 "encode(convert_to({0}, 'UTF8'), 'hex') ~ {1}",
                 &[composed, hex_regex(&word)?.into()],
@@ -140,13 +142,14 @@ impl Dialect {
                 "CASE WHEN length({0}) = octet_length(convert_to({0}, 'UTF8')) THEN strpos(lower({0}), {1}) > 0 ELSE {2} END",
                 "CASE WHEN CHAR_LENGTH({0}) = LENGTH({0}) THEN INSTR(LOWER({0}), {1}) > 0 ELSE {2} END",
             ],
-            // ASCII text holds no other word, and the database's encoding might not.
+            // ASCII text cannot contain a non-ASCII word, and the database's encoding might not be
+            // able to represent the word.
             &[text, if word.is_ascii() { word.into() } else { Expr::cust("NULL") }, by_pattern],
         ))
     }
 }
 
-/// Finds the word in the hexadecimal digits of UTF-8.
+/// A regex that finds the word in hex-encoded UTF-8.
 fn hex_regex(word: &str) -> Result<String, FilterError> {
     if word.chars().count() > MAX_HEX_LETTERS {
         return Err(FilterError::limit(
@@ -182,7 +185,7 @@ fn glob(word: &str) -> String {
     pattern
 }
 
-/// `GLOB` cannot skip accents that are characters of their own, so text that has any is copied without them.
+/// `GLOB` cannot skip combining accents, so they are stripped from text that has any.
 fn without_accents(text: Expr) -> Expr {
     static TEMPLATE: LazyLock<String> = LazyLock::new(|| {
         let stripped = ACCENTS.chars().fold("{0}".to_owned(), |text, accent| {

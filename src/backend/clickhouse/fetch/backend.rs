@@ -130,7 +130,8 @@ impl<R: Send> Backend for ClickHouseBackend<R> {
     }
 }
 
-/// Removes the last member from a row's JSON. The app's type might refuse a member that it does not know.
+/// Removes the cursor position from the end of a row's JSON, and returns it. The app's type might
+/// reject an unknown member.
 fn take_place(line: &mut String) -> Result<Option<Vec<String>>, Error> {
     let marker = format!(",\"{PLACE}\":");
     let Some((row, place)) = line

@@ -15,8 +15,8 @@ use crate::backend::driver::load_lookups;
 use crate::error::{ConfigError, FetchError};
 
 impl Collection {
-    /// A collection on a table of ClickHouse. Needs the `clickhouse` feature. This reads the catalog, checks
-    /// the config against the table, and loads the lookups.
+    /// Opens a collection on a ClickHouse table. Needs the `clickhouse` feature. This reads the
+    /// catalog, checks the config against the table, and loads the lookups.
     ///
     /// # Errors
     ///
@@ -45,8 +45,11 @@ impl Collection {
 }
 
 impl TableBuilder {
-    /// Reads the catalog, checks `config` against it as [`build`](Self::build) does, and loads the lookups. Gives the
-    /// table, and the config with their choices. Needs the `clickhouse` feature.
+    /// Reads the catalog, checks `config` against it as [`build`](Self::build) does, and loads the
+    /// lookups. Needs the `clickhouse` feature.
+    ///
+    /// Returns the table, and the config with the lookups' choices. This is a lower-level call;
+    /// most apps use [`Collection::clickhouse`], which also does these steps.
     ///
     /// # Errors
     ///
@@ -88,12 +91,16 @@ impl TableBuilder {
 }
 
 impl Table {
-    /// The config with the choices that its lookups have now, to hand to [`Live::set`](crate::Live::set). It is made on
-    /// tokio's threads for blocking work, so requests go on meanwhile. Needs the `clickhouse` feature.
+    /// Loads the lookups, and returns the config with their current choices. Needs the `clickhouse`
+    /// feature.
+    ///
+    /// Pass the result to [`Live::set`](crate::Live::set). The config is built on tokio's blocking
+    /// threads, so requests are not held up.
     ///
     /// # Errors
     ///
-    /// If the server fails, or has no such table or column. No data in the tables fails it.
+    /// Fails if the server fails, or lacks a lookup's table or column. Bad data in the tables is
+    /// never an error.
     pub async fn load_lookups(
         &self,
         client: &Client,

@@ -12,15 +12,16 @@ use crate::backend::plan::RowPlan;
 use crate::backend::{Counts, Results};
 
 impl Query {
-    /// The page of rows, the total and the facets. Needs the `clickhouse` feature. Each row is read from the
-    /// server's JSON, by its columns' names.
+    /// Fetches the page of rows, the total and the facets. Needs the `clickhouse` feature. Each row
+    /// is read from the server's JSON, by column name.
     ///
     /// This is the lower-level call, for a query with conditions of its own. Otherwise use a
     /// [`Collection`](crate::Collection).
     ///
     /// # Errors
     ///
-    /// If the server or a shard fails, the time limit is passed, a row is not a `T`, or as [`rows`](Self::rows).
+    /// Fails if the server or a shard fails, the time limit passes, a row cannot be decoded as `T`,
+    /// or [`rows`](Self::rows) fails.
     pub async fn fetch<T: DeserializeOwned>(
         &self,
         client: &Client,
@@ -34,11 +35,12 @@ impl Query {
         )
     }
 
-    /// Only the page of rows.
+    /// Fetches only the page of rows. This is a lower-level call; most apps use a
+    /// [`Collection`](crate::Collection).
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_rows<T: DeserializeOwned>(
         &self,
         client: &Client,
@@ -48,11 +50,12 @@ impl Query {
         Ok(decoded(driver.rows(RowPlan::new(&self.filters)).await)?.into_rows())
     }
 
-    /// Only the total and the facets.
+    /// Fetches only the total and the facets. This is a lower-level call; most apps use a
+    /// [`Collection`](crate::Collection).
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_counts(&self, client: &Client) -> Result<Counts, FetchError> {
         let mut fetch = InBackground::new();
         let driver = fetch.start(ClickHouseBackend::of_lines(client, self), None);

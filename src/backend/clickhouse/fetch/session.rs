@@ -16,7 +16,7 @@ const PAUSE: Duration = Duration::from_millis(100);
 
 pub(super) struct Session {
     client: Client,
-    /// The comment that the statement in hand starts with, by which it can be killed.
+    /// The comment at the start of the running statement, which identifies it for `KILL QUERY`.
     running: Option<String>,
 }
 
@@ -28,7 +28,7 @@ impl Session {
         }
     }
 
-    /// A line of JSON for each row. The client's own binary format is one that old servers lack.
+    /// Returns one line of JSON per row. Old servers lack the client's own binary format.
     pub(super) async fn run(&mut self, statement: &str) -> Result<Vec<String>, Error> {
         // An error must not come after a 200 and some of the rows.
         let query = self.start(statement).with_setting("wait_end_of_query", "1");
@@ -44,7 +44,8 @@ impl Session {
         lines
     }
 
-    /// As [`run`](Self::run), with each line as it comes. Call [`note_end`](Self::note_end) after the last.
+    /// Like [`run`](Self::run), but yields lines as they arrive. Call [`note_end`](Self::note_end)
+    /// after the last line.
     pub(super) fn stream(&mut self, statement: &str) -> Result<Lines, Error> {
         Ok(Lines {
             chunks: self.start(statement).fetch_bytes("JSONEachRow")?,
@@ -76,7 +77,7 @@ impl Session {
             .collect()
     }
 
-    /// The server goes on with a statement whose client has left.
+    /// Kills the running statement, which the server would keep running after its client has left.
     pub(super) async fn cancel(&mut self) {
         let Some(comment) = &self.running else {
             return;
@@ -120,7 +121,8 @@ impl Lines {
                 let line =
                     String::from_utf8_lossy(&self.buffer[self.start..][..length]).into_owned();
                 self.start += length + 1;
-                // After a 200, the server can report a failure only among the rows. A row has no space there.
+                // After a 200, the server can report an error only among the rows. Unlike an error,
+                // a row has no space after the colon.
                 let is_row = line.starts_with('{') && !line.starts_with("{\"exception\": ");
                 return if is_row {
                     Ok(Some(line))

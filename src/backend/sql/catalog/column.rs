@@ -13,7 +13,7 @@ use crate::backend::sql::encoding::EnumType;
 pub(in crate::backend::sql) struct Column {
     #[serde(rename = "column")]
     pub name: String,
-    /// As the database spells it, which in PostgreSQL is what a cast takes.
+    /// The type as the database spells it. In PostgreSQL, this name works in a cast.
     #[serde(rename = "type")]
     pub declared: String,
     #[serde(deserialize_with = "flag")]
@@ -23,7 +23,7 @@ pub(in crate::backend::sql) struct Column {
     pub(super) charset: Option<String>,
     pub(super) collation: Option<String>,
     generated: Option<String>,
-    /// Only MySQL's statement tells.
+    /// Only MySQL's catalog statement reports this.
     #[serde(skip)]
     pub(super) is_in_view: bool,
     /// Whether the user may not read it. Only PostgreSQL's statement lists such columns.
@@ -42,16 +42,16 @@ pub(in crate::backend::sql) enum Cell {
     Bytes,
 }
 
-/// Only PostgreSQL has booleans to put into JSON.
+/// Flags are numbers, since only PostgreSQL has booleans to put into JSON.
 fn flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
     u8::deserialize(deserializer).map(|number| number != 0)
 }
 
-/// Of an array, that of its elements.
+/// A column's type. For an array, the type of its elements.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::backend::sql) enum ColumnType {
     Text,
-    /// `char(n)` or `citext`, which must be compared with their own kind.
+    /// `char(n)` or `citext`, which must be compared with values of the same type.
     OwnText(String),
     Enum(Arc<EnumType>),
     Integer {
@@ -94,7 +94,8 @@ impl Column {
         self.declared.ends_with("[]")
     }
 
-    /// The type that an array of values is cast to, to meet this one. It has no length, which would cut them.
+    /// The type to cast an array of values to, for comparison with this column. It omits the
+    /// length, which would truncate the values.
     pub(in crate::backend::sql) fn array_type(&self, kind: &ColumnType) -> String {
         match kind {
             ColumnType::OwnText(name) => format!("{name}[]"),
@@ -106,12 +107,13 @@ impl Column {
         }
     }
 
-    /// Whether it sorts without regard to case by itself.
+    /// Whether the column already sorts case-insensitively.
     pub(in crate::backend::sql) fn ignores_case(&self) -> bool {
         self.ignores_case || self.declared.ends_with("citext")
     }
 
-    /// A view's quotient or average in MySQL has four places or more, and is compared before it is rounded to them.
+    /// In a MySQL view, a quotient or an average has four or more decimal places, but is compared
+    /// before it is rounded to them.
     pub(super) fn rounded_places(&self) -> Option<u8> {
         let places = self
             .declared
@@ -124,7 +126,7 @@ impl Column {
         (self.is_in_view && places >= 4).then_some(places)
     }
 
-    /// The names in a generated column's expression, among which are the columns that it is made of.
+    /// The names in a generated column's expression, including its source columns.
     pub(in crate::backend::sql) fn names_in_expression(&self) -> BTreeSet<&str> {
         let outside_literals = self
             .generated

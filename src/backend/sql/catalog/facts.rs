@@ -38,7 +38,7 @@ enum Fact {
         table: String,
         column: String,
     },
-    /// With no column where the index has an expression.
+    /// `column` is `None` where the index has an expression.
     Unique {
         schema: String,
         table: String,
@@ -62,7 +62,7 @@ enum Fact {
 }
 
 impl Catalog {
-    /// It covers the schemas that need no name, and those that the tables' names have.
+    /// The statement covers the schemas searched by default, and any schema named in `tables`.
     pub(in crate::backend::sql) fn statement<'a>(
         dialect: Dialect,
         tables: impl Iterator<Item = &'a str>,
@@ -78,11 +78,13 @@ impl Catalog {
         template.replace("{names}", &names.collect::<Vec<_>>().join(", "))
     }
 
-    /// Reads the rows of [`TableBuilder::catalog_statement`](crate::sql::TableBuilder::catalog_statement): the text of their one column, `fact`.
+    /// Builds a catalog from the rows of
+    /// [`TableBuilder::catalog_statement`](crate::sql::TableBuilder::catalog_statement). Pass the
+    /// text of each row's only column, `fact`.
     ///
     /// # Errors
     ///
-    /// If a row is from another statement.
+    /// Fails if a row comes from a different statement.
     pub fn from_rows(rows: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, ConfigError> {
         let facts = rows
             .into_iter()
@@ -93,7 +95,7 @@ impl Catalog {
                 "a row is not from the catalog's statement: {error}"
             ))
         })?;
-        // The parts of a key come in their order, and what amends a column after it.
+        // Sort a key's columns by position, and put facts that amend a column after that column.
         facts.sort_by_key(|fact| match fact {
             Fact::Unique { position, .. } | Fact::Reference { position, .. } => *position,
             Fact::Json { .. } | Fact::Table { .. } => 1,

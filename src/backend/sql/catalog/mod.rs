@@ -20,9 +20,9 @@ pub(super) use sample::MAX_SAMPLED_CHARS;
 /// The columns, keys and relations of a database's tables, for
 /// [`TableBuilder::catalog`](super::TableBuilder::catalog).
 ///
-/// With sqlx, `TableBuilder::load` reads it. With another driver, run
-/// [`TableBuilder::catalog_statement`](super::TableBuilder::catalog_statement) and hand its
-/// rows to [`from_rows`](Self::from_rows), or state the facts:
+/// With sqlx, `TableBuilder::load` reads the catalog. With another driver, run
+/// [`TableBuilder::catalog_statement`](super::TableBuilder::catalog_statement) and pass its rows to
+/// [`from_rows`](Self::from_rows), or declare the tables in code:
 ///
 /// ```
 /// use axum_filters::sql::{Catalog, Dialect, Table};
@@ -44,7 +44,7 @@ pub struct Catalog {
     tables: Vec<TableFacts>,
     /// PostgreSQL's enums with their labels, by the name that a cast takes.
     enums: BTreeMap<String, Vec<String>>,
-    /// PostgreSQL's, which all its columns share.
+    /// The encoding of a PostgreSQL database, which all its columns share.
     encoding: Option<String>,
 }
 
@@ -52,7 +52,7 @@ pub struct Catalog {
 pub(super) struct TableFacts {
     pub schema: Option<String>,
     pub name: String,
-    /// Whether its name alone finds it.
+    /// Whether the table can be named without its schema.
     is_visible: bool,
     /// False for a view or a partitioned table, whose unique columns the database cannot vouch for.
     is_ordinary: bool,
@@ -70,18 +70,21 @@ struct ForeignKey {
     to_table: String,
     /// Empty for the primary key.
     to_columns: Vec<String>,
-    /// Whether the database has checked every row, and hides none of the other table's.
+    /// Whether the database has validated the key for every row, and hides no rows of the
+    /// referenced table.
     is_vouched: bool,
 }
 
 impl Catalog {
-    /// With no tables.
+    /// Creates an empty catalog.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// States a table, whose name may have a schema: its columns, each with its type as in `CREATE TABLE`, and its
-    /// primary key. A view has none.
+    /// Declares a table with its columns and primary key.
+    ///
+    /// `name` may include a schema. Give each column's type as in `CREATE TABLE`. For a view, leave
+    /// the primary key empty.
     pub fn table<'a>(
         mut self,
         name: &str,
@@ -104,7 +107,8 @@ impl Catalog {
         self
     }
 
-    /// States that these columns of a table that is stated already hold the primary key of `other`.
+    /// Declares that `columns` of `table` refer to the primary key of `other`. Declare `table`
+    /// first.
     pub fn foreign_key<'a>(
         mut self,
         table: &str,
@@ -128,13 +132,13 @@ impl Catalog {
         self
     }
 
-    /// States an enum of PostgreSQL, with its labels in their order.
+    /// Declares a PostgreSQL enum, with its labels in order.
     pub fn enum_type<'a>(mut self, name: &str, labels: impl IntoIterator<Item = &'a str>) -> Self {
         self.enums.insert(name.into(), strings(labels));
         self
     }
 
-    /// A name with no schema is looked for in that of `beside` first.
+    /// Finds a table. An unqualified name is looked up in the schema of `beside` first.
     pub(super) fn find(
         &self,
         dialect: Dialect,
@@ -243,7 +247,8 @@ impl TableFacts {
             })
     }
 
-    /// With its schema only where that is needed, so that a connection's own search path still decides.
+    /// The table's name, qualified only if needed, so that a connection's own search path still
+    /// applies.
     pub(super) fn table_name(&self, must_qualify: bool) -> TableName {
         TableName {
             schema: self
@@ -254,7 +259,7 @@ impl TableFacts {
         }
     }
 
-    /// The key that the config states, once it is checked, or else the primary key.
+    /// Checks and returns the config's key, or else returns the primary key.
     pub(super) fn key(
         &self,
         dialect: Dialect,

@@ -6,7 +6,7 @@ use crate::error::suggestion;
 
 pub(in crate::backend::sql) struct Relation<'a> {
     pub to: &'a TableFacts,
-    /// Each column of that table, with the one that it equals in the table before.
+    /// The join columns: each column of `to`, with the column that it equals in the previous table.
     pub on: Vec<(String, String)>,
     /// Whether it leads to one row at most.
     pub is_outward: bool,
@@ -14,8 +14,9 @@ pub(in crate::backend::sql) struct Relation<'a> {
 }
 
 impl Catalog {
-    /// Outwards by a key's column less `_id`, or if it has several, by the table that they lead to. Inwards by the
-    /// table that holds the key.
+    /// Finds the foreign key that `step` names. An outgoing key is named by its column without
+    /// `_id`, or by its target table if it has several columns. An incoming key is named by the
+    /// table that holds it.
     pub(in crate::backend::sql) fn relation<'a>(
         &'a self,
         dialect: Dialect,
@@ -127,7 +128,7 @@ impl Catalog {
     }
 }
 
-/// Each column of `target`, with the key's own that holds it.
+/// Pairs each referenced column of `target` with the foreign key's column that refers to it.
 fn pairs<'a>(
     key: &'a ForeignKey,
     target: &'a TableFacts,

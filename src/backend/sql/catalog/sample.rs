@@ -1,7 +1,7 @@
 //! What a sample of a column shows of its form.
 //!
-//! Where the sample is clear, the column is compared as it is stored, so that its index serves. Where it is mixed
-//! or empty, an expression reads every form.
+//! If the sample shows one form, the column is compared as stored, so that its index can be used.
+//! If the sample is mixed or empty, an expression reads every form.
 
 use super::{Catalog, Cell, Column, ColumnType};
 use crate::backend::sql::Dialect;
@@ -24,7 +24,7 @@ enum Form {
     Unix(UnixUnit),
     /// A form that only a conversion reads.
     Converted,
-    /// It is none of the field's type, or says nothing of the form.
+    /// The value is invalid for the field's type, or says nothing about the form.
     Unknown,
 }
 
@@ -138,7 +138,7 @@ impl Catalog {
         }
     }
 
-    /// As [`encoding`](Self::encoding), with what the column's sample shows.
+    /// Like [`encoding`](Self::encoding), but also uses the column's sample.
     pub(in crate::backend::sql) fn sampled_encoding(
         &self,
         dialect: Dialect,
@@ -183,7 +183,8 @@ impl Catalog {
     }
 }
 
-/// For a column of SQLite whose timestamps have offsets, are mixed with numbers, or are not there yet.
+/// Chooses the encoding for an SQLite column whose timestamps have offsets or are mixed with
+/// numbers, or that is still empty.
 fn timestamps(
     declared: Encoding,
     forms: &[Form],
@@ -191,9 +192,9 @@ fn timestamps(
 ) -> (Encoding, Option<Conversion>) {
     let has_numbers = forms.iter().any(|form| matches!(form, Form::Unix(_)));
     let encoding = match declared {
-        // A date that is stored with a time is the day that it spells.
+        // A date stored with a time means the day as written.
         Encoding::DateAndRest if !has_numbers => return (declared, None),
-        // The conversion leaves text that has no offset on its own wall clock.
+        // The conversion leaves text without an offset in its own local time.
         _ if forms.is_empty() => declared,
         _ if kind == ValueType::Date => Encoding::Day(Box::new(Encoding::Native)),
         _ => Encoding::Native,

@@ -83,7 +83,8 @@ impl Catalog {
         }
     }
 
-    /// `zone` is that of timestamps that have none. The error says what would suit.
+    /// How the column stores values of `kind`. `zone` applies to timestamps without a time zone.
+    /// The error says how to fix a mismatch.
     pub(in crate::backend::sql) fn encoding(
         &self,
         dialect: Dialect,
@@ -213,7 +214,7 @@ impl ColumnType {
     }
 }
 
-/// Of `enum('a','it''s')`.
+/// Parses the labels of a type such as `enum('a','it''s')`.
 fn mysql_labels(declared: &str) -> Vec<String> {
     let mut labels = Vec::new();
     let mut chars = declared.chars().peekable();

@@ -34,7 +34,7 @@ const UNTRANSLATABLE: &str = "22P05";
 /// The SQLSTATEs that a forged cursor can cause: a data exception, or a comparison of unlike types.
 const MISMATCHES: [&str; 2] = ["22", "42883"];
 
-/// More keys of a search are not sent back in the next statements.
+/// The most keys of a search to send back in later statements.
 const MAX_FOUND_KEYS: usize = 200_000;
 /// How many batches of rows may wait to be read.
 const WAITING_BATCHES: usize = 1;
@@ -48,7 +48,7 @@ pub(super) struct SqlBackend<'c, DB: SqlxDatabase, R> {
     /// Whether a row is selected as one column of JSON.
     selects_json: bool,
     search_keys: SearchKeys,
-    /// What a mirror has found for the searches of the plan in hand.
+    /// The rows that a mirror has found for the current plan's searches.
     pub matched: Arc<[MatchedRows]>,
     read_row: fn(&JsonReader, DB::Row) -> sqlx::Result<R>,
 }
@@ -74,7 +74,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
         table: &Table,
         base: Option<SelectStatement>,
     ) -> Self {
-        // With no time limit of ours, the app may have made its own of a progress handler.
+        // If the table has no time limit, the app may enforce its own with a progress handler.
         session.can_interrupt_sqlite = table.0.mapping.time_limit.is_some();
         Self {
             session,
@@ -89,7 +89,7 @@ impl<'c, DB: SqlxDatabase> SqlBackend<'c, DB, DB::Row> {
 }
 
 impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
-    /// Says whose rows the fetch is for, before its transaction begins.
+    /// Sets the values for row-level security, before the transaction begins.
     fn prepare(&mut self, config: &FilterConfig) {
         self.session.local_settings = self.table.0.mapping.local_settings_script(config);
     }
@@ -169,7 +169,7 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         }
     }
 
-    /// The rows of the plan, by a statement that `adjust` may change.
+    /// Fetches the plan's rows. `adjust` may change the statement first.
     pub(super) async fn rows_with(
         &mut self,
         plan: &RowPlan,
@@ -201,8 +201,8 @@ impl<DB: SqlxDatabase, R> SqlBackend<'_, DB, R> {
         Ok(self.table.with_places(plan, rows)?)
     }
 
-    /// A statement that reads no row can fail only for its own values. The cursor is at fault if such a
-    /// statement fails with it, and not without it.
+    /// A statement that reads no rows can fail only because of its bound values. The cursor is at
+    /// fault if such a statement fails with the cursor and succeeds without it.
     async fn is_cursor_at_fault(
         &mut self,
         plan: &RowPlan,

@@ -47,7 +47,8 @@ impl<DB: SqlxDatabase> Source for SqlSource<DB> {
 }
 
 impl Collection {
-    /// A collection on a table of SQLite, PostgreSQL or MySQL. Needs that database's `sqlx-*` feature.
+    /// Opens a collection on a table in SQLite, PostgreSQL or MySQL. Needs that database's `sqlx-*`
+    /// feature.
     ///
     /// `database` is a URL or the app's own pool. This reads the catalog, checks the config against the
     /// table, and loads the lookups.
@@ -77,12 +78,12 @@ impl Collection {
         })
     }
 
-    /// As [`sql`](Self::sql), on a table that is built already. It reads no catalog, so it also serves a
-    /// temporary table.
+    /// Opens a collection like [`sql`](Self::sql), but on a table that is already built. It reads
+    /// no catalog, so it also works for a temporary table.
     ///
     /// # Errors
     ///
-    /// If the database cannot be reached, or is of another dialect than the table.
+    /// Fails if the database cannot be reached, or its dialect differs from the table's.
     pub async fn from_table(
         database: impl Into<Database>,
         table: &Table,
@@ -127,14 +128,15 @@ impl Collection {
         .await
     }
 
-    /// As [`fetch`](Self::fetch), on the app's own connection or in its transaction:
+    /// Fetches like [`fetch`](Self::fetch), but on the app's own connection or in its transaction:
     /// `books.fetch_on(&mut *transaction, &filters)`.
     ///
-    /// The transaction can go on afterwards, also when the time limit has passed.
+    /// The transaction remains usable afterwards, even after a timeout.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch), and a 500 if the collection is not on a database of that kind.
+    /// The same as for [`fetch`](Self::fetch), plus a 500 if the collection is not on the
+    /// connection's kind of database.
     pub async fn fetch_on<T, C>(
         &self,
         connection: &mut C,

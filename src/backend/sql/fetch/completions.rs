@@ -9,13 +9,14 @@ use crate::backend::sql::full_text::Index;
 use crate::error::FilterError;
 
 const SAMPLED_ROWS: u64 = 100;
-/// Of each column.
+/// The most characters to read from each column.
 const SAMPLED_CHARS: i32 = 2000;
 /// The stem of `running` is shorter than `runnin`, so the index is asked for this many letters fewer.
 const ENDING_LETTERS: usize = 4;
 const MIN_PREFIX_LETTERS: usize = 3;
 
-/// Gives each row's text as `fact`. `None` where there is nothing to ask.
+/// Builds a statement that returns each row's text as `fact`. `None` if there is nothing to look
+/// up.
 pub(super) fn statement(
     query: &Query,
     plan: &WordPlan,

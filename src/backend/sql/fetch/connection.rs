@@ -15,11 +15,13 @@ use super::link::{Link, Origin, Pooled};
 use crate::backend::plan::Deadline;
 use crate::backend::sql::Dialect;
 
-/// A transaction keeps a pooler from changing servers, and has the rows and the counts see the same data.
+/// A transaction keeps a pooler from switching servers, and makes the rows and the counts see the
+/// same data.
 const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ";
 /// After a statement has failed, the transaction goes on from here.
 const SAVEPOINT: &str = "filters_fetch";
-/// A server's own limit may end this much after the deadline, so that it need not change for each statement.
+/// How long after the deadline the server's own limit may expire. The slack avoids changing the
+/// limit for each statement.
 const LIMIT_SLACK: Duration = Duration::from_millis(250);
 /// Waking the reader for each row would cost more than reading it.
 const ROWS_PER_BATCH: usize = 128;
@@ -40,9 +42,9 @@ pub(super) struct Statement<DB: SqlxDatabase> {
     pub sql: String,
     pub values: Values,
     pub deadline: Deadline,
-    /// Whether it may replace a progress handler that the app has set on SQLite.
+    /// Whether the statement may replace a progress handler that the app has set on SQLite.
     pub can_interrupt_sqlite: bool,
-    /// They are made if this statement is the first.
+    /// The settings to apply if this is the session's first statement.
     pub local_settings: String,
     /// If this is given, the rows are sent there in batches, and not returned.
     pub rows_go_to: Option<mpsc::Sender<Vec<DB::Row>>>,
@@ -142,8 +144,8 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         };
         let connection = self.link.connection()?;
         if statement.can_interrupt_sqlite {
-            // The handler stays on the connection. sqlx holds a statement's text for as long as it runs,
-            // so by that the handler leaves all later statements alone.
+            // The handler stays on the connection. sqlx holds a statement's text only while it
+            // runs, so checking the text keeps the handler from stopping later statements.
             let text = Arc::downgrade(&sql);
             let watch = self.watch.clone();
             DB::watch(connection, move || {
@@ -160,7 +162,8 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
         };
         let mut batches = rows.try_chunks(ROWS_PER_BATCH);
         while let Some(batch) = batches.try_next().await.map_err(|error| error.1)? {
-            // With no reader left, the rest is still read, so that the connection is in order once it is cancelled.
+            // Keep reading even if the receiver is gone, so that the connection is usable after
+            // cancellation.
             _ = sender.send(batch).await;
         }
         Ok(Vec::new())
@@ -204,11 +207,11 @@ impl<'c, DB: SqlxDatabase> FetchConnection<'c, DB> {
     }
 }
 
-/// They last until the transaction ends.
+/// The statement that applies our settings until the transaction ends.
 ///
-/// Compiling a statement of many conditions takes far longer than running it, and cannot be cancelled.
-/// The check of the client's connection stops a statement when we close that as a last resort. It exists
-/// from version 14, and not on Windows.
+/// JIT-compiling a statement with many conditions takes far longer than running it, and cannot be
+/// cancelled. The client connection check stops a statement when we close its connection as a last
+/// resort. The check exists from PostgreSQL 14, except on Windows.
 fn postgres_settings(tag: &str) -> String {
     format!(
         "SELECT set_config('jit', 'off', true), \
@@ -219,7 +222,7 @@ fn postgres_settings(tag: &str) -> String {
     )
 }
 
-/// A shorter `statement_timeout` of the app's own stays.
+/// Keeps the app's own `statement_timeout` if that is shorter.
 fn statement_timeout(limit: Duration) -> String {
     let millis = (limit.as_millis() + 1).min(i32::MAX.unsigned_abs().into());
     let own = "extract(epoch FROM CAST(current_setting('statement_timeout') AS interval)) * 1000";
@@ -228,8 +231,8 @@ fn statement_timeout(limit: Duration) -> String {
     )
 }
 
-/// MariaDB and MySQL each read their own form of the limit, and take the other for a comment. A setting of
-/// the session would outlast a request that is dropped.
+/// MariaDB and MySQL each read their own form of the limit, and treat the other form as a comment.
+/// A session setting would outlive a dropped request.
 fn with_mysql_limit(sql: &str, limit: Option<Duration>) -> String {
     let Some((limit, rest)) = limit.zip(sql.strip_prefix("SELECT ")) else {
         return format!("{MYSQL_MARK} {sql}");

@@ -13,7 +13,7 @@ const MAX_CACHED_BYTES: usize = 8192;
 
 /// An sqlx database whose `sqlx-*` feature is on.
 pub trait SqlxDatabase: sqlx::Database + sealed::Run {
-    /// Its dialect, for code that is generic over the database.
+    /// The database's dialect, for code that is generic over the database.
     const DIALECT: Dialect;
 }
 
@@ -33,7 +33,8 @@ pub(super) mod sealed {
             sql: String,
         ) -> impl Future<Output = sqlx::Result<Vec<Self::Row>>> + Send;
 
-        /// Has SQLite interrupt its statements whenever `should_stop` says so. The servers have other ways.
+        /// Makes SQLite interrupt its statements when `should_stop` returns true. PostgreSQL and
+        /// MySQL are cancelled in other ways.
         fn watch(
             connection: &mut Self::Connection,
             should_stop: impl Fn() -> bool + Send + 'static,
@@ -95,7 +96,7 @@ macro_rules! database {
             }
 
             fn count(row: &Self::Row) -> sqlx::Result<CountRow> {
-                // SQLite takes any bytes for text. Bytes that are not UTF-8 are no value.
+                // SQLite accepts any bytes as text. Invalid UTF-8 counts as missing.
                 let low = Self::text(row, "low");
                 let high = Self::text(row, "high");
                 Ok((row.try_get(0)?, low, high, row.try_get(3)?))
@@ -120,7 +121,7 @@ database!(
         connection: &mut Self::Connection,
         should_stop: impl Fn() -> bool + Send + 'static,
     ) -> sqlx::Result<()> {
-        /// Of SQLite's virtual machine. So many take some microseconds.
+        /// Steps of SQLite's virtual machine. This many take a few microseconds.
         const STEPS_PER_CHECK: i32 = 1000;
         let mut handle = connection.lock_handle().await?;
         handle.set_progress_handler(STEPS_PER_CHECK, move || !should_stop());

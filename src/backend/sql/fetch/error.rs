@@ -32,7 +32,8 @@ fn kind_of_report(error: &dyn sqlx::error::DatabaseError) -> FetchErrorKind {
         return kind_of_sqlite_code(&code);
     }
     match &*code {
-        // Cancelled in PostgreSQL, its `lock_timeout`, and interrupted in MySQL.
+        // In order: PostgreSQL's cancellation, PostgreSQL's `lock_timeout`, and MySQL's
+        // interruption.
         "57014" | "55P03" | "70100" => FetchErrorKind::TimedOut,
         // The classes for a lost connection, a conflict, a lack of resources and a shutdown.
         _ if ["08", "40", "53", "57"]

@@ -15,8 +15,8 @@ pub(super) const MYSQL_MARK: &str = "/* axum-filters */";
 
 /// What a session shares with whoever cancels its statement.
 pub(super) struct Watch {
-    /// On PostgreSQL, the end of the transaction's `application_name`. A process ID would be another
-    /// server's behind a load balancer, and another client's behind a pooler.
+    /// On PostgreSQL, the suffix of the transaction's `application_name`. A process ID could belong
+    /// to another server behind a load balancer, or to another client behind a pooler.
     pub tag: String,
     /// On MySQL, the connection's ID.
     pub connection_id: AtomicU64,
@@ -71,7 +71,7 @@ impl<DB: SqlxDatabase> Interrupter<DB> {
         Ok(())
     }
 
-    /// Whether the statement was still running.
+    /// Cancels the statement, and returns whether it was still running.
     pub(super) async fn interrupt(&mut self) -> sqlx::Result<bool> {
         let Some(connection) = &mut self.connection else {
             return Ok(false);
@@ -95,7 +95,7 @@ impl<DB: SqlxDatabase> Interrupter<DB> {
         Ok(is_running)
     }
 
-    /// For a statement whose end nobody waits for.
+    /// Cancels a statement that nobody is waiting for.
     pub(super) async fn interrupt_abandoned(&mut self) -> sqlx::Result<()> {
         self.connect().await?;
         loop {
@@ -106,7 +106,7 @@ impl<DB: SqlxDatabase> Interrupter<DB> {
         }
     }
 
-    /// Says goodbye, so that the server logs no lost connection.
+    /// Closes the connection cleanly, so that the server does not log it as lost.
     pub(super) async fn close(self) {
         if let Some(connection) = self.connection {
             _ = connection.close().await;

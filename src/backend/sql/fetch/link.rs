@@ -1,4 +1,4 @@
-//! A connection, however a fetch has come by it.
+//! The connection of a fetch, from a pool or from the app.
 
 use sqlx::pool::PoolConnection;
 use sqlx::{Pool, Transaction};
@@ -39,7 +39,8 @@ impl<DB: SqlxDatabase> Link<'_, DB> {
     }
 }
 
-/// A pool's connection that is closed, and not given back, if it is dropped in a statement or a transaction.
+/// A pooled connection. If dropped during a statement or a transaction, it is closed instead of
+/// being returned to the pool.
 pub(super) struct Pooled<DB: SqlxDatabase> {
     connection: Option<PoolConnection<DB>>,
     is_reusable: bool,

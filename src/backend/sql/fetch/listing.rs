@@ -6,9 +6,10 @@ use crate::backend::collection::{members_of, read_row};
 use crate::backend::sql::Table;
 use crate::backend::{Collection, Results};
 
-/// A table behind a database URL, with its config. It clones in constant time.
+/// A database table opened by URL, with its config. It clones in constant time.
 ///
-/// This is a [`Collection`] with no time limit and fewer options, so prefer [`Collection::sql`].
+/// This is a lower-level wrapper around a [`Collection`], with no time limit and fewer options.
+/// Prefer [`Collection::sql`].
 ///
 /// ```no_run
 /// use axum_filters::FilterConfig;
@@ -28,7 +29,8 @@ impl Listing {
     ///
     /// # Errors
     ///
-    /// If the database cannot be reached, or as [`TableBuilder::load`](crate::sql::TableBuilder::load).
+    /// Fails if the database cannot be reached, or for the same reasons as
+    /// [`TableBuilder::load`](crate::sql::TableBuilder::load).
     pub async fn connect(
         url: &str,
         table: &str,
@@ -42,12 +44,13 @@ impl Listing {
         Ok(Self(collection.with_time_limit(None)))
     }
 
-    /// The config with the choices of its lookups.
+    /// Returns the config, with the choices of its lookups.
     pub fn config(&self) -> FilterConfig {
         self.0.config()
     }
 
-    /// The same, for [`FilterLayer::live`](crate::FilterLayer::live) where the app calls [`reload`](Self::reload).
+    /// Returns the config as a live value. Pass it to
+    /// [`FilterLayer::live`](crate::FilterLayer::live) if the app calls [`reload`](Self::reload).
     pub fn live_config(&self) -> &Live<FilterConfig> {
         self.0.live_config()
     }
@@ -56,13 +59,15 @@ impl Listing {
     ///
     /// # Errors
     ///
-    /// As [`Table::load_lookups`]. The config then stays as it was.
+    /// The same as for [`Table::load_lookups`]. After an error, the config is unchanged.
     pub async fn reload(&self) -> Result<(), LoadError> {
         self.0.reload().await.map_err(LoadError::narrowed)
     }
 
-    /// The page of rows, the total and the facets. A row is an object of its columns, but for those of bytes, in the
-    /// form that the database's JSON gives them.
+    /// Fetches the page of rows, the total and the facets.
+    ///
+    /// Each row is read from an object of its columns, as the database writes them in JSON. Binary
+    /// columns are left out.
     ///
     /// # Errors
     ///

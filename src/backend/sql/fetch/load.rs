@@ -17,8 +17,11 @@ use crate::backend::sql::{Catalog, Dialect, Table, TableBuilder};
 use crate::error::{ConfigError, FetchError};
 
 impl TableBuilder {
-    /// Reads the catalog, checks `config` against it as [`build`](Self::build) does, and loads the lookups. Gives the
-    /// table, and the config with their choices. Needs an `sqlx-*` feature.
+    /// Reads the catalog, checks `config` against it as [`build`](Self::build) does, and loads the
+    /// lookups. Needs an `sqlx-*` feature.
+    ///
+    /// Returns the table, and the config with the lookups' choices. This is a lower-level call;
+    /// most apps use [`Collection::sql`](crate::Collection::sql), which also does these steps.
     ///
     /// ```no_run
     /// use axum_filters::FilterConfig;
@@ -78,12 +81,16 @@ impl TableBuilder {
 }
 
 impl Table {
-    /// The config with the choices that its lookups have now, to hand to [`Live::set`](crate::Live::set). It is made on
-    /// tokio's threads for blocking work, so requests go on meanwhile. Needs an `sqlx-*` feature.
+    /// Loads the lookups, and returns the config with their current choices. Needs an `sqlx-*`
+    /// feature.
+    ///
+    /// Pass the result to [`Live::set`](crate::Live::set). The config is built on tokio's blocking
+    /// threads, so requests are not held up.
     ///
     /// # Errors
     ///
-    /// If the database fails, or has no such table or column. No data in the tables fails it.
+    /// Fails if the database fails, or lacks a lookup's table or column. Bad data in the tables is
+    /// never an error.
     pub async fn load_lookups<DB: SqlxDatabase>(
         &self,
         pool: &Pool<DB>,
@@ -98,7 +105,7 @@ impl Table {
     }
 }
 
-/// A sample that fails or is slow, as that of a large view may be, does not stop the start.
+/// A sample that fails or is slow, as on a large view, does not stop start-up.
 async fn sample<DB: SqlxDatabase>(pool: &Pool<DB>, statement: &SelectStatement) -> Vec<String> {
     const TIME_LIMIT: Duration = Duration::from_secs(3);
     let mut session = Session::on_pool(pool);

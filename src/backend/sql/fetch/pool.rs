@@ -6,7 +6,8 @@ use sqlx::Pool;
 
 use crate::error::FetchError;
 
-/// What a [`Collection`](crate::Collection::sql) connects to. A URL converts into it, and so does an sqlx pool.
+/// The database that a [`Collection`](crate::Collection::sql) connects to. Convert a URL or an sqlx
+/// pool into it.
 ///
 /// A URL starts with `sqlite:`, `postgres://` or `mysql://`, and gets a pool with sqlx's defaults.
 #[derive(Clone)]

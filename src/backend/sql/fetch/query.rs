@@ -11,7 +11,7 @@ use crate::backend::sql::Query;
 use crate::backend::{Counts, Results};
 
 impl Query {
-    /// The page of rows, the total and the facets. Needs an `sqlx-*` feature.
+    /// Fetches the page of rows, the total and the facets. Needs an `sqlx-*` feature.
     ///
     /// This is the lower-level call, for rows as sqlx decodes them and for a [`base`](Self::base). Otherwise use a
     /// [`Collection`](crate::Collection). It has no time limit unless [the table has one](crate::sql::TableBuilder::time_limit).
@@ -37,7 +37,7 @@ impl Query {
     ///
     /// # Errors
     ///
-    /// If the database fails, a row is not a `T`, or as [`rows`](Self::rows).
+    /// Fails if the database fails, a row cannot be decoded as `T`, or [`rows`](Self::rows) fails.
     pub async fn fetch<T, DB>(&self, pool: &Pool<DB>) -> Result<Results<T>, FetchError>
     where
         DB: SqlxDatabase,
@@ -50,13 +50,16 @@ impl Query {
         decoded(found)
     }
 
-    /// As [`fetch`](Self::fetch), on one connection or in a transaction: `query.fetch_on(&mut *transaction)`.
+    /// Fetches like [`fetch`](Self::fetch), but on one connection or in a transaction:
+    /// `query.fetch_on(&mut *transaction)`.
+    ///
+    /// This is a lower-level call; most apps use a [`Collection`](crate::Collection).
     ///
     /// See [`fetch`](Self::fetch) for an example.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_on<T, C>(&self, connection: &mut C) -> Result<Results<T>, FetchError>
     where
         C: Connection<Database: SqlxDatabase>,
@@ -69,13 +72,14 @@ impl Query {
         decoded(found)
     }
 
-    /// Only the page of rows.
+    /// Fetches only the page of rows. This is a lower-level call; most apps use a
+    /// [`Collection`](crate::Collection).
     ///
     /// See [`fetch`](Self::fetch) for an example.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_rows<T, DB>(&self, pool: &Pool<DB>) -> Result<Vec<T>, FetchError>
     where
         DB: SqlxDatabase,
@@ -88,13 +92,14 @@ impl Query {
         Ok(decoded(found)?.into_rows())
     }
 
-    /// Only the total and the facets.
+    /// Fetches only the total and the facets. This is a lower-level call; most apps use a
+    /// [`Collection`](crate::Collection).
     ///
     /// See [`fetch`](Self::fetch) for an example.
     ///
     /// # Errors
     ///
-    /// As [`fetch`](Self::fetch).
+    /// The same as for [`fetch`](Self::fetch).
     pub async fn fetch_counts<DB: SqlxDatabase>(
         &self,
         pool: &Pool<DB>,

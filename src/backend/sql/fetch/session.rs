@@ -53,7 +53,7 @@ struct Outcome<'c, DB: SqlxDatabase> {
 }
 
 impl<DB: SqlxDatabase> Session<'static, DB> {
-    /// It takes a connection when its first statement runs.
+    /// The session takes a connection when its first statement runs.
     pub(super) fn on_pool(pool: &Pool<DB>) -> Self {
         Self::new(Origin::Pool(pool.clone()), Some(pool))
     }
@@ -106,7 +106,7 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
         }
     }
 
-    /// Waits for the statement in hand. If this future is dropped, the statement stays in hand.
+    /// Waits for the running statement. If this future is dropped, the session keeps the statement.
     async fn finish(&mut self) -> sqlx::Result<Vec<DB::Row>> {
         let State::Busy(running) = &mut self.state else {
             return Ok(Vec::new());
@@ -122,7 +122,8 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
         }
         self.watch.set_cancelled(true);
         if !self.watch.is_connected.load(Ordering::Relaxed) {
-            // The pool may be testing a connection, and would close that if it were disturbed.
+            // The pool may be testing a connection, and would close it if the test were
+            // interrupted.
             _ = timeout(Interrupter::<DB>::PAUSE, self.finish()).await;
             if !self.watch.is_connected.load(Ordering::Relaxed) {
                 self.state = State::Closed;
@@ -154,7 +155,8 @@ impl<'c, DB: SqlxDatabase> Session<'c, DB> {
                 Either::Left((connected, _)) => connected?,
                 Either::Right(_) => break,
             }
-            // This runs to its end, so that no cancellation is on its way when the next statement starts.
+            // This is awaited to completion, so that no cancellation is in flight when the next
+            // statement starts.
             interrupter.interrupt().await?;
         }
         Ok(())

@@ -48,7 +48,8 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         }
     }
 
-    /// The database cannot answer a search with `matching`, so it is told which of `rows` each has found.
+    /// The database cannot answer a search with `matching`, so this tells it which of `rows` each
+    /// such search found.
     async fn tell_database(
         &mut self,
         filters: &Filters,
@@ -89,7 +90,8 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         Ok(())
     }
 
-    /// Finds the page's keys in the copy, and reads those of its rows that the visitor may still see.
+    /// Finds the page's keys in the copy, then reads the rows that the visitor may still see from
+    /// the database.
     async fn rows_by_key(
         &mut self,
         plan: &RowPlan,
@@ -98,8 +100,8 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
         let Some(mut in_copy) = self.copy.row_plan(plan) else {
             return Ok(None);
         };
-        // Where a further row tells that a page follows, spare keys make up for rows that are gone. Otherwise
-        // such a page is just shorter, so that the next one repeats nothing.
+        // If an extra row signals a next page, spare keys make up for rows that are gone. Otherwise
+        // the page is just shorter, so that the next page has no duplicates.
         let paging = plan.filters().schema().paging.as_ref();
         let looks_ahead = paging.is_some_and(Paging::looks_ahead);
         let wanted = if looks_ahead {
@@ -126,7 +128,7 @@ impl<DB: SqlxDatabase> MirrorBackend<DB> {
             limit: None,
             ..plan.clone()
         };
-        // A cursor holds a row's values as they are now, so its page must be in their order.
+        // A cursor holds a row's current values, so the page must be sorted by the current values.
         let order = (!plan.wants_places).then(|| order_of(&keys));
         if order.is_some() {
             by_key.order.clear();

@@ -20,7 +20,8 @@ pub(super) struct TableCopy {
 /// Where memory may differ from the database. Each set has the names of fields.
 #[derive(Default)]
 pub(super) struct CopyFacts {
-    /// Fields with a stored value that is not of their type, or with values that the collation takes for equal.
+    /// Fields with a stored value of the wrong type, or with different values that the collation
+    /// treats as equal.
     pub inexact: HashSet<Text>,
     /// Fields whose collation may find a stored text by another spelling.
     pub loosely_compared: HashSet<Text>,
@@ -28,8 +29,9 @@ pub(super) struct CopyFacts {
     pub indexed_searches: HashSet<Text>,
     /// Search boxes with `matching` whose fields the copy holds.
     pub word_searches: HashSet<Text>,
-    /// The paths whose items were kept apart. Under any other, each attribute is a list in the row.
+    /// The paths whose items are stored separately. Under any other path, each attribute is a list
+    /// in the row.
     pub item_paths: HashSet<Text>,
-    /// For each field whose order only the database knows, the attribute that has the rows' ranks in it.
+    /// For each field that only the database can sort, the attribute that holds the rows' ranks.
     pub ranks: HashMap<Text, Attribute>,
 }

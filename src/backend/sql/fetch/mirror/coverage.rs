@@ -16,7 +16,8 @@ impl TableCopy {
                 .all(|task| self.can_do(task, plan.filters().schema()))
     }
 
-    /// The plan that finds the same rows in the copy. A cursor holds the database's values, so it has none.
+    /// The plan that finds the same rows in the copy. `None` for a plan with a cursor, which holds
+    /// the database's values.
     pub(super) fn row_plan(&self, plan: &RowPlan) -> Option<RowPlan> {
         if plan.past.is_some() || !self.can_test(&plan.rows) {
             return None;
@@ -37,7 +38,8 @@ impl TableCopy {
         let is_as_in_memory = match &step.by {
             Order::Relevance(search, _) => self.can_search(search),
             Order::Attribute(attribute, _) => {
-                // `fold` has memory ignore accents. With cursors, the database gives the later pages, in its own order.
+                // `fold` makes memory ignore accents. With cursors, the database serves the later
+                // pages in its own order.
                 let is_folded = attribute.is_folded() && !plan.wants_places;
                 let has_known_order =
                     is_folded || step.ranking.is_some() || sorts_as_in_memory(attribute.kind);
@@ -103,7 +105,7 @@ impl TableCopy {
                 | Test::Between(..)
                 | Test::HalfOpen(..) => self.can_order(attribute),
                 Test::Missing | Test::Present => self.is_exact(attribute),
-                // The tests of text follow no collation.
+                // Text pattern tests do not depend on a collation.
                 _ => self.has(attribute),
             },
         }
@@ -116,14 +118,14 @@ impl TableCopy {
         if search.matching.is_none() {
             return self.can_test(&search.condition());
         }
-        // The database has no answer of its own to differ from.
+        // The database cannot answer `matching` itself, so the copy cannot disagree with it.
         let mut searched = search.attributes.iter().zip(&search.item_filters);
         searched.all(|(attribute, filter)| {
             self.has(attribute) && (filter.is_none() || self.has_items(attribute))
         })
     }
 
-    /// What the copy can test of a condition. The rest may leave out more rows.
+    /// The parts of a condition that the copy can test. The other parts may exclude more rows.
     pub(super) fn testable_part(&self, condition: &Condition) -> Condition {
         Condition::all(
             condition
@@ -146,7 +148,8 @@ impl TableCopy {
             .is_some_and(|path| self.facts.item_paths.contains(path))
     }
 
-    /// Where the collation tells all stored texts apart, each of them finds just its own rows.
+    /// Whether the copy finds the same rows for `values` as the database. If the collation
+    /// distinguishes all stored texts, each stored text finds only its own rows.
     fn can_find(&self, attribute: &Attribute, values: &[Value]) -> bool {
         let is_stored = |value: &Value| {
             self.snapshot.columns().holds(
@@ -165,7 +168,8 @@ impl TableCopy {
                     .all(|value| is_stored(value) || self.is_like_no_stored_text(attribute, value)))
     }
 
-    /// Whether no collation could take a stored text for this one, as for a node of a tree that has no rows of its own.
+    /// Whether no collation could treat `value` as equal to a stored text. An example is a tree
+    /// node that has no rows of its own.
     fn is_like_no_stored_text(&self, attribute: &Attribute, value: &Value) -> bool {
         // Beyond ASCII the collations differ, and SQLite may read digits as a number.
         let is_plain = |text: &str| text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
@@ -183,7 +187,8 @@ impl TableCopy {
             .has_few_texts_that_all(attribute, differs)
     }
 
-    /// The database counts a text that is spelled unlike its choice as that choice.
+    /// Whether every stored text is spelled exactly like a choice. The database would count a
+    /// different spelling under the choice.
     fn has_only_choices(&self, attribute: &Attribute, schema: &Schema) -> bool {
         let is_loose =
             self.facts.loosely_compared.contains(attribute.field()) && !attribute.is_folded();

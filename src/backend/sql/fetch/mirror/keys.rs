@@ -8,7 +8,7 @@ use crate::backend::sql::translate::Translator;
 use crate::error::{FetchError, FilterError};
 use crate::value::Value;
 
-/// They are in the database's order.
+/// The rows' keys, in the database's order.
 pub(super) enum Keys {
     Integers(Vec<i64>),
     /// Each as [`Translator::key_text`] gives it.
@@ -22,7 +22,7 @@ pub(super) enum Positions<'a> {
 }
 
 impl Keys {
-    /// With no keys yet, and the expression for a key's text.
+    /// Returns an empty list of keys, and the expression for a key's text.
     pub(super) fn new(translator: &Translator<'_>) -> Result<(Self, Expr), FilterError> {
         let dialect = translator.dialect;
         Ok(match translator.table.integer_key() {
@@ -68,7 +68,8 @@ impl Keys {
         }
     }
 
-    /// For each of these rows, the condition that a row is that one. `None` if a key cannot be bound exactly.
+    /// For each position, a condition that matches just that row. `None` if a key cannot be bound
+    /// exactly.
     pub(super) fn conditions(
         &self,
         translator: &Translator<'_>,
@@ -107,7 +108,7 @@ impl Keys {
 }
 
 impl Positions<'_> {
-    /// Rows mostly come in the order of their keys, so it looks next to the `previous` position first.
+    /// Finds a key's position. Rows mostly come in key order, so this looks near `previous` first.
     pub(super) fn of(&self, text: &str, previous: u32) -> Option<u32> {
         match self {
             Self::Integers(keys) => {

@@ -173,7 +173,7 @@ fn read_list<DB: SqlxDatabase>(
     let mut row_of_item = Vec::new();
     let mut previous = 0;
     for row in each_row(rows) {
-        // Outside a transaction, the row may be newer than those that were read.
+        // Outside a transaction, the row may have been added since the keys were read.
         let Some(mut unit) = text::<DB>(&row, KEY).and_then(|key| positions.of(key, previous))
         else {
             continue;
@@ -220,7 +220,7 @@ impl<'a> CellLoaders<'a> {
 
             match text {
                 Some(text) if attribute.kind == ValueType::Text => loader.push_text(unit, text),
-                // SQLite's empty text is missing for the database too.
+                // The database also treats SQLite's empty string as missing.
                 Some("") => {}
                 _ => match text
                     .filter(|text| reader.can_be_asked_for(text))

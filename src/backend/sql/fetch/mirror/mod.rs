@@ -27,8 +27,8 @@ use crate::error::FetchError;
 const MIN_INTERVAL: Duration = Duration::from_millis(100);
 
 impl TableBuilder {
-    /// Has a [`Collection`](crate::Collection) keep the table's filtered, counted and sorted columns in memory, and
-    /// load them again after each interval. Needs an `sqlx-*` feature.
+    /// Makes a [`Collection`](crate::Collection) keep the table's filtered, counted and sorted
+    /// columns in memory, and reload them after each interval. Needs an `sqlx-*` feature.
     ///
     /// Pages are then found and counted in memory, and only their rows are read from the database. A request that
     /// memory might answer differently goes to the database. [`Results::age`](crate::Results::age) tells how old the
@@ -51,12 +51,12 @@ pub(super) struct Mirror<DB: SqlxDatabase> {
     table: Table,
     config: FilterConfig,
     copy: Live<Option<Arc<TableCopy>>>,
-    /// Held during a load, so that an older one cannot end after a newer one.
+    /// Held during a load, so that an older load cannot finish after a newer load.
     loading: Mutex<()>,
 }
 
 impl<DB: SqlxDatabase> Mirror<DB> {
-    /// It has no copy until it is first reloaded. Its timer ends when it is dropped.
+    /// The mirror has no copy until the first `reload`. Its timer stops when it is dropped.
     pub(super) fn start(
         pool: &Pool<DB>,
         table: &Table,

@@ -22,11 +22,11 @@ use crate::value::{Text, ValueType};
 pub(super) const KEY: &str = "filters_key";
 
 pub(super) struct Statements {
-    /// A row for each of the table's, in the order of the key.
+    /// Returns one row per table row, in key order.
     pub rows: Statement,
     /// A row for each item or value that the table's rows have.
     pub lists: Vec<Statement>,
-    /// Each gives the number of texts that the database tells apart, as `fact`.
+    /// Each statement returns, as `fact`, the number of texts that the database considers distinct.
     pub distinct_counts: Vec<(Attribute, SelectStatement)>,
     pub keys: Keys,
     pub facts: CopyFacts,
@@ -35,9 +35,9 @@ pub(super) struct Statements {
 pub(super) struct Statement {
     pub select: SelectStatement,
     pub cells: Vec<Cell>,
-    /// The column of each rank, with the attribute that it is kept as.
+    /// The column of each rank, with the attribute that the rank is stored under.
     pub ranks: Vec<(String, Attribute)>,
-    /// If each row is one item, their path.
+    /// The items' path, if each result row is one item.
     pub item_path: Option<Text>,
 }
 
@@ -146,7 +146,8 @@ impl Writer<'_> {
         Ok(statement)
     }
 
-    /// A statement of its own for a list. A value of the row itself is added to `rows`.
+    /// Returns a separate statement if the attribute is a list. A value of the row itself is added
+    /// to `rows` instead.
     fn values(
         &self,
         rows: &mut Statement,
@@ -171,7 +172,8 @@ impl Writer<'_> {
         statement
     }
 
-    /// The app's restrictions may name columns without their table, so they must not see the joined ones.
+    /// The app's restrictions may use unqualified column names, so they must not see the joined
+    /// tables.
     fn with_joins(&self, mut select: SelectStatement, joins: Joins) -> SelectStatement {
         if self.translator.mapping.restrictions.is_empty() {
             return joins.add_to(&mut select).take();
@@ -215,7 +217,8 @@ impl Writer<'_> {
         Ok(statement)
     }
 
-    /// Text follows a collation, and a date may sort by the time after it. So the database ranks those.
+    /// Has the database rank the values that memory cannot sort: text follows a collation, and a
+    /// date may sort by a time stored after it.
     fn add_rank(&mut self, rows: &mut Statement, field: &FieldDef) -> Result<(), FilterError> {
         let schema = self.translator.filters.config().whole_schema();
         let mut options = schema.sort.iter().flat_map(|sort| &sort.options);
@@ -252,7 +255,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// `None` where equal texts are sure to have the same characters.
+    /// The statement that counts distinct texts. `None` if equal texts are sure to have the same
+    /// characters.
     fn distinct_count(
         &mut self,
         field: &FieldDef,
