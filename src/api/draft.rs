@@ -1,4 +1,4 @@
-//! What a hook after resolving sees.
+//! The values that an `after_resolve` hook sees.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,9 +7,9 @@ use crate::error::FilterError;
 use crate::state::{Edit, State, StateView};
 use crate::value::Input;
 
-/// The typed values of a URL, as a hook after resolving sees them and may change them.
+/// The typed values of a URL, which an `after_resolve` hook can read and change.
 ///
-/// Its edits are those of [`FilterUrl`](crate::FilterUrl), but they leave the page as it is.
+/// It has the same edits as [`FilterUrl`](crate::FilterUrl), but they do not reset the page.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, FilterError};
@@ -35,11 +35,11 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// One field as any serde type, as [`Filters::get`](crate::Filters::get) gives it.
+    /// Reads one field as any serde type, like [`Filters::get`](crate::Filters::get).
     ///
     /// # Errors
     ///
-    /// As [`Filters::get`](crate::Filters::get).
+    /// The same as for [`Filters::get`](crate::Filters::get).
     pub fn get<'a, T: Deserialize<'a>>(&'a self, name: &str) -> Result<Option<T>, FilterError> {
         StateView {
             schema: self.config.schema(),
@@ -57,11 +57,11 @@ impl Draft {
         self.edit(Edit::Set, name, &capture(name, &value)?)
     }
 
-    /// Adds a value to a `many` field, and replaces that of another.
+    /// Adds a value to a `many` field. For any other field, replaces the value.
     ///
     /// # Errors
     ///
-    /// As [`set`](Self::set).
+    /// The same as for [`set`](Self::set).
     pub fn add(&mut self, name: &str, value: impl Serialize) -> Result<(), FilterError> {
         self.edit(Edit::Add, name, &capture(name, &value)?)
     }
@@ -70,7 +70,7 @@ impl Draft {
     ///
     /// # Errors
     ///
-    /// As [`set`](Self::set).
+    /// The same as for [`set`](Self::set).
     pub fn remove(&mut self, name: &str, value: impl Serialize) -> Result<(), FilterError> {
         self.edit(Edit::Remove, name, &capture(name, &value)?)
     }

@@ -2,7 +2,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 /// A value that a running app replaces, such as a config whose lookups it has loaded again. Clones share it.
 ///
-/// A request keeps the value that it got, and none waits while the next one is made.
+/// A request keeps the value that it got, and no request waits while the next value is made.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, FilterLayer, Live};
@@ -31,7 +31,7 @@ impl<T: Clone> Live<T> {
             .clone()
     }
 
-    /// Replaces it.
+    /// Replaces the value.
     pub fn set(&self, value: T) {
         let old = std::mem::replace(
             &mut *self.0.write().unwrap_or_else(PoisonError::into_inner),

@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// A mistake in a config or a backend's mapping. The message names the place and the fix.
+/// An error in a config or in a backend's mapping. The message says where it is and how to fix it.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ConfigError {
     message: String,

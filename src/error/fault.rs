@@ -18,13 +18,13 @@ pub enum Code {
     InvalidValue,
     /// Two different values where one is allowed.
     Conflict,
-    /// A value that must be given is not.
+    /// A required value is missing.
     Required,
     /// Text that does not follow its grammar.
     Syntax,
     /// Bytes that are not UTF-8, or a NUL.
     Encoding,
-    /// More than the config's limits allow.
+    /// A request that exceeds the config's limits.
     Limit,
 }
 
@@ -42,7 +42,7 @@ impl Code {
         Self::Limit,
     ];
 
-    /// The code as it stands in a response.
+    /// The code as it appears in a response.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::UnknownSegment => "unknown_segment",
@@ -88,7 +88,7 @@ impl Fault {
         Refusal::new(code, detail).of(parameter)
     }
 
-    /// The same fault as one of an object, which `place` names.
+    /// Re-labels the fault as belonging to the object that `place` names.
     pub(crate) fn within(self, place: &str) -> Refusal {
         let parameter = if self.parameter.is_empty() {
             place.into()
@@ -115,7 +115,8 @@ impl Fault {
         self.code
     }
 
-    /// What came and what was expected. It quotes the visitor's text, so escape it in HTML.
+    /// A message that says what was received and what was expected. It quotes the visitor's text,
+    /// so escape it in HTML.
     pub fn detail(&self) -> &str {
         &self.detail
     }

@@ -49,22 +49,22 @@ pub enum FetchErrorKind {
 }
 
 impl FetchError {
-    /// For a backend that reported an error. The status is 500.
+    /// Creates an error for a failure that the backend reported. The status is 500.
     pub fn backend(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self::new(FetchErrorKind::Backend, cause)
     }
 
-    /// For a backend that cannot be reached now, or gave only a part of its answer. The status is 503.
+    /// Creates a 503 error for a backend that is unreachable or gave a partial answer.
     pub fn unavailable(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self::new(FetchErrorKind::Unavailable, cause)
     }
 
-    /// For a backend that gave up at its deadline. The status is 503.
+    /// Creates an error for a backend that timed out. The status is 503.
     pub fn timed_out(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self::new(FetchErrorKind::TimedOut, cause)
     }
 
-    /// For a config that does not suit the backend's data. The status is 500.
+    /// Creates an error for a config that does not match the backend's data. The status is 500.
     pub fn config(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self::new(FetchErrorKind::Config, cause)
     }
@@ -77,7 +77,7 @@ impl FetchError {
         })
     }
 
-    /// What went wrong.
+    /// The kind of error.
     pub fn kind(&self) -> FetchErrorKind {
         match &self.0 {
             Repr::Filter(_) => FetchErrorKind::Filter,

@@ -52,7 +52,7 @@ impl PartialEq for Inner {
 }
 
 impl FilterError {
-    /// A 400 with the code `invalid_value`, for the app's own checks and hooks.
+    /// Creates a 400 with the code `invalid_value`, for the app's own checks and hooks.
     pub fn invalid(parameter: &str, detail: impl Into<String>) -> Self {
         Self::new(
             StatusCode::BAD_REQUEST,
@@ -60,7 +60,7 @@ impl FilterError {
         )
     }
 
-    /// A 400 with the code `limit`, for filters that are more than a backend can take.
+    /// Creates a 400 with the code `limit`, for filters that exceed what a backend can handle.
     pub fn limit(detail: impl Into<String>) -> Self {
         Self::new(
             StatusCode::BAD_REQUEST,

@@ -44,7 +44,7 @@ pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     shown.join(", ")
 }
 
-/// The end of a message about an unknown name: the nearest of `names`, or else what they are.
+/// The end of a message about an unknown name: the closest of `names`, or else a list of them.
 pub(crate) fn suggestion<'a>(
     unknown: &str,
     names: impl IntoIterator<Item = &'a str> + Clone,

@@ -50,7 +50,7 @@ impl Schema {
                 .flat_map(|filter| &filter.operands);
             return operands.filter_map(Operand::field).collect();
         }
-        // A `means` or a `where` may read any of them.
+        // A `means` or a `where` may read any `from_app` field.
         let may_read_params = field.item_filter.is_some()
             || self
                 .restricting_fields()

@@ -37,7 +37,8 @@ pub(crate) struct Choices {
     loose: HashMap<String, Option<usize>>,
     by_value: ValuePositions,
     any_slug_differs: bool,
-    /// Whether one choice's slug is another's value, so that URLs and the app mean different ones by it.
+    /// Whether one choice's slug is another's value, so that the same text means different choices
+    /// in URLs and in the app.
     pub(super) any_slug_shadows: bool,
     /// In a tree, each slug by itself. `None` if several nodes have it.
     bare_slugs: HashMap<Text, Option<usize>>,
@@ -48,11 +49,12 @@ pub(crate) struct Choices {
     pub any_bracket: bool,
     /// Whether each slug ends in its value, and only that part is read.
     pub is_permanent: bool,
-    /// By [`name_key`]. `None` if several choices have the label. It is made when a text is first no slug.
+    /// By [`name_key`]. `None` if several choices have the label. Built the first time a text
+    /// matches no slug.
     labels: OnceLock<HashMap<String, Option<usize>>>,
-    /// For a field with `fold`. It is made when it is first needed.
+    /// For a field with `fold`. Built on first use.
     by_folded_value: OnceLock<HashMap<Value, usize>>,
-    /// It is made when the labels are first searched.
+    /// Built when the labels are first searched.
     label_index: OnceLock<Arc<LabelIndex>>,
 }
 
@@ -157,7 +159,7 @@ impl Choices {
         Ok(())
     }
 
-    /// By its slug, or else by its value.
+    /// Finds a choice by its slug, or else by its value.
     #[inline(always)]
     pub(crate) fn spelled(&self, text: &str) -> Option<&ChoiceDef> {
         self.slugs
@@ -166,7 +168,7 @@ impl Choices {
             .map(|index| &self.list[index])
     }
 
-    /// Also where the text is another choice's slug.
+    /// Finds a choice by its value, even if the text is another choice's slug.
     pub(crate) fn with_value_in_any_case(&self, text: &str) -> Option<&ChoiceDef> {
         let found = self
             .values
@@ -184,7 +186,7 @@ impl Choices {
             .or_else(|| Some(&self.list[(*self.loose.get(&key)?)?]))
     }
 
-    /// A node by a path whose ancestors go by older slugs, or whose first slug is not a root's.
+    /// Finds a node by a path that uses older slugs for its ancestors, or does not start at a root.
     pub(super) fn walk(&self, path: &str) -> Option<&ChoiceDef> {
         let mut slugs = path.split('/').map(str::trim).filter(|_| self.is_tree);
         let first = self.spelled(slugs.next()?)?;
@@ -233,7 +235,7 @@ impl Choices {
         Some(&self.list[*positions.get(&value.folded())?].value)
     }
 
-    /// A node of a tree also has the labels above it.
+    /// A tree node is also indexed under its ancestors' labels.
     pub(super) fn label_index(&self) -> Arc<LabelIndex> {
         let build = || {
             let labels = self.list.iter().zip(0..).flat_map(|(choice, position)| {
@@ -257,7 +259,7 @@ impl Choices {
         self.bare_slugs.contains_key(name_key(slug).as_str())
     }
 
-    /// The value, and in a tree those of all nodes below it.
+    /// The value, and in a tree the values of all its descendants.
     pub(crate) fn subtree(&self, value: &Value) -> Vec<Value> {
         let mut nodes = Vec::from_iter(
             self.with_value(value)
@@ -299,7 +301,8 @@ impl Choices {
 
     #[cold]
     pub(super) fn refuse(&self, text: &str) -> Refusal {
-        // Looking for the nearest of thousands, for each of many bad values, would be a way to burn time.
+        // Searching thousands of slugs for each of many invalid values would let a request waste
+        // CPU time.
         let slugs = self
             .list
             .iter()

@@ -14,7 +14,7 @@ use crate::value::names::is_name_char;
 use crate::value::text::{Text, without_nul};
 use crate::value::{Bounds, Item, Value, ValueType, ascii_digits, check_thousands};
 
-/// A field's place in its config.
+/// A field's index in its config.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FieldId(u32);
 
@@ -29,7 +29,7 @@ impl FieldId {
     }
 }
 
-/// Behind a pointer, because every value has room for one and few have it.
+/// Behind a pointer, because every value has room for a key and few values have one.
 pub(crate) type FamilyKey = Arc<Text>;
 
 /// What a value belongs to: a field, or one key of a family.
@@ -90,7 +90,7 @@ pub(crate) struct FieldDef {
     pub also: Vec<String>,
     pub kind: ValueType,
     pub form: DataForm,
-    /// Whether the log has been told of a stored value that no link finds.
+    /// Whether a warning has been logged about a stored value that no link finds.
     pub has_warned_of_spelling: AtomicBool,
     pub many: bool,
     pub all: bool,
@@ -101,10 +101,10 @@ pub(crate) struct FieldDef {
     pub objects: Option<Box<Schema>>,
     pub family: bool,
     pub param: bool,
-    /// Whether no URL has it. That is so for the next two as well.
+    /// Whether URLs cannot use the field. Also true if `from_app` or `is_withheld` is.
     pub hidden: bool,
     pub from_app: bool,
-    /// Whether this visitor may not know of it.
+    /// Whether the field must be kept secret from this visitor.
     pub is_withheld: bool,
     pub required: bool,
     pub split: Option<Box<str>>,
@@ -117,12 +117,12 @@ pub(crate) struct FieldDef {
     pub default: Vec<Item>,
     /// Each other field, with the sorted values under which this one exists.
     pub when: Vec<(FieldId, Vec<Value>)>,
-    /// The same for the `from_app` fields that its `when` names.
+    /// Like `when`, for the `from_app` fields that the field's `when` names.
     pub app_when: Vec<(FieldId, Vec<Value>)>,
     /// Its `where`: what an item must meet for its value to count.
     pub item_filter: Option<Expr>,
     pub lookup: Option<Box<LookupDef>>,
-    /// `None` allows all that suit the type.
+    /// `None` allows every operator that suits the type.
     pub operators: Option<Vec<Operator>>,
     /// Whether it has a `derivation`, or only choices with `means`. This is known before they are checked.
     pub is_derived: bool,
@@ -131,14 +131,14 @@ pub(crate) struct FieldDef {
     pub matching: Option<Arc<MatchRules>>,
     /// The `means` of each choice. Empty if none has one.
     pub choice_means: Vec<Option<Expr>>,
-    /// The field that excludes this one, or that this one excludes. No value is in both.
+    /// The field that excludes this field, or that this field excludes. No value is in both.
     pub opposite: Option<FieldId>,
     pub facet: FacetDef,
     /// The fields of the URL whose values `means` uses.
     pub needs: Vec<FieldId>,
 }
 
-/// How a field with no column of its own makes its condition of other fields.
+/// How a field with no column of its own builds its condition from other fields.
 pub(crate) enum Derivation {
     Means(Expr),
     /// Choice n lies between the edges n - 1 and n.
@@ -224,7 +224,7 @@ impl FieldDef {
         }
     }
 
-    /// Whether no value can look like a JSON array, so that one is read as a list.
+    /// Whether a JSON array can be read as a list, because no single value can look like an array.
     pub(crate) fn reads_json_lists(&self) -> bool {
         self.holds_no_comma()
             && !self
@@ -233,7 +233,7 @@ impl FieldDef {
                 .is_some_and(|choices| choices.any_bracket)
     }
 
-    /// For a list of numbers in JSON's form, which has no other digits.
+    /// Converts the digits of a JSON list of numbers, since JSON allows only ASCII digits.
     pub(crate) fn with_ascii_digits<'t>(&self, text: &'t str) -> Cow<'t, str> {
         if self.kind.is_number() && self.choices.is_none() {
             ascii_digits(text)
@@ -251,7 +251,7 @@ impl FieldDef {
         }
     }
 
-    /// Whether no message may tell that it exists.
+    /// Whether messages must not reveal that the field exists.
     pub(crate) fn is_secret(&self) -> bool {
         self.from_app || self.is_withheld
     }
@@ -283,7 +283,7 @@ impl FieldDef {
         }
     }
 
-    /// Whether its condition can hold a search: its own, or that of a field which it excludes or means.
+    /// Whether the field's condition can hold a search, directly or through `excludes` or `means`.
     pub(crate) fn may_search(&self) -> bool {
         self.is_search() || self.is_excluder() || self.all_means().next().is_some()
     }
@@ -336,7 +336,7 @@ impl FieldDef {
         self.choices.as_ref()?.slug(value)
     }
 
-    /// What people see for the value.
+    /// The label shown to visitors for the value.
     pub(crate) fn label_of(&self, item: &Item) -> String {
         let label = |value: &Value| match self
             .choices

@@ -1,4 +1,4 @@
-//! The width of a range's bars, and the bars that cover some values.
+//! The width of histogram bars, and the bars that cover a range of values.
 
 use jiff::civil::Date;
 use jiff::{Span, ToSpan};
@@ -104,7 +104,7 @@ impl Interval {
 #[derive(Clone)]
 pub(crate) struct BarSpan {
     pub from: Value,
-    /// The greatest value in it. `None` if the type has none as great.
+    /// The greatest value in the bar. `None` if the type cannot hold such a value.
     pub last: Option<Value>,
 }
 
@@ -128,7 +128,7 @@ impl BarSpan {
     }
 }
 
-/// `None` if there would be too many.
+/// `None` if there would be too many bars.
 fn number_starts(min: Decimal, max: Decimal, width: Decimal) -> Option<Vec<Decimal>> {
     let rest = min.checked_rem(width)?;
     let first = (min - rest).checked_sub(if rest < Decimal::ZERO {
@@ -142,7 +142,7 @@ fn number_starts(min: Decimal, max: Decimal, width: Decimal) -> Option<Vec<Decim
 }
 
 impl Period {
-    /// It stops after one too many.
+    /// Stops at one bar more than the limit.
     fn bars(self, min: Date, max: Date) -> Vec<BarSpan> {
         let (first, span): (_, Span) = match self {
             Self::Day => (min, 1.day()),

@@ -23,7 +23,7 @@ pub(crate) enum Key {
     /// `filter`, which the `expression`, `binding` and `nested` syntaxes share.
     Filter,
     Filters,
-    /// The directions of the sort, given apart.
+    /// The sort directions, given under a separate key.
     Directions,
     /// `_end`, the row after the page.
     PageEnd,
@@ -39,9 +39,10 @@ pub(crate) struct Placement {
     /// The name, escaped.
     pub escaped: Box<str>,
     pub path_rank: Option<u32>,
-    /// Even. The odd rank after a field's is that of its operator keys.
+    /// Always even. The odd rank after a field's rank is for its operator keys.
     pub query_rank: u32,
-    /// A longer prefix starts with this one, so a value may be read under that.
+    /// A longer prefix starts with this prefix, so a value may be misread as belonging to the
+    /// longer one.
     pub shadowed: bool,
 }
 
@@ -60,7 +61,7 @@ pub(crate) struct Position {
     pub placeholder: Text,
     pub(super) placeholder_key: String,
     pub separator: Text,
-    /// With its dash.
+    /// Includes the dash.
     pub prefix: Option<Text>,
     pub always: bool,
     /// Whether a choice of the field starts like a prefix.
@@ -108,7 +109,7 @@ pub(crate) struct Layout {
     pub positions: Vec<Position>,
     /// How many `.` and `_` a search for a family's name need try.
     pub most_name_parts: usize,
-    /// In the order of [`Setting::ALL`]. One that is off has no name.
+    /// In the order of [`Setting::ALL`]. A setting that is off has no name.
     pub settings: [Placement; Setting::ALL.len()],
 }
 

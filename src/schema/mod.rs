@@ -46,7 +46,7 @@ pub(crate) struct Schema {
     pub has_item_filters: bool,
     /// The fields with `excludes`.
     pub excluders: Vec<FieldId>,
-    /// The fields with a default, `when` or `required`, each after those it depends on.
+    /// The fields with a default, `when` or `required`, each after its dependencies.
     pub dependency_order: Vec<FieldId>,
     /// Whether any `means` uses another field's value.
     pub has_needs: bool,
@@ -100,7 +100,7 @@ pub(crate) struct NameList {
 }
 
 impl NameList {
-    /// The names at these indexes. None where the list is off.
+    /// The names at these indexes. Empty if the list is off.
     pub(crate) fn chosen<'a>(list: &'a Option<Self>, indexes: &[usize]) -> Vec<&'a str> {
         list.iter()
             .flat_map(|list| indexes.iter().map(|index| list.names[*index].as_str()))
@@ -120,7 +120,7 @@ pub(crate) struct ScopeDef {
     pub means: Option<Expr>,
     /// The fields of the URL whose values `means` uses.
     pub needs: Vec<FieldId>,
-    /// Whether it would tell this visitor of a field that is withheld.
+    /// Whether it would reveal a withheld field to this visitor.
     pub is_withheld: bool,
 }
 
@@ -185,7 +185,7 @@ impl Schema {
             .as_deref()
     }
 
-    /// Those of fields, choices and scopes.
+    /// The `means` of all fields, choices and scopes.
     pub(crate) fn all_means(&self) -> impl Iterator<Item = &Expr> {
         self.fields
             .iter()
@@ -220,7 +220,8 @@ impl Schema {
         self.fields.iter().filter(|field| !field.hidden)
     }
 
-    /// The visible field that has this name in URLs. That of a family may be followed by a dot and a key.
+    /// The visible field that has this name in URLs. A family's name may be followed by a dot and a
+    /// key.
     pub(crate) fn with_url_name(&self, name: &str) -> Option<&FieldDef> {
         self.visible().find(|field| {
             let rest = name.strip_prefix(field.placement.url.as_str());
@@ -256,14 +257,14 @@ impl Schema {
         self.scopes.iter().filter(|scope| !scope.is_withheld)
     }
 
-    /// As [`Self::by_app_name`], where an unknown name is the app's mistake.
+    /// Like [`Self::by_app_name`], but an unknown name is the app's mistake.
     #[inline]
     pub(crate) fn declared(&self, name: &str) -> Result<Target, FilterError> {
         self.by_app_name(name)
             .map_err(|refusal| FilterError::from_app(refusal.of(name)))
     }
 
-    /// As [`Self::declared`], for the fields that can have a value.
+    /// Like [`Self::declared`], but only for fields that can have a value.
     #[inline]
     pub(crate) fn valued(&self, name: &str) -> Result<Target, FilterError> {
         let target = self.declared(name)?;
@@ -273,7 +274,8 @@ impl Schema {
         }
     }
 
-    /// As [`Self::valued`], but a withheld field counts as one with no value, so that a handler serves every visitor.
+    /// Like [`Self::valued`], but a withheld field counts as having no value, so that one handler
+    /// serves every visitor.
     #[inline]
     pub(crate) fn readable(&self, name: &str) -> Result<Target, FilterError> {
         let target = self.declared(name)?;
@@ -283,7 +285,7 @@ impl Schema {
         }
     }
 
-    /// A field that visitors may not know of is an unknown name here.
+    /// Reports a field that must be kept secret from visitors as an unknown name.
     pub(crate) fn check_not_secret(&self, name: &str) -> Result<(), FilterError> {
         let field = self.field(self.declared(name)?.field);
         if field.is_secret() {

@@ -14,8 +14,8 @@ use crate::value::{
 impl FieldDef {
     /// Reads a value, or a range where the field takes one. `text` is trimmed and not empty.
     ///
-    /// It is built where it is to stay, since handing it up through results costs more than reading
-    /// it. After an error, `item` means nothing.
+    /// The item is built in place, since returning it through results costs more than reading it.
+    /// After an error, `item` is meaningless.
     #[inline(always)]
     pub(crate) fn read_into(
         &self,
@@ -58,7 +58,8 @@ impl FieldDef {
         }
     }
 
-    /// A short cut for the usual range, as `10-50`. `None` leaves any other, and every refusal, to the long way.
+    /// A fast path for the usual range, such as `10-50`. `None` leaves other ranges, and all
+    /// errors, to the slow path.
     #[inline(always)]
     fn read_whole_range(
         &self,
@@ -264,7 +265,7 @@ impl FieldDef {
         choice.ok_or_else(|| choices.refuse(text))
     }
 
-    /// Applies all but `choices`.
+    /// Applies every rule except `choices`.
     #[inline(always)]
     pub(crate) fn read_ruled(&self, text: &str, calendar: Calendar<'_>) -> Result<Value, Refusal> {
         match &self.rules {
@@ -286,7 +287,7 @@ impl FieldDef {
             .as_ref()
             .map_or(written, |(_, resolved)| resolved.clone());
         for transform in &rules.transforms {
-            // Reading the result again holds it to the type, and to what a URL can carry.
+            // Parsing the result again checks that it fits the type and that a URL can carry it.
             let was_blank = value.is_blank();
             let changed = transform(value).to_string();
             if trim(&changed).is_empty() && !was_blank {
@@ -402,7 +403,8 @@ impl FieldDef {
         }
     }
 
-    /// The values, sorted unless the field is `ordered`, that one value or a list of them from the app stands for.
+    /// Reads one value or a list of values from the app. The result is sorted unless the field is
+    /// `ordered`.
     pub(crate) fn items_from(
         &self,
         input: &Input,

@@ -63,7 +63,7 @@ impl SortDef {
         )
     }
 
-    /// As the app names it: `-price`.
+    /// The key as the app writes it, such as `-price`.
     pub(crate) fn text(&self, key: SortKey) -> String {
         let name = self.option(key).name.as_str();
         let mut text = String::with_capacity(name.len() + 1);

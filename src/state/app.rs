@@ -11,7 +11,7 @@ use crate::value::{Input, Item, Now, Text, ValueType};
 pub(crate) struct AppItems(Arc<[(FieldId, Vec<Item>)]>);
 
 impl AppItems {
-    /// Reads the app's values. Also gives the fields whose `when` they do not meet.
+    /// Reads the app's values. Also returns the fields whose `when` the values do not meet.
     pub(crate) fn read(
         schema: &Schema,
         given: &[(Text, Input)],
@@ -23,7 +23,8 @@ impl AppItems {
                 values.any(|value| allowed.binary_search(value).is_ok())
             })
         };
-        // A field may depend on one that is declared after it, so this goes on until no more is met.
+        // A field may depend on a field declared after it, so repeat until no further `when` is
+        // met.
         let mut waiting = schema.app_fields.clone();
         while let Some(at) = waiting
             .iter()
@@ -69,7 +70,7 @@ fn read_field(schema: &Schema, field: &FieldDef, input: &Input) -> Result<Vec<It
             Input::Text(text) if text.trim().is_empty() => {
                 return Err(Refusal::new(Code::Required, "it is empty"));
             }
-            // A URL's value is trimmed. Here that could make one tenant of two.
+            // A URL's value is trimmed. Trimming here could merge two tenants.
             Input::Text(text) if field.kind == ValueType::Text && text.trim() != text.as_str() => {
                 return Err(Refusal::invalid("it has white space around it"));
             }
@@ -79,7 +80,7 @@ fn read_field(schema: &Schema, field: &FieldDef, input: &Input) -> Result<Vec<It
     field.items_from(input, schema.calendar(&Now::default()))
 }
 
-/// The visitor gets no word of the field or its value. The log does.
+/// The field and its value go to the log, and are never shown to the visitor.
 fn refused(field: &FieldDef, refusal: Refusal) -> FilterError {
     missing_app_values().with_cause(format!("the app's value for `{}`: {refusal}", field.name))
 }

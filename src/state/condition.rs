@@ -87,8 +87,9 @@ impl<'a> StateView<'a> {
         self.lower(|lowering| lowering.with_filters_of_item(condition))
     }
 
-    /// What an item must meet for its value of the attribute to be counted, sorted by or shown. That is the
-    /// field's `where`, and under `shared_path` the filters on the same item, less that of `without`.
+    /// What an item must meet for its value of the attribute to be counted, sorted by or shown: the
+    /// field's `where`, and under `shared_path` the filters on the same item, except the filter of
+    /// `without`.
     pub(crate) fn items_for(
         self,
         attribute: &Attribute,
@@ -175,7 +176,8 @@ impl<'a> StateView<'a> {
             }
         }
         if !self.schema.app_fields.is_empty() {
-            // It comes first, so that nothing else looks at the rows of other tenants.
+            // The app's condition comes first, so that nothing else looks at the rows of other
+            // tenants.
             parts.insert(
                 0,
                 ConditionPart {

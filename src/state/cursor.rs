@@ -1,4 +1,4 @@
-//! A place in an order, as opaque text.
+//! A cursor position in an ordering, as opaque text.
 //!
 //! The text is `1` for its version, and then in URL-safe base 64: a checksum of the rest, a
 //! fingerprint of the order, and the rows before the page, each 32 bits, and then each value as
@@ -26,8 +26,8 @@ const LETTERS: [(char, ValueType); 8] = [
     ('u', ValueType::Uuid),
 ];
 
-/// What a row sorts by: a value for each step of the order, and then those of its key. Text is in lower
-/// case in a step, and as it is in the key.
+/// A cursor position: the row's value for each step of the ordering, and then the values of its
+/// key. Text is lower case in a step, and unchanged in the key.
 pub type Place = Vec<Option<Value>>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,14 +39,15 @@ pub(crate) struct Cursor {
     pub place: Place,
 }
 
-/// FNV-1a, since a stored cursor needs a hash that never changes. It finds damage, and is no signature.
+/// FNV-1a, since a stored cursor needs a hash that never changes. It detects corruption, but is not
+/// a signature.
 fn hash(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0x811c_9dc5, |hash, byte| {
         (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193)
     })
 }
 
-/// By the app's names, so that a cursor holds in every language.
+/// Uses the app's names, so that a cursor is valid in every language.
 fn fingerprint(order: &[Order]) -> u32 {
     let step = |step: &Order| {
         let name = match step {

@@ -13,7 +13,7 @@ use crate::value::{Input, Item, ValueType};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Edit {
     Set,
-    /// As `Set`, but an empty value changes nothing.
+    /// Like `Set`, but an empty value changes nothing.
     Fill,
     Add,
     Remove,
@@ -22,12 +22,12 @@ pub(crate) enum Edit {
 }
 
 impl Edit {
-    /// Whether what was there goes first.
+    /// Whether the existing values are removed first.
     fn replaces(self, has_values: bool) -> bool {
         matches!(self, Self::Set | Self::Reset) || self == Self::Fill && has_values
     }
 
-    /// Applies itself to a list that keeps its order and its repeats.
+    /// Applies the edit to a list that keeps its order and its duplicates.
     pub(super) fn apply_to_list<T: PartialEq>(self, list: &mut Vec<T>, given: Vec<T>) {
         if self.replaces(!given.is_empty()) {
             list.clear();
@@ -41,7 +41,7 @@ impl Edit {
         }
     }
 
-    /// Applies itself to a sorted set, for one value.
+    /// Applies the edit to a sorted set, for one value.
     #[inline]
     pub(crate) fn apply<T: Ord, A: smallvec::Array<Item = T>>(
         self,
@@ -127,8 +127,8 @@ impl State {
         }
     }
 
-    /// Applies the rules between fields again. A value that an edit gave to a field that does not
-    /// exist is a mistake, while one that was there before is dropped.
+    /// Applies the rules between fields again. If a field does not exist now, a value from an edit
+    /// is an error, while an earlier value is dropped.
     pub(crate) fn settle_edits(&mut self, schema: &Schema) -> Result<(), FilterError> {
         let mut mistake = None;
         self.settle(schema, |field, origin| {

@@ -1,4 +1,4 @@
-//! Which URLs deserve a place in a search engine's index.
+//! Decides which URLs search engines should index.
 
 use super::{Entry, Items, State, items};
 use crate::schema::expr::Term;

@@ -91,7 +91,7 @@ impl State {
         before: impl Fn(&Target) -> bool,
         inside: impl Fn(&Target) -> bool,
     ) -> Range<usize> {
-        // A plain loop is the faster over the few entries of most URLs.
+        // A plain loop is faster for the few entries of most URLs.
         let start = match self.entries.len() {
             ..16 => self
                 .entries
@@ -113,10 +113,10 @@ impl State {
         items(&self.entries[self.span_of(target)])
     }
 
-    /// The values of a field that is no family.
+    /// The values of a field that is not a family.
     #[inline(always)]
     pub(crate) fn items_of(&self, field: FieldId) -> Items<'_> {
-        // `collect` takes twice as long over so few.
+        // `collect` takes twice as long for so few values.
         let mut own = Items::new();
         items(&self.entries[self.span(field)]).for_each(|item| own.push(item));
         own

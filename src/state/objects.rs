@@ -85,7 +85,7 @@ impl State {
             let edited = match (name, old) {
                 (Some(_), None) if input.is_empty() || edit == Edit::Remove => None,
                 (Some(_), old) => Some(changed(old.unwrap_or_else(new), at, edit, name, input)?),
-                // As for a field that takes one value.
+                // Behaves like a field that takes one value.
                 (None, old) => {
                     let given = is_given(input)
                         .then(|| changed(new(), at, edit, None, input))
@@ -130,7 +130,8 @@ impl State {
 }
 
 impl FieldDef {
-    /// Holds the number of objects to `min` and `max`. Whether there may be none is for `required` to say.
+    /// Checks the number of objects against `min` and `max`. `required` decides whether the list
+    /// may be empty.
     pub(crate) fn check_count(&self, count: usize) -> Result<(), Refusal> {
         let Some(rules) = self.rules.as_ref().filter(|_| count > 0) else {
             return Ok(());

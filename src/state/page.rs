@@ -14,9 +14,9 @@ pub(crate) enum PageStart {
     Number(u32),
     /// After this many rows, which is not the start of a numbered page.
     Offset(u64),
-    /// The rows that follow a place in the order.
+    /// The rows after a cursor position.
     After(Arc<Cursor>),
-    /// The rows that lead up to a place in the order.
+    /// The rows before a cursor position.
     Before(Arc<Cursor>),
 }
 
@@ -38,7 +38,7 @@ impl PageStart {
         }
     }
 
-    /// As [`Self::at`], unless that is past `max_page`.
+    /// Like [`Self::at`], but fails if the page is past `max_page`.
     pub(crate) fn checked(offset: u64, per_page: u32, paging: &Paging) -> Result<Self, Refusal> {
         if offset / u64::from(per_page.max(1)) >= paging.max_page.into() {
             let detail = format!(
@@ -70,14 +70,14 @@ impl PageStart {
         }
     }
 
-    /// The cursor, if it is that of `after` or of `before`.
+    /// The cursor's text, if the cursor belongs to `setting` (`after` or `before`).
     pub(crate) fn cursor_of(&self, setting: Setting) -> Option<&str> {
         self.cursor()
             .filter(|_| self.parameter().0 == setting)
             .map(|cursor| cursor.text.as_str())
     }
 
-    /// What a URL says for it. The first page needs no value.
+    /// The URL parameter for this page start. The first page needs no value.
     pub(crate) fn parameter(&self) -> (Setting, Option<Value>) {
         match self {
             Self::Number(number) => (
@@ -95,7 +95,8 @@ impl PageStart {
 }
 
 impl State {
-    /// The rows before the page. With a cursor, as many as there were when it was made.
+    /// The number of rows before the page. With a cursor, it is the number at the time the cursor
+    /// was made.
     pub(crate) fn offset(&self) -> u64 {
         match &self.start {
             PageStart::Number(number) => u64::from(number - 1) * u64::from(self.per_page),

@@ -6,8 +6,8 @@ use super::StateView;
 use crate::condition::Search;
 use crate::value::{Item, Value};
 
-/// What a fetch has made of the searches, for the rows that the visitor may see. Conditions then have these in place
-/// of the searches as they were typed.
+/// The searches as a fetch has repaired them, for the rows that the visitor may see. Conditions use
+/// them in place of the typed searches.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RepairedSearches(Option<Arc<Vec<Search>>>);
 
@@ -21,7 +21,7 @@ impl RepairedSearches {
     }
 }
 
-/// They are no part of what a URL says.
+/// Always equal, since repaired searches are not part of the URL.
 impl PartialEq for RepairedSearches {
     fn eq(&self, _: &Self) -> bool {
         true

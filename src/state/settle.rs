@@ -8,15 +8,15 @@ use crate::schema::{FieldDef, FieldId, Schema, expr};
 use crate::value::Item;
 
 impl State {
-    /// Fills in defaults, and drops the values of fields that do not exist now. `dropped` hears of
-    /// each such field, with where its value came from.
+    /// Fills in defaults, and drops the values of fields that do not exist now. Calls `dropped`
+    /// with each such field and the origin of its value.
     #[inline]
     pub(crate) fn settle(&mut self, schema: &Schema, mut dropped: impl FnMut(&FieldDef, Origin)) {
         if self.terms.len() > 1 {
             self.terms.sort();
             self.terms.dedup();
         }
-        // Defaults are filled in anew, and a cleared mark matters only where it holds one back.
+        // Defaults are filled in again, and a cleared mark matters only if it suppresses a default.
         let is_stale = |entry: &Entry| match (&entry.item, schema.field(entry.target.field)) {
             (Some(_), _) => entry.origin == Origin::Default,
             (None, field) => field.default.is_empty() || field.param,
@@ -66,7 +66,8 @@ impl State {
         } else if self.mentions(field.id) {
             self.entries.drain(span);
         } else if span.is_empty() {
-            // What is asked for in the opposite field overrules a default, whose rest must then be spelled out.
+            // A value selected in the opposite field overrides a default. The remaining default
+            // values must then be written in the URL.
             let is_free = |item: &&Item| {
                 field
                     .opposite

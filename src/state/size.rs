@@ -5,7 +5,8 @@ use crate::error::{Code, Refusal};
 use crate::schema::expr::{Amount, Budget, Sizing, Term};
 use crate::schema::{FieldDef, Schema, expr};
 
-/// In SQL each becomes a class of all its accented forms, of over a hundred bytes.
+/// In SQL each character becomes a class of all its accented forms, which takes over a hundred
+/// bytes.
 const MAX_SEARCHED_CHARS: usize = 2000;
 
 impl State {
@@ -59,7 +60,8 @@ impl State {
         }
     }
 
-    /// The words of search boxes count as comparisons. They may come through `means`, so the condition is asked.
+    /// The words of search boxes count as comparisons. They may come through `means`, so they are
+    /// counted in the condition.
     fn count_words(&self, schema: &Schema) -> Result<(), Refusal> {
         let may_search = !self.terms.is_empty()
             || self

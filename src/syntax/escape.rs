@@ -44,7 +44,8 @@ impl UrlPart {
     }
 }
 
-/// For each place, whether each byte may stand there. An `AsciiSet` cannot be asked about one byte.
+/// For each part of a URL, whether each byte may stay unescaped. An `AsciiSet` cannot be asked
+/// about one byte.
 static KEPT: [[bool; 256]; UrlPart::ALL.len()] = {
     let mut kept = [[false; 256]; UrlPart::ALL.len()];
     let mut index = 0;
@@ -147,7 +148,7 @@ impl<'a> Raw<'a> {
         }
     }
 
-    /// As [`decode`], with no copy where there is nothing to decode.
+    /// Like [`decode`], but makes no copy if there is nothing to decode.
     #[inline(always)]
     pub(crate) fn decode<'b>(self, plus: Plus, buffer: &'b mut Buffer) -> Result<&'b str, Refusal>
     where
@@ -161,7 +162,7 @@ impl<'a> Raw<'a> {
     }
 }
 
-/// Decodes once. A `%` that starts no escape is itself, as in the WHATWG URL standard.
+/// Decodes once. A `%` that starts no escape is kept, as in the WHATWG URL standard.
 pub(crate) fn decode<'a>(
     raw: &str,
     plus: Plus,

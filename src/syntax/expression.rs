@@ -252,7 +252,8 @@ impl<'a, T: Terms> Expression<'a, '_, T> {
     }
 }
 
-/// Numbers, dates and times start with a digit. A UUID may not, but is no word either.
+/// Numbers, dates and times start with a digit. A UUID may start with a letter, but is not a word
+/// either.
 fn is_unquoted_value(word: &str) -> bool {
     word.chars()
         .find(|c| !matches!(c, '-' | '−' | '+' | '.'))

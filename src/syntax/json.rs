@@ -34,7 +34,7 @@ pub(crate) fn object(text: &str) -> Result<Vec<(String, Vec<String>)>, Refusal> 
         .collect()
 }
 
-/// The two ends of `[20,50]`, where `null` is an open one. `None` for any other text.
+/// The two ends of `[20,50]`, where `null` is an open end. `None` for any other text.
 pub(crate) fn pair(text: &str) -> Option<[String; 2]> {
     let ends: [Option<&RawValue>; 2] = serde_json::from_str(text).ok()?;
     let [first, second] = ends.map(|end| end.map_or(Some(String::new()), |end| scalar(end).ok()));
@@ -47,7 +47,7 @@ pub(crate) fn is_json(text: &str) -> bool {
         && serde_json::from_str::<&RawValue>(text).is_ok()
 }
 
-/// Text that [`is_json`], as a payload's value.
+/// Parses text that passes [`is_json`] as a payload's value.
 pub(crate) fn input(text: &str) -> Result<Input, Refusal> {
     /// Each level reads its text again, and no key has this many parts.
     const MAX_DEPTH: usize = 12;

@@ -15,7 +15,7 @@ mod scanner;
 pub(crate) mod search;
 pub(crate) mod sort;
 
-/// `str::split` for one ASCII byte. On pieces as short as a URL's, a plain loop is the faster.
+/// `str::split` for one ASCII byte. On pieces as short as a URL's, a plain loop is faster.
 #[inline]
 pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
     let mut rest = Some(text);
@@ -29,7 +29,8 @@ pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
     })
 }
 
-/// `str::split` for a short separator that is not empty. Setting up its search costs more than a segment's bytes do.
+/// `str::split` for a short, non-empty separator. Setting up the standard searcher costs more than
+/// scanning a segment.
 #[inline]
 pub(crate) fn split_by<'a>(text: &'a str, separator: &str) -> impl Iterator<Item = &'a str> {
     let mut rest = Some(text);

@@ -4,7 +4,7 @@ use crate::error::{Echo, Refusal};
 
 pub(crate) const KEYS: [&str; 2] = ["filter", "filters"];
 
-/// The parts of the plain key, from those of the nested one.
+/// The parts of the plain key, taken from the parts of the nested key.
 pub(crate) fn inner<'p, 'a>(parts: &'p [&'a str], value: &str) -> Result<&'p [&'a str], Refusal> {
     match parts {
         [_, name, ..] if !name.is_empty() => Ok(&parts[1..]),

@@ -1,5 +1,6 @@
-//! The two parameters by which the ready HTML asks for more than a list: `af-find[brand]=nor` searches within
-//! a facet, and `af-suggest[q]=hik` asks for completions. They are no filters, and no link keeps them.
+//! The two parameters by which the built-in HTML asks for more than a list: `af-find[brand]=nor`
+//! searches within a facet, and `af-suggest[q]=hik` asks for completions. They are not filters, and
+//! links do not keep them.
 
 use super::escape::{Plus, decode_lossy};
 use super::query::pair;
@@ -33,7 +34,7 @@ pub(crate) struct PageRequest {
 }
 
 impl PageRequest {
-    /// `None` for any other parameter. It is `key=value` as it came.
+    /// `parameter` is the raw `key=value`. Returns `None` for any other parameter.
     pub(crate) fn read(parameter: &str) -> Option<Self> {
         if !parameter.starts_with("af-") {
             return None;

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use crate::error::{Echo, Refusal};
 use crate::value::text::trim;
 
-/// The key and the separators of the `pairs` syntax, for an API that has other ones than
+/// The key and the separators of the `pairs` syntax, for an API that differs from
 /// `where=color:teal|olive,size:m`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -34,7 +34,7 @@ impl Pairs {
         }
     }
 
-    /// Replaces `,`.
+    /// Sets the separator between pairs. The default is `,`.
     pub fn between_pairs(self, separator: impl Into<String>) -> Self {
         Self {
             between_pairs: separator.into(),
@@ -42,7 +42,7 @@ impl Pairs {
         }
     }
 
-    /// Replaces `:`.
+    /// Sets the separator between a name and its values. The default is `:`.
     pub fn after_name(self, separator: impl Into<String>) -> Self {
         Self {
             after_name: separator.into(),
@@ -50,7 +50,7 @@ impl Pairs {
         }
     }
 
-    /// Replaces `|`.
+    /// Sets the separator between values. The default is `|`.
     pub fn between_values(self, separator: impl Into<String>) -> Self {
         Self {
             between_values: separator.into(),

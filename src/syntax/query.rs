@@ -25,7 +25,7 @@ pub(crate) fn for_each_pair<'a>(mut query: &'a str, mut visit: impl FnMut(Pair<'
 /// `a[b][]` as `a`, `b` and an empty part.
 pub(crate) type KeyParts<'a> = SmallVec<[&'a str; 6]>;
 
-/// Cuts a decoded key. Where the brackets do not pair up, the name is the error.
+/// Splits a decoded key. If the brackets do not pair up, `Err` holds the name.
 pub(crate) fn key_parts(key: &str) -> Result<KeyParts<'_>, &str> {
     let (name, mut rest) = key.split_at(
         key.bytes()
@@ -45,7 +45,7 @@ pub(crate) fn key_parts(key: &str) -> Result<KeyParts<'_>, &str> {
     Ok(parts)
 }
 
-/// Whether a part is that of `a[]` or `a[0]`.
+/// Whether a part is an index, as in `a[]` or `a[0]`.
 pub(crate) fn is_index(part: &str) -> bool {
     part.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -3,7 +3,7 @@
 use crate::condition::Word;
 use crate::value::folding::plain_text;
 
-/// Phones type the curly ones.
+/// Phones type curly quotes.
 const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 const DASHES: [char; 8] = ['-', '‐', '‑', '‒', '–', '—', '―', '−'];
 
@@ -20,7 +20,7 @@ pub(crate) fn words(mut text: &str, has_negative_numbers: bool) -> Vec<Word> {
             .filter(|rest| rest.starts_with(|c: char| !c.is_whitespace()))
             .filter(|rest| !(has_negative_numbers && rest.starts_with(char::is_numeric)));
         let start = after_minus.unwrap_or(text);
-        // A quote that nothing closes is left out, and one inside a word, as in `15"`, is a part of it.
+        // An unclosed quote is dropped. A quote inside a word, as in `15"`, is part of the word.
         let unquoted = start.strip_prefix(QUOTES);
         let quoted = unquoted.and_then(|rest| rest.split_once(QUOTES));
         let (word, rest) = quoted.unwrap_or_else(|| {

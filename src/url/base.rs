@@ -20,7 +20,8 @@ impl Schema {
         (tail.is_empty() || tail.starts_with('/')).then(|| path.split_at(path.len() - tail.len()))
     }
 
-    /// The base with its last segments as the route has them, so that escapes in either case give one URL.
+    /// Spells the base's last segments as the route does, so that upper-case and lower-case escapes
+    /// give the same URL.
     fn as_route_spells(&self, base: Text) -> Text {
         let Some(route) = self.route.as_deref().filter(|route| route.contains('%')) else {
             return base;

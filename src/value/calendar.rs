@@ -11,7 +11,7 @@ use super::temporal::{FIRST, LAST};
 use super::{Value, ValueType};
 use crate::error::Echo;
 
-/// The zone of datetimes that name none.
+/// The time zone for datetimes that specify none.
 #[derive(Clone, Debug)]
 pub(crate) struct Zone(pub(super) TimeZone);
 
@@ -23,7 +23,7 @@ impl Zone {
         self.0.iana_name().unwrap_or("UTC")
     }
 
-    /// The instants within a time at which the clocks change.
+    /// The instants in a period at which the clocks change.
     #[cfg(feature = "sql")]
     pub(crate) fn changes(
         &self,
@@ -62,7 +62,8 @@ impl Zone {
         }
     }
 
-    /// The offset from before a change moves a time in a gap forward, and picks the earlier of two.
+    /// Uses the offset from before a clock change, which moves a time in a gap forward and picks
+    /// the earlier of two ambiguous times.
     pub(super) fn offset(&self, local: DateTime) -> SignedDuration {
         let (AmbiguousOffset::Unambiguous { offset }
         | AmbiguousOffset::Gap { before: offset, .. }
@@ -108,8 +109,8 @@ impl Zone {
 
 pub(crate) type Clock = dyn Fn() -> SystemTime + Send + Sync;
 
-/// The one reading of the clock that a URL is resolved by. It is taken when it is first needed,
-/// and is no part of equality.
+/// The single clock reading that a URL is resolved with. It is taken on first use, and is ignored
+/// by equality.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Now(OnceLock<DateTime>);
 
@@ -163,7 +164,8 @@ impl<'a> Calendar<'a> {
         }
     }
 
-    /// The first value of type `kind` that `value` covers: of a whole day among datetimes, its first instant.
+    /// The first value of type `kind` that `value` covers. For a whole day in a datetime field,
+    /// this is the day's first instant.
     pub(crate) fn first(self, kind: ValueType, value: &Value) -> Value {
         let value = self.resolve(value);
         if kind == ValueType::DateTime {
@@ -173,7 +175,7 @@ impl<'a> Calendar<'a> {
         }
     }
 
-    /// As [`Self::first`], for the last.
+    /// The last value of type `kind` that `value` covers. See [`Self::first`].
     pub(crate) fn last(self, kind: ValueType, value: &Value) -> Value {
         let value = self.resolve(value);
         if kind == ValueType::DateTime {

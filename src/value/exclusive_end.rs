@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use super::Value;
 use super::number::MAX_DIGITS;
 
-/// What stands before such an end.
+/// The prefix of an exclusive end.
 pub(crate) const EXCLUSIVE: &str = "lt";
 
 /// A limit with more digits could not be told from an ordinary number.

@@ -66,7 +66,8 @@ fn is_no_accent(c: &char) -> bool {
     !(('\u{300}'..='\u{345}').contains(c) && ACCENTS.contains(*c))
 }
 
-/// What orders text without case and accents, and numbers in it by their value: `-5 °C`, `0.5 l`, `8 mm`, `10 mm`.
+/// A sort key that ignores case and accents, and orders numbers in the text by value: `-5 °C`,
+/// `0.5 l`, `8 mm`, `10 mm`.
 pub(crate) fn natural_key(text: &str) -> Vec<u32> {
     let text = plain_text(text);
     let mut key = Vec::with_capacity(text.len());
@@ -95,7 +96,7 @@ impl<'a> Number<'a> {
     fn at_start_of(text: &'a str, before: Option<char>) -> Option<(Self, &'a str)> {
         let split_digits =
             |text: &'a str| text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-        // In `A-5` and `10-20`, the dash is no sign.
+        // In `A-5` and `10-20`, the dash is not a sign.
         let may_have_sign = before.is_none_or(|c| c.is_whitespace() || c == '(');
         let unsigned = text.strip_prefix(['-', '−']).filter(|_| may_have_sign);
         let (whole, rest) = split_digits(unsigned.unwrap_or(text));

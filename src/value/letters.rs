@@ -16,7 +16,7 @@ pub(crate) const LAST_CASED: char = '\u{1E943}';
 /// No character after this one has another normal form.
 const LAST_DECOMPOSED: char = '\u{2FA1D}';
 
-/// For each folded letter, the others beyond ASCII that fold to it.
+/// For each folded letter, the other non-ASCII letters that fold to it.
 static CASE_VARIANTS: LazyLock<BTreeMap<char, String>> = LazyLock::new(|| {
     let mut variants = BTreeMap::<char, String>::new();
     for c in ('\u{80}'..=LAST_CASED).filter(|c| fold(*c) != *c) {
@@ -29,7 +29,7 @@ pub(crate) fn case_variants(c: char) -> Option<&'static str> {
     CASE_VARIANTS.get(&c).map(String::as_str)
 }
 
-/// For each plain character, the others that are searched as it.
+/// For each plain character, the other characters that a search treats as the same.
 static PLAIN_VARIANTS: LazyLock<BTreeMap<char, String>> = LazyLock::new(|| {
     let mut variants = BTreeMap::<char, String>::new();
     for c in ('A'..=LAST_DECOMPOSED).filter(|c| plain_char(*c) != *c) {
@@ -47,7 +47,8 @@ pub(crate) fn spellings(c: char) -> impl Iterator<Item = char> {
     )
 }
 
-/// Finds a word that is plain already. No character is special in it.
+/// A regex that finds `word`, which must already be plain text. No character in the word is
+/// special.
 pub(crate) fn word_regex(word: &str, escaped: impl Fn(char) -> String) -> String {
     let accents = class(ACCENTS.chars(), &escaped) + "*";
     word.chars()
@@ -56,7 +57,7 @@ pub(crate) fn word_regex(word: &str, escaped: impl Fn(char) -> String) -> String
         .join(&accents)
 }
 
-/// With each run of characters as its two ends.
+/// A character class, in which each run of characters is written as its two ends.
 pub(crate) fn class(chars: impl Iterator<Item = char>, escaped: impl Fn(char) -> String) -> String {
     let chars: Vec<_> = chars.collect();
     let runs = chars

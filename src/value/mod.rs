@@ -78,7 +78,7 @@ impl ValueType {
         self.read_with(text, zone, |value| value)
     }
 
-    /// Hands the value to `put`, which then builds it in its place.
+    /// Passes the value to `put`, so that it can be built in place.
     #[inline(always)]
     pub(crate) fn read_with<T>(
         self,
@@ -106,8 +106,8 @@ impl ValueType {
         }
     }
 
-    /// Reads the app's data, which is under no visitor's rules: a number may have an exponent
-    /// or too many digits, and a date among datetimes is the start of its day.
+    /// Reads the app's data, which the rules for visitors do not apply to: a number may have an
+    /// exponent or too many digits, and a date in a datetime field is the start of its day.
     pub(crate) fn read_stored(self, text: &str, zone: &Zone) -> Result<Value, Refusal> {
         match self {
             Self::Date => stored::read_date(text, zone),
@@ -176,7 +176,8 @@ pub enum Value {
     DateTime(DateTime),
     /// A UUID.
     Uuid(Uuid),
-    /// A date or a datetime such as `today-7d`, as a URL has it. No condition holds one.
+    /// A relative date or datetime such as `today-7d`, as written in a URL. Conditions never hold
+    /// this variant.
     Relative(RelativeDate),
 }
 
@@ -214,7 +215,7 @@ impl Value {
         }
     }
 
-    /// `None` for a relative date, which may be of two.
+    /// `None` for a relative date, which may be a date or a datetime.
     pub(crate) fn value_type(&self) -> Option<ValueType> {
         Some(match self {
             Self::Text(_) => ValueType::Text,

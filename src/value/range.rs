@@ -25,7 +25,7 @@ pub struct Bounds<T> {
 }
 
 impl<T> Bounds<T> {
-    /// From `min` to `max`.
+    /// Creates a range from `min` to `max`, inclusive.
     pub fn between(min: T, max: T) -> Self {
         Self {
             min: Some(min),
@@ -33,7 +33,7 @@ impl<T> Bounds<T> {
         }
     }
 
-    /// From `min` upward.
+    /// Creates a range from `min` upward, with no upper end.
     pub fn at_least(min: T) -> Self {
         Self {
             min: Some(min),
@@ -41,7 +41,7 @@ impl<T> Bounds<T> {
         }
     }
 
-    /// Up to `max`.
+    /// Creates a range up to and including `max`, with no lower end.
     pub fn at_most(max: T) -> Self {
         Self {
             min: None,
@@ -59,7 +59,7 @@ impl<T> Bounds<T> {
     }
 }
 
-/// Open at both ends.
+/// The default range is open at both ends.
 impl<T> Default for Bounds<T> {
     fn default() -> Self {
         Self {
@@ -140,7 +140,7 @@ impl fmt::Display for Item {
     }
 }
 
-/// The two ends of a range, an open one empty. `None` if the text is a single value.
+/// Splits a range into its two ends. An open end is empty. `None` if the text is a single value.
 pub(crate) fn cut_range(text: &str, is_number: bool) -> Option<(&str, &str)> {
     let bytes = text.as_bytes();
     if let Some(at) = bytes.windows(2).position(|pair| pair == b"..") {

@@ -1,4 +1,4 @@
-//! `today`, `now`, and either of them moved.
+//! `today` and `now`, with an optional offset.
 
 use std::fmt;
 
@@ -13,7 +13,8 @@ use crate::error::{Echo, Refusal};
 
 /// A date or a datetime that depends on the clock, as `today-7d`. It displays as URLs write it.
 ///
-/// Only what shows a URL's own values has one. Conditions and typed access have it resolved.
+/// It appears only where a URL's own values are shown. Conditions and typed access get the resolved
+/// date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RelativeDate {
     anchor: Anchor,
@@ -62,7 +63,7 @@ pub(crate) fn starts_like_relative_date(text: &str) -> bool {
 }
 
 impl RelativeDate {
-    /// `None` if the text does not start like one.
+    /// `None` if the text does not start like a relative date.
     pub(super) fn read(text: &str, kind: ValueType) -> Option<Result<Self, Refusal>> {
         let (anchor, rest) = anchor(text)?;
         let refuse = |expected| {
@@ -132,7 +133,8 @@ impl RelativeDate {
         span.ok().filter(|_| self.amount.unsigned_abs() <= most)
     }
 
-    /// Days and longer units move the wall clock, and shorter ones the instant. Past the calendar's ends it stays at them.
+    /// Days and longer units move the wall clock, and shorter units move the instant. The result is
+    /// clamped to the calendar's range.
     pub(super) fn resolve(self, now: DateTime, zone: &Zone) -> Value {
         let span = self.span().unwrap_or_default();
         let local = zone.local(now);

@@ -15,12 +15,13 @@ pub(crate) const PADDING: [char; 5] = [' ', '\t', '\n', '\r', '\u{a0}'];
 
 const UNIX_EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
-/// The form of a column, where its type does not tell. See [`Field::stored`](crate::Field::stored).
+/// How a column is stored, when its type does not show that. See
+/// [`Field::stored`](crate::Field::stored).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StoredAs {
-    /// One value in the form that the column's type has, however it looks.
+    /// A single value of the column's own type, even if it looks like another form.
     Plain,
     /// Text that holds a JSON list, or one JSON value.
     Json,
@@ -100,7 +101,8 @@ impl Value {
     }
 }
 
-/// A timestamp's day is the one that it spells, unless it has an offset. Then it is its day in the zone.
+/// A timestamp without an offset gives the day as written. With an offset, it gives the day in
+/// `zone`.
 pub(super) fn read_date(text: &str, zone: &Zone) -> Result<Value, Refusal> {
     temporal::read_date(text)
         .map(Value::Date)

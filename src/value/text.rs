@@ -103,12 +103,13 @@ pub(crate) fn without_nul(text: &str) -> Result<&str, Refusal> {
     }
 }
 
-/// One character for one, as the databases lower text. `str::to_lowercase` heeds context.
+/// Lowers one character to one character, as the databases do. `str::to_lowercase` depends on
+/// context.
 pub(crate) fn lower(c: char) -> char {
     c.to_lowercase().next().unwrap_or(c)
 }
 
-/// As [`lower`], but the two small sigmas are one, since both are `Σ` in capitals.
+/// Like [`lower`], but treats the two small sigmas as one, since both are `Σ` in upper case.
 pub(crate) fn fold(c: char) -> char {
     if c == 'ς' { 'σ' } else { lower(c) }
 }

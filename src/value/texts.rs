@@ -8,7 +8,7 @@ use super::folding::push_plain;
 
 pub(crate) struct Texts {
     all: String,
-    /// Where each starts, and where the last one ends.
+    /// Where each text starts, and where the last text ends.
     starts: Vec<usize>,
 }
 
@@ -36,12 +36,12 @@ impl Texts {
         &self.all[self.starts[at]..self.starts[at + 1]]
     }
 
-    /// Of sorted texts, those that start with `prefix`.
+    /// The range of texts that start with `prefix`. The texts must be sorted.
     pub(crate) fn starting_with(&self, prefix: &str) -> Range<usize> {
         self.range_from(prefix, |text| text.starts_with(prefix))
     }
 
-    /// Of sorted texts, those that equal `wanted`.
+    /// The range of texts that equal `wanted`. The texts must be sorted.
     pub(crate) fn equal_to(&self, wanted: &str) -> Range<usize> {
         self.range_from(wanted, |text| text == wanted)
     }
@@ -59,7 +59,7 @@ impl Texts {
         self.starts.shrink_to_fit();
     }
 
-    /// Each text once and in order, with the position there of each of these, from 1.
+    /// Returns the distinct texts in order, and each original text's position among them, from 1.
     pub(crate) fn sorted(&self) -> (Self, Vec<u32>) {
         // Most comparisons end at the first bytes, and then need no look at the texts, which lie far apart.
         let start = |text: &str| {
@@ -112,9 +112,9 @@ impl Texts {
         }
     }
 
-    /// As that, for the texts without their case and accents.
+    /// Like `each_holding`, but ignores the texts' case and accents.
     pub(crate) fn each_holding_folded(&self, part: &Finder<'_>, mut visit: impl FnMut(usize)) {
-        /// So many stay in the fastest cache between folding and searching.
+        /// This many texts stay in the fastest cache between folding and searching.
         const BLOCK: usize = 256;
         let mut plain = Self::default();
         for first in (0..self.len()).step_by(BLOCK) {

@@ -12,10 +12,11 @@ use crate::state::PageStart;
 const MAX_LINK_BYTES: usize = 2000;
 
 impl<T> Results<T> {
-    /// A `Link` header (RFC 8288) to the `first`, `prev`, `next` and `last` pages, for a handler to
-    /// return beside its body. It is empty where there is no other page.
+    /// Builds a `Link` header (RFC 8288) to the `first`, `prev`, `next` and `last` pages, for a
+    /// handler to return with its body. The map is empty if there is no other page.
     ///
-    /// It stays within 2 KB. Of longer URLs `last` is left out first, then `first`, `prev` and `next`.
+    /// The header stays within 2 KB. If the URLs are too long, `last` is left out first, then
+    /// `first`, `prev` and `next`.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Paging};
@@ -30,7 +31,7 @@ impl<T> Results<T> {
     ///
     /// # Errors
     ///
-    /// If the filters came from no request, and the route has a parameter.
+    /// If the filters did not come from a request and the route has a parameter.
     pub fn link_header(&self) -> Result<HeaderMap, FilterError> {
         let (last, [previous, next]) = (self.page_info().pages.max(1), self.neighbours());
         let has_others = previous.is_some() || next.is_some();
@@ -65,8 +66,9 @@ impl<T> Results<T> {
             .collect())
     }
 
-    /// The headers for an answer whose body is a bare array: [`Link`](Self::link_header),
-    /// `X-Total-Count` and `Content-Range`, all exposed to scripts of other origins. A total that is not exact is left out.
+    /// Builds the headers for a response whose body is a bare array: [`Link`](Self::link_header),
+    /// `X-Total-Count` and `Content-Range`, all exposed to cross-origin scripts. An inexact total
+    /// is left out.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig, Paging};
@@ -83,7 +85,7 @@ impl<T> Results<T> {
     ///
     /// # Errors
     ///
-    /// As [`link_header`](Self::link_header).
+    /// The same as for [`link_header`](Self::link_header).
     pub fn headers(&self) -> Result<HeaderMap, FilterError> {
         let mut headers = self.link_header()?;
         let first = self.filters().offset();

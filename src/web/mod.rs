@@ -1,4 +1,4 @@
-//! All that faces the web: the layer, views, template engines, headers and OpenAPI.
+//! The web-facing parts: the layer, views, template engines, headers and OpenAPI.
 
 mod headers;
 pub mod html;

@@ -40,8 +40,8 @@ pub struct Sitemap {
 }
 
 impl Sitemap {
-    /// `paths` start with a slash, and are put after the origin. A URL that is longer than the protocol allows is left
-    /// out, with a warning in the log.
+    /// Builds a sitemap from `paths`, which start with a slash and are appended to `origin`. A URL
+    /// longer than the protocol allows is left out, with a warning in the log.
     pub fn new(origin: &str, paths: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let origin = origin.trim_end_matches('/');
         let mut parts = Vec::new();
@@ -89,7 +89,7 @@ impl Sitemap {
             .map(|(path, xml)| (path.as_str(), &xml[..]))
     }
 
-    /// The file at this path, or a 404.
+    /// Responds with the file at this path, or with a 404.
     pub fn response(&self, path: &str) -> Response {
         match self.files.iter().find(|(own, _)| own == path) {
             Some((_, xml)) => ([(CONTENT_TYPE, "application/xml")], xml.clone()).into_response(),

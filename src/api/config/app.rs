@@ -34,12 +34,12 @@ use crate::value::{Input, Item, Text, Value};
 pub struct AppValues(Result<Vec<(Text, Input)>, FilterError>);
 
 impl AppValues {
-    /// With no values.
+    /// Creates an empty set of values.
     pub fn new() -> Self {
         Self(Ok(Vec::new()))
     }
 
-    /// With each entry of a map, or each member of a struct.
+    /// Creates values from the entries of a map or the members of a struct.
     pub fn of(values: &impl Serialize) -> Self {
         Self(capture("", values).and_then(|input| match input {
             Input::Map(entries) => Ok(entries),
@@ -67,8 +67,8 @@ impl Default for AppValues {
 }
 
 impl FilterConfig {
-    /// The config as one visitor has it. Its filters find only that visitor's rows, and it has only the fields
-    /// whose `when` these values meet.
+    /// Returns the config for one visitor. Its filters find only that visitor's rows, and it has
+    /// only the fields whose `when` is met by `values`.
     ///
     /// The layer calls this with the request's [`AppValues`]. Call it yourself in a test or a background job.
     ///
@@ -106,7 +106,8 @@ impl FilterConfig {
         })
     }
 
-    /// The values that the app has given for a `from_app` field. Empty if it has given none.
+    /// Returns the values that the app gave for a `from_app` field, or an empty list if it gave
+    /// none.
     pub fn app_values(&self, name: &str) -> Vec<Value> {
         let field = self.schema().by_name.get(name);
         let items = self
@@ -123,7 +124,8 @@ impl FilterConfig {
 }
 
 impl Filters {
-    /// Another config for the same visitor. It stays as it is if it has values already, or these do not suit it.
+    /// Gives `config` this visitor's app values. Returns it unchanged if it already has values or
+    /// rejects these values.
     pub(in crate::api) fn for_same_visitor(&self, config: &FilterConfig) -> FilterConfig {
         let binding = self
             .config()

@@ -1,4 +1,4 @@
-//! What a backend of the app's own needs of a config.
+//! The parts of a config that a custom backend needs.
 
 use std::sync::Arc;
 
@@ -13,8 +13,8 @@ use crate::schema::expr::{Author, Lowering};
 use crate::value::{Input, Now, Value, ValueType};
 
 impl FilterConfig {
-    /// Every attribute that a condition or an ordering can name, for a backend of your own to check
-    /// at start-up. Those of hidden fields count. A family's has the key `*`.
+    /// Lists every attribute that a condition or an ordering can name, for a custom backend to
+    /// check at start-up. Hidden fields are included. A family's attribute has the key `*`.
     pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
         let fields = self
             .whole_schema()
@@ -24,8 +24,8 @@ impl FilterConfig {
         fields.map(|field| field.attribute(field.family.then(|| Arc::new("*".into())).as_ref()))
     }
 
-    /// Reads a scalar of the app's data as a value of one type, as filtering in memory does, for a
-    /// backend of your own. No field's rules apply. `None` if it is missing.
+    /// Reads a scalar from the app's data as a value of the given type, the way in-memory filtering
+    /// does. This is for custom backends. No field rules apply. Returns `None` for a missing value.
     ///
     /// # Errors
     ///

@@ -15,8 +15,8 @@ use crate::url::RawUrl;
 type Before = Hook<dyn Fn(&mut RawUrl) -> Result<(), FilterError> + Send + Sync>;
 type After = Hook<dyn Fn(&mut Draft) -> Result<(), FilterError> + Send + Sync>;
 
-/// A config that is not yet checked. Start with [`FilterConfig::builder`], or with
-/// [`from_file`](Self::from_file) to add what only Rust can say to a config file.
+/// Builds a config, which is checked at the end. Start with [`FilterConfig::builder`], or with
+/// [`from_file`](Self::from_file) to add Rust-only settings to a config file.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(transparent)]
 #[must_use]
@@ -34,7 +34,8 @@ pub struct FilterConfigBuilder {
 }
 
 impl FilterConfigBuilder {
-    /// The route before the tail, as `/search`. The layer then leaves all other routes alone.
+    /// Sets the route: the part of the path before the filters, such as `/search`. The layer then
+    /// ignores all other routes.
     ///
     /// See [`path`](Self::path) for an example.
     pub fn route(mut self, route: impl Into<String>) -> Self {
@@ -50,7 +51,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Changes a field that is there already: to give it choices from a database, say.
+    /// Changes an existing field, for example to give it choices from a database.
     ///
     /// See [`FilterConfig::extend`] for an example.
     pub fn change_field(mut self, name: &str, change: impl FnOnce(Field) -> Field) -> Self {
@@ -61,7 +62,8 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Drops a field, and its place in `path`, `positional`, `sort`, `select` and `index`.
+    /// Removes a field, and removes its name from `path`, `positional`, `sort`, `select` and
+    /// `index`.
     ///
     /// See [`FilterConfig::extend`] for an example.
     pub fn without_field(mut self, name: &str) -> Self {
@@ -148,7 +150,8 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// The leading segments that have no prefix, in order: fields' names, or [`Positional`]s.
+    /// Sets the leading path segments that have no prefix, in order. Each is a field name or a
+    /// [`Positional`].
     ///
     /// See [`path`](Self::path) for an example.
     pub fn positional(
@@ -210,7 +213,8 @@ impl FilterConfigBuilder {
         self.keys([column])
     }
 
-    /// As [`key`](Self::key), for several columns that are unique together.
+    /// Sets a composite [`key`](Self::key): several columns that are unique together and end every
+    /// ordering.
     ///
     /// See [`key`](Self::key) for an example.
     pub fn keys(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -241,7 +245,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// The further query syntaxes that are read.
+    /// Sets which additional query syntaxes are accepted.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Scope, Syntax};
@@ -259,7 +263,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Another key or other separators for [`Syntax::Pairs`].
+    /// Sets a custom key or custom separators for [`Syntax::Pairs`].
     pub fn pairs(mut self, pairs: Pairs) -> Self {
         self.stated.pairs = Some(pairs);
         self
@@ -273,7 +277,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Adds an operator.
+    /// Adds a custom operator.
     ///
     /// See [`Memory::scope`](crate::Memory::scope) for an example.
     pub fn operator(mut self, operator: CustomOperator) -> Self {
@@ -281,10 +285,11 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Paths whose fields must be met by one and the same item. With `["variants"]` and the
+    /// Lists the paths whose fields must all match on the same item. With `["variants"]` and the
     /// columns `variants.color` and `variants.size`, red and XL means one variant that is both.
     ///
-    /// It joins the fields' plain values. An expression says so itself, as `variants[…]`.
+    /// This applies to the fields' plain values. An expression asks for the same item explicitly,
+    /// with `variants[…]`.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -305,7 +310,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// What becomes of undeclared query keys.
+    /// Sets how undeclared query keys are handled.
     ///
     /// See [`invalid`](Self::invalid) for an example.
     pub fn unknown(mut self, unknown: Unknown) -> Self {
@@ -313,7 +318,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// What becomes of bad values in the query.
+    /// Sets how invalid values in the query are handled.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Invalid, Unknown};
@@ -340,7 +345,8 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// The IANA zone of datetimes that name none. Any but `UTC` needs the `time-zones` feature.
+    /// Sets the IANA time zone for datetimes that specify none. Any zone other than `UTC` needs the
+    /// `time-zones` feature.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -354,7 +360,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// The clock that `today` and `now` go by, in place of the system's. It is read once for each URL.
+    /// Replaces the system clock that `today` and `now` use. The clock is read once for each URL.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -386,7 +392,7 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Which URLs deserve a place in a search engine's index. Without it, all do.
+    /// Sets which URLs search engines should index. By default all URLs are indexable.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Indexing};
@@ -411,9 +417,9 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Adds a hook that may change or refuse the typed values. See [`Draft`].
+    /// Adds a hook that may change or reject the typed values. See [`Draft`].
     ///
-    /// It also runs before an edited URL is written, so it must leave its own result unchanged.
+    /// The hook also runs before an edited URL is written, so it must be idempotent.
     pub fn after_resolve(
         mut self,
         hook: impl Fn(&mut Draft) -> Result<(), FilterError> + Send + Sync + 'static,
@@ -422,11 +428,11 @@ impl FilterConfigBuilder {
         self
     }
 
-    /// Checks the config. After this, nothing in it can fail a request.
+    /// Checks and builds the config. After this, nothing in the config can fail a request.
     ///
     /// # Errors
     ///
-    /// For the first mistake, with its place and the fix.
+    /// Returns the first error in the config, with its location and how to fix it.
     pub fn build(self) -> Result<FilterConfig, ConfigError> {
         if let Some(mistake) = self.mistake {
             return Err(mistake);

@@ -7,7 +7,7 @@ use crate::error::ConfigError;
 use crate::schema::{FieldId, Schema};
 use crate::state::AppItems;
 
-/// A few roles make a few variants. Beyond this many, they are built anew.
+/// A few roles need only a few variants. Variants beyond this many are rebuilt each time.
 const MAX_VARIANTS: usize = 64;
 
 pub(in crate::api) struct Compiled {
@@ -19,7 +19,7 @@ pub(in crate::api) struct Compiled {
     pub(super) unmet: Vec<FieldId>,
     /// Whether a collection keeps its lookups fresh.
     pub(super) is_kept_fresh: bool,
-    /// Only the config that the app has built has these, and only if a `when` names a `from_app` field.
+    /// Set only on the config that the app built, and only if a `when` names a `from_app` field.
     variants: Option<Variants>,
 }
 
@@ -28,9 +28,9 @@ struct Variants {
     others: Mutex<Vec<Arc<Compiled>>>,
 }
 
-/// A config's tie to the values of one request.
+/// Binds a config to the app values of one request.
 pub(in crate::api) struct Binding {
-    /// The config as it was before.
+    /// The config before the values were bound.
     pub(super) unbound: Arc<Compiled>,
     pub given: AppValues,
     pub items: AppItems,
@@ -73,7 +73,8 @@ impl Compiled {
             .map_or(self, |variants| &variants.whole)
     }
 
-    /// A variant of this whole config. `builder` may differ from its own in the choices of lookups.
+    /// Builds a variant of this whole config. `builder` may differ from the config's own builder in
+    /// the choices of lookups.
     pub(super) fn visitors_copy(
         &self,
         builder: FilterConfigBuilder,
@@ -136,7 +137,7 @@ impl FilterConfig {
         self.binding.as_ref().map(|binding| &binding.items)
     }
 
-    /// Whether it has `from_app` fields, and not yet their values.
+    /// Whether the config has `from_app` fields whose values have not been given yet.
     #[inline]
     pub(crate) fn lacks_app_values(&self) -> bool {
         self.has_app_fields() && self.binding.is_none()

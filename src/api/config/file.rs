@@ -21,7 +21,8 @@ impl FilterConfigBuilder {
     ///
     /// # Errors
     ///
-    /// If the text is malformed, or is not shaped as a config. Other mistakes wait for [`build`](Self::build).
+    /// If the text is malformed or does not have the shape of a config. [`build`](Self::build)
+    /// reports all other errors.
     pub fn from_json(text: &str) -> Result<Self, ConfigError> {
         serde_json::from_str(&as_typed(text)).map_err(|error| ConfigError::new(error.to_string()))
     }
@@ -32,7 +33,8 @@ impl FilterConfigBuilder {
     ///
     /// # Errors
     ///
-    /// If the text is malformed, or is not shaped as a config. Other mistakes wait for [`build`](Self::build).
+    /// If the text is malformed or does not have the shape of a config. [`build`](Self::build)
+    /// reports all other errors.
     #[cfg(feature = "toml")]
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
         toml::from_str(&as_typed(text))
@@ -45,8 +47,8 @@ impl FilterConfigBuilder {
     ///
     /// # Errors
     ///
-    /// If the file cannot be read, has another extension or encoding, is TOML without the `toml` feature, or as
-    /// [`from_json`](Self::from_json).
+    /// If the file cannot be read, has another extension or encoding, or is TOML without the `toml`
+    /// feature. The errors of [`from_json`](Self::from_json) apply too.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
         let path = path.as_ref();
         let read = || {

@@ -17,7 +17,7 @@ impl FilterConfig {
         Filters::defaults(self)
     }
 
-    /// The URL for a map or a struct of the app's names and values.
+    /// Builds the URL for a map or a struct of the app's names and values.
     ///
     /// A null, an empty text or an empty list is left out, so the field keeps its default.
     /// It may name `sort`, `page` and `per_page`. For another base or an origin, use
@@ -35,7 +35,7 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// As [`FilterUrl::build`].
+    /// The same as for [`FilterUrl::build`].
     pub fn url_for<T: Serialize + ?Sized>(&self, values: &T) -> Result<String, FilterError> {
         self.url().values(values).build()
     }

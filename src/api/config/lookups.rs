@@ -8,7 +8,7 @@ use crate::api::FilterConfig;
 use crate::error::ConfigError;
 use crate::schema::{Choices, FieldId};
 
-/// Tells apart the configs that the app has built. It stays the same when values or choices are added.
+/// Identifies a config that the app built. The ID stays the same when values or choices are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ConfigId(u64);
 
@@ -37,7 +37,7 @@ impl FilterConfig {
         self.compiled.is_kept_fresh
     }
 
-    /// The same config, in which these fields have these choices.
+    /// Copies the config, giving each listed field its loaded choices.
     pub(crate) fn with_choices(
         &self,
         loaded: impl IntoIterator<Item = (FieldId, Arc<Choices>)>,
@@ -66,7 +66,7 @@ impl FilterConfig {
         Ok(Variant(Arc::new(compiled.kept_fresh(is_kept_fresh))))
     }
 
-    /// `variant` must have been made of this config, for a visitor with the same fields and choices.
+    /// `variant` must come from this config, for a visitor with the same fields and choices.
     pub(crate) fn with_variant(&self, variant: Variant) -> Self {
         Self {
             compiled: variant.0,

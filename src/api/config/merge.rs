@@ -1,13 +1,14 @@
-//! Two configs as one.
+//! Merges two configs.
 
 use crate::api::{FilterConfig, FilterConfigBuilder};
 use crate::schema::stated::{Indexing, Limits, Sort, Stated};
 
 impl FilterConfigBuilder {
-    /// Adds all of another config: one with what every list of the app has, say.
+    /// Merges another config into this one, such as a config that all of the app's lists share.
     ///
-    /// A field, a sort or a scope of the same name is replaced. Lists of names are joined, and hooks run after these. Each
-    /// other setting is the other config's, unless that has the default for it.
+    /// A field, sort or scope with the same name is replaced. Lists of names are joined, and the
+    /// other config's hooks run after this config's hooks. Every other setting comes from the other
+    /// config, unless it is at its default there.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig, Paging};
@@ -80,7 +81,7 @@ fn merged(own: Stated, other: Stated) -> Stated {
     }
 }
 
-/// An entry of a name that is there already takes its place.
+/// An entry whose name is already in the list replaces the existing entry, at its position.
 fn joined<T, N: PartialEq>(mut own: Vec<T>, other: Vec<T>, name: impl Fn(&T) -> N) -> Vec<T> {
     for entry in other {
         match own.iter_mut().find(|known| name(known) == name(&entry)) {

@@ -28,10 +28,11 @@ use serde::{Deserialize, Deserializer};
 use std::fmt;
 use std::sync::Arc;
 
-/// What the URLs of one list page can say, and how they are written. It clones in constant time.
+/// Defines the filters, sorts and paging of one list page, and how its URLs are written. It clones
+/// in constant time.
 ///
-/// Build one in Rust, or load it from TOML or JSON. Every mistake in it is a [`ConfigError`] then,
-/// and none is left for a request to find.
+/// Build a config in Rust, or load it from TOML or JSON. Any mistake is reported at that point as a
+/// [`ConfigError`], and never during a request.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig};
@@ -62,7 +63,7 @@ impl FilterConfig {
         FilterConfigBuilder::default()
     }
 
-    /// Starts a config that is a copy of this one, to add to or drop from.
+    /// Starts a builder from a copy of this config, so that you can add or remove settings.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -95,7 +96,7 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// If the text is malformed or has an unknown key, or as [`FilterConfigBuilder::build`].
+    /// If the text is malformed or has an unknown key, or if [`FilterConfigBuilder::build`] fails.
     pub fn from_json(text: &str) -> Result<Self, ConfigError> {
         FilterConfigBuilder::from_json(text)?.build()
     }
@@ -111,7 +112,7 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// If the text is malformed or has an unknown key, or as [`FilterConfigBuilder::build`].
+    /// If the text is malformed or has an unknown key, or if [`FilterConfigBuilder::build`] fails.
     #[cfg(feature = "toml")]
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
         FilterConfigBuilder::from_toml(text)?.build()
@@ -127,14 +128,15 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// As [`FilterConfigBuilder::from_file`] and [`FilterConfigBuilder::build`]. The message names the file.
+    /// If [`FilterConfigBuilder::from_file`] or [`FilterConfigBuilder::build`] fails. The message
+    /// names the file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
         FilterConfigBuilder::from_file(&path)?
             .build()
             .map_err(|error| ConfigError::in_file(path.as_ref(), &error))
     }
 
-    /// The route before the tail, as `/search`.
+    /// The route: the part of the path before the filters, such as `/search`.
     pub fn route(&self) -> Option<&str> {
         self.schema()
             .route

@@ -15,7 +15,8 @@ use crate::url::{RawUrl, read};
 use crate::value::{Input, Text};
 
 impl FilterConfig {
-    /// Reads a URL, with no server. Its path starts with the `route`, and any origin is ignored.
+    /// Parses a URL without a server. The path must start with the `route`, and any origin is
+    /// ignored.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -29,8 +30,8 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// A 404 for a path outside the route or with a fault, a 400 for a fault in the query, and a 414 for a URL beyond
-    /// `limits.url_bytes`. A hook's error is passed on.
+    /// A 404 if the path is invalid or outside the route, a 400 if the query is invalid, and a 414
+    /// if the URL is longer than `limits.url_bytes`. A hook's error is passed on.
     pub fn parse(&self, url: &str) -> Result<Filters, FilterError> {
         let (path, query) = path_and_query(url);
         match self.schema().cut_route(path) {
@@ -45,7 +46,7 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// As [`parse`](Self::parse), with `base` for the route.
+    /// The same as for [`parse`](Self::parse), with `base` in place of the route.
     pub fn parse_at(&self, base: &str, url: &str) -> Result<Filters, FilterError> {
         let (path, query) = path_and_query(url);
         let base = base.trim_end_matches('/');
@@ -64,7 +65,8 @@ impl FilterConfig {
     /// names, or else the app's, and `{"price": {"gt": 5}}` is `price[gt]=5`. Each fault has a
     /// [`pointer`](crate::Fault::pointer) into the payload.
     ///
-    /// It also reads what [`Filters`] serialize as, so `cfg.resolve(&json!(filters))` gives a saved search back.
+    /// It also reads serialized [`Filters`], so `cfg.resolve(&json!(filters))` restores a saved
+    /// search.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -80,7 +82,8 @@ impl FilterConfig {
     ///
     /// # Errors
     ///
-    /// If the payload is no map or struct, or has what would be a fault in a query. A hook's error is passed on.
+    /// If the payload is not a map or a struct, or holds anything that would be an error in a
+    /// query. A hook's error is passed on.
     pub fn resolve<T: Serialize + ?Sized>(&self, payload: &T) -> Result<Filters, FilterError> {
         self.check_app_values()?;
         let payload = Input::of(payload);
@@ -93,7 +96,8 @@ impl FilterConfig {
         self.read_raw(raw, self.schema().fixed_base.clone(), "")
     }
 
-    /// `tail` is what follows `base` in the path. All three are as they came. For `is_canonical`, see [`read::url`].
+    /// `tail` is what follows `base` in the path. `base`, `tail` and `query` are still escaped. For
+    /// `is_canonical`, see [`read::url`].
     pub(crate) fn read(
         &self,
         base: &str,
@@ -187,7 +191,8 @@ impl FilterConfig {
         }
     }
 
-    /// Where what is left is refused too, the nearest page is the one with no filters.
+    /// If the URL is still rejected without its invalid parts, the nearest page is the unfiltered
+    /// list.
     #[cold]
     fn with_nearest(&self, Refused { error, rest }: Refused, base: Option<Text>) -> FilterError {
         let first_page = |state| {

@@ -12,7 +12,7 @@ use crate::value::Input;
 /// The member that has the fields' values.
 const VALUES: &str = "values";
 
-/// In the order in which they can be applied. Any edit resets the page, so that comes last.
+/// The settings, in the order to apply them. Any edit resets the page, so the page comes last.
 const SETTINGS: [Setting; 5] = [
     Setting::Where,
     Setting::Sort,
@@ -20,7 +20,7 @@ const SETTINGS: [Setting; 5] = [
     Setting::Include,
     Setting::PerPage,
 ];
-/// Of these, the first that has a value says where the page starts.
+/// The first of these settings that has a value says where the page starts.
 const PAGE_STARTS: [Setting; 4] = [
     Setting::After,
     Setting::Before,
@@ -34,7 +34,7 @@ impl FilterConfig {
             return false;
         };
         let schema = self.schema();
-        // A config may have a field of that name, whose parts a payload gives as a map too.
+        // A config may have a field called `values`, whose parts a payload also gives as a map.
         let own_field =
             schema.by_name.get(VALUES).is_some() || schema.layout.keys.get(VALUES).is_some();
         !own_field
@@ -68,7 +68,8 @@ impl FilterConfig {
         for (name, value) in SETTINGS.iter().filter_map(given).chain(start) {
             url = url.edit(Edit::Set, name, Ok(value.clone()));
         }
-        // An edit's error is the app's mistake, but a saved search may be out of date, or a visitor's own work.
+        // An error in an edit is normally the app's mistake, but a saved search may be out of date
+        // or written by a visitor.
         url.filters().map_err(|error| match error.status() {
             StatusCode::INTERNAL_SERVER_ERROR => {
                 FilterError::new(StatusCode::BAD_REQUEST, error.faults().to_vec())
@@ -120,7 +121,7 @@ fn count_values(input: &Input) -> usize {
     }
 }
 
-/// An object is saved with its defaults, which no URL has to spell. So only its lists count.
+/// An object is saved with its defaults, which a URL can omit, so only its lists count.
 fn count_in_item(item: &Input) -> usize {
     let lists = entries(Some(item))
         .iter()

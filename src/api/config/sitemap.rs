@@ -8,8 +8,9 @@ use crate::schema::{FieldDef, FieldId};
 use crate::value::{Item, Now};
 
 impl FilterConfig {
-    /// The first page of every list that `index` admits, whether or not it has rows. For a sitemap, prefer
-    /// [`Collection::indexable_pages`](crate::Collection::indexable_pages), which leaves out the empty ones.
+    /// Lists the first page of every list that `index` allows, whether or not it has rows. For a
+    /// sitemap, prefer [`Collection::indexable_pages`](crate::Collection::indexable_pages), which
+    /// leaves out empty lists.
     pub fn indexable_pages(&self) -> IndexablePages {
         let schema = self.schema();
         let known_values = |field: &FieldDef| {
@@ -32,8 +33,9 @@ impl FilterConfig {
         }
     }
 
-    /// The list with these values, of which those of one field are next to each other. `None` where that is not
-    /// indexable, or is a smaller combination in disguise, as with a default.
+    /// Returns the list that has these values. The values of each field must be adjacent. `None` if
+    /// the list is not indexable, or duplicates a smaller combination, as when a value is the
+    /// default.
     pub(crate) fn indexable_list(&self, values: &[(FieldId, Item)]) -> Option<Filters> {
         let schema = self.schema();
         let mut url = self.url();
@@ -59,11 +61,13 @@ impl FilterConfig {
     }
 }
 
-/// The filters of each indexable list, made one at a time, those with fewer values first.
+/// An iterator over the filters of each indexable list, starting with the lists that have the
+/// fewest values.
 ///
-/// It knows the values of booleans and of fields with choices. Give it those of other fields with
-/// [`values`](Self::values). It tries at most 50,000 combinations, the size of one sitemap file.
-/// Where all fields of `index` are in the path, it leaves out URLs with a query, which robots.txt may block.
+/// It knows the values of booleans and of fields with choices. Supply the values of other fields
+/// with [`values`](Self::values). It tries at most 50,000 combinations, the size of one sitemap
+/// file. If all fields of `index` are in the path, it leaves out URLs with a query, which
+/// robots.txt may block.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Indexing};
@@ -102,7 +106,7 @@ impl IndexablePages {
     ///
     /// # Errors
     ///
-    /// If the field is not among those of `index`, or does not take one of the values.
+    /// If the field is not listed in `index`, or rejects one of the values.
     pub fn values(
         mut self,
         name: &str,
@@ -220,8 +224,8 @@ impl Iterator for IndexablePages {
     }
 }
 
-/// Whether the URL has a query though every indexed field has a place in the path, as it does for
-/// a value that would not read back from there.
+/// Whether the URL has a query although every indexed field belongs in the path. This happens when
+/// a value would not read back from the path.
 fn strays_into_query(filters: &Filters) -> bool {
     let schema = filters.schema();
     let is_in_path = |field: &FieldId| {
@@ -232,7 +236,7 @@ fn strays_into_query(filters: &Filters) -> bool {
                 .iter()
                 .any(|position| position.field == *field)
     };
-    // Any base will do, and a route with a parameter has none of its own.
+    // Any base will do. A route with a parameter has no base of its own.
     schema
         .index
         .as_ref()

@@ -1,4 +1,4 @@
-//! A config and the app's own structs: fields that are declared by one, and the check that one fits.
+//! Declares fields from the app's own structs, and checks that a struct fits a config.
 
 use std::any::{TypeId, type_name};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::schema::{FieldDef, Schema, Setting, Target};
 use crate::state::{Edit, State, StateView};
 use crate::value::{Bounds, Item, Value};
 
-/// More choices than this come from data, and no enum has them.
+/// A longer list of choices comes from data, so no enum would cover it.
 const MAX_TRIED_CHOICES: usize = 1000;
 
 /// A type that the filters are read as, with its check.
@@ -23,7 +23,8 @@ pub(super) type ReadAs = (
 );
 
 impl FilterConfigBuilder {
-    /// Adds a field for each of a struct's that the config does not have yet, and calls [`read_as`](Self::read_as).
+    /// Adds a field for each struct member that the config does not have yet, and calls
+    /// [`read_as`](Self::read_as).
     ///
     /// | In the struct | The field |
     /// |---|---|
@@ -35,7 +36,8 @@ impl FilterConfigBuilder {
     /// | A map | `family` |
     /// | A struct | Dotted names |
     ///
-    /// `page` and `per_page` turn paging on. `sort`, and the other settings that are on already, are no fields.
+    /// `page` and `per_page` turn paging on. `sort`, and any other setting that is already on, does
+    /// not become a field.
     ///
     /// ```
     /// use axum_filters::{Bounds, FilterConfig};
@@ -104,10 +106,12 @@ impl FilterConfigBuilder {
         self.read_as::<T>()
     }
 
-    /// Has [`build`](Self::build) check that the filters can be read as `T`, and lets handlers take [`Typed<T>`](crate::Typed).
+    /// Makes [`build`](Self::build) check that the filters can be read as `T`, and lets handlers
+    /// take [`Typed<T>`](crate::Typed).
     ///
-    /// Each of the struct's fields must be in the config, with a type that suits, and be an `Option` unless it always has
-    /// a value. Under `#[serde(flatten)]` the names cannot be seen, so call this for those parts too.
+    /// Each of the struct's fields must be in the config with a compatible type, and must be an
+    /// `Option` unless it always has a value. Names under `#[serde(flatten)]` cannot be seen, so
+    /// also call this for each flattened part.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -141,7 +145,7 @@ fn misfit<T>(problem: &str) -> ConfigError {
     ConfigError::new(format!("struct `{}`: {problem}", type_name::<T>()))
 }
 
-/// Reads the type from the least that a URL can say, and from that with each field's values.
+/// Deserializes `T` from the minimal valid URL, and then from that URL with each field's values.
 fn check<T: DeserializeOwned>(schema: &Schema) -> Result<(), ConfigError> {
     check_names(schema, Shape::of::<T>().members().unwrap_or_default(), "")
         .map_err(|problem| misfit::<T>(&problem))?;
@@ -210,7 +214,7 @@ fn check_names(schema: &Schema, members: &[Member], prefix: &str) -> Result<(), 
     Ok(())
 }
 
-/// The least one first.
+/// The minimal state comes first.
 fn sample_states(schema: &Schema) -> Vec<State> {
     let mut least = State::default();
     least.settle(schema, |_, _| {});

@@ -3,7 +3,8 @@ use serde::Serialize;
 use crate::api::Filters;
 use crate::error::{Code, FilterError};
 
-/// What a GET form needs to change some fields, keep the rest, and go back to page 1.
+/// The action and hidden inputs of a GET form that changes some fields, keeps the rest, and goes
+/// back to page 1.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig};
@@ -41,13 +42,15 @@ pub struct HiddenInput {
 }
 
 impl Filters {
-    /// A form whose own inputs give the fields that are named, or `sort` or `per_page`.
+    /// Prepares a GET form that changes the named fields and keeps the other filters. `names` may
+    /// also include `sort` and `per_page`.
     ///
     /// See [`Form`] for an example.
     ///
     /// # Errors
     ///
-    /// As [`FilterUrl::build`](crate::FilterUrl::build), but a required field may be among `names`.
+    /// The same as for [`FilterUrl::build`](crate::FilterUrl::build), except that `names` may
+    /// include a required field.
     pub fn form(
         &self,
         names: impl IntoIterator<Item = impl AsRef<str>>,
@@ -55,7 +58,7 @@ impl Filters {
         let mut url = names
             .into_iter()
             .fold(self.url().merge(&()), |url, name| url.reset(name.as_ref()));
-        // The form's own inputs may be what a required field gets its value from.
+        // A required field may get its value from the form's own inputs.
         let href = url.rewrite(false, false)?.href;
         let (action, query) = href.split_once('?').unwrap_or((&href, ""));
         let pairs: Vec<(String, String)> = serde_urlencoded::from_str(query)

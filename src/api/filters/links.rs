@@ -6,14 +6,14 @@ use crate::schema::{Schema, Setting};
 use crate::url::write::{CanonicalUrl, UrlFrame};
 
 impl Filters {
-    /// The one URL that all equal filters share, without any undeclared parameters.
+    /// Returns the canonical URL, which all equal filters share. It has no undeclared parameters.
     ///
     /// See [`Filters`] for an example.
     ///
     /// # Errors
     ///
-    /// A 400 if the URL would be beyond the limits, as that of a payload can be. A 500 if the filters came from no
-    /// request, and the route has a parameter.
+    /// A 400 if the URL would exceed the limits, which can happen with filters from a payload. A
+    /// 500 if the filters did not come from a request and the route has a parameter.
     pub fn canonical(&self) -> Result<String, FilterError> {
         self.write(self.base()?, "")
     }
@@ -55,9 +55,10 @@ impl Filters {
         })
     }
 
-    /// Whether the config's `index` admits this URL. Any page of an admitted list is admitted, but
-    /// no other sort, page size or expression. Without `index` every URL is, unless it has a relative
-    /// date, a cursor or an offset.
+    /// Whether search engines should index this URL, according to the config's `index`. Every page
+    /// of an allowed list is indexable, but a different sort, page size or expression is not.
+    /// Without `index`, every URL is indexable unless it has a relative date, a cursor or an
+    /// offset.
     ///
     /// See [`FilterConfigBuilder::index`](crate::FilterConfigBuilder::index) for an example.
     pub fn is_indexable(&self) -> bool {
@@ -72,10 +73,11 @@ impl Filters {
         FilterUrl::new(self)
     }
 
-    /// The same filters, sort and page under another config: that language's URL, for `hreflang`.
+    /// Starts a link to the same filters, sort and page under another config, such as another
+    /// language's URL for `hreflang`.
     ///
-    /// Fields and values are matched by the app's names, and one that `config` lacks is an error.
-    /// The base is that config's `route`, unless [`FilterUrl::base`] names another.
+    /// Fields and values are matched by the app's names. A field or value that `config` lacks is an
+    /// error. The base is the `route` of `config`, unless [`FilterUrl::base`] sets another.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -90,7 +92,7 @@ impl Filters {
         let state = self.state();
         let config = self.for_same_visitor(config);
         let mut url = config.url();
-        // A default of the other config must not add to what is asked here.
+        // The other config's defaults must not add filters.
         for field in config
             .schema()
             .visible()

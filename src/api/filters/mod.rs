@@ -62,9 +62,10 @@ pub(super) struct Inner {
     pub warnings: Vec<Fault>,
     /// The undeclared parameters as they came, joined by `&`.
     pub undeclared: String,
-    /// The URL in pieces. The first link writes it, and the others splice into it.
+    /// The URL in pieces. The first link writes it, and later links splice into it.
     pub written: OnceLock<Result<Box<CanonicalUrl>, FilterError>>,
-    /// False only at the start of a link from nothing, where no hook or `required` has had its say.
+    /// False only for the starting point of a link with no current filters, where hooks and
+    /// `required` have not been applied.
     pub is_complete: bool,
     /// The query as it came, if it caused warnings. A form shows again what was typed into it.
     pub faulty_query: Option<Arc<String>>,
@@ -95,7 +96,7 @@ impl Inner {
 }
 
 impl Filters {
-    /// No values but the defaults, as a link from nothing starts with.
+    /// Only the default values, which a link with no current filters starts from.
     pub(super) fn defaults(config: &FilterConfig) -> Self {
         let mut state = State {
             app: config.app_items().cloned(),
@@ -127,7 +128,8 @@ impl Filters {
         }
     }
 
-    /// Everything that a row must meet, as one tree. That includes what the `from_app` fields ask.
+    /// Returns everything that a row must match, as one tree. This includes the conditions of
+    /// `from_app` fields.
     ///
     /// ```
     /// # use axum_filters::{Direction, Field, FilterConfig, Sort};
@@ -160,9 +162,10 @@ impl Filters {
         .shared()
     }
 
-    /// The same filters, whose condition has these searches in place of those that were typed.
+    /// Copies the filters, with these repaired searches replacing the typed searches in the
+    /// condition.
     pub(crate) fn with_repaired(&self, searches: Vec<Search>) -> Self {
-        // The copy must have the same time.
+        // Read the clock first, so that the copy has the same time.
         self.view().calendar().now();
         let mut inner = Inner::clone(&self.0);
         inner.state.repaired = RepairedSearches::new(searches);
@@ -174,19 +177,19 @@ impl Filters {
         self.0.faulty_query.as_ref().map_or("", |query| query)
     }
 
-    /// The config that the URL was read by.
+    /// The config that parsed the URL.
     pub fn config(&self) -> &FilterConfig {
         &self.0.config
     }
 
-    /// What was dropped or lowered rather than refused.
+    /// The problems that did not fail the request: values that were dropped or lowered.
     ///
     /// See [`FilterConfigBuilder::invalid`](crate::FilterConfigBuilder::invalid) for an example.
     pub fn warnings(&self) -> &[Fault] {
         &self.0.warnings
     }
 
-    /// The query parameters that the config does not declare, as a serde type.
+    /// Deserializes the query parameters that the config does not declare.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -203,7 +206,8 @@ impl Filters {
     ///
     /// # Errors
     ///
-    /// A 400 if they are not a `T`, since they are the visitor's and nothing has checked them.
+    /// A 400 if the parameters do not deserialize as `T`, since they come unchecked from the
+    /// visitor.
     pub fn undeclared<T: DeserializeOwned>(&self) -> Result<T, FilterError> {
         serde_urlencoded::from_str(&self.0.undeclared).map_err(|error| {
             let detail = error.to_string();
@@ -215,8 +219,8 @@ impl Filters {
         })
     }
 
-    /// What the URL says beyond the fields' values, as an expression with the app's names and values.
-    /// A link takes the same text under the name `where`.
+    /// Returns the URL's conditions other than plain field values, as an expression with the app's
+    /// names and values. A link accepts the same text under the name `where`.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Syntax};
@@ -229,7 +233,8 @@ impl Filters {
         (!terms.is_empty()).then(|| expr::print(self.schema(), terms, Naming::App).text)
     }
 
-    /// The sort keys by the app's names, as `["-price", "name"]`. The default counts.
+    /// The sort keys by the app's names, such as `["-price", "name"]`. If the URL has no sort, this
+    /// is the default sort.
     ///
     /// See [`condition`](Self::condition) for an example.
     pub fn sort(&self) -> Vec<String> {
@@ -243,7 +248,7 @@ impl Filters {
         self.state().page()
     }
 
-    /// The rows on a page. `None` while paging is off.
+    /// The number of rows per page. `None` while paging is off.
     pub fn per_page(&self) -> Option<u32> {
         self.schema().paging.as_ref().map(|_| self.state().per_page)
     }
@@ -255,7 +260,8 @@ impl Filters {
         self.per_page().map(u64::from)
     }
 
-    /// The rows before the page, as SQL's `OFFSET`. With a cursor, as many as there were when it was made.
+    /// The number of rows before the page, as SQL's `OFFSET`. With a cursor, it is the number at
+    /// the time the cursor was made.
     ///
     /// See [`FilterConfigBuilder::paging`](crate::FilterConfigBuilder::paging) for an example.
     pub fn offset(&self) -> u64 {
@@ -282,7 +288,7 @@ impl PartialEq for Filters {
         if Arc::ptr_eq(&self.config().compiled, &other.config().compiled) {
             return self.state() == other.state();
         }
-        // Under two configs, only names tell which field is which.
+        // Across two configs, fields can be matched only by name.
         self.state().app == other.state().app
             && serde_json::to_value(self).ok() == serde_json::to_value(other).ok()
     }

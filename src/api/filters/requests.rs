@@ -6,7 +6,7 @@ use super::{Filters, Inner};
 use crate::schema::Schema;
 use crate::syntax::page_request::{PageRequest, Wish};
 
-/// Text that concerns one field, and is no filter.
+/// Text that concerns one field but is not a filter.
 #[derive(Clone)]
 pub(in crate::api) struct FieldText {
     purpose: Purpose,
@@ -17,7 +17,7 @@ pub(in crate::api) struct FieldText {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
-    /// The app searches within the facet, and wants no other.
+    /// The app searches within this facet, and wants no other facet.
     OnlyFacet,
     /// The visitor searches within one facet of the page.
     FacetOfPage,
@@ -45,7 +45,7 @@ impl FieldText {
 }
 
 impl Inner {
-    /// Takes the parameters of the ready HTML out of the undeclared ones. The last one counts.
+    /// Takes the built-in HTML's parameters out of the undeclared parameters. The last one wins.
     #[cold]
     pub(in crate::api) fn take_page_request(&mut self) {
         let mut others = Vec::new();
@@ -62,9 +62,9 @@ impl Inner {
 }
 
 impl Filters {
-    /// The same filters, for which a backend counts this one facet in place of its own, and lists only
-    /// the values whose label holds `text`. It is for a facet that is too long to list. Letter case
-    /// and accents make no difference.
+    /// Returns a copy of the filters that searches within one facet. A backend then counts only
+    /// this facet, in place of its usual facets, and lists only the values whose label contains
+    /// `text`, ignoring case and accents. Use it for a facet that is too long to list.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -79,7 +79,7 @@ impl Filters {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn search_facet(&self, name: &str, text: &str) -> Self {
-        // The copy must have the same time.
+        // Read the clock first, so that the copy has the same time.
         self.view().calendar().now();
         Self(Arc::new(Inner {
             field_text: Some(Box::new(FieldText {

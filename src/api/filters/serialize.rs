@@ -7,8 +7,8 @@ use crate::api::config::describe::Description;
 use crate::schema::Setting;
 use crate::value::Item;
 
-/// `values` by the app's names, and where they are on, `where`, `sort`, `page`, `per_page`,
-/// `select` and `include`.
+/// Serializes as a map. `values` holds the fields by the app's names. `where`, `sort`, `page`,
+/// `per_page`, `select` and `include` follow if they are on.
 impl Serialize for Filters {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let schema = self.schema();
@@ -57,7 +57,8 @@ impl Filters {
         }
     }
 
-    /// [`FilterConfig::describe`](crate::FilterConfig::describe), with the current values.
+    /// Describes the config and the current values as serializable data. See
+    /// [`FilterConfig::describe`](crate::FilterConfig::describe).
     pub fn describe(&self) -> Description {
         let schema = self.schema();
         let state = self.state();

@@ -8,7 +8,7 @@ use crate::state::Origin;
 use crate::value::Input;
 
 impl Filters {
-    /// One field as any serde type, by the app's name. `None` if it has no value.
+    /// Reads one field, by the app's name, as any serde type. Returns `None` if it has no value.
     ///
     /// A `many` field is a list, a range is [`Bounds`](crate::Bounds), a pair or a `RangeInclusive`,
     /// and a family or the start of dotted names is a map. Dates, decimals and UUIDs come as text,
@@ -33,7 +33,7 @@ impl Filters {
         view.get(name)
     }
 
-    /// All fields as the app's own struct. A `Vec` or a map with no values is empty.
+    /// Deserializes all fields into the app's own struct. A `Vec` or a map with no values is empty.
     ///
     /// The struct may also have `sort`, `page`, `per_page`, `select` and `include`, where those are on.
     ///
@@ -41,9 +41,9 @@ impl Filters {
     ///
     /// # Errors
     ///
-    /// As [`get`](Self::get). A member that needs a value and has none is a 500, which
-    /// [`read_as`](crate::FilterConfigBuilder::read_as) finds at start-up. An inner struct that the URL gives only
-    /// partly is a 400.
+    /// The same as for [`get`](Self::get). A member that needs a value and has none is a 500, which
+    /// [`read_as`](crate::FilterConfigBuilder::read_as) finds at start-up. An inner struct that the
+    /// URL gives only partly is a 400.
     pub fn deserialize<'a, T: Deserialize<'a>>(&'a self) -> Result<T, FilterError> {
         self.view().deserialize()
     }
@@ -77,7 +77,7 @@ impl Filters {
             .any(|entry| entry.item.is_some() && entry.origin != Origin::Default))
     }
 
-    /// Whether `value` is among the field's values: whether its box is ticked.
+    /// Whether `value` is one of the field's selected values.
     ///
     /// See [`is_given`](Self::is_given) for an example.
     ///

@@ -13,38 +13,38 @@ use crate::syntax::escape::{UrlPart, encode, guard_last_character};
 use crate::url::write::{CanonicalUrl, Swap, UrlFrame, beyond_limits};
 use crate::value::Item;
 
-/// A link, with whether crawlers should leave it alone.
+/// A URL, and whether crawlers should skip it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Link {
     /// The URL. It may hold `&` and `'`, so escape it in HTML like any text.
     pub href: String,
-    /// Whether it leads to a page that is not to be indexed, and so deserves `rel="nofollow"`.
+    /// Whether the link leads to a page that should not be indexed, and so needs `rel="nofollow"`.
     pub nofollow: bool,
 }
 
 impl FilterUrl {
-    /// Writes the URL, or gives the first error of its edits.
+    /// Builds the URL, or returns the first error from the edits.
     ///
     /// See [`FilterUrl`] for an example.
     ///
     /// # Errors
     ///
-    /// A URL beyond the config's limits is a 400, and a hook's error is passed on. Any other is the app's mistake, and
-    /// a 500: an unknown name, a bad value, a required field left empty, or no [`base`](Self::base) for a route with a
-    /// parameter.
+    /// A URL that exceeds the config's limits is a 400, and a hook's error is passed on. Any other
+    /// error is the app's mistake and a 500: an unknown name, an invalid value, a required field
+    /// left empty, or no [`base`](Self::base) for a route with a parameter.
     #[inline]
     pub fn build(mut self) -> Result<String, FilterError> {
         self.finish(false).map(|link| self.with_fragment(link.href))
     }
 
-    /// As [`build`](Self::build), with whether the link gets `nofollow`.
+    /// Builds the URL like [`build`](Self::build), and also says whether the link needs `nofollow`.
     ///
     /// See [`FilterConfigBuilder::index`](crate::FilterConfigBuilder::index) for an example.
     ///
     /// # Errors
     ///
-    /// As [`build`](Self::build).
+    /// The same as for [`build`](Self::build).
     pub fn link(mut self) -> Result<Link, FilterError> {
         self.finish(true).map(|link| Link {
             href: self.with_fragment(link.href),
@@ -66,7 +66,7 @@ impl FilterUrl {
         href
     }
 
-    /// The filters that the link leads to, without writing it.
+    /// Returns the filters that the link leads to, without writing the URL.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -77,7 +77,8 @@ impl FilterUrl {
     ///
     /// # Errors
     ///
-    /// As [`build`](Self::build), but it needs no base, and the URL may have any length.
+    /// The same as for [`build`](Self::build), except that no base is needed and the URL may have
+    /// any length.
     pub fn filters(mut self) -> Result<Filters, FilterError> {
         let state = self.take_state(true)?;
         let base = self

@@ -28,7 +28,7 @@ impl FilterUrl {
         self.edit(Edit::Set, name, capture(name, &value))
     }
 
-    /// Adds a value to a `many` field, and replaces that of another.
+    /// Adds a value to a `many` field. For any other field, replaces the value.
     ///
     /// See [`set`](Self::set) for an example.
     pub fn add(self, name: &str, value: impl Serialize) -> Self {
@@ -42,14 +42,15 @@ impl FilterUrl {
         self.edit(Edit::Remove, name, capture(name, &value))
     }
 
-    /// Removes a value that is there, and adds one that is not.
+    /// Removes the value if it is selected, and otherwise adds it.
     ///
     /// See [`set`](Self::set) for an example.
     pub fn toggle(self, name: &str, value: impl Serialize) -> Self {
         self.edit(Edit::Toggle, name, capture(name, &value))
     }
 
-    /// Leaves the field with no value, not even its default. What the expression says of it stays.
+    /// Leaves the field with no value, not even its default. Conditions on the field in the
+    /// expression stay.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -87,8 +88,8 @@ impl FilterUrl {
         self.edit_each(Edit::Add, capture("", values))
     }
 
-    /// Applies each entry of a map or a struct as [`set`](Self::set) does, but leaves the empty
-    /// ones out. This is how [`FilterConfig::url_for`](crate::FilterConfig::url_for) reads its map.
+    /// Applies each entry of a map or a struct like [`set`](Self::set), but skips empty entries.
+    /// This is how [`FilterConfig::url_for`](crate::FilterConfig::url_for) reads its map.
     ///
     /// See [`merge`](Self::merge) for an example.
     pub fn values<T: Serialize + ?Sized>(self, values: &T) -> Self {
@@ -168,7 +169,8 @@ impl FilterUrl {
         })
     }
 
-    /// The path before the tail, as `/de/search`, in place of the request's or the config's `route`.
+    /// Sets the part of the path before the filters, such as `/de/search`. It replaces the
+    /// request's base or the config's `route`.
     ///
     /// See [`FilterUrl`] for an example.
     pub fn base(mut self, base: &str) -> Self {
@@ -178,7 +180,7 @@ impl FilterUrl {
 
     /// Makes the link absolute, with an origin such as `https://example.com`.
     ///
-    /// Take it from the app's own settings. The `Host` header is the visitor's to choose.
+    /// Take the origin from the app's own settings, because the visitor controls the `Host` header.
     ///
     /// See [`FilterUrl`] for an example.
     pub fn origin(mut self, origin: &str) -> Self {
@@ -198,7 +200,8 @@ impl FilterUrl {
         self
     }
 
-    /// Ends the link with `#` and this text, as `results` to scroll there. No server sees it.
+    /// Ends the link with `#` and this text, such as `results` to scroll to that element. Browsers
+    /// do not send the fragment to the server.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -212,7 +215,7 @@ impl FilterUrl {
         self
     }
 
-    /// Without these of the expression's ANDed parts.
+    /// Removes this range of the expression's ANDed parts.
     pub(crate) fn without_terms(self, terms: std::ops::Range<usize>) -> Self {
         self.with_draft(|draft| {
             draft.state.disown_defaults(draft.config.schema());
@@ -242,7 +245,7 @@ impl FilterUrl {
     pub(crate) fn edit_each(self, edit: Edit, values: Result<Input, FilterError>) -> Self {
         match values {
             Ok(Input::Map(mut entries)) => {
-                // The other edits would undo the page.
+                // The page goes last, since the other edits would reset it.
                 entries.sort_by_key(|(name, _)| {
                     self.from
                         .schema()
@@ -287,7 +290,8 @@ impl FilterUrl {
         })
     }
 
-    /// Keeps the edit as a difference of one field. False if it needs a copy of the state, or is an error.
+    /// Stores the edit as a change to one field. False if the edit needs a copy of the state, or is
+    /// an error.
     #[inline]
     fn change_alone(&mut self, edit: Edit, name: &str, input: &Input) -> bool {
         let schema = self.from.schema();

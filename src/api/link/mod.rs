@@ -11,7 +11,8 @@ use crate::value::{Item, Text};
 
 pub use build::Link;
 
-/// A link in the making: some [`Filters`], and edits of them. [`build`](Self::build) writes it.
+/// A link builder: some [`Filters`] and a series of edits to them. [`build`](Self::build) writes
+/// the URL.
 ///
 /// Edits take the app's names and values. Any scalar is read as its text, by the field's type, and
 /// one value stands for a list of one. Every edit but [`page`](Self::page) returns to page 1.
@@ -48,8 +49,8 @@ pub struct FilterUrl {
     options: Option<Box<LinkOptions>>,
 }
 
-/// A sidebar's links each differ from the current URL in one thing. Those are kept as that
-/// difference, with no copy of the values.
+/// Each link in a sidebar differs from the current URL by one change. Only that change is stored,
+/// with no copy of the values.
 #[derive(Clone, Debug)]
 enum Change {
     Page(PageStart),

@@ -18,7 +18,8 @@ pub(super) fn build(schema: &mut Schema, stated: &Stated) -> Result<(), ConfigEr
     for (index, source) in stated.fields.iter().enumerate() {
         let mistake = |problem| ConfigError::field(&source.name, problem);
         let field = &schema.fields[index];
-        // A field that excludes another exists when that one does, unless it says otherwise.
+        // An excluding field inherits the `when` of the field that it excludes, unless it has its
+        // own.
         let excluded = field
             .opposite
             .filter(|_| source.excludes.is_some() && source.when.is_empty());
@@ -281,7 +282,7 @@ fn allowed(schema: &Schema, field: &FieldDef, names: &[String]) -> Result<Vec<Op
     names.iter().map(find).collect()
 }
 
-/// Visits each node after those it depends on. `Err` is the cycle, or the chain that is too long.
+/// Visits each node after its dependencies. `Err` is the cycle, or the chain that is too long.
 fn in_dependency_order(depends_on: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usize>> {
     struct Walk<'a> {
         depends_on: &'a [Vec<usize>],

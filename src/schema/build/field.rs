@@ -121,7 +121,7 @@ fn check_form(source: &Field) -> Result<(), String> {
     Err(problem.into())
 }
 
-/// What can be checked only once the field's type and choices are known, which may come from another field.
+/// Runs the checks that need the field's type and choices, which may come from another field.
 pub(super) fn finish(
     field: &mut FieldDef,
     source: &Field,

@@ -20,7 +20,7 @@ use crate::error::{ConfigError, Echo};
 use crate::value::names::{Exact, Names};
 use crate::value::{Calendar, Now, Text, TimeSource, Zone};
 
-/// Walks of an expression recurse, and this much fits a small stack many times over.
+/// Walks of an expression recurse. This depth fits a small stack many times over.
 const MAX_DEPTH: usize = 128;
 
 impl Stated {
@@ -28,7 +28,8 @@ impl Stated {
         schema(&*column_filters::with_helper_fields(self)?)
     }
 
-    /// Whether the setting takes its name from the fields. That of the expression never does.
+    /// Whether the setting reserves its name, so that no field can use it. The expression never
+    /// does.
     pub(crate) fn is_on(&self, setting: Setting) -> bool {
         match setting {
             Setting::Sort => self.sort.is_some(),

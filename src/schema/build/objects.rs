@@ -5,7 +5,7 @@ use crate::schema::stated::{Field, Stated, Syntax};
 use crate::schema::{FieldDef, FieldId};
 use crate::value::{Calendar, ValueType};
 
-/// As [`field::build`], for any field.
+/// Like [`field::build`], but also handles lists.
 pub(super) fn build(
     config: &Stated,
     source: &Field,

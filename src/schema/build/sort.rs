@@ -59,7 +59,7 @@ pub(super) fn build(schema: &Schema, source: &Sort) -> Result<SortDef, ConfigErr
     Ok(sort)
 }
 
-/// The option, and the older URL names that it has from its field.
+/// Builds the option, and returns the older URL names that it inherits from its field.
 fn build_option<'s>(
     schema: &'s Schema,
     source: &SortOption,

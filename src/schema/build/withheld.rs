@@ -1,6 +1,7 @@
 //! A config as it is for a visitor who may not see some of its fields.
 //!
-//! Such a field becomes hidden, and so keeps its place and its column. Everything that would tell of it goes too.
+//! Such a field becomes hidden, so it keeps its position and its column. Everything that would
+//! reveal the field is removed.
 
 use std::collections::BTreeSet;
 
@@ -59,7 +60,7 @@ struct Withheld<'a> {
 }
 
 impl<'a> Withheld<'a> {
-    /// These fields, and all fields and scopes that are made of them.
+    /// Collects the `unmet` fields, and every field and scope that depends on them.
     fn of(schema: &'a Schema, unmet: &[FieldId]) -> Self {
         let mut withheld = Self {
             schema,
@@ -89,7 +90,7 @@ impl<'a> Withheld<'a> {
     }
 
     fn is_revealed_by_field(&self, field: &FieldDef) -> bool {
-        // It restricts the rows, and must do so for every visitor.
+        // A `from_app` field restricts the rows, and must do so for every visitor.
         if field.from_app {
             return false;
         }

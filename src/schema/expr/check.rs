@@ -15,9 +15,9 @@ use crate::value::{Now, Value, ValueType};
 #[derive(Clone, Copy)]
 pub(crate) enum Author<'a> {
     Url,
-    /// The app, on what a URL will carry: the app's names, but a URL's restrictions.
+    /// The app, editing a link: the app's names, but a URL's restrictions.
     Link,
-    /// The app, on a condition of its own: no restrictions but the types.
+    /// The app, writing its own condition: only the types are checked.
     App,
     /// The `means` of a field or a scope.
     Means {
@@ -197,7 +197,7 @@ impl Checker<'_> {
         Refusal::new(Code::UnknownOperator, format!("{} {problem}", Echo(name)))
     }
 
-    /// Adds the term to `parts`. `fault` hears of each bad literal, by its index.
+    /// Adds the term to `parts`. Calls `fault` with the index of each invalid literal.
     #[inline(always)]
     pub(crate) fn compare<'l, 't: 'l>(
         self,
@@ -305,7 +305,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether it has no column in which another value could be found.
+    /// Whether the field has only its choices, and no column that could hold another value.
     fn is_only_choices(self, field: &FieldDef) -> bool {
         match &field.derivation {
             None => field.is_derived,

@@ -17,7 +17,7 @@ impl Lowering<'_> {
         )
     }
 
-    /// For a condition on a row.
+    /// Applies the item filters to a condition on a row.
     pub(crate) fn with_item_filters(self, condition: Condition) -> Condition {
         if !self.schema.has_item_filters {
             return condition;
@@ -50,7 +50,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// For a condition on one item. That item must meet the filter of each field that the condition names.
+    /// Applies the item filters to a condition on one item. The item must meet the filter of each
+    /// field that the condition names.
     pub(crate) fn with_filters_of_item(self, condition: Condition) -> Condition {
         if !self.schema.has_item_filters {
             return condition;

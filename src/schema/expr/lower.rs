@@ -309,7 +309,7 @@ impl<'a> Lowering<'a> {
         search.by_words(rules.clone(), labels.collect())
     }
 
-    /// That the field's own column has one of the values.
+    /// The condition that the field's own column has one of the values.
     fn has_any(self, target: &Target, items: Vec<Item>) -> Condition {
         let attribute = self
             .schema

@@ -27,14 +27,14 @@ pub(crate) type Expr = Logic<Term>;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Term {
     Compare(Compare),
-    /// A scope, by its place in the config.
+    /// A scope, by its index in the config.
     Call(usize, Vec<Operand>),
-    /// `emails[…]`. The path is that of the fields inside, which all have the same.
+    /// `emails[…]`. The path comes from the fields inside, which all share it.
     SameItem(Box<Expr>),
 }
 
 impl Term {
-    /// Those of a comparison or a call.
+    /// The operands of a comparison, or the arguments of a call.
     pub(crate) fn operands(&self) -> &[Operand] {
         match self {
             Self::Compare(compare) => &compare.operands,

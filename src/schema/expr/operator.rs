@@ -14,7 +14,7 @@ impl Operator {
         })
     }
 
-    /// Those that a URL may name.
+    /// The operators that a URL may name.
     pub(crate) fn all(schema: &Schema) -> impl Iterator<Item = Self> + Clone {
         Self::of_urls().chain((0..schema.operators.len() as u32).map(Self::Custom))
     }

@@ -5,7 +5,8 @@ use crate::condition::{Logic, Operator};
 use crate::schema::{Derivation, FieldDef, FieldId, Schema};
 use crate::value::Value;
 
-/// Some values: how many, and their weight, in which long text counts as several.
+/// The size of some values: their count, and their weight, in which long text counts as several
+/// values.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Amount {
     pub count: usize,
@@ -22,7 +23,7 @@ impl Amount {
         }
     }
 
-    /// One of the values, as heavy as their mean.
+    /// A single value of average weight.
     fn each(self) -> Self {
         Self {
             count: 1,
@@ -63,7 +64,7 @@ impl<'a> Sizing<'a> {
         }
     }
 
-    /// Each value is taken for the largest of the field's choices.
+    /// Assumes that each value expands like the field's largest choice.
     pub(crate) fn field(self, field: &FieldDef, values: Amount) -> usize {
         let plain = match &field.derivation {
             Some(Derivation::Means(means)) => self.for_each(values, Some(means)),

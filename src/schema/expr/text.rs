@@ -8,7 +8,7 @@ use crate::syntax::expression::{self, Comparison, Literal, Located, Terms};
 use crate::syntax::grammar::Parts;
 use crate::value::Now;
 
-/// Reads text that is no part of a request. `None` if it is blank.
+/// Reads text that is not part of a request. `None` if it is blank.
 pub(crate) fn read_text(
     schema: &Schema,
     text: &str,
@@ -35,8 +35,8 @@ pub(crate) fn read_text(
 }
 
 impl Checker<'_> {
-    /// Adds an expression's terms to `parts`, and returns every fault up to the first in its
-    /// grammar. If there is one, `parts` means nothing.
+    /// Adds an expression's terms to `parts`, and returns every fault up to the first syntax error.
+    /// If there is any fault, `parts` is meaningless.
     pub(crate) fn read(
         self,
         text: &str,

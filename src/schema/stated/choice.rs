@@ -19,7 +19,7 @@ pub struct Choice {
 }
 
 impl Choice {
-    /// A choice with the app's value for it: any scalar, or a unit variant of an enum.
+    /// Creates a choice from the app's value: any scalar, or a unit variant of an enum.
     pub fn new(value: impl Serialize) -> Self {
         Self {
             value: StatedValue::of(value),
@@ -31,7 +31,7 @@ impl Choice {
         }
     }
 
-    /// What URLs carry. The value is read too.
+    /// Sets the slug that URLs carry. URLs that carry the value are still accepted.
     pub fn slug(self, slug: impl Into<String>) -> Self {
         Self {
             slug: Some(slug.into()),
@@ -45,7 +45,8 @@ impl Choice {
         self
     }
 
-    /// Makes the choice a condition of its own, as `rating ge 4.5`: an expression over the app's field names.
+    /// Gives the choice its own condition, such as `rating ge 4.5`: an expression over the app's
+    /// field names.
     pub fn means(self, expression: impl Into<String>) -> Self {
         Self {
             means: Some(expression.into()),
@@ -53,8 +54,8 @@ impl Choice {
         }
     }
 
-    /// The value of the choice above this one, which makes the field a tree. A node matches the rows
-    /// that have it or any node below it.
+    /// Sets the value of the parent choice, which makes the field a tree. A node matches the rows
+    /// that have its value or the value of any descendant.
     pub fn parent(self, value: impl Serialize) -> Self {
         Self {
             parent: Some(StatedValue::of(value)),
@@ -62,7 +63,7 @@ impl Choice {
         }
     }
 
-    /// What people see. The default is the value.
+    /// Sets the label shown to visitors. The default is the value.
     pub fn label(self, label: impl Into<String>) -> Self {
         Self {
             label: Some(label.into()),

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::StatedValue;
 
-/// How a field's facet is ordered and cut.
+/// Options for how a field's facet is ordered and limited.
 ///
 /// ```
 /// use axum_filters::{FacetOptions, FacetOrder, Field};
@@ -22,12 +22,13 @@ pub struct FacetOptions {
 }
 
 impl FacetOptions {
-    /// In the order of the choices, or else the most rows first, and with no value that has none.
+    /// Creates the default options. Values are listed in the order of the choices, or else by
+    /// count, and values with no rows are left out.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Another order. The values that are listed are still those with the most rows.
+    /// Sets the order of the values. The facet still lists the values with the most rows.
     pub fn order(self, order: FacetOrder) -> Self {
         Self {
             order: Some(order),
@@ -43,7 +44,7 @@ impl FacetOptions {
         }
     }
 
-    /// How many values are listed besides the ticked ones, in place of the backend's `max_facet_values`.
+    /// Sets how many unselected values are listed, overriding the backend's `max_facet_values`.
     pub fn limit(self, limit: usize) -> Self {
         Self {
             limit: Some(limit),
@@ -51,7 +52,8 @@ impl FacetOptions {
         }
     }
 
-    /// Gives a range bars of this width: a number, or for dates `day`, `week`, `month` or `year`.
+    /// Gives a range a histogram with bars of this width: a number, or for dates `day`, `week`,
+    /// `month` or `year`.
     pub fn interval(self, interval: impl Serialize) -> Self {
         Self {
             interval: Some(StatedValue::of(interval)),
@@ -60,15 +62,16 @@ impl FacetOptions {
     }
 }
 
-/// The order of a facet's values. Text is ordered without case and accents, and runs of digits by their number.
+/// The order of a facet's values. Text ordering ignores case and accents, and compares runs of
+/// digits as numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum FacetOrder {
-    /// The most rows first.
+    /// By row count, highest first.
     Count,
     /// By the app's value.
     Value,
-    /// By what people see.
+    /// By the label shown to visitors.
     Label,
 }

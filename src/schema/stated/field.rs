@@ -126,7 +126,8 @@ impl Field {
         pattern label unit decimals when family operators column means buckets excludes search matching lookup facet \
         param hidden from_app where fold stored meta";
 
-    /// A field with the app's name for it. A dotted name nests: `owner.name` is also read as `owner[name]`.
+    /// Creates a field with the app's name for it and a value type. A dotted name nests:
+    /// `owner.name` is also read as `owner[name]`.
     pub fn new(name: impl Into<String>, value_type: ValueType) -> Self {
         Self {
             name: name.into(),
@@ -177,12 +178,12 @@ impl Field {
     constructors!(text => Text, integer => Integer, decimal => Decimal, boolean => Boolean);
     constructors!(date => Date, time => Time, datetime => DateTime, uuid => Uuid);
 
-    /// A list of objects, each with these [`fields`](Self::fields).
+    /// Creates a field that is a list of objects, each with these [`fields`](Self::fields).
     pub fn objects(name: impl Into<String>, fields: impl IntoIterator<Item = Field>) -> Self {
         Self::text(name).fields(fields)
     }
 
-    /// The name in URLs. Once it is set, the app's name is no longer read from a URL.
+    /// Sets the name in URLs. Once it is set, the app's name is no longer read from a URL.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -251,7 +252,8 @@ impl Field {
         }
     }
 
-    /// Makes a `many` and `param` field that keeps its order and its repeats, as `age=5&age=5&age=2`.
+    /// Makes a `many` and `param` field that keeps its order and its duplicates, as in
+    /// `age=5&age=5&age=2`.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -266,8 +268,10 @@ impl Field {
         }
     }
 
-    /// Makes a list of objects with these fields, as `rooms.0.adults=2&rooms.1.adults=1`. It is carried, as a `param` is.
-    /// Their rules and defaults apply to each object, and [`min`](Self::min) and [`max`](Self::max) to the number of objects.
+    /// Makes the field a list of objects with these fields, as in
+    /// `rooms.0.adults=2&rooms.1.adults=1`. Like a `param`, the list does not filter rows. The
+    /// inner fields' rules and defaults apply to each object, and the list's [`min`](Self::min) and
+    /// [`max`](Self::max) limit the number of objects.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -288,7 +292,7 @@ impl Field {
         }
     }
 
-    /// Cuts one value of a URL into several, at this separator.
+    /// Splits one value of a URL into several, at this separator.
     ///
     /// See [`many`](Self::many) for an example.
     pub fn split(self, separator: impl Into<String>) -> Self {
@@ -298,7 +302,7 @@ impl Field {
         }
     }
 
-    /// The only values allowed. They replace any earlier ones.
+    /// Restricts the field to these values, replacing any earlier choices.
     ///
     /// See [`Field`] for an example.
     pub fn choices(self, choices: impl IntoIterator<Item = impl Into<Choice>>) -> Self {
@@ -308,9 +312,9 @@ impl Field {
         }
     }
 
-    /// The value when the URL does not mention the field.
+    /// Sets the value to use when the URL does not mention the field.
     ///
-    /// A visitor can clear or replace it, so a default is no access control.
+    /// A visitor can clear or replace a default, so do not use it for access control.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -344,7 +348,7 @@ impl Field {
         }
     }
 
-    /// The least value, or the least length of text in characters.
+    /// Sets the minimum value, or for text the minimum length in characters.
     ///
     /// See [`required`](Self::required) for an example.
     pub fn min(self, least: impl Serialize) -> Self {
@@ -354,7 +358,7 @@ impl Field {
         }
     }
 
-    /// The greatest value, or the greatest length of text in characters.
+    /// Sets the maximum value, or for text the maximum length in characters.
     ///
     /// See [`required`](Self::required) for an example.
     pub fn max(self, greatest: impl Serialize) -> Self {
@@ -380,7 +384,7 @@ impl Field {
         }
     }
 
-    /// What people see. The default is the name.
+    /// Sets the label shown to visitors. The default is the name.
     ///
     /// See [`FilterConfig::describe`](crate::FilterConfig::describe) for an example.
     pub fn label(self, label: impl Into<String>) -> Self {
@@ -390,7 +394,8 @@ impl Field {
         }
     }
 
-    /// How the [ready HTML](crate::html) writes a number of this field, where `{}` is the number: `€{}` or `{} kg`.
+    /// Sets how the [built-in HTML](crate::html) shows this field's numbers, where `{}` is the
+    /// number: `€{}` or `{} kg`.
     pub fn unit(self, pattern: impl Into<String>) -> Self {
         Self {
             unit: Some(pattern.into()),
@@ -398,7 +403,8 @@ impl Field {
         }
     }
 
-    /// How many digits the [ready HTML](crate::html) writes after the decimal mark, as 2 for a price.
+    /// Sets how many digits the [built-in HTML](crate::html) shows after the decimal mark, such as
+    /// 2 for a price.
     pub fn decimals(self, digits: u32) -> Self {
         Self {
             decimals: Some(digits),
@@ -406,7 +412,8 @@ impl Field {
         }
     }
 
-    /// The field exists only while `other` has one of `values`. Several calls must all hold.
+    /// Makes the field exist only while `other` has one of `values`. With several calls, every
+    /// condition must hold.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -438,7 +445,8 @@ impl Field {
         }
     }
 
-    /// Narrows the operators allowed, by name. The default is all that suit the type.
+    /// Restricts the allowed operators, by name. By default every operator that suits the type is
+    /// allowed.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Syntax};
@@ -456,7 +464,7 @@ impl Field {
         }
     }
 
-    /// How the field's facet is ordered and cut.
+    /// Sets how the field's facet is ordered and limited.
     ///
     /// ```
     /// # use axum_filters::{FacetOptions, FacetOrder, Field, FilterConfig, Memory};
@@ -476,7 +484,8 @@ impl Field {
         }
     }
 
-    /// The app's own note on the field, which [`FilterConfig::describe`](crate::FilterConfig::describe) passes on.
+    /// Attaches the app's own metadata to the field, which
+    /// [`FilterConfig::describe`](crate::FilterConfig::describe) passes on.
     ///
     /// See [`FilterConfig::describe`](crate::FilterConfig::describe) for an example.
     pub fn meta(mut self, key: impl Into<String>, value: impl Into<serde_json::Value>) -> Self {
@@ -484,7 +493,8 @@ impl Field {
         self
     }
 
-    /// A rule of the app's own, run on each value after the others. The error is shown to the visitor.
+    /// Adds a custom validation rule, which runs on each value after the other rules. The error is
+    /// shown to the visitor.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -505,9 +515,9 @@ impl Field {
         self
     }
 
-    /// Changes each value after it is typed and before the rules, as by putting it in capitals.
+    /// Changes each value after it is parsed and before the rules run, for example to upper case.
     ///
-    /// It runs again when a link is followed, so it must leave its own result unchanged.
+    /// The transform runs again when a link is followed, so it must be idempotent.
     ///
     /// See [`check`](Self::check) for an example.
     pub fn transform(mut self, transform: impl Fn(Value) -> Value + Send + Sync + 'static) -> Self {

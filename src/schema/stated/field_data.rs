@@ -7,7 +7,8 @@ use super::{Buckets, Field, Lookup, StatedValue, strings};
 use crate::value::StoredAs;
 
 impl Field {
-    /// Where the data is. The default is the name. Dots reach into objects or related rows.
+    /// Sets the column that holds the data. The default is the field's name. Dots reach into
+    /// objects or related rows.
     ///
     /// See [`many`](Self::many) for an example.
     pub fn column(self, column: impl Into<String>) -> Self {
@@ -17,8 +18,9 @@ impl Field {
         }
     }
 
-    /// The field's condition, as an expression over the app's field names. `$1` is its value,
-    /// and `$other` that of another field, which is then required with it.
+    /// Defines the field's condition as an expression over the app's field names. `$1` is this
+    /// field's value. `$other` is the value of the field `other`, which must then be given with
+    /// this field.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -37,9 +39,10 @@ impl Field {
         }
     }
 
-    /// Makes choices that cut the field `of` at these values: with 50 and 100 they are `50-`, `50-100`
-    /// and `100+`. Each holds its lower end and not its upper. [`choices`](Self::choices) of those
-    /// names give them other slugs and labels.
+    /// Makes choices that divide the field `of` into buckets at these values. With 50 and 100, the
+    /// choices are `50-`, `50-100` and `100+`. Each bucket includes its lower end and excludes its
+    /// upper end. To change a bucket's slug or label, pass a choice of that name to
+    /// [`choices`](Self::choices).
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -88,8 +91,8 @@ impl Field {
         }
     }
 
-    /// Makes a search box over these text fields, the weightiest first. A row matches if each word
-    /// is in one of them, in any letter case and with any accents.
+    /// Makes a search box over these text fields, the most important first. A row matches if each
+    /// word is in one of the fields, ignoring case and accents.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -110,7 +113,7 @@ impl Field {
         }
     }
 
-    /// Has the search box match words in place of substrings.
+    /// Makes the search box match words instead of substrings.
     ///
     /// See [`Matching`] for an example.
     pub fn matching(self, matching: Matching) -> Self {
@@ -120,7 +123,7 @@ impl Field {
         }
     }
 
-    /// Takes the choices from a table.
+    /// Loads the choices from a table, or from the field's own values.
     ///
     /// See [`Lookup`] for an example.
     pub fn lookup(self, lookup: Lookup) -> Self {
@@ -131,7 +134,8 @@ impl Field {
         }
     }
 
-    /// Carried and typed, but no condition, as `view=grid`.
+    /// Makes the field a typed parameter that links carry but that does not filter rows, such as
+    /// `view=grid`.
     ///
     /// See [`means`](Self::means) for an example.
     pub fn param(self) -> Self {
@@ -141,7 +145,7 @@ impl Field {
         }
     }
 
-    /// Usable by `means` and by sorts, but unknown to URLs.
+    /// Hides the field from URLs. `means` and sorts can still use it.
     ///
     /// See [`means`](Self::means) for an example.
     pub fn hidden(self) -> Self {
@@ -151,7 +155,8 @@ impl Field {
         }
     }
 
-    /// Takes the value from the app for each request, and never from the URL: the tenant, say, or the user's role.
+    /// Takes the value from the app for each request, and never from the URL. Use it for the tenant
+    /// or the user's role, for example.
     ///
     /// It restricts the rows as any field does, whatever the URL says. See [`AppValues`](crate::AppValues).
     pub fn from_app(self) -> Self {
@@ -161,8 +166,8 @@ impl Field {
         }
     }
 
-    /// Matches stored text whatever its case and the white space around it. The facet has one option for all
-    /// spellings of a text, in the commonest one.
+    /// Matches stored text regardless of its case and surrounding white space. The facet has one
+    /// option for all spellings of a text, shown in the most common spelling.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -177,7 +182,8 @@ impl Field {
         Self { fold: true, ..self }
     }
 
-    /// Says what form the column has, where its type does not tell. This overrides what a sample shows.
+    /// Declares how the column is stored, when its type does not show that. This overrides the form
+    /// detected from a sample.
     pub fn stored(self, form: StoredAs) -> Self {
         Self {
             stored: Some(form),

@@ -32,7 +32,7 @@ pub struct Lookup {
     pub(crate) filter: Option<BTreeMap<String, StatedValue>>,
 }
 
-/// A lookup whose keys have been found to go together.
+/// A lookup whose config keys have been checked for consistency.
 #[derive(Clone, Debug)]
 pub(crate) enum LookupSource {
     Table(LookupTable),
@@ -50,7 +50,8 @@ pub(crate) struct LookupTable {
 }
 
 impl Lookup {
-    /// From a table, by the column of the app's values and the columns of the label, which are joined by a space.
+    /// Creates a lookup that loads the choices from a table. `value` is the column of the app's
+    /// values, and the `label` columns are joined with a space.
     pub fn new(
         table: impl Into<String>,
         value: impl Into<String>,
@@ -64,8 +65,8 @@ impl Lookup {
         }
     }
 
-    /// From the field's own distinct values, among the rows that the visitor may see. Each gets a slug.
-    /// In a file it is `lookup = {}`.
+    /// Creates a lookup from the field's own distinct values, among the rows that the visitor may
+    /// see. Each value gets a slug. In a file it is `lookup = {}`.
     pub fn own_values() -> Self {
         Self::default()
     }
@@ -78,7 +79,7 @@ impl Lookup {
         }
     }
 
-    /// The column of the slugs. Without it they are made of the labels.
+    /// Sets the column that holds the slugs. By default slugs are made from the labels.
     pub fn slug(self, column: impl Into<String>) -> Self {
         Self {
             slug: Some(column.into()),
@@ -120,8 +121,8 @@ impl Lookup {
         self
     }
 
-    /// Says that every visitor may see all of the table, though it has a column such as the tenant's.
-    /// In a file it is `where = {}`.
+    /// Declares that every visitor may see the whole table, even though it has a column such as the
+    /// tenant's. In a file it is `where = {}`.
     pub fn shared(self) -> Self {
         Self {
             filter: Some(BTreeMap::new()),

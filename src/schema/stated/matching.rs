@@ -2,9 +2,11 @@ use serde::Deserialize;
 
 use super::strings;
 
-/// Has a search box match words in place of substrings, repair what it cannot find, and rank by BM25.
+/// Makes a search box match words instead of substrings, repair searches that find nothing, and
+/// rank by BM25.
 ///
-/// It works in memory, on a snapshot, on a mirror, and in SQL with a full-text index.
+/// It works in memory, on a snapshot, on a mirror, on OpenSearch, and in SQL with a full-text
+/// index.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Matching};
@@ -44,7 +46,8 @@ impl Default for Matching {
 }
 
 impl Matching {
-    /// With no stems and no synonyms. It corrects typing mistakes and may leave words out.
+    /// Creates the default matching, which corrects typos and may leave words out. It has no
+    /// stemming and no synonyms.
     pub fn new() -> Self {
         Self::default()
     }
@@ -57,13 +60,15 @@ impl Matching {
         }
     }
 
-    /// Adds a group of entries that each find the others. An entry may have several words.
+    /// Adds a group of synonyms, each of which also matches the others. A synonym may have several
+    /// words.
     pub fn synonyms(mut self, group: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.synonyms.push(strings(group));
         self
     }
 
-    /// Whether a word that no row has is corrected or split. It is completed either way.
+    /// Sets whether a word that no row has is corrected or split. Such a word is completed either
+    /// way.
     pub fn typos(self, typos: bool) -> Self {
         Self { typos, ..self }
     }

@@ -24,11 +24,11 @@ pub enum ListStyle {
     Repeat,
     /// `a%5B%5D=1&a%5B%5D=2`, also for one value.
     Brackets,
-    /// `a=1,2` where that reads back, and otherwise as `Repeat`.
+    /// `a=1,2` if that parses back to the same values, and otherwise like `Repeat`.
     Comma,
 }
 
-/// A further query syntax. They combine with AND.
+/// An additional query syntax. Conditions from different syntaxes combine with AND.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -49,21 +49,22 @@ pub enum Syntax {
     Json,
 }
 
-/// What becomes of undeclared query keys.
+/// How undeclared query keys are handled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Unknown {
-    /// Links leave them out.
+    /// Links leave out undeclared keys.
     #[default]
     Ignore,
-    /// Links carry them along. The canonical URL does not.
+    /// Links keep undeclared keys. The canonical URL does not.
     Keep,
-    /// They are an `unknown_field`.
+    /// An undeclared key is an `unknown_field` error.
     Reject,
 }
 
-/// What becomes of bad values in the query. Those in the path or an expression are always refused.
+/// How invalid values in the query are handled. Invalid values in the path or in an expression are
+/// always rejected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -91,7 +92,7 @@ pub struct Positional {
 }
 
 impl Positional {
-    /// The position of this field.
+    /// Creates a positional segment for this field.
     pub fn new(field: impl Into<String>) -> Self {
         Self {
             field: field.into(),
@@ -102,7 +103,8 @@ impl Positional {
         }
     }
 
-    /// What stands for no value when a later position has one. The default is `_`.
+    /// Sets the segment that stands for no value when a later position has a value. The default is
+    /// `_`.
     pub fn placeholder(self, placeholder: impl Into<String>) -> Self {
         Self {
             placeholder: Some(placeholder.into()),
@@ -110,7 +112,7 @@ impl Positional {
         }
     }
 
-    /// What stands between values. The default is `--`.
+    /// Sets the separator between values. The default is `--`.
     pub fn separator(self, separator: impl Into<String>) -> Self {
         Self {
             separator: Some(separator.into()),
@@ -118,7 +120,7 @@ impl Positional {
         }
     }
 
-    /// What stands before each value, with a dash, as in `by-norda`.
+    /// Sets a prefix that is written before each value with a dash, as in `by-norda`.
     pub fn prefix(self, prefix: impl Into<String>) -> Self {
         Self {
             prefix: Some(prefix.into()),
@@ -170,28 +172,29 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The length of path and query. The default is 16,384.
+    /// Sets the maximum length of the path and query, in bytes. The default is 16,384.
     pub fn url_bytes(self, url_bytes: usize) -> Self {
         Self { url_bytes, ..self }
     }
 
-    /// The number of values, those in expressions included. The default is 1,000.
+    /// Sets the maximum number of values, including values in expressions. The default is 1,000.
     pub fn values(self, values: usize) -> Self {
         Self { values, ..self }
     }
 
-    /// How deep parentheses and negations nest. The default is 32, and the most is 128.
+    /// Sets the maximum nesting depth of parentheses and negations. The default is 32, and the
+    /// highest allowed is 128.
     pub fn depth(self, depth: usize) -> Self {
         Self { depth, ..self }
     }
 
-    /// The number of comparisons and calls. The default is 256.
+    /// Sets the maximum number of comparisons and calls. The default is 256.
     pub fn terms(self, terms: usize) -> Self {
         Self { terms, ..self }
     }
 }
 
-/// Which URLs deserve a place in a search engine's index.
+/// The rules for which URLs search engines should index.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig, Indexing};
@@ -217,7 +220,7 @@ pub struct Indexing {
 }
 
 impl Indexing {
-    /// Only URLs that use no other field are indexable.
+    /// Creates rules under which an indexable URL may use only these fields.
     pub fn new(fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             fields: strings(fields),
@@ -234,7 +237,7 @@ impl Indexing {
         }
     }
 
-    /// How many of them may be of one field. The default is 1.
+    /// How many values of one field an indexable URL may have. The default is 1.
     pub fn max_per_field(self, count: usize) -> Self {
         Self {
             max_per_field: Some(count),

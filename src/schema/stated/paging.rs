@@ -22,7 +22,7 @@ impl Default for Paging {
 }
 
 impl Paging {
-    /// Pages of `per_page` rows, unless the URL asks for another size.
+    /// Creates paging with `per_page` rows on a page, unless the URL asks for another size.
     pub fn new(per_page: u32) -> Self {
         Self {
             per_page,
@@ -36,7 +36,8 @@ impl Paging {
         }
     }
 
-    /// A larger size is lowered to this one, with a warning. The default is 100.
+    /// Sets the maximum page size. A larger size is lowered to the maximum, with a warning. The
+    /// default is 100.
     pub fn max_per_page(self, max_per_page: u32) -> Self {
         Self {
             max_per_page,
@@ -44,7 +45,7 @@ impl Paging {
         }
     }
 
-    /// A later page is refused. The default is 10,000.
+    /// Sets the highest page number. A later page is rejected. The default is 10,000.
     pub fn max_page(self, max_page: u32) -> Self {
         Self { max_page, ..self }
     }
@@ -55,8 +56,9 @@ impl Paging {
         Self { offset, ..self }
     }
 
-    /// Makes the links to the next and the previous page carry a place in the order, as `after=` and
-    /// `before=`. Rows that come or go then shift no page, and a far page costs what the first does.
+    /// Makes the links to the next and previous pages carry a cursor position, as `after=` and
+    /// `before=`. Inserting or deleting rows then does not shift the pages, and a deep page costs
+    /// the same as the first.
     pub fn cursor(self, cursor: bool) -> Self {
         Self { cursor, ..self }
     }
@@ -66,7 +68,7 @@ impl Paging {
         Self { total, ..self }
     }
 
-    /// Whether a row past the page must tell that another page follows, since the total cannot.
+    /// Whether one extra row is needed to tell if another page follows, because the total cannot.
     pub(crate) fn looks_ahead(&self) -> bool {
         self.cursor || self.total != Total::Exact
     }
@@ -96,11 +98,11 @@ impl Paging {
 )]
 #[non_exhaustive]
 pub enum Total {
-    /// All of them.
+    /// Counts all rows.
     Exact,
-    /// Not at all. The total is then the rows up to the end of this page.
+    /// Counts nothing. The total is then the number of rows up to the end of this page.
     None,
-    /// Up to this many.
+    /// Counts up to this many rows.
     #[serde(untagged)]
     UpTo(u64),
 }

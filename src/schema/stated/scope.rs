@@ -30,7 +30,8 @@ pub struct Scope {
 }
 
 impl Scope {
-    /// A scope with no arguments. Without [`means`](Self::means) it is left to the backend's code.
+    /// Creates a scope with no arguments. Without [`means`](Self::means), the backend's code must
+    /// implement it.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -40,7 +41,7 @@ impl Scope {
         }
     }
 
-    /// The types of its arguments.
+    /// Sets the types of the scope's arguments.
     pub fn args(self, types: impl IntoIterator<Item = ValueType>) -> Self {
         Self {
             args: types.into_iter().collect(),
@@ -48,7 +49,8 @@ impl Scope {
         }
     }
 
-    /// Its condition, as an expression over the app's field names. `$1` is the first argument.
+    /// Defines the scope's condition as an expression over the app's field names. `$1` is the first
+    /// argument.
     pub fn means(self, expression: impl Into<String>) -> Self {
         Self {
             means: Some(expression.into()),
@@ -82,8 +84,8 @@ pub struct CustomOperator {
 }
 
 impl CustomOperator {
-    /// An operator for fields of `field_type`. Without [`means`](Self::means) it is left to the
-    /// backend's code.
+    /// Creates an operator for fields of `field_type`. Without [`means`](Self::means), the
+    /// backend's code must implement it.
     pub fn new(name: impl Into<String>, field_type: ValueType) -> Self {
         Self {
             name: name.into(),
@@ -93,12 +95,13 @@ impl CustomOperator {
         }
     }
 
-    /// The type of its operand, where that is not the field's.
+    /// Sets the type of the operand, if it differs from the field's type.
     pub fn operand(self, operand: ValueType) -> Self {
         Self { operand, ..self }
     }
 
-    /// Its condition, as an expression over `$field` and the operand `$1`, with built-in operators.
+    /// Defines the operator's condition as an expression over `$field` and the operand `$1`, using
+    /// built-in operators.
     pub fn means(self, expression: impl Into<String>) -> Self {
         Self {
             means: Some(expression.into()),

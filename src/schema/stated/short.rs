@@ -59,7 +59,7 @@ pub(super) fn one_or_more<'de, D: Deserializer<'de>>(
     })
 }
 
-/// As [`one_or_more`], or null.
+/// Like [`one_or_more`], but also accepts null.
 pub(super) fn any_names<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<Vec<String>>, D::Error> {

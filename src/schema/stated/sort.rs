@@ -34,7 +34,7 @@ pub struct Sort {
 }
 
 impl Sort {
-    /// Each entry is a field's name, or a [`SortOption`].
+    /// Creates the list of allowed sorts. Each entry is a field's name or a [`SortOption`].
     pub fn new(options: impl IntoIterator<Item = impl Into<SortOption>>) -> Self {
         Self {
             fields: options.into_iter().map(Into::into).collect(),
@@ -61,7 +61,8 @@ impl Sort {
         }
     }
 
-    /// Adds keys that give the directions apart, as `_order` in `_sort=rating,price&_order=desc,asc`.
+    /// Adds query keys that give the directions separately, such as `_order` in
+    /// `_sort=rating,price&_order=desc,asc`.
     pub fn direction(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.direction.extend(strings(keys));
         self
@@ -104,7 +105,8 @@ impl SortOption {
         }
     }
 
-    /// The fields that it stands for, as `["-released", "name"]`. Descending reverses each.
+    /// Sets the fields that the option sorts by, such as `["-released", "name"]`. Sorting
+    /// descending reverses each field.
     pub fn by(self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             by: strings(keys),
@@ -120,7 +122,8 @@ impl SortOption {
         }
     }
 
-    /// The direction that its link starts with, as descending for a rating. The default is ascending.
+    /// Sets the direction that the option's link starts with, such as descending for a rating. The
+    /// default is ascending.
     pub fn first(self, direction: Direction) -> Self {
         Self {
             first: Some(direction),
@@ -136,7 +139,8 @@ impl SortOption {
         }
     }
 
-    /// Its name in URLs. The default is the field's URL name, or else the name.
+    /// Sets the option's name in URLs. The default is the field's URL name, or else the option's
+    /// name.
     pub fn url(self, name: impl Into<String>) -> Self {
         Self {
             url: Some(name.into()),
@@ -144,7 +148,8 @@ impl SortOption {
         }
     }
 
-    /// What people see. The default is the field's label, or else the name.
+    /// Sets the label shown to visitors. The default is the field's label, or else the option's
+    /// name.
     pub fn label(self, label: impl Into<String>) -> Self {
         Self {
             label: Some(label.into()),

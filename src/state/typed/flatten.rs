@@ -18,7 +18,8 @@ pub(super) fn deserialize<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result
     }
 }
 
-/// It gets the settings unless it refuses them, as a map for the rest may, and the empty lists that it misses.
+/// `T` gets the settings unless it rejects them, as a catch-all map may. It also gets an empty list
+/// for each list that it reports missing.
 #[cold]
 fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
     let settings = Setting::ALL
@@ -42,7 +43,8 @@ fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
             match error.cause() {
                 Cause::Missing(name) if !extras.names.contains(&name) => extras.names.push(name),
                 cause => {
-                    // A value that does not fit is the visitor's to fix, and says more than a try that was wrong.
+                    // A value that does not fit is the visitor's to fix, and is a more useful error
+                    // than one from a wrong attempt.
                     first_error = first_error
                         .filter(|_| cause != Cause::DoesNotFit || !has_floats)
                         .or(Some(error));
@@ -55,7 +57,7 @@ fn by_trying<'a, T: Deserialize<'a>>(view: StateView<'a>) -> Result<T, Error> {
 }
 
 struct Extras {
-    /// Besides the fields that have a value.
+    /// The names to supply besides the fields that have a value.
     names: Vec<&'static str>,
     /// A flattened part cannot ask for a float, and refuses a decimal's text.
     has_floats: bool,

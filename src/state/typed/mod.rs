@@ -204,7 +204,8 @@ impl<'de> Access<'de> {
     }
 }
 
-// These stand apart so that `visit` is small enough to inline, where the kind of node is mostly known.
+// These functions are separate so that `visit` is small enough to inline, where the kind of node is
+// mostly known.
 
 #[inline(never)]
 fn visit_words<'de, V: Visitor<'de>>(
@@ -220,7 +221,7 @@ fn visit_set<'de, V: Visitor<'de>>(
     entries: &'de [Entry],
     visitor: V,
 ) -> Result<V::Value, Error> {
-    // Every entry of a set has an item. Not filtering them tells the visitor their number.
+    // Every entry of a set has an item. Skipping the filter gives serde's visitor an exact length.
     let nodes = entries.iter().map(|entry| {
         entry
             .item

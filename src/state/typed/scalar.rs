@@ -66,7 +66,8 @@ impl Error {
         self
     }
 
-    /// Where a URL gives some parts of a struct and not one that it needs, that is the visitor's to fix.
+    /// If a URL gives some parts of a struct but omits a required part, the error is the visitor's
+    /// to fix.
     #[cold]
     pub(super) fn in_group(self, view: StateView<'_>, prefix: &str) -> Self {
         let Cause::Missing(name) = self.cause() else {
@@ -123,7 +124,8 @@ impl std::error::Error for Error {}
 
 impl de::Error for Error {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        // A type that took the value's shape and then refused it, as a timestamp does a far year.
+        // The type accepted the value's shape and then rejected the value, as a timestamp does with
+        // a distant year.
         Self::new(
             Cause::DoesNotFit,
             message.to_string().chars().take(200).collect::<String>(),

@@ -13,7 +13,7 @@ use crate::value::text::trim;
 const BINDING: &str = "filter[binding]";
 
 pub(super) struct BoundTerm {
-    /// Its alias, or else its field: as the key spelled it, and as the config does.
+    /// The term's alias, or else its field, in two spellings: the key's and the config's.
     names: [String; 2],
     content: Content,
     is_used: bool,
@@ -44,7 +44,7 @@ impl Reader<'_> {
 
     fn bound_term(&mut self, parts: &[&str], text: &str) {
         let (names, content) = self.read_bound(parts, text).unwrap_or_else(|| {
-            // Whichever part a binding calls it by, the fault is not reported twice.
+            // Whichever name a binding uses for the term, the fault is not reported twice.
             (
                 [parts[0], parts[parts.len() - 1]].map(str::to_owned),
                 Content::Faulty,

@@ -1,7 +1,7 @@
 //! Notes whether a path is the canonical one while it is read, so that `redirect` need not write it.
 //!
-//! It vouches only for usual paths. Any other is written and compared, so a case that is missing
-//! here costs time and changes no answer.
+//! It recognizes only common paths. Any other path is written and compared, so a case that is
+//! missing here costs time but changes no result.
 
 use std::fmt;
 
@@ -16,10 +16,11 @@ use crate::url::write::write_item;
 /// The segments so far that stand as they would be written.
 #[derive(Default)]
 pub(super) struct CanonicalSegments {
-    /// With a slash each. If any segment is left out, they fall short of the tail.
+    /// The segments' length, with one slash each. If any segment is left out, this is less than the
+    /// tail's length.
     bytes: usize,
     positions: usize,
-    /// How many entries they made.
+    /// How many entries the segments made.
     values: usize,
     last_rank: Option<u32>,
     page: Option<u64>,

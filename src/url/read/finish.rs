@@ -69,7 +69,7 @@ impl Reader<'_> {
         self.bind(deferred.bound, &deferred.bindings);
     }
 
-    /// A value cannot be both asked for and excluded. Neither counts then.
+    /// A value cannot be both selected and excluded. If it is, neither applies.
     #[inline]
     fn refuse_opposites(&mut self) {
         for field in self
@@ -130,7 +130,7 @@ impl Reader<'_> {
                 .iter()
                 .any(|(other, _)| self.faulty.contains(other))
             {
-                // Whether it exists is not known, since what it depends on is at fault.
+                // Whether the field exists is unknown, since a field that it depends on is invalid.
                 self.faulty.push(field.id);
             } else {
                 self.origin = origin;

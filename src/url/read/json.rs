@@ -10,7 +10,7 @@ use crate::syntax::{self, json};
 use crate::value::Input;
 
 impl Reader<'_> {
-    /// False if the value is no JSON. `name` is the whole key, decoded.
+    /// False if the value is not JSON. `name` is the whole key, decoded.
     pub(super) fn read_json(
         &mut self,
         key: Option<Key>,
@@ -55,7 +55,7 @@ impl Reader<'_> {
         true
     }
 
-    /// The quotes of a search box are its own, however its key is spelled.
+    /// Quotes in a search box are search syntax rather than JSON, however the key is spelled.
     fn names_search(&self, key: Option<Key>, parts: &[&str]) -> bool {
         let inner = match (key, parts) {
             (Some(Key::Filter), [_, part, rest @ ..])

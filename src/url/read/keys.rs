@@ -83,7 +83,7 @@ impl Reader<'_> {
     }
 
     fn undotted<'k>(&self, name: &'k str) -> KeyParts<'k> {
-        // A family takes any text for its key, so only one with no dot counts.
+        // A family accepts any text as its key, so only a key with no dot counts.
         let is_whole = |start: &str| match self.key(start) {
             Some(key) => key != Key::Stem,
             None => {
@@ -107,8 +107,9 @@ impl Reader<'_> {
         }
     }
 
-    /// `logged_in` must stay an ordinary key, so one underscore needs a field before it and an operator after it.
-    /// With two, either is enough, and the other is then a fault.
+    /// `logged_in` must stay an ordinary key, so a single underscore needs a field before it and an
+    /// operator after it. With a double underscore either is enough, and the unknown half is then a
+    /// fault.
     fn cut_suffix<'k>(&self, key: &'k str) -> Option<(&'k str, &'k str)> {
         let is_operator = |word| is_end(word) || Operator::named(self.schema, word).is_some();
         let is_field = |name| {
@@ -182,7 +183,7 @@ impl Reader<'_> {
         self.undeclared.push_str(pair.whole);
     }
 
-    /// Why a key that was surely meant for a declared one is not read.
+    /// Explains why a key is not read, if it was clearly meant to be a declared key.
     fn near_miss(&self, key: &str) -> Option<Refusal> {
         let is_declared = |name: &str| {
             let first = self.respelled(&[name.split('[').next().unwrap_or(name)])[0];

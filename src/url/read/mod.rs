@@ -32,7 +32,8 @@ pub use raw::RawUrl;
 /// Enough for a short URL, and small enough for the allocator's quickest path.
 const USUAL_VALUES: usize = 12;
 
-/// Where to put what a URL or a payload says. It is built where it is to stay, since it is slow to move.
+/// Where to put what a URL or a payload says. The state is built in place, since it is slow to
+/// move.
 pub(crate) struct Reading<'a> {
     pub state: &'a mut State,
     pub warnings: &'a mut Vec<Fault>,
@@ -40,7 +41,7 @@ pub(crate) struct Reading<'a> {
     pub undeclared: &'a mut String,
 }
 
-/// A refusal, with what the URL says besides its faulty parts.
+/// An error, and what the URL says without its invalid parts.
 pub(crate) struct Refused {
     pub error: FilterError,
     pub rest: Option<Box<State>>,
@@ -52,7 +53,7 @@ impl From<FilterError> for Refused {
     }
 }
 
-/// The app's hooks after resolving. They run before `required` is checked.
+/// The app's `after_resolve` hooks. They run before `required` is checked.
 pub(crate) type AfterHooks<'a> = Option<&'a dyn Fn(State) -> Result<State, FilterError>>;
 
 #[inline]
@@ -140,7 +141,7 @@ struct Reader<'a> {
     pointer: Option<&'a str>,
     /// The pairs come out of JSON in the query, where no name may be undeclared.
     is_in_json: bool,
-    /// How many values were counted before this pair, to tell whether one that is dropped was.
+    /// How many values were counted before this pair, to tell whether a dropped value was counted.
     values_before_pair: usize,
     /// The node that the segments of a positional tree have led to so far.
     tree_node: Option<&'a ChoiceDef>,
@@ -153,7 +154,7 @@ struct Reader<'a> {
     deferred: Option<Box<Deferred<'a>>>,
     undeclared: &'a mut String,
     faults: Vec<Fault>,
-    /// As `faults`, but repeats count.
+    /// The number of faults, including duplicates.
     refusals: usize,
     warnings: &'a mut Vec<Fault>,
     /// Fields with a refused value, which must not be reported again as missing.
@@ -246,7 +247,8 @@ impl<'a> Reader<'a> {
         if self.stopped {
             return;
         }
-        // A malformed key is a fault but no value, so faults count against the same limit by themselves.
+        // A malformed key is a fault but not a value, so faults are counted separately against the
+        // same limit.
         let limits = &self.schema.limits;
         self.refusals += 1;
         self.stopped = self.budget.is_spent(limits) || self.refusals > limits.values;
@@ -280,7 +282,7 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn warn(&mut self, refusal: Refusal, parameter: &str) {
-        // What is dropped counts as a value, if nothing of its pair has yet.
+        // A dropped pair counts as a value, unless part of it has been counted already.
         if self.budget.values() == self.values_before_pair && !self.count() {
             return;
         }

@@ -20,7 +20,7 @@ pub(super) struct ObjectPair<'a> {
     /// Empty for `rooms[0]=`, which is an object with no values.
     key: String,
     value: String,
-    /// An input of a form that was left blank. A row of only these is no object.
+    /// A form input that was left blank. A row of only blank inputs is not an object.
     is_unfilled: bool,
     /// It came in a payload or out of JSON, so its value is not JSON again.
     is_payload: bool,
@@ -231,7 +231,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// With `rooms[][adults]`, a key that comes again starts the next object, unless it is that of a list.
+/// With `rooms[][adults]`, a repeated key starts the next object, unless the key names a list.
 fn implied_number(pairs: &[ObjectPair<'_>], list: FieldId, key: &str) -> u64 {
     let earlier = || pairs.iter().rev().filter(|pair| pair.list == list);
     let Some(last) = earlier().next() else {

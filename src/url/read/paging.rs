@@ -20,7 +20,7 @@ pub(super) struct GivenPaging {
     cursor: Option<PageStart>,
 }
 
-/// A number that may come more than once. The query's replaces the path's.
+/// A number that may be given more than once. A number in the query replaces one in the path.
 #[derive(Clone, Copy, Default)]
 struct GivenNumber {
     origin: Option<Origin>,
@@ -198,7 +198,7 @@ impl Reader<'_> {
             self.size_from_end()
                 .unwrap_or_else(|refusal| self.bad_setting(refusal, Setting::Offset));
         }
-        // Both were held to limits of 32 bits.
+        // Both numbers were checked against 32-bit limits.
         self.state.per_page = self
             .paging
             .per_page

@@ -131,7 +131,8 @@ impl<'a> Reader<'a> {
         true
     }
 
-    /// Goes one level down a positional tree. False if there is no first level, which is then read as any position is.
+    /// Goes one level down a positional tree. False if there is no first level, in which case the
+    /// segment is read like any other position.
     fn tree_level(&mut self, position: &Position, raw: &str) -> bool {
         let field = self.schema.field(position.field);
         let mut buffer = Buffer::new();

@@ -1,4 +1,4 @@
-//! A payload is laid out as the query that says the same, so that one reader serves both.
+//! Converts a payload to the equivalent query, so that one reader serves both.
 
 use http::StatusCode;
 

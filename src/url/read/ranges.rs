@@ -1,4 +1,4 @@
-//! Ranges whose ends come apart: as `price[min]` and `price[max]`, or as a list of two.
+//! Ranges whose ends are given separately: as `price[min]` and `price[max]`, or as a list of two.
 
 use super::Reader;
 use super::values::Splitting;
@@ -46,7 +46,7 @@ impl Reader<'_> {
         });
     }
 
-    /// It is an end if one other item comes, and otherwise a value.
+    /// The item is a range end if exactly one other item is given, and otherwise a value.
     pub(super) fn listed_end(
         &mut self,
         target: &Target,
@@ -73,7 +73,8 @@ impl Reader<'_> {
             .iter()
             .all(|text| cut_range(trim(text), is_number).is_none());
         if are_ends {
-            // Under an index of its own, so that it conflicts with another range and does not mix with it.
+            // Use a unique index, so that this range conflicts with another range instead of mixing
+            // with it.
             let index = format!("[{}]", self.budget.values());
             self.range_end(target, &index, End::Min, min);
             self.range_end(target, &index, End::Max, max);

@@ -1,7 +1,7 @@
 use crate::syntax::escape::{Plus, UrlPart, decode_lossy, encoded};
 use crate::syntax::query::{for_each_pair, pair, without_second_mark};
 
-/// A URL before it is read, for a hook to rewrite: to keep an old format working, say.
+/// A URL before it is parsed, which a hook can rewrite, for example to keep an old format working.
 ///
 /// Keys match exactly here. A payload comes as parameters too, with keys like `price[min]`.
 ///

@@ -15,8 +15,8 @@ pub(super) struct Directions {
     /// The key's name as it came.
     parameter: String,
     given: Vec<Option<Direction>>,
-    /// Each word of the query's sort, so that the directions line up also after one that is dropped.
-    /// With each, whether it names its direction itself.
+    /// Each word of the query's sort, with whether it names its own direction. A dropped word keeps
+    /// its slot, so that the directions still line up.
     keys: Vec<Option<(SortKey, bool)>>,
 }
 
@@ -66,7 +66,8 @@ impl Reader<'_> {
         }
     }
 
-    /// One key, with its direction if that came apart, as in `sort[price]=desc`.
+    /// Reads one sort key, with its direction if that is given separately, as in
+    /// `sort[price]=desc`.
     #[inline(always)]
     pub(super) fn sort_key(&mut self, word: &str, direction: Option<&str>) {
         let schema = self.schema;
@@ -99,7 +100,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn directions(&mut self, parameter: &str, text: &str) {
-        // An empty place leaves its key as it is.
+        // An empty direction leaves its key unchanged.
         for word in split(trim(text).trim_end_matches(','), b',')
             .map(trim)
             .filter(|_| words(text).next().is_some())
@@ -116,7 +117,7 @@ impl Reader<'_> {
         }
     }
 
-    /// With no sort in the query, they turn that of the path, or else the default.
+    /// If the query has no sort, the directions apply to the path's sort, or else to the default.
     pub(super) fn apply_directions(
         &mut self,
         Directions {

@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Refuses each, where the last may be the limit that stopped the reading.
+    /// Reports every refusal. The last may be the limit that stopped the reading.
     pub(super) fn refuse_all(&mut self, mut refusals: Vec<Refusal>, parameter: &str) {
         let last = refusals.pop();
         let earlier: Vec<_> = refusals
@@ -151,7 +151,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A key is a term of its own, so dropping it changes the meaning of no other.
+    /// Each key is a separate term, so dropping it does not change the meaning of other terms.
     fn keep_or_drop(&mut self, target: &Target, Checked { term, refusals }: Checked) {
         refusals
             .into_iter()

@@ -11,7 +11,7 @@ use crate::syntax::{json, split};
 use crate::value::text::trim;
 use crate::value::{Item, ValueType, ascii_digits, cut_range};
 
-/// Where a text may be cut into several values, and how else its place in the URL bears on it.
+/// Where a text may be split into several values, and how else its position in the URL affects it.
 #[derive(Clone, Copy)]
 pub(super) struct Splitting {
     pub at_commas: bool,
@@ -183,7 +183,8 @@ impl Reader<'_> {
     #[inline(never)]
     fn reconcile(&mut self) {
         let mut entries = std::mem::take(&mut self.state.entries);
-        // In each field the query's values come first, then its empty ones, then the path's.
+        // In each field the query's values come first, then the query's empty values, then the
+        // path's values.
         let is_ordered = |entry: &Entry| self.schema.field(entry.target.field).ordered;
         entries.sort_by(|a, b| {
             let by_item = || {

@@ -20,7 +20,7 @@ use crate::value::Item;
 
 pub(super) use piece::write_item;
 
-/// Added to a rank in the query, to put it after all those of the path.
+/// Added to a rank in the query, to put it after every rank in the path.
 const QUERY: u32 = 1 << 31;
 
 #[derive(Clone, Default)]
@@ -146,7 +146,7 @@ pub(crate) struct UrlFrame<'a> {
     pub undeclared: &'a str,
 }
 
-/// A 400, since it is what the visitor has asked for so far that makes the link too large.
+/// A 400, since the visitor's current filters are what makes the link too large.
 #[cold]
 pub(crate) fn beyond_limits(refusal: Refusal) -> FilterError {
     let fault = Refusal::new(

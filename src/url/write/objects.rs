@@ -4,7 +4,7 @@ use super::piece::Piece;
 use crate::schema::{FieldDef, Parameter, Schema};
 use crate::state::{Entry, Items, State, items};
 
-/// Gives the number of values that it wrote.
+/// Returns the number of values written.
 pub(super) fn write(
     prefix: &str,
     field: &FieldDef,

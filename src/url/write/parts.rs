@@ -164,14 +164,14 @@ impl CanonicalUrl {
                 self.positions_end = self.text.len();
             }
         }
-        // Placeholders at the end hold no place.
+        // Trailing placeholders are not needed.
         self.text.truncate(self.positions_end);
         self.path_end = self.positions_end;
         positioned
     }
 }
 
-/// The keys as a path has them: `price-desc`. None if the sort has no place there.
+/// The sort keys as a path writes them: `price-desc`. Empty if the sort does not go in the path.
 fn sort_in_path(schema: &Schema, state: &State) -> Vec<Item> {
     let (Some(sort), Some(_)) = (&schema.sort, schema.layout.setting(Setting::Sort).path_rank)
     else {

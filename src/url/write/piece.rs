@@ -14,7 +14,7 @@ use crate::syntax::escape::{Encoder, UrlPart, encode};
 use crate::syntax::{json, split_by};
 use crate::value::{Item, RangeStyle};
 
-/// A parameter and its values. With none, it is a cleared default.
+/// A parameter and its values. With no values, it is a cleared default.
 #[derive(Clone, Copy)]
 pub(super) struct Piece<'a> {
     pub schema: &'a Schema,
@@ -60,7 +60,8 @@ impl<'a> Piece<'a> {
         self.schema.placement(self.parameter)
     }
 
-    /// Its place in the URL. It is in the path if it has a place there and reads back from it.
+    /// The piece's position in the URL. It goes in the path if the config puts it there and it
+    /// reads back from there.
     #[inline(always)]
     pub(super) fn rank(self) -> u32 {
         let placement = self.placement();
@@ -74,7 +75,7 @@ impl<'a> Piece<'a> {
         }
     }
 
-    /// Before escaping.
+    /// The item's text, before escaping.
     fn text(self, item: &'a Item, in_path: bool) -> Cow<'a, str> {
         word(self.field(), item)
             .map(Cow::Borrowed)
@@ -132,7 +133,8 @@ impl<'a> Piece<'a> {
         }
     }
 
-    /// Writes the segment. False if the reader would not make the same values of it, and it must be taken back.
+    /// Writes the segment. False if it would not parse back to the same values, in which case it
+    /// must be removed.
     pub(super) fn positional(self, position: &Position, out: &mut String) -> bool {
         let schema = self.schema;
         let separator = position.separator.as_str();

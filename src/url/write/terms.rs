@@ -49,7 +49,8 @@ pub(super) fn write(schema: &Schema, terms: &[Expr]) -> Result<WrittenTerms, Fil
     })
 }
 
-/// `None` for what only an app's edit can have made: a term that no key reads back as.
+/// `None` if a term cannot be written as a key that reads back. Only an app's edit can make such a
+/// term.
 fn as_keys(schema: &Schema, terms: &[Expr]) -> Option<WrittenTerms> {
     let mut pairs = Vec::new();
     let mut values = 0;

@@ -32,7 +32,7 @@ impl Input {
             .map_err(ser::Error::into_refusal)
     }
 
-    /// Only the entries of a map or struct that are `wanted`.
+    /// Captures only the `wanted` entries of a map or struct.
     pub(crate) fn pick<T: Serialize + ?Sized>(value: &T, wanted: &[&str]) -> Result<Self, Refusal> {
         value
             .serialize(ser::Capture::only(wanted))

@@ -266,7 +266,7 @@ impl ser::SerializeStruct for Map<'_> {
         key: &'static str,
         value: &T,
     ) -> Result<()> {
-        // The ranges of std that include their ends are ours under other names. `a..b` is not.
+        // The inclusive ranges of std are `Bounds` with other field names. `a..b` is not.
         let key = match (self.name, key, self.capture.only) {
             ("RangeInclusive" | "RangeFrom", "start", None) => "min",
             ("RangeInclusive", "end", None) => "max",

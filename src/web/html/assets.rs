@@ -39,7 +39,8 @@ fn urls(path: &str) -> [String; 2] {
     ["css", "js"].map(|extension| format!("{}/filters.{extension}", path.trim_end_matches('/')))
 }
 
-/// What a document's `<head>` needs for them. With no path, that is the style sheet itself.
+/// The `<head>` tags that load the style sheet and the script. With no path, the style sheet is
+/// inline.
 pub(super) fn tags(path: Option<&str>) -> Markup {
     match path.map(urls) {
         Some([style, script]) => markup!(

@@ -19,12 +19,12 @@ pub(super) struct Step<'a> {
 pub(super) struct SortChoice<'a> {
     pub option: &'a SortOptionDef,
     links: &'a SortLink,
-    /// The way that it runs, if the rows are in its order.
+    /// The current direction, if the rows are sorted by this option.
     pub direction: Option<Direction>,
 }
 
 impl SortChoice<'_> {
-    /// Reverses the sort if it is in force, and otherwise starts it.
+    /// Reverses the sort if it is active, and otherwise selects it.
     pub(super) fn turning_link(&self) -> Option<&Link> {
         self.link(
             self.direction
@@ -32,7 +32,8 @@ impl SortChoice<'_> {
         )
     }
 
-    /// The way that the rows run, which is the other way where the sort is `by` a field in reverse.
+    /// The direction of the rows' values. It is the opposite of the sort's direction if the sort is
+    /// `by` a descending field.
     pub(super) fn direction_of_values(&self) -> Option<Direction> {
         match &self.option.by {
             SortBy::Fields(keys) if matches!(keys[..], [(_, Direction::Descending), ..]) => {
@@ -51,12 +52,12 @@ impl SortChoice<'_> {
 }
 
 impl PageHtml {
-    /// The way from the whole list to the chosen node of a tree.
+    /// Renders the breadcrumbs, from the unfiltered list to the selected node of a tree.
     pub fn breadcrumbs(&self) -> String {
         self.breadcrumbs_of(&self.words.all)
     }
 
-    /// `name` is that of the whole list.
+    /// `name` is the name of the unfiltered list.
     pub(super) fn breadcrumbs_of(&self, name: &str) -> String {
         let item = |step: &Step<'_>| {
             let link = anchor(
@@ -74,7 +75,7 @@ impl PageHtml {
         )
     }
 
-    /// Empty if no node is chosen.
+    /// Empty if no node is selected.
     pub(super) fn trail<'a>(&'a self, name: &'a str) -> Vec<Step<'a>> {
         let crumbs = &self.view.breadcrumbs;
         if crumbs.is_empty() {
@@ -96,7 +97,7 @@ impl PageHtml {
         root.into_iter().chain(nodes).collect()
     }
 
-    /// Each filter in force as a link that removes it, and one that removes them all.
+    /// Renders each active filter as a link that removes it, and a link that removes all filters.
     pub fn chips(&self) -> String {
         let chips = self.view.active.iter().map(|chip| self.chip(chip));
         let clear_all = self.view.clear_all.as_ref();
@@ -129,7 +130,8 @@ impl PageHtml {
         markup!(r#"<li class="af-chip">{}</li>"#, link)
     }
 
-    /// A link for each sort. If the rows are sorted by a field, its link reverses them.
+    /// Renders a link for each sort. If the rows are sorted by a field, that field's link reverses
+    /// the order.
     pub fn sorts(&self) -> String {
         if !self.has_rows && self.view.total == 0 {
             return String::new();
@@ -152,7 +154,7 @@ impl PageHtml {
         nav("af-sorts", &self.words.sort, "ul", items.collect())
     }
 
-    /// Whether its label says which way it runs, as "Newest" does and "Price" does not.
+    /// Whether the option's label implies a direction, as "Newest" does and "Price" does not.
     fn is_named_order(&self, option: &SortOptionDef) -> bool {
         match &option.by {
             SortBy::Search(_) => true,
@@ -183,7 +185,7 @@ impl PageHtml {
         )
     }
 
-    /// Relevance is left out while its box is empty, since it does nothing then.
+    /// Relevance is left out while its search box is empty, since it has no effect then.
     pub(super) fn sort_choices(&self) -> Vec<SortChoice<'_>> {
         let Some(sort) = &self.filters.schema().sort else {
             return Vec::new();
@@ -209,7 +211,7 @@ impl PageHtml {
         choices.filter(|choice| acts(choice.option)).collect()
     }
 
-    /// Links to the previous page, the numbered ones and the next.
+    /// Renders links to the previous page, the numbered pages and the next page.
     pub fn pager(&self) -> String {
         let pager = &self.view.pager;
         let step = |link: &Option<Link>, class: &str, word: &str| {

@@ -39,13 +39,13 @@ impl Document<'_> {
 }
 
 impl PageHtml {
-    /// The tags for `<head>`: the canonical URL, the word to robots, the description, the page in other languages, and
-    /// the breadcrumbs as JSON-LD.
+    /// Renders the tags for `<head>`: the canonical URL, the robots tag, the description, the links
+    /// to other languages, and the breadcrumbs as JSON-LD.
     pub fn head(&self) -> String {
         self.head_of(&self.words.all).0
     }
 
-    /// `name` is that of the whole list.
+    /// `name` is the name of the unfiltered list.
     fn head_of(&self, name: &str) -> Markup {
         let canonical = self.view.canonical.as_ref();
         let canonical =
@@ -102,7 +102,8 @@ impl PageHtml {
         });
         let items = Some(Vec::from_iter(items)).filter(|items| items.len() > 1)?;
         let data = json!({"@context": "https://schema.org", "@type": "BreadcrumbList", "itemListElement": items});
-        // A script has no character references, so what could end it is escaped as JSON does it.
+        // A script element has no character references, so characters that could end it get JSON
+        // escapes.
         let data = data
             .to_string()
             .replace('<', r"\u003c")
@@ -115,8 +116,9 @@ impl PageHtml {
         ))
     }
 
-    /// A whole document with every part. `name` is text, and names the whole list, as "Books". `rows` is HTML, such as
-    /// a [`table`](Self::table), so [`escape`](super::escape) what you put there.
+    /// Renders a complete HTML document with every part. `name` is plain text that names the list,
+    /// such as "Books". `rows` is HTML, such as a [`table`](Self::table), so
+    /// [`escape`](super::escape) what you put there.
     pub fn document(&self, name: &str, rows: &str) -> String {
         let header = markup!(
             r##"<header><a class="af-skip" href="#af-results">{}</a>{}<h1>{}</h1>{}</header>"##,
@@ -147,7 +149,8 @@ impl PageHtml {
         document.finish()
     }
 
-    /// What the value says with no label before it: `None` for "Yes" or "10 – 50", which need one.
+    /// The value's text without its field's label. `None` for values such as "Yes" or "10 – 50",
+    /// which need the label.
     fn name_of(&self, chip: &ActiveFilter) -> Option<String> {
         let field = self.labels(&chip.name)?.field;
         if field.is_search() {
@@ -176,7 +179,8 @@ impl PageHtml {
             .then(|| names.join(" · "))
     }
 
-    /// It has every filter and the page's number, since each page that may be indexed needs a title of its own.
+    /// The title has every filter and the page number, since each indexable page needs a unique
+    /// title.
     fn own_title(&self, name: &str) -> String {
         let text = |chip| self.name_of(chip).unwrap_or_else(|| self.chip_text(chip));
         let mut parts = match &self.heading {

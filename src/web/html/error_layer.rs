@@ -20,11 +20,14 @@ const MOST_EDITS: usize = 2;
 
 type Renderer = dyn Fn(&ErrorHtml<'_>) -> String + Send + Sync;
 
-/// Gives a browser a page for each error: one that says what is wrong, and links to the nearest list.
+/// A layer that shows browsers an HTML page for each error. The page says what is wrong and links
+/// to the nearest valid list.
 ///
-/// It answers for a refused URL, for a [`FilterError`](crate::FilterError) or a [`FetchError`](crate::FetchError) from a
-/// handler, and for an empty 404. The status and the other headers stay. A request that does not accept `text/html`
-/// still gets `application/problem+json`. Add it after the [`FilterLayer`](crate::FilterLayer), so that it wraps that.
+/// It handles a rejected URL, a [`FilterError`](crate::FilterError) or a
+/// [`FetchError`](crate::FetchError) from a handler, and an empty 404. The status and the other
+/// headers are kept. A request that does not accept `text/html` still gets
+/// `application/problem+json`. Add this layer after the [`FilterLayer`](crate::FilterLayer), so
+/// that it is the outer layer.
 ///
 /// ```
 /// use axum::{Router, routing::get};
@@ -49,7 +52,8 @@ pub struct ErrorPageLayer {
 }
 
 impl ErrorPageLayer {
-    /// `home` is the path of the list with no filters, which every error page links to.
+    /// Creates the layer. `home` is the path of the unfiltered list, which every error page links
+    /// to.
     pub fn new(home: &str) -> Self {
         Self {
             home: home.into(),
@@ -59,7 +63,7 @@ impl ErrorPageLayer {
         }
     }
 
-    /// In another language.
+    /// Sets the text of the error pages, for example to translate them.
     pub fn words(self, words: &Words) -> Self {
         Self {
             words: Arc::new(words.clone()),
@@ -67,7 +71,8 @@ impl ErrorPageLayer {
         }
     }
 
-    /// As [`PageHtml::assets`](super::PageHtml::assets).
+    /// Makes error pages load the style sheet and the script from `path`, like
+    /// [`PageHtml::assets`](super::PageHtml::assets).
     pub fn assets(self, path: &str) -> Self {
         Self {
             assets: Some(path.into()),
@@ -75,7 +80,7 @@ impl ErrorPageLayer {
         }
     }
 
-    /// Puts the parts into a document of your own.
+    /// Sets a function that renders your own document from the parts of the error page.
     pub fn render(self, render: impl Fn(&ErrorHtml<'_>) -> String + Send + Sync + 'static) -> Self {
         Self {
             render: Some(Arc::new(render)),
@@ -127,7 +132,7 @@ impl ErrorPageLayer {
         }
     }
 
-    /// `/search/shoes` for `/serach/shoes`.
+    /// Corrects a mistyped route: `/serach/shoes` becomes `/search/shoes`.
     fn with_home_respelled(&self, uri: &Uri) -> Option<String> {
         let home = Some(self.home.trim_end_matches('/')).filter(|home| !home.is_empty())?;
         let path = uri.path();
@@ -206,7 +211,7 @@ where
 }
 
 pin_project! {
-    /// The response of an [`ErrorPageService`].
+    /// The response future of an [`ErrorPageService`].
     #[derive(Debug)]
     pub struct ErrorPageFuture<F> {
         #[pin]

@@ -18,7 +18,7 @@ use crate::web::view::{refused_range, typed_into};
 pub struct ErrorHtml<'a> {
     pub(super) status: StatusCode,
     pub(super) words: &'a Words,
-    /// Only if the fault is the visitor's.
+    /// Set only if the visitor caused the error.
     pub(super) error: Option<&'a FilterError>,
     pub(super) refused_by: Option<&'a RefusedBy>,
     pub(super) query: &'a str,
@@ -32,7 +32,7 @@ impl ErrorHtml<'_> {
         self.status
     }
 
-    /// What happened, as plain text for the `<title>`.
+    /// A summary of the error, as plain text for the `<title>`.
     pub fn title(&self) -> &str {
         match self.status {
             StatusCode::NOT_FOUND => &self.words.not_found,
@@ -42,7 +42,8 @@ impl ErrorHtml<'_> {
         }
     }
 
-    /// A `<main>` as HTML. It says what is wrong, has any form again with what was typed, and links to a list.
+    /// Renders the `<main>` element. It says what is wrong, repeats any form with what was typed,
+    /// and links to a list.
     pub fn main(&self) -> String {
         let faults = self.error.map_or(&[][..], FilterError::faults);
         let schema = self.refused_by.map(|refusal| refusal.config.schema());
@@ -142,7 +143,7 @@ impl ErrorHtml<'_> {
         Some(inputs.markup(self.words, ""))
     }
 
-    /// What an API would be told, which is in English.
+    /// The details that an API client would get, which are in English.
     fn details(&self, faults: &[Fault]) -> Option<Markup> {
         faults.first()?;
         let items: Markup = faults

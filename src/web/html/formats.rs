@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Words;
 
-/// How a page writes numbers and dates. What is not given follows from [`Words::language`].
+/// How a page formats numbers and dates. Anything left unset follows from [`Words::language`].
 ///
 /// ```
 /// use axum_filters::html::Words;
@@ -18,13 +18,13 @@ use super::Words;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Formats {
-    /// What stands before the decimals.
+    /// The decimal separator.
     pub decimal_mark: Option<String>,
-    /// What stands between groups of three digits.
+    /// The separator between groups of three digits.
     pub thousands_mark: Option<String>,
-    /// A day, as a pattern of `strftime`, such as `%-d %b %Y`.
+    /// The `strftime` pattern for a day, such as `%-d %b %Y`.
     pub day: Option<String>,
-    /// A month, as a pattern of `strftime`, such as `%b %Y`.
+    /// The `strftime` pattern for a month, such as `%b %Y`.
     pub month: Option<String>,
     /// The names that `%b` writes, from January on. They are English unless given.
     pub month_names: Option<[String; 12]>,
@@ -93,7 +93,7 @@ pub(super) fn with_decimals(number: Decimal, decimals: u32) -> Decimal {
 }
 
 impl Words {
-    /// With all the decimals that it has.
+    /// Formats the number with all its decimals.
     pub(super) fn number(&self, number: impl Into<Decimal>) -> String {
         let [decimal_mark, thousands_mark] =
             for_language(&NUMBERS, &self.language).unwrap_or(OTHER_NUMBERS);

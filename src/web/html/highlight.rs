@@ -7,7 +7,8 @@ use crate::api::Filters;
 use crate::backend::Results;
 
 impl<T> Results<T> {
-    /// The text as escaped HTML, with `<mark>` around what a search box with [`Matching`](crate::Matching) matches.
+    /// Returns the text as escaped HTML, with `<mark>` around the matches of a search box that has
+    /// [`Matching`](crate::Matching).
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Matching};
@@ -25,8 +26,9 @@ impl<T> Results<T> {
         highlighted(self.filters(), text)
     }
 
-    /// As [`highlight`](Self::highlight), for the passage of at most `length` characters that has the most matches. It
-    /// is cut between words where it can be, and has `…` where text is left out.
+    /// Returns the passage of at most `length` characters that has the most matches, marked up like
+    /// [`highlight`](Self::highlight). It is cut between words where possible, and has `…` where
+    /// text is left out.
     pub fn snippet(&self, text: &str, length: usize) -> String {
         let matches = self.filters().matches_in(text);
         let bytes = window(text, &matches, length);

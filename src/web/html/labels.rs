@@ -1,4 +1,4 @@
-//! What a visitor reads for a value, a range or a filter.
+//! The display text for a value, a range or a filter.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
@@ -67,7 +67,8 @@ impl Labels<'_> {
         )
     }
 
-    /// One end of a range. A whole amount needs no decimals there, and an amount with more keeps them.
+    /// Formats one end of a range. A whole amount shows no decimals, and an amount with more
+    /// decimals than the field's keeps them.
     pub(super) fn end(self, value: &Value) -> String {
         match value {
             Value::Decimal(number) => {
@@ -156,16 +157,17 @@ impl Words {
 }
 
 impl PageHtml {
-    /// What a visitor reads for each current value of the field, as plain text in the page's language. Word a
-    /// [`heading`](Self::heading) from it.
+    /// Returns the label of each selected value of the field, as plain text in the page's language.
+    /// Use it to write a [`heading`](Self::heading).
     pub fn selected(&self, name: &str) -> Vec<String> {
         let active = self.view.active.iter();
         let own = active.filter(|chip| chip.name == name && chip.comparison.is_none());
         own.map(|chip| self.chip_value(chip)).collect()
     }
 
-    /// A row's value as the page writes those of the field: with its label, or its unit and decimals. It is plain text.
-    /// A list is joined with commas, and a name that no field has gives the value in the page's language.
+    /// Formats a row's value as plain text, the way the page shows the field's values: with a
+    /// label, or with the unit and decimals. A list is joined with commas. If no field has this
+    /// name, the value is formatted for the page's language.
     pub fn format(&self, name: &str, value: impl Serialize) -> String {
         serde_json::to_value(value).map_or_else(
             |_| String::new(),

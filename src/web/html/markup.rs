@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::api::{Form, Link};
 use crate::value::{Text, Value};
 
-/// Text as it may stand in an element or in a quoted attribute.
+/// Escapes text for use in an HTML element or a quoted attribute.
 ///
 /// ```
 /// assert_eq!(axum_filters::html::escape("<b> & \"c\""), "&lt;b&gt; &amp; &quot;c&quot;");
@@ -69,7 +69,7 @@ macro_rules! texts {
 
 texts!(str, String, Cow<'_, str>, Text, Value, u32, u64, usize);
 
-/// As `format!`, but each argument is escaped unless it is markup.
+/// Like `format!`, but escapes each argument unless it is markup.
 macro_rules! markup {
     ($template:literal $(, $part:expr)* $(,)?) => {
         Markup(format!($template $(, $crate::web::html::markup::Part::html(&$part))*))
@@ -83,7 +83,7 @@ pub(super) fn anchor(link: Option<&Link>, attributes: Markup, content: Markup) -
     anchor_to(link, "", attributes, content)
 }
 
-/// As [`anchor`], to a fragment of the page, which starts with `#`.
+/// Like [`anchor`], but links to a fragment of the page. `fragment` starts with `#`.
 pub(super) fn anchor_to(
     link: Option<&Link>,
     fragment: &str,
@@ -109,7 +109,7 @@ pub(super) fn text_link(link: &Link, text: &str) -> Markup {
     anchor(Some(link), Markup::default(), markup!("{}", text))
 }
 
-/// The attribute for the link that is chosen now.
+/// The attribute that marks the current link.
 pub(super) fn current(is_current: bool, what: &str) -> Markup {
     if is_current {
         markup!(r#" aria-current="{}""#, what)
@@ -118,7 +118,7 @@ pub(super) fn current(is_current: bool, what: &str) -> Markup {
     }
 }
 
-/// Text that only screen readers give.
+/// Text for screen readers only.
 pub(super) fn spoken(text: &str) -> Markup {
     markup!(r#"<span class="af-spoken"> {}</span>"#, text)
 }
@@ -146,7 +146,7 @@ pub(super) fn form(form: &Form, fragment: &str, attributes: Markup, content: Mar
     )
 }
 
-/// Empty if there is nothing in it.
+/// Empty if there are no items.
 pub(super) fn nav(class: &str, label: &str, list: &str, items: Markup) -> String {
     if items.0.is_empty() {
         String::new()

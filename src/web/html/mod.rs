@@ -69,11 +69,11 @@ pub struct PageHtml {
 }
 
 impl<T> Results<T> {
-    /// The parts of the page as HTML. See [the module](crate::html).
+    /// Prepares the parts of the page as HTML. See [the module](crate::html).
     ///
     /// # Errors
     ///
-    /// As [`view`](Self::view).
+    /// The same as for [`view`](Self::view).
     pub fn html(&self) -> Result<PageHtml, FilterError> {
         Ok(PageHtml {
             filters: self.filters().clone(),
@@ -92,7 +92,8 @@ impl<T> Results<T> {
 }
 
 impl PageHtml {
-    /// In another language. The labels of fields, choices and sorts come from the config.
+    /// Sets the page's text, for example to translate it. The labels of fields, choices and sorts
+    /// come from the config.
     pub fn words(self, words: &Words) -> Self {
         Self {
             words: words.clone(),
@@ -108,8 +109,8 @@ impl PageHtml {
         }
     }
 
-    /// Has [`document`](Self::document) load the style sheet and the script from the path that [`assets`] was given.
-    /// Without this, it has the style sheet inline, and no script.
+    /// Makes [`document`](Self::document) load the style sheet and the script from the path that
+    /// was given to [`assets`]. By default the style sheet is inline and there is no script.
     pub fn assets(self, path: &str) -> Self {
         Self {
             assets: Some(path.into()),
@@ -117,7 +118,8 @@ impl PageHtml {
         }
     }
 
-    /// The text of the document's `<h1>`, which also starts its `<title>`. By default it is made of the selected values.
+    /// Sets the text of the document's `<h1>`, which also starts its `<title>`. By default it is
+    /// made from the selected values.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -136,7 +138,8 @@ impl PageHtml {
         }
     }
 
-    /// The whole text of the document's `<title>`, in place of the heading, the page's number and the list's name.
+    /// Sets the whole text of the document's `<title>`. By default the title is the heading, the
+    /// page number and the list's name.
     pub fn title(self, text: impl Into<String>) -> Self {
         Self {
             title: Some(text.into()),
@@ -144,7 +147,8 @@ impl PageHtml {
         }
     }
 
-    /// The text that search engines show under the title. It goes into [`head`](Self::head).
+    /// Sets the description that search engines show under the title. It goes into
+    /// [`head`](Self::head).
     pub fn description(self, text: impl Into<String>) -> Self {
         Self {
             description: Some(text.into()),
@@ -152,8 +156,8 @@ impl PageHtml {
         }
     }
 
-    /// Names this page in another language, for `hreflang` in [`head`](Self::head). [`Filters::url_in`] gives the URL.
-    /// One that cannot be written is left out.
+    /// Adds this page's URL in another language, for `hreflang` in [`head`](Self::head).
+    /// [`Filters::url_in`] gives the URL. A URL that cannot be built is left out.
     pub fn alternate(mut self, language: &str, url: FilterUrl) -> Self {
         if let Ok(url) = url.canonical().build() {
             self.alternates.insert(language.into(), url);

@@ -13,7 +13,8 @@ use crate::web::view::ActiveFilter;
 const MOST_SENTENCES: usize = 5;
 
 impl Words {
-    /// The faults in a visitor's words, with no sentence twice. Their own `detail` is for programmers.
+    /// Describes the faults for a visitor, without duplicate sentences. A fault's own `detail` is
+    /// for programmers.
     pub(super) fn sentences(&self, faults: &[Fault], schema: Option<&Schema>) -> Vec<String> {
         let mut sentences = Vec::new();
         for fault in faults {
@@ -45,7 +46,7 @@ impl Words {
 }
 
 impl PageHtml {
-    /// How many rows there are, how a search was repaired, and what was dropped from the URL.
+    /// Renders the number of rows, how a search was repaired, and what was dropped from the URL.
     pub fn total(&self) -> String {
         let words = &self.words;
         let search = self.view.search.as_ref().filter(|_| self.view.total > 0);
@@ -83,7 +84,7 @@ impl PageHtml {
         let mut sentences = self
             .words
             .sentences(&self.view.warnings, Some(self.filters.schema()));
-        // `ignored` says as much.
+        // `ignored` already says this.
         sentences.retain(|sentence| *sentence != self.words.bad_address);
         sentences.push(self.words.ignored.to_string());
         Some(markup!(
@@ -92,7 +93,7 @@ impl PageHtml {
         ))
     }
 
-    /// For a page with no rows, what happened, and links that lead to rows.
+    /// Renders the notice for a page with no rows: why it is empty, and links that lead to rows.
     pub fn notice(&self) -> String {
         let content = if self.has_rows || self.suggestions.is_some() {
             None
@@ -157,7 +158,8 @@ impl PageHtml {
         ))
     }
 
-    /// Whether the list has rows without this field's filter. Its facet tells, since that is counted so.
+    /// Whether the list has rows without this field's filter. The field's facet shows this, since
+    /// it is counted without that filter.
     fn hides_rows(&self, chip: &ActiveFilter) -> bool {
         let facet = self
             .view

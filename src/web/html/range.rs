@@ -10,7 +10,7 @@ use crate::api::Form;
 use crate::value::{Bounds, Value, ValueType};
 use crate::web::view::{BarView, RangeView};
 
-/// More periods than this are listed only on request, and so are the bars of numbers.
+/// A list of more periods than this is folded away, and so is any list of several numeric bars.
 const MOST_LISTED_PERIODS: usize = 6;
 
 impl FacetHtml<'_> {
@@ -62,7 +62,8 @@ impl FacetHtml<'_> {
         )
     }
 
-    /// A last bar that has only its start is "5 stars", since "5 to under 5.5" would seem to promise more.
+    /// A last bar that holds only its start value reads "5 stars", since "5 to under 5.5" would
+    /// suggest higher values.
     fn bar_label(&self, range: &RangeView, bar: &BarView) -> String {
         if self.labels.field.kind.is_number() && range.available.max.as_ref() == Some(&bar.from) {
             self.labels.end(&bar.from)
@@ -124,7 +125,7 @@ impl FacetHtml<'_> {
     }
 
     fn bar_shape(&self, bar: &BarView, label: &str, at: usize, highest: u64) -> Markup {
-        /// In percent. A lower bar could not be seen.
+        /// In percent. A shorter bar would be invisible.
         const LEAST_HEIGHT: u64 = 3;
 
         let height = bar

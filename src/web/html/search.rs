@@ -9,7 +9,7 @@ use crate::value::Item;
 use crate::web::view::typed_into;
 
 impl PageHtml {
-    /// A form for each field that has `search`. It keeps the other filters.
+    /// Renders a search form for each field that has `search`. Each form keeps the other filters.
     pub fn search(&self) -> String {
         let schema = self.filters.schema();
         let boxes = schema
@@ -27,7 +27,7 @@ impl PageHtml {
         forms.collect::<Markup>().0
     }
 
-    /// The text in force, or else the text that was dropped with a warning.
+    /// The active search text, or else the text that was dropped with a warning.
     fn typed_search(&self, field: &FieldDef) -> Option<String> {
         let text = self
             .filters
@@ -43,7 +43,7 @@ pub(super) struct SearchBox<'a> {
     pub field: &'a FieldDef,
     pub form: &'a Form,
     pub text: &'a str,
-    /// The completions that the script has asked for. It takes them out of the page.
+    /// The completions that the script asked for. The script extracts them from the page.
     pub suggestions: Option<&'a [String]>,
 }
 

@@ -17,8 +17,9 @@ const FIRST_OPTIONS: usize = 6;
 const SHORT_LIST: usize = 12;
 
 impl PageHtml {
-    /// Each facet that has something to choose: its options as links, or for a range its bars and its form. On a
-    /// narrow screen, [`STYLE`](super::STYLE) makes it a button that opens a panel.
+    /// Renders each facet that has something to select: its options as links, or for a range its
+    /// histogram and form. On a narrow screen, [`STYLE`](super::STYLE) turns the sidebar into a
+    /// button that opens a panel.
     pub fn sidebar(&self) -> String {
         let facets: Markup = self
             .view
@@ -151,9 +152,10 @@ impl PageHtml {
 pub(super) struct FacetHtml<'a> {
     pub view: &'a FacetView,
     pub labels: Labels<'a>,
-    /// Its links and forms lead back to the facet. That keeps the panel open and in its place with no script.
+    /// The facet's links and forms lead back to this fragment, which keeps the panel open and
+    /// scrolled to the facet without a script.
     pub fragment: String,
-    /// Whether two options have rows. To exclude the only one would leave nothing.
+    /// Whether at least two options have rows. Excluding the only such option would leave no rows.
     has_alternatives: bool,
 }
 
@@ -309,7 +311,8 @@ impl FacetHtml<'_> {
     }
 }
 
-/// In a tree, the nodes above the chosen one have their children listed, and count as selected too.
+/// In a tree, the ancestors of the selected node have their children listed, and count as selected
+/// too.
 fn is_selected(option: &FacetOption) -> bool {
     option.ticked || option.excluded || !option.children.is_empty()
 }

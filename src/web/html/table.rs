@@ -28,8 +28,9 @@ pub struct Column {
 }
 
 impl Column {
-    /// Shows the member of each row that has this name. If a field is called so too, or is without `_label`, the column
-    /// takes its label, its format and its sort.
+    /// Creates a column that shows each row's member of this name. If a field has the same name, or
+    /// the name without its `_label` suffix, the column takes that field's label and sort. A field
+    /// of exactly this name also formats the cells.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -38,7 +39,7 @@ impl Column {
         }
     }
 
-    /// The text of the column's header.
+    /// Sets the text of the column's header.
     pub fn label(self, label: impl Into<String>) -> Self {
         Self {
             label: Some(label.into()),
@@ -73,8 +74,9 @@ struct Shown<'a> {
 }
 
 impl PageHtml {
-    /// The rows as a table of these columns. A header sorts by its column, if the config has a sort of that name.
-    /// What a search matches is marked. On a narrow screen, [`STYLE`](super::STYLE) makes the table a list.
+    /// Renders the rows as a table with these columns. A header sorts by its column if the config
+    /// has a sort of that name. Search matches are highlighted. On a narrow screen,
+    /// [`STYLE`](super::STYLE) turns the table into a list.
     ///
     /// ```
     /// use axum_filters::html::Column;

@@ -8,9 +8,10 @@ use crate::web::view::Comparison;
 
 macro_rules! words {
     ($($name:ident: $english:literal,)*) => {
-        /// The words of [`PageHtml`](super::PageHtml), in English unless they are changed. `{}` stands for a number or a label.
+        /// The text that [`PageHtml`](super::PageHtml) shows, in English by default. `{}` stands
+        /// for a number or a label.
         ///
-        /// It deserializes from a table of those that differ.
+        /// It deserializes from a table that lists only the entries to change.
         ///
         /// ```
         /// let german: axum_filters::html::Words = serde_json::from_str(r#"{"language": "de", "results": "{} Treffer"}"#)?;
@@ -25,10 +26,11 @@ macro_rules! words {
                 #[doc = concat!("`", $english, "`")]
                 pub $name: Cow<'static, str>,
             )*
-            /// By an operator's name, the words for its comparisons, as `contains {}`. Those that order are symbols unless
-            /// they are here.
+            /// The text for each operator's comparisons, by operator name, such as `contains {}`.
+            /// Ordering operators are shown as symbols unless they are listed here.
             pub operators: BTreeMap<String, String>,
-            /// By a field's name, the sentence for a bad value of it, in place of `bad_value` and `bad_range`.
+            /// The message for an invalid value, by field name. It replaces `bad_value` and
+            /// `bad_range`.
             pub faults: BTreeMap<String, String>,
             /// How numbers and dates are written, where that differs from what `language` implies.
             pub formats: Formats,

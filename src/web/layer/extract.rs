@@ -32,7 +32,7 @@ impl<S: Sync> OptionalFromRequestParts<S> for Filters {
     }
 }
 
-/// The filters as the app's own struct, for a handler to take.
+/// An extractor that deserializes the filters into the app's own struct.
 ///
 /// The config must have [`fields_of`](crate::FilterConfigBuilder::fields_of) or
 /// [`read_as`](crate::FilterConfigBuilder::read_as) for it, so that a struct that does not fit is found at start-up.

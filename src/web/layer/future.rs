@@ -7,7 +7,8 @@ use pin_project_lite::pin_project;
 use super::private::keep_private;
 
 pin_project! {
-    /// The response of a [`FilterService`](super::FilterService) or a [`ReducerService`](crate::ReducerService).
+    /// The response future of a [`FilterService`](super::FilterService) or a
+    /// [`ReducerService`](crate::ReducerService).
     #[derive(Debug)]
     pub struct FilterFuture<F> {
         #[pin]

@@ -78,7 +78,7 @@ where
     }
 
     fn call(&mut self, request: Request<B>) -> Self::Future {
-        // This service is the one that was found ready, so the clone stays behind.
+        // This service was polled ready, so use it and leave the clone behind.
         let clone = self.clone();
         let Self { mut inner, layer } = std::mem::replace(self, clone);
         Box::pin(async move {

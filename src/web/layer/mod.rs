@@ -72,7 +72,7 @@ enum Configs {
 }
 
 impl FilterLayer {
-    /// A layer that reads every request by one config.
+    /// Creates a layer that parses every request with one config.
     ///
     /// See [`FilterLayer`] for an example.
     pub fn new(config: FilterConfig) -> Self {
@@ -82,7 +82,8 @@ impl FilterLayer {
         }
     }
 
-    /// A layer that asks for the config on each request: by language, by tenant, or the latest loaded.
+    /// Creates a layer that chooses the config for each request, for example by language, by
+    /// tenant, or the latest loaded.
     ///
     /// `choose` runs for every request that the layer wraps, so it should only clone a config.
     ///
@@ -103,7 +104,7 @@ impl FilterLayer {
         }
     }
 
-    /// A layer that reads each request by the config that is the latest then.
+    /// Creates a layer that parses each request with the latest config.
     ///
     /// See [`Live`] for an example.
     pub fn live(config: &Live<FilterConfig>) -> Self {
@@ -111,7 +112,7 @@ impl FilterLayer {
         Self::per_request(move |_| config.get())
     }
 
-    /// Replaces the response to a bad URL: with the site's own 404 page, say.
+    /// Replaces the response to an invalid URL, for example with the site's own 404 page.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, FilterLayer};

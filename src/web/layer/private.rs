@@ -4,7 +4,8 @@ use axum::response::Response;
 use http::HeaderValue;
 use http::header::CACHE_CONTROL;
 
-/// Adds `private` to `Cache-Control`, and removes what would contradict that. The rest of it stays.
+/// Adds `private` to `Cache-Control` and removes the directives that contradict it. Other
+/// directives stay.
 pub(super) fn keep_private(mut response: Response) -> Response {
     let headers = response.headers().get_all(CACHE_CONTROL);
     let given = headers.iter().filter_map(|value| value.to_str().ok());

@@ -12,7 +12,7 @@ use crate::error::{FetchError, FetchErrorKind, FilterError};
 #[derive(Clone)]
 pub(crate) struct Problem(pub Option<FilterError>);
 
-/// On the response to a refused URL, what it was read by.
+/// Attached to the response for a rejected URL: the config and base that the URL was parsed with.
 #[derive(Clone, Debug)]
 pub(crate) struct RefusedBy {
     pub config: FilterConfig,

@@ -52,7 +52,7 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Whether a slug that the lookups do not have yet could be the cause of a fault.
+    /// Whether a fault could be caused by a slug that the lookups have not loaded yet.
     pub(super) fn may_have_new_slug(&self) -> bool {
         let faults = match &self.filters {
             Ok(filters) => filters.warnings(),

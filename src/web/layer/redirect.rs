@@ -28,8 +28,8 @@ pub(super) fn to_canonical(
     if same_path(path.strip_prefix(filters.base().ok()?)?, tail) {
         return None;
     }
-    // Browsers keep a 301 for good unless told otherwise, and configs change. One that is chosen
-    // for each request may go by a header that a shared cache knows nothing of.
+    // Browsers cache a 301 forever unless told otherwise, and configs change. A config chosen per
+    // request may depend on a header that a shared cache does not know about.
     let caching = if filters.config().has_app_fields() {
         // The next visitor on the same browser may be of another tenant.
         "private, no-cache"

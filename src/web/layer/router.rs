@@ -8,9 +8,9 @@ use crate::syntax::escape::with_escape_case;
 
 /// Adds [`filter_route`](Self::filter_route) to axum's `Router`.
 pub trait RouterExt<S>: sealed::Sealed {
-    /// Registers one handler for `route`, `route/` and `route/{*filters}`, since in axum a
-    /// wildcard matches neither of the first two. A route beyond ASCII is registered as browsers send
-    /// it, with its escapes in upper and in lower case.
+    /// Registers one handler for `route`, `route/` and `route/{*filters}`, since in axum a wildcard
+    /// matches neither of the first two. A non-ASCII route is registered as browsers send it, with
+    /// its escapes in both upper and lower case.
     ///
     /// ```
     /// use axum::{Router, routing::get};
@@ -21,7 +21,7 @@ pub trait RouterExt<S>: sealed::Sealed {
     ///
     /// # Panics
     ///
-    /// Where `Router::route` does: on a path that axum refuses, or one that is taken.
+    /// Like `Router::route`, if axum rejects the path or the path is already taken.
     #[must_use]
     fn filter_route(self, route: &str, handler: MethodRouter<S>) -> Self;
 }

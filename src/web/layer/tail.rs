@@ -45,7 +45,7 @@ pub(super) fn find<'a>(schema: &Schema, parts: &'a Parts) -> Option<(&'a str, &'
         .extensions
         .get::<OriginalUri>()
         .map_or(path, |original| original.path());
-    // They differ in more than a prefix only where a middleware has rewritten the path.
+    // The two paths differ by more than a prefix only if a middleware has rewritten the path.
     let base = original
         .strip_suffix(tail)
         .or_else(|| original.trim_end_matches('/').strip_suffix(tail));

@@ -26,7 +26,7 @@ fn has_operator_keys(values: FieldValues<'_>) -> bool {
     values.schema.syntaxes.operators && !values.field.family
 }
 
-/// A client sends nothing for an empty list, which is not what one says.
+/// A client sends nothing for an empty list, which does not mean the same as an empty list.
 fn list(values: FieldValues<'_>, item: Schema) -> ArrayBuilder {
     let list = ArrayBuilder::new().items(RefOr::T(item));
     list.min_items(Some(1))
@@ -77,7 +77,7 @@ fn is_required(field: &FieldDef) -> bool {
     field.required && field.default.is_empty() && field.when.is_empty()
 }
 
-/// All that the field takes, with the words for it.
+/// The schema of everything that the field accepts, and its description.
 fn own_schema(values: FieldValues<'_>) -> (Schema, String) {
     let field = values.field;
     let mut help = help(values);
@@ -156,7 +156,7 @@ fn with_default(mut schema: Schema, default: Option<serde_json::Value>) -> Schem
     schema
 }
 
-/// All that a schema cannot say.
+/// Describes what a schema cannot express.
 fn help(values: FieldValues<'_>) -> String {
     let FieldValues {
         schema,
@@ -215,7 +215,7 @@ fn help(values: FieldValues<'_>) -> String {
     help
 }
 
-/// Which rows match, where they are not simply those with the value.
+/// Describes which rows match, if the match is not plain equality.
 fn matching_help(FieldValues { schema, field, .. }: FieldValues<'_>) -> String {
     let mut help = String::from(match &field.derivation {
         Some(Derivation::Search(_)) if field.matching.is_some() => {

@@ -15,10 +15,11 @@ use crate::api::FilterConfig;
 use crate::schema::is_route_parameter;
 
 impl FilterConfig {
-    /// The parameters of the route, with their types, choices and defaults. Needs the `utoipa` feature.
+    /// Returns the route's OpenAPI parameters, with their types, choices and defaults. Needs the
+    /// `utoipa` feature.
     ///
-    /// Every field is read from the query, so those that links put in the path are query parameters
-    /// too. A segment of the route like `{lang}` is a path parameter.
+    /// Every field can be read from the query, so fields that links put in the path are listed as
+    /// query parameters too. A route segment like `{lang}` is a path parameter.
     pub fn openapi_parameters(&self) -> Vec<Parameter> {
         let schema = self.schema();
         let description = self.describe();
@@ -38,8 +39,9 @@ impl FilterConfig {
         parameters
     }
 
-    /// An operation with [those parameters](Self::openapi_parameters), the layer's error responses, and
-    /// a 200 that is the JSON of [`Results`](crate::Results) with rows of any type. Needs the `utoipa` feature.
+    /// Builds an OpenAPI operation with [the route's parameters](Self::openapi_parameters), the
+    /// layer's error responses, and a 200 that is the JSON of [`Results`](crate::Results) with rows
+    /// of any type. Needs the `utoipa` feature.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -64,8 +66,8 @@ impl FilterConfig {
             .build()
     }
 
-    /// The response that is the JSON of [`Results`](crate::Results), where each row has the schema
-    /// `row`. Needs the `utoipa` feature.
+    /// Builds the OpenAPI response for the JSON of [`Results`](crate::Results), where each row has
+    /// the schema `row`. Needs the `utoipa` feature.
     ///
     /// ```
     /// use axum_filters::{Field, FilterConfig};
@@ -81,8 +83,9 @@ impl FilterConfig {
         responses::results(self.schema(), row.into())
     }
 
-    /// As [`openapi_results`](Self::openapi_results), for a bare array of rows beside
-    /// [`Results::headers`](crate::Results::headers). Needs the `utoipa` feature.
+    /// Builds the OpenAPI response for a bare array of rows sent with
+    /// [`Results::headers`](crate::Results::headers). For the full JSON, use
+    /// [`openapi_results`](Self::openapi_results). Needs the `utoipa` feature.
     pub fn openapi_array(&self, row: impl Into<RefOr<Schema>>) -> Response {
         responses::array(self.schema(), row.into())
     }

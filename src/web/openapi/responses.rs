@@ -140,9 +140,10 @@ fn problem(description: &str, body: ObjectBuilder) -> Response {
         .build()
 }
 
-/// None is required, since the handler says which are counted.
+/// No facet is required, since the handler decides which facets are counted.
 fn facets(schema: &Schema) -> ObjectBuilder {
-    // Those of a family's keys, and of hidden fields, whose names the document must not tell.
+    // The facets of a family's keys, and of hidden fields, whose names the document must not
+    // reveal.
     let any = [Type::String, Type::Integer, Type::Boolean];
     let other = AnyOfBuilder::new()
         .item(value_counts(&any))

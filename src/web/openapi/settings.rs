@@ -75,7 +75,8 @@ fn sort(sort: &SortDescription) -> Vec<Parameter> {
         );
     }
     let mut list = words(keys().map(|(_, url)| url));
-    // Some clients send every default, and one with a minus would conflict with the direction `asc`.
+    // Some clients send every default, and a default with a minus would conflict with the direction
+    // `asc`.
     match (default.is_empty(), sort.direction.is_empty()) {
         (true, _) => {}
         (false, true) => list = list.default(Some(default.into())),

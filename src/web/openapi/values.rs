@@ -11,7 +11,7 @@ use crate::schema::{FieldDef, Schema};
 use crate::syntax::json::is_json;
 use crate::value::{Item, Value, ValueType, nearest_float};
 
-/// One value of a type, under no rule.
+/// The schema of one value of a type, without any field rules.
 pub(super) fn of_type(kind: ValueType) -> JsonSchema {
     if !kind.has_days() {
         return fixed(kind).into();
@@ -28,7 +28,7 @@ fn relative_date(kind: ValueType) -> &'static str {
     }
 }
 
-/// As [`of_type`], less the relative dates.
+/// Like [`of_type`], but without relative dates.
 fn fixed(kind: ValueType) -> ObjectBuilder {
     let string = |format| typed(Type::String).format(Some(format));
     match kind {
@@ -159,7 +159,7 @@ impl FieldValues<'_> {
             .into()
     }
 
-    /// The operand of `gt` and its like, which need not be a choice.
+    /// The operand of `gt` and similar operators, which need not be a choice.
     pub(super) fn bound(self) -> JsonSchema {
         if !self.field.kind.is_number() {
             return of_type(self.field.kind);

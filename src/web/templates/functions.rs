@@ -9,12 +9,12 @@ use crate::value::{Input, Text};
 
 pub(super) struct Function {
     pub name: &'static str,
-    /// The first ones may be given by position, where the engine allows that.
+    /// The leading parameters may be given by position, if the engine allows it.
     pub parameters: &'static [&'static str],
     run: fn(&Call<'_>) -> Result<Json, FilterError>,
 }
 
-/// In the order that they are applied, since keyword arguments have none.
+/// Listed in the order they are applied, since keyword arguments have no order.
 const LINK: &[&str] = &[
     "values",
     "reset",

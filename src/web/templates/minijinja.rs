@@ -83,7 +83,8 @@ fn input(state: &State, value: &Value, depth: usize) -> Result<Input, Error> {
         _ if depth > MAX_DEPTH => Err(invalid(format!(
             "an argument nests more than {MAX_DEPTH} deep"
         ))),
-        // The engine's own check knows its mode, and that `a if b` may be undefined in any.
+        // The engine's own check knows the undefined mode, and that `a if b` may be undefined in
+        // every mode.
         ValueKind::Undefined => StringInput::new(state, value).map(|_| Input::Null),
         ValueKind::Seq | ValueKind::Iterable => value
             .try_iter()?
@@ -111,7 +112,7 @@ fn invalid(message: impl ToString) -> Error {
     Error::new(ErrorKind::InvalidOperation, message.to_string())
 }
 
-/// In a template, it has the keys that `Filters` serializes with.
+/// In a template, the value has the same keys as serialized `Filters`.
 impl From<Filters> for Value {
     fn from(filters: Filters) -> Self {
         Self::from_object(Current {

@@ -58,10 +58,10 @@ pub fn register(tera: &mut Tera, config: &FilterConfig) {
     }
 }
 
-/// Runs `render` with `filters` as the current ones. Tera renders on the calling thread, so
-/// requests do not see each other's.
+/// Runs `render` with `filters` as the current filters. Tera renders on the calling thread, so
+/// requests do not see each other's filters.
 pub fn with_filters<T>(filters: &Filters, render: impl FnOnce() -> T) -> T {
-    /// Puts back the outer ones, also when `render` panics.
+    /// Restores the outer filters, even if `render` panics.
     struct Restore(Option<Filters>);
 
     impl Drop for Restore {

@@ -14,19 +14,19 @@ use crate::value::{Item, Value};
 
 const MOST_OPTIONS_WITHOUT_SEARCH: usize = 15;
 
-/// One block of a sidebar.
+/// One facet of a sidebar, with its labels and links.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FacetView {
     /// The field's name in the app.
     pub name: String,
-    /// Its name in URLs, which is that of a form's input.
+    /// The field's name in URLs, which is also the name of the form input.
     pub url: String,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
-    /// Whether several options can be ticked at once.
+    /// Whether several options can be selected at once.
     pub many: bool,
-    /// The values to tick, or the roots of a tree. Empty for a range.
+    /// The values to select from, or the roots of a tree. Empty for a range.
     pub options: Vec<FacetOption>,
     /// Whether the rows have more values than `options` lists.
     pub has_more: bool,
@@ -38,7 +38,7 @@ pub struct FacetView {
     pub clear: Option<Link>,
 }
 
-/// One value to tick in a [`FacetView`].
+/// One selectable value in a [`FacetView`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FacetOption {
@@ -46,18 +46,19 @@ pub struct FacetOption {
     pub value: Value,
     /// The choice's label, or else the value.
     pub label: String,
-    /// The rows that have it.
+    /// The number of rows that have this value.
     pub count: u64,
-    /// Whether it is among the field's current values.
+    /// Whether the value is selected.
     pub ticked: bool,
-    /// The link that toggles it, which for the chosen node of a tree leads to its parent. An option with no rows
-    /// has none. One that no URL can ask for is left out, unless it is ticked.
+    /// The link that toggles the option. For the selected node of a tree, it leads to the parent.
+    /// An option with no rows has no link. An option that no URL can select is left out, unless it
+    /// is already selected.
     pub link: Option<Link>,
-    /// Whether the field that `excludes` this one has the value.
+    /// Whether the value is selected in the field that `excludes` this field.
     pub excluded: bool,
-    /// The link that toggles that, where there is such a field.
+    /// The link that toggles the exclusion of this value, if another field `excludes` this field.
     pub exclude: Option<Link>,
-    /// In a tree, the nodes below the chosen one or one of its ancestors.
+    /// In a tree, the option's children, if it is the selected node or one of its ancestors.
     pub children: Vec<FacetOption>,
 }
 
@@ -65,7 +66,7 @@ pub struct FacetOption {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FacetSearch {
-    /// It keeps all filters.
+    /// The form's action and hidden inputs, which keep all filters.
     pub form: Form,
     /// The name of the form's input.
     pub input: String,
@@ -74,11 +75,12 @@ pub struct FacetSearch {
 }
 
 impl<T> Results<T> {
-    /// The facets with their labels and links, less the hidden ones and those whose `when` is not met.
+    /// Returns the facets with their labels and links. Hidden fields, and fields whose `when` is
+    /// not met, are left out.
     ///
     /// # Errors
     ///
-    /// As [`view`](Self::view).
+    /// The same as for [`view`](Self::view).
     pub fn facet_views(&self) -> Result<Vec<FacetView>, FilterError> {
         let filters = self.filters();
         let mut views = Vec::new();

@@ -12,7 +12,7 @@ use crate::schema::{Naming, Setting, Target, expr};
 use crate::state::{Entry, Items, Origin, items};
 use crate::value::{Item, Value};
 
-/// One value in force, as a chip shows it.
+/// One active filter, as a chip shows it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ActiveFilter {
@@ -22,13 +22,13 @@ pub struct ActiveFilter {
     pub label: String,
     /// The value as people see it: a choice's label, the text, a range as `10 – 50`, or a comparison as `≠ red`.
     pub text: String,
-    /// For a comparison, its parts, to put it in other words.
+    /// The parts of the comparison, if the filter is one, so that you can word it differently.
     pub comparison: Option<Comparison>,
     /// Whether it is the field's default, which the URL did not ask for.
     pub is_default: bool,
     /// The link that removes it. `None` if it cannot be removed, as when it is required.
     pub link: Option<Link>,
-    /// Its value, or the values that it compares with.
+    /// The filter's value, or the values that it compares with.
     #[serde(skip)]
     pub(crate) items: Vec<Item>,
 }
@@ -39,13 +39,13 @@ pub struct ActiveFilter {
 pub struct Comparison {
     /// The operator's long name, as `ne` or `starts_with`.
     pub operator: String,
-    /// Whether it has `not` before it.
+    /// Whether the comparison is negated with `not`.
     pub is_negated: bool,
-    /// What people see for its values, with commas between them.
+    /// The display text of the compared values, separated by commas.
     pub values: String,
 }
 
-/// One node on the way from the root of a tree to the chosen one.
+/// One node on the path from the root of a tree to the selected node.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Breadcrumb {
@@ -53,11 +53,11 @@ pub struct Breadcrumb {
     pub name: String,
     /// The app's value.
     pub value: Value,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
-    /// Whether it is the chosen node.
+    /// Whether this is the selected node.
     pub is_current: bool,
-    /// The link that chooses it, and keeps the other filters.
+    /// The link that selects this node and keeps the other filters.
     pub link: Option<Link>,
 }
 
@@ -67,19 +67,20 @@ pub struct Breadcrumb {
 pub struct SortLink {
     /// The sort's name in the app.
     pub name: String,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
-    /// The way that it runs now, if it is the first key.
+    /// The current direction, if this sort is the first key.
     pub direction: Option<Direction>,
-    /// Reverses it if it is the first key, and otherwise sorts by it in its `first` direction.
+    /// The link that reverses this sort if it is the first key, and otherwise applies it in its
+    /// `first` direction.
     pub link: Option<Link>,
-    /// Sorts by it, least first.
+    /// The link that applies this sort in ascending order.
     pub ascending: Option<Link>,
-    /// Sorts by it, greatest first.
+    /// The link that applies this sort in descending order.
     pub descending: Option<Link>,
 }
 
-/// Each link prints all the others, so more are one chip.
+/// Each removal link repeats all the other terms, so more terms than this share one chip.
 const MAX_TERM_CHIPS: usize = 32;
 
 impl Filters {
@@ -140,7 +141,8 @@ impl Filters {
         entries.filter_map(|entry| Some((&entry.target, entry.item.as_ref()?, entry.origin)))
     }
 
-    /// Each value that restricts the rows, with a link that removes it. So has each ANDed part of the expression.
+    /// Lists the active filters, each with a link that removes it: every value that restricts the
+    /// rows, and every ANDed part of the expression.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig, Syntax};
@@ -154,7 +156,7 @@ impl Filters {
     ///
     /// # Errors
     ///
-    /// As [`Results::view`](crate::Results::view).
+    /// The same as for [`Results::view`](crate::Results::view).
     pub fn active_filters(&self) -> Result<Vec<ActiveFilter>, FilterError> {
         let mut active = Vec::new();
         for (target, item, origin) in self.conditions() {
@@ -191,11 +193,12 @@ impl Filters {
         Ok(active)
     }
 
-    /// For each tree that has a value, the nodes from its root down to that one.
+    /// Lists the breadcrumbs: for each tree that has a value, the nodes from the root down to the
+    /// selected node.
     ///
     /// # Errors
     ///
-    /// As [`Results::view`](crate::Results::view).
+    /// The same as for [`Results::view`](crate::Results::view).
     pub fn breadcrumbs(&self) -> Result<Vec<Breadcrumb>, FilterError> {
         let mut crumbs = Vec::new();
         for (target, item, _) in self.conditions() {
@@ -246,11 +249,11 @@ impl Filters {
         )
     }
 
-    /// Links for each sort of the config, with the direction of the one in force.
+    /// Lists the links for each sort of the config, with the direction of the active sort.
     ///
     /// # Errors
     ///
-    /// As [`Results::view`](crate::Results::view).
+    /// The same as for [`Results::view`](crate::Results::view).
     pub fn sort_links(&self) -> Result<Vec<SortLink>, FilterError> {
         let options = self.schema().sort.iter().flat_map(|sort| &sort.options);
         let link = |(option, index): (&crate::schema::SortOptionDef, u32)| {

@@ -43,22 +43,23 @@ pub struct ListView {
     pub canonical: Option<String>,
     /// The `content` of `<meta name="robots">`.
     pub robots: &'static str,
-    /// The rows on all pages.
+    /// The number of rows on all pages.
     pub total: u64,
-    /// False if counting stopped early, as `paging.total` allows.
+    /// Whether `total` is exact. False if counting stopped early, as `paging.total` allows.
     pub total_is_exact: bool,
     /// How the text of a search box with `matching` was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchReport>,
-    /// The way from the root of a tree to its chosen node.
+    /// The path from the root of a tree to its selected node.
     pub breadcrumbs: Vec<Breadcrumb>,
-    /// The facets, in the order asked for, less those whose `when` is not met.
+    /// The facets in the order requested, except facets whose `when` is not met.
     pub facets: Vec<FacetView>,
     /// Whether the time limit passed while counting, so that facets or their bars are missing.
     pub facets_are_late: bool,
-    /// The filters in force, each with a link that removes it.
+    /// The active filters, each with a link that removes it.
     pub active: Vec<ActiveFilter>,
-    /// A link that removes them all, and keeps the sort. `None` if there are none.
+    /// A link that resets the filters and keeps the sort. Required and `param` fields stay. `None`
+    /// if there is nothing to reset.
     pub clear_all: Option<Link>,
     /// A link for each sort.
     pub sorts: Vec<SortLink>,
@@ -75,8 +76,8 @@ impl<T> Results<T> {
     ///
     /// # Errors
     ///
-    /// A 500 if the filters came from no request, and the route has a parameter. A single link that cannot be written
-    /// is `None`, and no error.
+    /// A 500 if the filters did not come from a request and the route has a parameter. A single
+    /// link that cannot be written is `None` rather than an error.
     pub fn view(&self) -> Result<ListView, FilterError> {
         let filters = self.filters();
         Ok(ListView {
@@ -112,13 +113,14 @@ pub(crate) fn unless_too_long<T>(result: Result<T, FilterError>) -> Result<Optio
 }
 
 impl Filters {
-    /// For how many of the values in force a view writes a link that removes one. Each such link is as
-    /// long as the URL, so without a bound the work would grow with its square.
+    /// The most selected values that get a removal link. Each such link is as long as the URL, so
+    /// without a bound the work would be quadratic.
     fn most_removal_links(&self) -> usize {
         65_536 / self.state().entries.len().max(1)
     }
 
-    /// One link that the config does not allow must not fail the page. A missing base fails them all.
+    /// One link that the config does not allow must not fail the page. A missing base fails every
+    /// link.
     fn optional<T>(&self, link: Result<T, FilterError>) -> Result<Option<T>, FilterError> {
         self.base().map(|_| link.ok())
     }

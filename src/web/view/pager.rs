@@ -9,17 +9,18 @@ use crate::state::PageStart;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Pager {
-    /// This page, from 1.
+    /// The current page number, from 1.
     pub page: u32,
     /// The number of pages.
     pub pages: u32,
     /// Whether this page is after the last one.
     pub is_past_end: bool,
-    /// The page before this one, or from past the end, the last one.
+    /// The link to the previous page, or to the last page if this page is past the end.
     pub previous: Option<Link>,
-    /// The page after this one.
+    /// The link to the next page.
     pub next: Option<Link>,
-    /// The first page, the last, and those around this one. Empty if this is the only page.
+    /// Links to the first page, the last page and the pages around this one. Empty if this is the
+    /// only page.
     pub window: Vec<PageLink>,
 }
 
@@ -27,13 +28,13 @@ pub struct Pager {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct PageLink {
-    /// The page.
+    /// The page number.
     pub number: u32,
-    /// Whether it is this page.
+    /// Whether this is the current page.
     pub is_current: bool,
     /// Whether pages before it are left out, where a template shows `…`.
     pub follows_gap: bool,
-    /// The link to it.
+    /// The link to the page.
     pub link: Option<Link>,
 }
 
@@ -42,7 +43,7 @@ impl<T> Results<T> {
     ///
     /// # Errors
     ///
-    /// As [`view`](Self::view).
+    /// The same as for [`view`](Self::view).
     pub fn pager(&self, around: u32) -> Result<Pager, FilterError> {
         let filters = self.filters();
         let info = self.page_info();

@@ -21,25 +21,28 @@ pub struct RangeView {
     pub refused: Option<Bounds<String>>,
     /// The form for the inputs `{url}[min]` and `{url}[max]`.
     pub form: Option<Form>,
-    /// With `facet.interval`, the bars from the first with rows to the last.
+    /// The histogram, if the field has `facet.interval`. It runs from the first bar with rows to
+    /// the last.
     pub bars: Vec<BarView>,
 }
 
-/// One bar of a [`RangeView`].
+/// One histogram bar of a [`RangeView`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct BarView {
-    /// Where it starts: a multiple of the interval, or a day.
+    /// The start of the bar: a multiple of the interval, or a day.
     pub from: Value,
-    /// The rows that have a value in it.
+    /// The number of rows with a value in the bar.
     pub count: u64,
-    /// Whether it holds the outliers at one end: as the first bar all lesser values, and as the last all greater ones.
+    /// Whether the bar is open-ended and holds outliers: all lower values if it is the first bar,
+    /// or all higher values if it is the last.
     pub is_open: bool,
-    /// Whether its values are the current range.
+    /// Whether the bar is the selected range.
     pub ticked: bool,
     /// Whether there is a current range, and none of the bar's values is in it.
     pub is_outside: bool,
-    /// The link that toggles its values. A bar with no rows has none, unless it is ticked.
+    /// The link that toggles the bar's range. A bar with no rows has no link, unless it is
+    /// selected.
     pub link: Option<Link>,
     #[serde(skip)]
     pub(crate) range: Bounds<Value>,
@@ -101,7 +104,8 @@ impl RangeView {
     }
 }
 
-/// What was typed into the form of the range that has this name in URLs, if one of the faults is about it.
+/// What was typed into a range's form, if one of the faults is about that range. `name` is the name
+/// in URLs.
 pub(crate) fn refused_range(query: &str, faults: &[Fault], name: &str) -> Option<Bounds<String>> {
     faults.iter().find(|fault| fault.parameter() == name)?;
     let typed = Bounds {

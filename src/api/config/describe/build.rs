@@ -13,7 +13,7 @@ use crate::schema::stated::{Field, Limits};
 use crate::schema::{Derivation, FieldDef, FieldId, NameList, Schema, Setting, SortBy};
 
 impl FilterConfig {
-    /// The config as data that serializes.
+    /// Describes the config as serializable data.
     ///
     /// ```
     /// # use axum_filters::{Field, FilterConfig};
@@ -161,7 +161,7 @@ fn describe_field(schema: &Schema, field: &FieldDef, stated: &[Field]) -> FieldD
         },
         min: bounds.min,
         max: bounds.max,
-        // A field has the rules of the one that it excludes.
+        // An excluding field has the rules of the field that it excludes.
         pattern: stated[excluded.unwrap_or(field.id).index()].pattern.clone(),
         when: field
             .when

@@ -8,9 +8,10 @@ use crate::condition::Direction;
 use crate::schema::stated::{FacetOrder, Syntax, Total};
 use crate::value::{Value, ValueType};
 
-/// A config as data that serializes: from [`FilterConfig::describe`](crate::FilterConfig::describe), or with the current values
-/// from [`Filters::describe`](crate::Filters::describe). Hidden fields and columns are left out,
-/// so it may be shown to clients.
+/// A serializable description of a config. It comes from
+/// [`FilterConfig::describe`](crate::FilterConfig::describe), or with the current values from
+/// [`Filters::describe`](crate::Filters::describe). Hidden fields and columns are left out, so it
+/// may be shown to clients.
 ///
 /// ```
 /// use axum_filters::{Field, FilterConfig};
@@ -26,19 +27,19 @@ use crate::value::{Value, ValueType};
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Description {
-    /// The route before the tail.
+    /// The route: the part of the path before the filters.
     pub route: Option<String>,
-    /// The fields that URLs know, in the config's order.
+    /// The fields that URLs can use, in the config's order.
     pub fields: Vec<FieldDescription>,
-    /// Sorting, where it is on.
+    /// The sort settings, if sorting is on.
     pub sort: Option<SortDescription>,
-    /// Paging, where it is on.
+    /// The paging settings, if paging is on.
     pub paging: Option<PagingDescription>,
     /// The names that `select=` allows.
     pub select: Vec<String>,
     /// The paths that `include=` allows.
     pub include: Vec<String>,
-    /// The further syntaxes that are read.
+    /// The additional query syntaxes that are accepted.
     pub syntaxes: Vec<Syntax>,
     /// The scopes that an expression may call.
     pub scopes: Vec<ScopeDescription>,
@@ -50,13 +51,13 @@ pub struct Description {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LimitsDescription {
-    /// The length of path and query.
+    /// The maximum length of the path and query, in bytes.
     pub url_bytes: usize,
-    /// The number of values.
+    /// The maximum number of values.
     pub values: usize,
-    /// How deep parentheses and negations nest.
+    /// The maximum nesting depth of parentheses and negations.
     pub depth: usize,
-    /// The number of comparisons and calls.
+    /// The maximum number of comparisons and calls.
     pub terms: usize,
 }
 
@@ -66,14 +67,14 @@ pub struct LimitsDescription {
 pub struct FieldDescription {
     /// The name in the app.
     pub name: String,
-    /// The name in URLs, which is that of a form's input.
+    /// The name in URLs, which is also the name of the form input.
     pub url: String,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
-    /// How a number of it is written, where `{}` is the number.
+    /// The pattern for displaying a number, where `{}` is the number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
-    /// How many digits a number of it shows after the decimal mark.
+    /// How many digits are shown after the decimal mark.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decimals: Option<u32>,
     /// The type of its values. It serializes as `type`.
@@ -81,51 +82,51 @@ pub struct FieldDescription {
     pub value_type: ValueType,
     /// Whether it takes a set of values.
     pub many: bool,
-    /// Whether a row must match each of them.
+    /// Whether a row must match every selected value.
     pub all: bool,
     /// Whether it takes a range.
     pub range: bool,
-    /// Whether its values keep their order and their repeats.
+    /// Whether the values keep their order and their duplicates.
     pub ordered: bool,
-    /// For a list of objects, the fields of each. The list's own type, `min` and `max` are those of their number,
-    /// and its `value` has the objects.
+    /// For a list of objects, the fields of each object. The list's own type, `min` and `max`
+    /// describe the number of objects, and its `value` holds the objects.
     pub fields: Vec<FieldDescription>,
     /// Whether it takes open-ended keys.
     pub family: bool,
-    /// Whether it is carried but is no condition.
+    /// Whether the field is carried in URLs without filtering rows.
     pub param: bool,
     /// Whether it must have a value.
     pub required: bool,
-    /// The allowed values. Empty where any is allowed.
+    /// The allowed values. Empty if any value is allowed.
     pub choices: Vec<ChoiceDescription>,
     /// The default, shaped as in a serialized `Filters`, or null.
     pub default: serde_json::Value,
-    /// The least value, or length of text.
+    /// The minimum value, or for text the minimum length.
     pub min: Option<Value>,
-    /// The greatest value, or length of text.
+    /// The maximum value, or for text the maximum length.
     pub max: Option<Value>,
     /// The regular expression for the whole text.
     pub pattern: Option<String>,
-    /// The values of other fields under which it exists.
+    /// The values that other fields must have for this field to exist.
     pub when: std::collections::BTreeMap<String, Vec<Value>>,
     /// The operators that a URL may use on it.
     pub operators: Vec<String>,
     /// Whether it is a search box.
     pub search: bool,
-    /// How a search box matches words, if it does.
+    /// The word-matching settings, if the field is a search box that has them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matching: Option<MatchingDescription>,
-    /// The field whose values it excludes, unless that is hidden.
+    /// The field whose values this field excludes, unless the excluded field is hidden.
     pub excludes: Option<String>,
-    /// Where its choices are buckets, their edges. Choice n lies between the edges n - 1 and n.
+    /// The bucket edges, if the choices are buckets. Choice n lies between edges n - 1 and n.
     pub buckets: Vec<Value>,
-    /// How its facet is ordered and cut.
+    /// How the field's facet is ordered and limited.
     pub facet: FacetDescription,
-    /// The app's own notes.
+    /// The app's own metadata.
     pub meta: serde_json::Map<String, serde_json::Value>,
     /// The current value, or null.
     pub value: serde_json::Value,
-    /// False where the current values do not meet `when`.
+    /// Whether the current values meet the field's `when`.
     pub active: bool,
 }
 
@@ -133,7 +134,7 @@ pub struct FieldDescription {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct MatchingDescription {
-    /// The language of its stems.
+    /// The language used for stemming.
     pub language: Option<&'static str>,
     /// Whether typing mistakes are corrected.
     pub typos: bool,
@@ -151,7 +152,7 @@ pub struct FacetDescription {
     pub zeros: bool,
     /// How many values are listed, where the config says.
     pub limit: Option<usize>,
-    /// The width of a range's bars: a number, or `day`, `week`, `month` or `year`.
+    /// The width of a histogram bar: a number, or `day`, `week`, `month` or `year`.
     pub interval: Option<String>,
 }
 
@@ -159,16 +160,16 @@ pub struct FacetDescription {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ChoiceDescription {
-    /// What the app sees.
+    /// The value that the app sees.
     pub value: Value,
-    /// What URLs carry. In a tree, the slugs from the root down, with slashes between them.
+    /// The slug that URLs carry. In a tree, the slugs from the root down, separated by slashes.
     pub slug: String,
-    /// In a tree, the value of the choice above it.
+    /// In a tree, the value of the parent choice.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parent: Option<Value>,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
-    /// Whether it is among the current values.
+    /// Whether the choice is selected.
     pub ticked: bool,
 }
 
@@ -184,7 +185,7 @@ pub struct SortDescription {
     pub default: Vec<String>,
     /// The current sort.
     pub value: Vec<String>,
-    /// The keys that give the directions apart.
+    /// The query keys that give the sort directions separately.
     pub direction: Vec<String>,
 }
 
@@ -196,11 +197,11 @@ pub struct SortOptionDescription {
     pub name: String,
     /// The name in URLs.
     pub url: String,
-    /// What people see.
+    /// The label shown to visitors.
     pub label: String,
     /// The direction that its link starts with.
     pub first: Direction,
-    /// The search box whose best matches it puts first.
+    /// The search box whose relevance this option sorts by.
     pub search: Option<String>,
 }
 

@@ -17,7 +17,8 @@ pub(crate) enum Shape {
         kind: ValueType,
         bounds: Bounds<i64>,
     },
-    /// Read from text. The number is that of the first sample that the type has not refused.
+    /// Parsed from text. The number is the index of the first sample that the type has not
+    /// rejected.
     Parsed(usize),
     /// With no variants if some are aliases, since serde does not say which.
     Enum(&'static [&'static str]),
@@ -42,7 +43,7 @@ pub(crate) struct Member {
     is_stuck: bool,
 }
 
-/// In an order in which each type refuses those before its own.
+/// Ordered so that each type rejects the samples before its own.
 const SAMPLES: [(&str, ValueType); 6] = [
     ("some text", ValueType::Text),
     ("1.5", ValueType::Decimal),
@@ -63,7 +64,7 @@ pub(crate) fn sample(kind: ValueType) -> &'static str {
 impl Shape {
     pub(crate) fn of<T: DeserializeOwned>() -> Self {
         let mut shape = Self::Unknown;
-        // Each try that ends so has learned something, and there is only so much to learn.
+        // The loop ends, since each retry has learned something and there is only so much to learn.
         while let Err(Stop::Again) = T::deserialize(Probe {
             shape: &mut shape,
             depth: 0,
@@ -82,7 +83,8 @@ impl Shape {
 }
 
 impl Member {
-    /// Adds its field, or for a struct those of its parts. The error names the member.
+    /// Adds the member's field, or for a struct the fields of its parts. The error names the
+    /// member.
     pub(crate) fn declare(
         &self,
         prefix: &str,
@@ -123,7 +125,7 @@ fn shaped(field: Field, shape: &Shape) -> Result<Field, &'static str> {
             );
             Ok(bounds.max.into_iter().fold(field, Field::max))
         }
-        // A type that refuses them all has rules of its own for text.
+        // A type that rejects every sample has its own rules for text.
         Shape::Parsed(at) => Ok(Field {
             kind: SAMPLES.get(*at).map_or(ValueType::Text, |(_, kind)| *kind),
             ..field

@@ -175,7 +175,8 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Stop> {
-        // With aliases there are more names than variants, so the last name's number is none.
+        // With aliases there are more names than variants, so the last name's index is not a
+        // variant.
         let has_aliases = matches!(self.shape, Shape::Enum([]));
         let number = if has_aliases {
             0
@@ -230,7 +231,8 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         else {
             return Err(Stop::Refused);
         };
-        // At first it gets only what it has missed, and so tells what is required. Then it gets all.
+        // At first the struct gets only the members that it reported missing, which reveals the
+        // required members. Then it gets all members.
         let mut given = Members {
             members,
             gives_all: *knows_required,
@@ -329,7 +331,8 @@ impl Members<'_> {
                 let member = self.members.iter_mut().find(|member| member.name == *name);
                 member.is_some_and(|member| !std::mem::replace(&mut member.is_required, true))
             }
-            // The names of one field stand together, and this is its own.
+            // The names of one field are adjacent, and `name` is its real name rather than an
+            // alias.
             (Stop::Twice(name), Some(before), Some(last)) => {
                 let duplicate = self.members.remove(last);
                 let kept = &mut self.members[before];
