@@ -104,7 +104,7 @@ pub(super) fn check_matching(
         Some(field) => Err(ConfigError::field(
             &field.name,
             "`matching` needs rows in memory, a snapshot, a mirror (`.mirror`) that can hold the searched fields, \
-             or a full-text index (`.full_text`); use one of these, or remove `matching`",
+             a full-text index (`.full_text`) or OpenSearch; use one of these, or remove `matching`",
         )),
         None => Ok(()),
     }

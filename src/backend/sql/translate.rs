@@ -230,8 +230,8 @@ impl<'a> Translator<'a> {
         }
         items.conditions.push(test);
         if self.dialect == Dialect::Mysql && items.has_function() {
-            // MySQL turns `EXISTS` into a semi-join, where a MySQL bug makes `JSON_TABLE` lose the
-            // outer row.
+            // MySQL turns `EXISTS` into a semi-join, where `JSON_TABLE` loses the outer row. That
+            // is MySQL's bug 114897.
             let count = items
                 .add_to(SelectStatement::new().expr(Expr::cust("count(*)")))
                 .take();
