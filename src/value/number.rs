@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
-use std::num::IntErrorKind;
+use std::num::{IntErrorKind, ParseIntError};
 
 use rust_decimal::Decimal;
 
@@ -58,8 +58,8 @@ pub(super) fn read_integer(text: &str) -> Result<i64, Refusal> {
 
 #[cold]
 fn read_any_integer(text: &str) -> Result<i64, Refusal> {
-    parse_integer(text).map_err(|kind| {
-        Refusal::invalid(match kind {
+    parse_integer(text).map_err(|error| {
+        Refusal::invalid(match error.kind() {
             IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => {
                 format!("{} does not fit in a whole number of 64 bits", Echo(text))
             }
@@ -78,7 +78,7 @@ fn read_any_integer(text: &str) -> Result<i64, Refusal> {
 }
 
 /// Takes any script's digits, and a fraction of zeros, as sliders send.
-pub(crate) fn parse_integer(text: &str) -> Result<i64, IntErrorKind> {
+pub(crate) fn parse_integer(text: &str) -> Result<i64, ParseIntError> {
     let text = ascii_digits(text);
     let is_zeros =
         |fraction: &str| !fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0');
@@ -86,9 +86,7 @@ pub(crate) fn parse_integer(text: &str) -> Result<i64, IntErrorKind> {
         .split_once('.')
         .filter(|(_, fraction)| is_zeros(fraction))
         .map_or(&*text, |(whole, _)| whole);
-    whole
-        .parse()
-        .map_err(|error: std::num::ParseIntError| *error.kind())
+    whole.parse()
 }
 
 /// `Decimal`'s own reader takes underscores, and rounds what it cannot hold.

@@ -62,7 +62,11 @@ fn whole_number(text: &str, least: u64) -> Result<u64, Refusal> {
 #[cold]
 fn any_whole_number(text: &str, least: u64) -> Result<u64, Refusal> {
     let number = text.parse().or_else(|_| match parse_integer(text) {
-        Err(IntErrorKind::PosOverflow) if text.chars().all(char::is_numeric) => Ok(u64::MAX),
+        Err(error)
+            if *error.kind() == IntErrorKind::PosOverflow && text.chars().all(char::is_numeric) =>
+        {
+            Ok(u64::MAX)
+        }
         other => other
             .ok()
             .and_then(|number| number.try_into().ok())
