@@ -6,7 +6,7 @@
 #[expect(dead_code, reason = "a fuzzer may hit the limits as often as it likes")]
 mod laws;
 
-use axum_filters::FilterConfig;
+use axum_filters::{AppValues, FilterConfig};
 
 const VALUES: [&str; 10] = [
     "1",
@@ -30,6 +30,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         Ok(config) if config.route().is_none_or(|route| !route.contains('{')) => config,
         Ok(_) => return,
         Err(error) => return assert!(!error.to_string().is_empty()),
+    };
+    // A config with any other `from_app` field refuses every request, as it should.
+    let Ok(config) = config.for_app(&AppValues::new().set("shop", 1).set("role", "admin")) else {
+        return;
     };
     let mut url = config.url();
     for (index, field) in config.describe().fields.iter().enumerate().take(30) {
