@@ -1,13 +1,14 @@
 //! The products, in SQLite or PostgreSQL.
 
 use std::error::Error;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use axum_filters::sql::sea_query::Expr;
 use axum_filters::sql::{FullText, Related, Table};
 use axum_filters::{Collection, FetchError, FilterConfig};
 use sqlx::postgres::PgConnectOptions;
-use sqlx::sqlite::SqlitePoolOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
 use sqlx::{PgPool, SqlitePool};
 
 const FACETS: [&str; 9] = [
@@ -47,15 +48,7 @@ impl Catalogue {
                 Pool::Postgres(PgPool::connect_with(options).await?)
             }
             Some(_) => return Err("--db must start with postgres://".into()),
-            None => {
-                // The data lives as long as its one connection, which a cancelled health check would close.
-                let options = SqlitePoolOptions::new()
-                    .max_connections(1)
-                    .idle_timeout(None)
-                    .max_lifetime(None)
-                    .test_before_acquire(false);
-                Pool::Sqlite(options.connect("sqlite::memory:").await?)
-            }
+            None => Pool::Sqlite(sqlite_in_memory().await?),
         };
         Ok(Self { pool })
     }
@@ -84,4 +77,22 @@ impl Catalogue {
             Pool::Postgres(pool) => Collection::sql(pool, table, config).await,
         }
     }
+}
+
+/// A new database with several connections, so that pages need not wait while the mirror reloads.
+async fn sqlite_in_memory() -> sqlx::Result<SqlitePool> {
+    static OPENED: AtomicU32 = AtomicU32::new(0);
+    let name = format!("/shop-{}", OPENED.fetch_add(1, Ordering::Relaxed));
+    let database = SqliteConnectOptions::new()
+        .vfs("memdb")
+        .filename(name)
+        .create_if_missing(true);
+    // The data lives only while a connection is open.
+    let pool = SqlitePoolOptions::new()
+        .min_connections(2)
+        .max_connections(4)
+        .idle_timeout(None)
+        .max_lifetime(None)
+        .test_before_acquire(false);
+    pool.connect_with(database).await
 }
