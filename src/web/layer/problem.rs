@@ -77,6 +77,7 @@ impl IntoResponse for FetchError {
                 }
                 _ => None,
             },
+            errors: (status == StatusCode::SERVICE_UNAVAILABLE).then_some([]),
         };
         let mut response = problem(status, &body);
         response.extensions_mut().insert(Problem(None));
@@ -95,6 +96,9 @@ struct Failure {
     status: u16,
     #[serde(skip_serializing_if = "Option::is_none")]
     detail: Option<&'static str>,
+    /// A 503 has an empty list, so that all errors in the OpenAPI document have one shape.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    errors: Option<[(); 0]>,
 }
 
 fn problem(status: StatusCode, body: &impl Serialize) -> Response {

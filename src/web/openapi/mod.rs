@@ -59,10 +59,13 @@ impl FilterConfig {
                 "200",
                 self.openapi_results(ObjectBuilder::new().schema_type(SchemaType::AnyValue)),
             )
-            .response("400", responses::refusal("A fault in the query."))
-            .response("404", responses::refusal("A fault in the path."))
-            .response("414", responses::refusal("The URL is too long."))
-            .response("503", responses::outage())
+            .response("400", responses::problem("A fault in the query."))
+            .response("404", responses::problem("A fault in the path."))
+            .response("414", responses::problem("The URL is too long."))
+            .response(
+                "503",
+                responses::problem("The backend is down or too slow."),
+            )
             .build()
     }
 

@@ -111,32 +111,22 @@ pub(super) fn array(schema: &Schema, row: RefOr<JsonSchema>) -> Response {
         .build()
 }
 
-pub(super) fn refusal(description: &str) -> Response {
-    let nearest = typed(Type::String)
-        .description(Some("The first page of the URL without its faulty parts."));
-    let body = problem_body()
-        .property("errors", faults())
-        .required("errors");
-    problem(description, body.property("nearest", nearest))
-}
-
-pub(super) fn outage() -> Response {
-    problem("The backend is down or too slow.", problem_body())
-}
-
-fn problem_body() -> ObjectBuilder {
-    object([
+pub(super) fn problem(description: &str) -> Response {
+    let members = [
         ("type", text()),
         ("title", text()),
         ("status", count()),
         ("detail", text()),
-    ])
-}
-
-fn problem(description: &str, body: ObjectBuilder) -> Response {
+        ("errors", faults()),
+    ];
+    let nearest = typed(Type::String)
+        .description(Some("The first page of the URL without its faulty parts."));
     ResponseBuilder::new()
         .description(description)
-        .content("application/problem+json", Content::new(Some(body)))
+        .content(
+            "application/problem+json",
+            Content::new(Some(object(members).property("nearest", nearest))),
+        )
         .build()
 }
 
