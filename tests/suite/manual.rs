@@ -3,18 +3,12 @@
 use std::fs;
 use std::path::Path;
 
+use crate::support::code_block;
+
 #[test]
 fn the_guide_shows_the_database_example() {
     let guide = include_str!("../../docs/guide.md");
-    let block = |language: &str| {
-        guide
-            .split(&format!("```{language}\n"))
-            .nth(1)
-            .unwrap()
-            .split("```")
-            .next()
-            .unwrap()
-    };
+    let block = |language| code_block(guide, language);
     let (_heading, code) = include_str!("../../examples/database.rs")
         .split_once("\n\n")
         .unwrap();

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{create, ids, open, with_fields};
 use crate::explain::opensearch::{client, send};
 use crate::sql::walk;
-use crate::support::{assert_holds, config};
+use crate::support::{assert_holds, code_block, config};
 
 async fn a_field_that_the_mapping_cannot_serve_fails_at_start_up(url: &str) {
     let fields = json!({
@@ -237,15 +237,7 @@ async fn a_lookup_that_has_the_tenants_column_needs_where(url: &str) {
 
 async fn the_manuals_mapping_suits_its_config(url: &str) {
     let manual = include_str!("../../../docs/opensearch.md");
-    let block = |language: &str| {
-        manual
-            .split(&format!("```{language}\n"))
-            .nth(1)
-            .unwrap()
-            .split("```")
-            .next()
-            .unwrap()
-    };
+    let block = |language| code_block(manual, language);
     let variants = json!([{"size": "s", "price": 10}, {"size": "m", "price": 90}]);
     let rows =
         [json!({"id": 1, "name": "Crème boots", "brand": "Fox & Fern", "variants": variants})];

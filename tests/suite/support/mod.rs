@@ -75,3 +75,9 @@ pub(crate) fn rounds(all: usize) -> usize {
         None => all.div_ceil(5),
     }
 }
+
+/// The first fenced block of this language in a page of the manual.
+pub(crate) fn code_block<'a>(page: &'a str, language: &str) -> &'a str {
+    let (_, rest) = page.split_once(&format!("```{language}\n")).unwrap();
+    rest.split_once("```").unwrap().0
+}
